@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint package
+
+demo: .venv/kernel.stamp
+	$(BIN)/circuitwidth solve examples/cubic.poly
+
+test: .venv/dev.stamp
+	$(BIN)/python -m pytest -q -n auto
+
+lint: .venv/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Builds an sdist, a wheel from it, and runs the wheel in a clean environment.
+package: .venv/dev.stamp
+	$(BIN)/python tools/check_package.py
+
+.venv/tools.stamp:
+	$(PYTHON) -m venv .venv
+	$(INSTALL) "scikit-build-core>=0.10" "nanobind>=2.4" cmake ninja
+	touch $@
+
+# Without build isolation, a rebuild compiles only what has changed.
+EDITABLE := PATH="$(CURDIR)/$(BIN):$$PATH" $(INSTALL) --no-build-isolation --editable
+
+.venv/kernel.stamp: .venv/tools.stamp pyproject.toml CMakeLists.txt $(wildcard src/kernel/*)
+	$(EDITABLE) .
+	$(BIN)/python -m compileall -q src
+	touch $@
+
+.venv/dev.stamp: pyproject.toml | .venv/kernel.stamp
+	$(EDITABLE) ".[dev]"
+	touch $@

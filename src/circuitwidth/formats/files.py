@@ -1,0 +1,155 @@
+"""Reading text however it was saved, and writing files whole or not at all."""
+
+import codecs
+import io
+import os
+import re
+import stat
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from circuitwidth import limits
+from circuitwidth.errors import InputError, Note, quote
+
+Source = str | os.PathLike[str]
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_NOT_TEXT = {
+    b"PK\x03\x04": "a spreadsheet or an archive",
+    b"\xd0\xcf\x11\xe0": "a spreadsheet or a Word file",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"%PDF": "a PDF",
+    b"{\\rtf": "rich text",
+}
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
+_GZIP = b"\x1f\x8b"
+
+
+def label(source: Source) -> str:
+    return "standard input" if source == "-" else os.fspath(source)
+
+
+@contextmanager
+def opened(source: Source) -> Iterator[io.BufferedReader]:
+    """The bytes of a file, or of standard input for `-`, unpacked if they are gzipped."""
+    try:
+        with open(sys.stdin.fileno() if source == "-" else source, "rb", closefd=source != "-") as stream:
+            if stream.peek(2)[:2] != _GZIP:
+                yield stream
+                return
+            import gzip
+
+            yield io.BufferedReader(gzip.GzipFile(fileobj=stream))
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"cannot read it: {_reason(error)}", source=label(source)) from None
+
+
+def read_text(source: Source, note: Note) -> str:
+    with opened(source) as stream:
+        return read_rest(stream, note)
+
+
+def read_rest(stream: BinaryIO, note: Note, start: bytes = b"") -> str:
+    data = bytearray(start)
+    while chunk := stream.read(1 << 24):
+        data += chunk
+        limits.FILE_BYTES.check(len(data))
+    return decode(bytes(data), note)
+
+
+def encoding_of(start: bytes) -> str:
+    """The Unicode encoding that a byte-order mark or the zero bytes of UTF-16 point to."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[:400:2].count(0), start[1:400:2].count(0)
+    if 4 * max(even, odd) > len(start[:400]) and 8 * min(even, odd) < max(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return "utf-8-sig"
+
+
+def decode(data: bytes, note: Note) -> str:
+    """Text with `\\n` line ends and composed accents."""
+    for magic, what in _NOT_TEXT.items():
+        if data.startswith(magic):
+            raise InputError(f"this is {what}, not a supported format; save it as plain text or CSV")
+    encoding = encoding_of(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        if encoding != "utf-8-sig":
+            raise InputError(f"the file starts as {encoding.upper()} but is cut off or binary") from None
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="surrogateescape")
+        # The five bytes that Windows-1252 leaves out must stay different from each other.
+        text = re.sub("[\udc80-\udcff]", lambda match: chr(ord(match[0]) & 0xFF), text)
+        encoding = "cp1252"
+    text = re.sub("\x1a$", "", text.rstrip("\x00"))  # padding, and the end-of-file mark of DOS
+    if _CONTROL.search(text):
+        raise InputError("this is a binary file, not one of the supported text formats")
+    if encoding == "cp1252":
+        note("the file is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if names look wrong")
+    if "\r" in text:
+        text = re.sub("\r+\n|\r", "\n", text)
+    if not text.isascii():
+        import unicodedata
+
+        text = re.sub("[\x85\u2028\u2029]", "\n", re.sub("[\ufeff\u200b]", "", text))
+        text = unicodedata.normalize("NFC", re.sub("[\xa0\u2007\u202f]", " ", text))
+    return text
+
+
+def content_lines(text: str, comments: tuple[str, ...]) -> Iterator[tuple[int, str]]:
+    """The lines that are neither blank nor comments, trimmed, with their numbers."""
+    for number, line in enumerate(text.split("\n"), 1):
+        line = line.strip()
+        if line and not line.startswith(comments):
+            yield number, line
+
+
+def integers(fields: list[str], line: int) -> list[int]:
+    try:
+        return list(map(int, fields))
+    except ValueError:
+        culprit = next((field for field in fields if not re.fullmatch(r"[-+]?\d{1,100}", field)), fields[0])
+        raise InputError(f"expected a whole number, found {quote(culprit)}", line) from None
+
+
+def write_whole(target: Source, content: str | bytes) -> None:
+    """Replace the file in one step, so that a failed or interrupted write leaves the old one."""
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    try:
+        if os.path.exists(target) and not os.path.isfile(target):  # a device or a pipe cannot be replaced
+            Path(target).write_bytes(data)
+            return
+        path = Path(os.path.realpath(target))
+        draft = path.with_name(f".{path.name[:100]}.{os.urandom(4).hex()}.tmp")
+        try:
+            with draft.open("xb") as stream:
+                stream.write(data)
+                stream.flush()
+                os.fsync(stream.fileno())
+            if path.exists():
+                draft.chmod(stat.S_IMODE(path.stat().st_mode))
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise cannot_write(target, error) from None
+
+
+def cannot_write(target: Source, error: OSError) -> InputError:
+    return InputError(f"cannot write it: {_reason(error)}", source=os.fspath(target))
+
+
+def _reason(error: Exception) -> str:
+    return (getattr(error, "strerror", None) or str(error)).lower()

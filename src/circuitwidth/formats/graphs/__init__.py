@@ -1,0 +1,1 @@
+"""Graphs, read as polynomials with one quadratic term for each edge."""

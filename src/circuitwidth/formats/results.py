@@ -1,0 +1,75 @@
+"""Results as users store them: JSON, and the comments at the top of a written circuit."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from circuitwidth.errors import InputError
+
+FORMAT = 1
+_NUMBER = (int, float)
+_TYPES: dict[str, tuple[type, ...]] = {
+    **dict.fromkeys(["format", "symbols", "width", "lower_bound", "input_qubits", "at_most"], (int,)),
+    "optimal": (bool,),
+    "answer": (bool, type(None)),
+    "log2_scale": (*_NUMBER, type(None)),
+    "phase": _NUMBER,
+    "simplified": (str,),
+    "proof": (dict,),
+}
+_IN_COMMENTS = ("format", "simplified", "log2_scale", "phase")
+
+
+def layout_fields(wires: list[list[str]]) -> dict[str, Any]:
+    return {"format": FORMAT, "symbols": sum(map(len, wires)), "width": len(wires), "wires": wires}
+
+
+def parse_result(text: str) -> dict[str, Any]:
+    try:
+        data = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"not valid JSON: {error.msg}", error.lineno) from None
+    except (RecursionError, ValueError):
+        raise InputError("not a result: the JSON is nested too deep or holds too long a number") from None
+    return validated(data)
+
+
+def validated(data: Any) -> dict[str, Any]:
+    """The result, once its fields are known to have the right types."""
+    if not isinstance(data, Mapping) or "wires" not in data:
+        raise InputError("not a result: expected a JSON object with the field `wires`")
+    for field, types in _TYPES.items():
+        if field in data and type(data[field]) not in types:
+            raise InputError(f"the result's field `{field}` has the wrong type")
+    if data.get("format", FORMAT) > FORMAT:
+        raise InputError(f"the result has format {data['format']}, and this version reads up to {FORMAT}; upgrade it")
+    wires = data["wires"]
+    is_list = isinstance(wires, (list, tuple)) and all(isinstance(wire, (list, tuple)) for wire in wires)
+    if not is_list or not all(type(name) in (str, int) for wire in wires for name in wire):
+        raise InputError("the result's `wires` must be lists of symbol names")
+    return {**data, "wires": [list(map(str, wire)) for wire in wires]}
+
+
+def comments(result: Mapping[str, Any], of_circuit: bool) -> Iterator[str]:
+    """Values are JSON, so that no name can end a comment."""
+    yield "Written by circuitwidth. This circuit keeps one amplitude of its input, not the unitary:"
+    yield f"the input's {'amplitude' if of_circuit else 'gap'} is 2^log2_scale * exp(i*phase) * <0|this circuit|0>."
+    for field in _IN_COMMENTS:
+        if field in result:
+            yield f"{field}: {json.dumps(result[field])}"
+    for index, wire in enumerate(result["wires"]):
+        yield f"q[{index}]: {json.dumps(wire)}"
+
+
+def parse_comments(text: str) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for match in re.finditer(rf"^\s*?// *({'|'.join(_IN_COMMENTS)}|q\[\d{{1,9}}\]): (.*)", text, flags=re.MULTILINE):
+        try:
+            fields[match[1]] = json.loads(match[2])
+        except (RecursionError, ValueError):
+            raise InputError(f"the comment `{match[1]}` is damaged", text.count("\n", 0, match.start(1)) + 1) from None
+    if "format" not in fields:
+        raise InputError("the circuit lacks the comments that name the symbols on its wires; `solve -o` writes them")
+    count = sum(field.startswith("q[") for field in fields)
+    return validated({**fields, "wires": [fields.get(f"q[{index}]") for index in range(count)]})

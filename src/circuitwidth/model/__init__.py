@@ -1,0 +1,1 @@
+"""Immutable values and their conversions: polynomials, connection graphs, layouts and circuits."""

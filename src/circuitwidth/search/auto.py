@@ -1,0 +1,200 @@
+"""The default method: reduce, bound, then share the cores between the exact methods.
+
+Work goes in rounds of growing effort, and every method starts from the bounds that the others have
+reached. On one thread no choice depends on the clock, so a seed always gives the same layout.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from circuitwidth.model.graph import ConnectionGraph
+from circuitwidth.model.layout import Layout
+from circuitwidth.search import sat
+from circuitwidth.search.bounds import Bounds, Tally
+from circuitwidth.search.budget import Budget
+from circuitwidth.search.heuristic import first_layout, lower_the_width
+from circuitwidth.search.lower.bramble import bramble_bound
+from circuitwidth.search.lower.degree import clique_bound, degree_bound
+from circuitwidth.search.lower.forts import fort_bound
+from circuitwidth.search.lower.minor import minor_bound, wire_halves
+from circuitwidth.search.lower.nullity import nullity_bound
+from circuitwidth.search.lower.path_cover import path_cover_bound
+from circuitwidth.search.proof import Proof
+from circuitwidth.search.reductions.branches import cut_branches
+from circuitwidth.search.reductions.local import thin_twins, trim_leaves
+from circuitwidth.search.reductions.remainder import Remainder
+from circuitwidth.search.wavefront import Wavefront, try_directly
+
+_SMALL = 64  # symbols; up to here, trying for the proof at once is quicker than anything else
+_BITSET_SYMBOLS = 2048
+_MINOR_ARCS = 200_000
+_REDUCTION_ROUNDS = 4
+_FIRST_EFFORT = 2_000
+_CERTIFICATE_EFFORT = 30_000
+_SAT_EFFORT = 400_000
+_HEURISTIC_EFFORT = 2_000_000
+
+
+def auto(bounds: Bounds, budget: Budget) -> None:
+    _reduce_and_solve(bounds, budget, exact=True)
+
+
+def heuristic(bounds: Bounds, budget: Budget) -> None:
+    """Everything but the exact searches, for a fixed effort."""
+    _reduce_and_solve(bounds, budget, exact=False)
+
+
+def _reduce_and_solve(whole: Bounds, budget: Budget, exact: bool) -> None:
+    _first_look(whole, budget, exact)
+    if whole.settled() or budget.expired():
+        return
+    remainder = _reduce(whole.graph, budget, exact)
+    components = list(whole.graph.components(remainder.present))
+    if not remainder.steps and len(components) == 1:
+        deque(_rounds(whole, budget, exact), maxlen=0)
+        return
+
+    saved = remainder.wires_saved
+    tally = Tally(whole.tally.at_most, saved, saved)
+    parts = _parts(whole, components, tally)
+    budget.current_bounds = lambda: (max(whole.lower, tally.lower), min(whole.upper, tally.upper))
+    for part in parts:
+        _first_look(part, budget, exact)
+    waiting = deque(_rounds(part, budget, exact) for part in parts if not part.settled())
+    while waiting and tally.upper > whole.lower and tally.lower < whole.upper:
+        rounds = waiting.popleft()
+        if next(rounds, None) is not None:
+            waiting.append(rounds)
+
+    solved = list(zip(components, parts, strict=True))
+    whole.offer(remainder.lift(symbols[v] for symbols, part in solved for v in part.heads))
+    steps = [(step.rule, step.symbols) for step in remainder.steps]
+    whole.prove(
+        Proof("reductions", tally.lower, steps=steps, parts=[(symbols, part.proof) for symbols, part in solved])
+    )
+
+
+def _first_look(bounds: Bounds, budget: Budget, exact: bool) -> None:
+    """What takes a few passes over the graph, and settles most circuits and small graphs."""
+    graph = bounds.graph
+    bounds.prove(degree_bound(graph))
+    if budget.expired() or len(graph) <= _SMALL:
+        first_layout(bounds, budget, passes=0)
+        _prove(bounds, budget, partial(path_cover_bound, bounds, budget))
+        if exact and not budget.expired():
+            try_directly(bounds, budget, nodes=2_000)
+        return
+    budget.method = "heuristic"
+    for passes in (4, 60):
+        first_layout(bounds, budget, passes)
+        _prove(bounds, budget, partial(_deep_circuit_bound, bounds, budget))
+        if passes == 4:
+            _prove(bounds, budget, partial(path_cover_bound, bounds, budget))
+
+
+def _deep_circuit_bound(bounds: Bounds, budget: Budget) -> Proof | None:
+    if bounds.upper**2 > len(bounds.graph):
+        return None
+    return bramble_bound(bounds.graph, bounds.wires(), budget, bounds.target + 1)
+
+
+def _prove(bounds: Bounds, budget: Budget, *attempts: Callable[[], Proof | None]) -> None:
+    for attempt in attempts:
+        if not bounds.settled() and not budget.expired():
+            bounds.prove(attempt())
+
+
+def _reduce(graph: ConnectionGraph, budget: Budget, exact: bool) -> Remainder:
+    def solve_small(branch: ConnectionGraph) -> Layout | None:
+        bounds = Bounds(branch)
+        first_layout(bounds, budget, passes=0)
+        try_directly(bounds, budget, nodes=100_000)
+        return bounds.wires() if bounds.settled() else None
+
+    budget.method = "reductions"
+    remainder = Remainder(graph)
+    trim_leaves(remainder)
+    for _ in range(_REDUCTION_ROUNDS):
+        before = len(remainder.steps)
+        for rule in (thin_twins, partial(cut_branches, solve=solve_small, budget=budget))[: 1 + exact]:
+            if not budget.expired():
+                rule(remainder)
+                trim_leaves(remainder)
+        if len(remainder.steps) == before:
+            break
+    return remainder
+
+
+def _parts(whole: Bounds, components: list[list[int]], tally: Tally) -> list[Bounds]:
+    """Deleting symbols from a layout leaves a layout, so each part starts from the best one so far."""
+    predecessor = [-1] * len(whole.graph)
+    for wire in whole.wires():
+        for index in range(1, len(wire)):
+            predecessor[wire[index]] = wire[index - 1]
+    parts = [Bounds(whole.graph.induced(symbols), tally) for symbols in components]
+    for symbols, part in zip(components, parts, strict=True):
+        members = set(symbols)
+        part.offer([index for index, v in enumerate(symbols) if predecessor[v] not in members])
+    return parts
+
+
+def _rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
+    """Yields after each round, so that the parts of one instance can take turns."""
+    graph = bounds.graph
+    passing_effort = (graph.arcs() + len(graph)) // 4
+    wavefront = Wavefront(bounds, budget) if exact and len(graph) <= _BITSET_SYMBOLS else None
+    effort_per_node = 1 + len(graph) // 128 if len(graph) <= 512 else len(graph) // 8
+    effort = max(_FIRST_EFFORT, passing_effort)
+    last_effort = max(_HEURISTIC_EFFORT, 100 * passing_effort)
+    counting_bound = 0
+    certified_width = None
+    while not bounds.settled() and not budget.expired() and (exact or effort <= last_effort):
+        lower_the_width(bounds, budget, effort // (8 if exact else 2))
+        proof_effort = float("inf")
+        if wavefront:
+            wavefront.advance(effort // effort_per_node)
+            if wavefront.forecast(bounds.target) * effort_per_node <= 16 * effort:
+                wavefront.advance(16 * effort // effort_per_node)
+            proof_effort = wavefront.forecast(bounds.target) * effort_per_node
+        if effort >= _CERTIFICATE_EFFORT and proof_effort > 64 * effort and not bounds.settled():
+            if certified_width is None:
+                counting_bound = _certify_graph(bounds, budget, effort)
+            if certified_width != bounds.upper or effort <= _HEURISTIC_EFFORT:
+                _certify_layout(bounds, budget, effort)
+            certified_width = bounds.upper
+        if exact and effort >= _SAT_EFFORT and not bounds.settled():
+            # CP-SAT proves by counting heads in forts and paths, so it does well where those come close.
+            if 2 * counting_bound >= bounds.upper and proof_effort > 4 * effort:
+                sat.solve_link_model(bounds, budget, seconds=30 * effort / 1e6)
+            elif proof_effort > 1024 * effort:
+                sat.solve_link_model(bounds, budget, seconds=effort / 1e6)
+        yield effort
+        effort *= 4 if effort < _HEURISTIC_EFFORT else 2
+
+
+def _certify_graph(bounds: Bounds, budget: Budget, effort: int) -> int:
+    """The bounds that need no layout. Returns the better of those from forts and from paths."""
+    budget.method = "bounds"
+    graph = bounds.graph
+    forts = fort_bound(bounds, budget, effort // 2)
+    counting_bound = max(forts.bound, bounds.lower if bounds.proof.kind == "path cover" else 0)
+    bounds.prove(forts)
+    if graph.arcs() <= _MINOR_ARCS:
+        _prove(bounds, budget, partial(clique_bound, graph, budget), partial(minor_bound, graph, budget))
+    return counting_bound
+
+
+def _certify_layout(bounds: Bounds, budget: Budget, effort: int) -> None:
+    budget.method = "bounds"
+    graph, wires = bounds.graph, bounds.wires()
+    backwards = [wire[::-1] for wire in wires]
+    _prove(
+        bounds,
+        budget,
+        lambda: bramble_bound(graph, wires, budget, bounds.lower + 1),
+        lambda: bramble_bound(graph, backwards, budget, bounds.lower + 1),
+        lambda: nullity_bound(bounds, budget, effort // 2),
+    )
+    if len(graph) >= 4 * len(wires) and len(wires) ** 2 <= _MINOR_ARCS:
+        _prove(bounds, budget, lambda: minor_bound(graph, budget, wire_halves(wires)))

@@ -1,0 +1,87 @@
+"""The pair of bounds that every method reads and improves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from circuitwidth import _kernel
+from circuitwidth.model.graph import ConnectionGraph
+from circuitwidth.model.layout import Layout
+from circuitwidth.search.proof import Proof
+
+_NO_PROOF = Proof("none", 0)
+
+
+@dataclass
+class Tally:
+    """The bounds summed over the independent parts of one instance, and the question asked of it."""
+
+    at_most: int | None = None
+    lower: int = 0
+    upper: int = 0
+
+    def answered(self) -> bool:
+        return self.at_most is not None and not self.lower <= self.at_most < self.upper
+
+
+class Bounds:
+    """The best heads and the best lower bound known for one graph."""
+
+    def __init__(self, graph: ConnectionGraph, tally: Tally | None = None) -> None:
+        self.graph = graph
+        self.kernel = _kernel.Graph(graph.links, graph.others)
+        self.heads: Sequence[int] = range(len(graph))
+        self._layout: Layout | None = None
+        self.proof = _NO_PROOF
+        self.tally = tally or Tally()
+        self.tally.upper += len(graph)
+
+    @property
+    def lower(self) -> int:
+        return self.proof.bound
+
+    @property
+    def upper(self) -> int:
+        return len(self.heads)
+
+    @property
+    def target(self) -> int:
+        """The largest width that would still be of use to find."""
+        if self.tally.at_most is None:
+            return self.upper - 1
+        return min(self.upper - 1, self.tally.at_most - self.tally.lower + self.lower)
+
+    @property
+    def enough(self) -> int:
+        """A width at which there is no need to look further."""
+        if self.tally.at_most is None:
+            return self.lower
+        return max(self.lower, self.tally.at_most - self.tally.upper + self.upper)
+
+    def settled(self) -> bool:
+        return self.proof.bound >= len(self.heads) or self.tally.answered()
+
+    def offer(self, heads: Sequence[int] | None) -> None:
+        if heads is not None and len(heads) < self.upper:
+            self.tally.upper -= self.upper - len(heads)
+            self.heads, self._layout = heads, None
+            self._require_order()
+
+    def offer_layout(self, layout: Layout) -> None:
+        if len(layout) < self.upper:
+            self.offer([wire[0] for wire in layout])
+            self._layout = layout
+
+    def prove(self, proof: Proof | None) -> None:
+        if proof is not None and proof.bound > self.lower:
+            self.tally.lower += proof.bound - self.lower
+            self.proof = proof
+            self._require_order()
+
+    def wires(self) -> Layout:
+        if self._layout is None:
+            self._layout = _kernel.wires_from(self.kernel, self.heads)
+        return self._layout
+
+    def _require_order(self) -> None:
+        if self.lower > self.upper:
+            raise AssertionError(f"the {self.proof.kind} bound {self.lower} is above a layout of width {self.upper}")

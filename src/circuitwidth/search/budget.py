@@ -1,0 +1,83 @@
+"""What every method may spend, and how it learns that it must stop."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import NamedTuple
+
+_REPORT_EVERY = 0.1
+
+
+class Progress(NamedTuple):
+    """The state of a running search."""
+
+    lower_bound: int
+    width: int
+    method: str
+    seconds: float
+
+
+@dataclass
+class Budget:
+    seconds: float
+    memory: int
+    threads: int = 1
+    seed: int = 0
+    on_progress: Callable[[Progress], object] | None = None
+    parent: "Budget | None" = None
+
+    def __post_init__(self) -> None:
+        self.started = self._reported = time.monotonic()
+        self.deadline = self.started + self.seconds
+        self.interrupted = False
+        self.method = "heuristic"
+        self.current_bounds: Callable[[], tuple[int, int]] | None = None
+        self._owner = threading.get_ident()
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    def remaining(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    def share(self, fraction: float) -> "Budget":
+        """A part of the time that is left. It ends with this budget too."""
+        return Budget(self.remaining() * fraction, self.memory, self.threads, self.seed, parent=self)
+
+    def seed_for(self, purpose: int) -> int:
+        return (self.seed * 1_000_003 + purpose) % 2**64
+
+    def expired(self) -> bool:
+        """Whether to stop. Every method asks often, so this is also where progress is reported."""
+        now = time.monotonic()
+        if self.on_progress and now >= self._reported + _REPORT_EVERY and threading.get_ident() == self._owner:
+            self.report()
+        return self.interrupted or now >= self.deadline or (self.parent is not None and self.parent.expired())
+
+    def report(self) -> None:
+        self._reported = time.monotonic()
+        if self.on_progress and self.current_bounds:
+            self.on_progress(Progress(*self.current_bounds(), self.method, self.elapsed()))
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Turn the first Ctrl-C into the end of the budget. A second one raises as usual."""
+        if (
+            threading.current_thread() is not threading.main_thread()
+            or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+        ):
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,64 @@
+"""Upper bounds: reverse and prune at any size, and the beam where bitsets are cheap.
+
+Effort is counted in steps of about a microsecond, never by the clock, so that runs repeat.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+from circuitwidth import _kernel
+from circuitwidth.search.bounds import Bounds
+from circuitwidth.search.budget import Budget
+from circuitwidth.search.threads import in_background
+
+_BEAM_SYMBOLS = 2048
+_BOUNDARY_BONUSES = (0, 4, 8, 2)
+_EDGE_VISITS_PER_EFFORT = 60
+_EFFORT_WORTH_THREADS = 50_000
+
+
+def first_layout(bounds: Bounds, budget: Budget, passes: int) -> None:
+    """Reverse and prune for about so many passes over the graph; with none, one greedy pass."""
+    if not bounds.settled():
+        given = bounds.heads if bounds.upper < len(bounds.graph) else ()
+        work = passes and passes * (bounds.graph.arcs() + len(bounds.graph))
+        bounds.offer(
+            _kernel.improve(bounds.kernel, given, bounds.enough, work, budget.seed_for(passes), budget.expired)
+        )
+
+
+def lower_the_width(bounds: Bounds, budget: Budget, effort: int) -> None:
+    budget.method = "heuristic"
+    size = len(bounds.graph)
+    # A beam visits every cost with about `size` moves, each on size/64 words.
+    effort_per_breadth = 1 + bounds.upper * size * (1 + size // 128 if size <= 512 else size // 8) // 100
+    breadth = min(effort // 2 // effort_per_breadth, 1 << 24) if size <= _BEAM_SYMBOLS else 0
+    threads = budget.threads if effort >= _EFFORT_WORTH_THREADS else 1
+    memory = budget.memory // threads
+
+    def beam(index: int) -> list[int] | None:
+        bonus = _BOUNDARY_BONUSES[(index + effort.bit_length() // 2) % len(_BOUNDARY_BONUSES)]
+        seed = budget.seed_for(effort + index)
+        return _kernel.beam(bounds.kernel, bounds.target, breadth, bonus, seed, memory, budget.expired)
+
+    def improve(index: int) -> list[int]:
+        work = effort * _EDGE_VISITS_PER_EFFORT // (2 if breadth else 1)
+        seed = budget.seed_for(effort + index)
+        # A fresh start now and then leaves a region that the best layout is stuck in.
+        given = () if index % 2 else bounds.heads
+        return _kernel.improve(bounds.kernel, given, bounds.enough, work, seed, budget.expired)
+
+    for method in (beam, improve) if breadth else (improve,):
+        _run_all([partial(method, index) for index in range(max(2, threads))], bounds, budget, threads)
+
+
+def _run_all(jobs: list[Callable[[], list[int] | None]], bounds: Bounds, budget: Budget, threads: int) -> None:
+    if bounds.settled() or budget.expired():
+        return
+    if threads == 1:
+        for job in jobs:
+            if not bounds.settled():
+                bounds.offer(job())
+        return
+    for heads in in_background(jobs, budget):
+        bounds.offer(heads)

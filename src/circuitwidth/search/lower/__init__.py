@@ -1,0 +1,1 @@
+"""Lower bounds. Each comes with a certificate that `verify` checks without search."""

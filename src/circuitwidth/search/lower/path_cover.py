@@ -1,0 +1,14 @@
+"""Wires are paths of links that cover the symbols; weights on the symbols limit how many links they use."""
+
+from circuitwidth import _kernel
+from circuitwidth.search.bounds import Bounds
+from circuitwidth.search.budget import Budget
+from circuitwidth.search.proof import Proof
+
+
+def path_cover_bound(bounds: Bounds, budget: Budget) -> Proof | None:
+    bound, halves = _kernel.path_cover(bounds.kernel, budget.expired)
+    if bound <= bounds.lower:
+        return None
+    half, whole = ([v for v, weight in enumerate(halves) if weight == wanted] for wanted in (1, 2))
+    return Proof("path cover", bound, symbols={"half": half, "whole": whole})

@@ -1,0 +1,34 @@
+"""Turning an algorithm for the paper's decision problem into a search over k."""
+
+from collections.abc import Callable
+
+from circuitwidth.model.layout import Layout
+from circuitwidth.search.bounds import Bounds
+from circuitwidth.search.budget import Budget
+from circuitwidth.search.proof import Proof
+
+
+class LimitReached(Exception):
+    """The time or the memory ran out before the answer was known."""
+
+
+def stay_within(budget: Budget, bytes_needed: int = 0) -> None:
+    if budget.expired() or bytes_needed > budget.memory:
+        raise LimitReached
+
+
+def search_over_k(bounds: Bounds, budget: Budget, method: str, decide: Callable[[int], Layout | None]) -> None:
+    """`decide(k)` gives a layout on at most k wires, or None when there is none."""
+    budget.method = method
+    if len(bounds.graph):
+        bounds.prove(Proof(method, 1))
+    while not bounds.settled():
+        k = bounds.lower if bounds.tally.at_most is None else bounds.target
+        try:
+            layout = decide(k)
+        except LimitReached:
+            return
+        if layout is None:
+            bounds.prove(Proof(method, k + 1))
+        else:
+            bounds.offer_layout(layout)

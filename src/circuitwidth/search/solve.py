@@ -1,0 +1,81 @@
+"""The one entry to the methods."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from operator import itemgetter
+from typing import NamedTuple
+
+from circuitwidth.errors import InputError, quote
+from circuitwidth.model.graph import ConnectionGraph
+from circuitwidth.model.layout import Layout, check
+from circuitwidth.search import auto, sat
+from circuitwidth.search.bounds import Bounds, Tally
+from circuitwidth.search.budget import Budget
+from circuitwidth.search.heuristic import first_layout, lower_the_width
+from circuitwidth.search.lower.degree import degree_bound
+from circuitwidth.search.lower.path_cover import path_cover_bound
+from circuitwidth.search.paper.fpt import fpt
+from circuitwidth.search.paper.xp import xp
+from circuitwidth.search.proof import Proof
+from circuitwidth.search.wavefront import UNLIMITED, Wavefront
+
+_LONGEST_WARM_UP = 2_000_000
+
+
+class Solution(NamedTuple):
+    layout: Layout
+    proof: Proof
+
+
+def _wavefront(bounds: Bounds, budget: Budget) -> None:
+    bounds.prove(degree_bound(bounds.graph))
+    first_layout(bounds, budget, passes=20)
+    search = Wavefront(bounds, budget)
+    effort = 1_000
+    while effort <= _LONGEST_WARM_UP and search.forecast(bounds.target) > 16 * effort and not bounds.settled():
+        lower_the_width(bounds, budget, effort // 4)
+        search.advance(effort)
+        effort *= 4
+    search.advance(UNLIMITED)
+
+
+def _sat(bounds: Bounds, budget: Budget) -> None:
+    bounds.prove(degree_bound(bounds.graph))
+    bounds.prove(path_cover_bound(bounds, budget))
+    first_layout(bounds, budget, passes=20)
+    lower_the_width(bounds, budget, min(len(bounds.graph) ** 3 // 10, _LONGEST_WARM_UP // 4))
+    sat.solve_link_model(bounds, budget)
+
+
+METHODS: dict[str, Callable[[Bounds, Budget], None]] = {
+    "auto": auto.auto,
+    "heuristic": auto.heuristic,
+    "wavefront": _wavefront,
+    "sat": _sat,
+    "xp": xp,
+    "fpt": fpt,
+}
+
+
+def require_method(method: str) -> None:
+    if method not in METHODS:
+        raise InputError(f"there is no method {quote(str(method))}; choose from {', '.join(METHODS)}")
+
+
+def solve(
+    graph: ConnectionGraph,
+    budget: Budget,
+    method: str = "auto",
+    at_most: int | None = None,
+    known: Layout | None = None,
+) -> Solution:
+    """The best layout found, checked, and never wider than the `known` one; and the best lower bound."""
+    bounds = Bounds(graph, Tally(at_most))
+    budget.current_bounds = lambda: (bounds.lower, bounds.upper)
+    if known is not None:
+        bounds.offer_layout(known)
+    with suppress(MemoryError):  # a limit like any other: the bounds so far stand
+        METHODS[method](bounds, budget)
+    layout = sorted(bounds.wires(), key=itemgetter(0))
+    check(graph, layout)
+    return Solution(layout, bounds.proof)

@@ -1,0 +1,1 @@
+"""Simplifying, evaluating and estimating gaps and amplitudes."""

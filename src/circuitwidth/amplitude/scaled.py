@@ -1,0 +1,71 @@
+"""Numbers that carry their exponent apart, since gaps and amplitudes leave the range of floats."""
+
+import cmath
+import math
+from typing import Any, NamedTuple
+
+
+class Scaled(NamedTuple):
+    """mantissa * 2^(halves/2). An int mantissa is exact, and stays so under multiplication."""
+
+    mantissa: int | complex = 1
+    halves: int = 0
+
+    def times(self, other: "Scaled") -> "Scaled":
+        if isinstance(self.mantissa, int) and isinstance(other.mantissa, int):
+            return Scaled(self.mantissa * other.mantissa, self.halves + other.halves)
+        a, b = self.rounded(), other.rounded()
+        return Scaled(a.mantissa * b.mantissa, a.halves + b.halves)
+
+    def rounded(self) -> "Scaled":
+        """The same number with a complex mantissa near 1."""
+        if isinstance(self.mantissa, int):
+            shift = self.mantissa.bit_length()
+            return Scaled(complex(self.mantissa / (1 << shift)), self.halves + 2 * shift)
+        shift = math.frexp(abs(self.mantissa))[1]
+        return Scaled(_ldexp(self.mantissa, -shift), self.halves + 2 * shift)
+
+    def log2_magnitude(self) -> float | None:
+        if not self.mantissa:
+            return None
+        # Rounding hides the last bit, which a phase factor would otherwise add to a power of two.
+        return round(math.log2(abs(self.mantissa)), 14) + self.halves / 2
+
+    def phase(self) -> float:
+        return cmath.phase(self.rounded().mantissa + 0j) if self.mantissa else 0.0
+
+    def __complex__(self) -> complex:
+        mantissa, halves = self.rounded()
+        return _ldexp(mantissa * (math.sqrt(2) if halves % 2 else 1), halves // 2)
+
+
+def _ldexp(number: complex, exponent: int) -> complex:
+    def part(x: float) -> float:
+        try:
+            return math.ldexp(x, exponent) + 0.0
+        except OverflowError:
+            return math.copysign(math.inf, x)
+
+    return complex(part(number.real), part(number.imag))
+
+
+def finite(number: float) -> float | None:
+    """JSON has no infinity."""
+    return number if math.isfinite(number) else None
+
+
+class Amplitude(complex):
+    """A complex number that still knows its size and phase when it is too small or large for a float."""
+
+    log2_magnitude: float | None
+    phase: float
+
+    @classmethod
+    def _of(cls, value: Scaled) -> "Amplitude":
+        number = cls(complex(value))
+        number.log2_magnitude, number.phase = value.log2_magnitude(), value.phase()
+        return number
+
+    def to_dict(self) -> dict[str, Any]:
+        parts = {"real": finite(self.real), "imag": finite(self.imag)}
+        return {**parts, "log2_magnitude": self.log2_magnitude, "phase": self.phase}

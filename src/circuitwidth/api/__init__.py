@@ -1,0 +1,1 @@
+"""The Python functions, which join the packages above them. `circuitwidth` exports them."""

@@ -1,0 +1,77 @@
+"""Exact gaps and amplitudes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from circuitwidth.amplitude.evaluate import OnFraction, exact_gap
+from circuitwidth.amplitude.plans import is_integral
+from circuitwidth.amplitude.scaled import Amplitude, Scaled
+from circuitwidth.api.solving import make_budget, whole_number
+from circuitwidth.errors import InputError, quote
+from circuitwidth.formats.objects import as_circuit, as_value
+from circuitwidth.model.circuit import extract
+from circuitwidth.model.polynomial import Polynomial
+from circuitwidth.model.terms import add_term
+
+
+def gap(
+    source: Any,
+    *,
+    time_limit: float | None = 600,
+    memory_limit: float | None = None,
+    threads: int | None = None,
+    progress: OnFraction | None = None,
+) -> int | Amplitude:
+    """The sum of exp(i*pi*f(x)) over all x: an exact int if the coefficients are integers, else complex.
+
+    A job that cannot fit the limits is refused with `InputError`. `progress` gets the fraction done.
+
+    >>> gap(Polynomial.parse("a*b*c"))
+    6
+    """
+    budget = make_budget(time_limit, memory_limit, threads)
+    value = as_value(source)
+    polynomial = value if isinstance(value, Polynomial) else extract(value)[0]
+    result = exact_gap(polynomial, budget, progress)
+    if not is_integral(polynomial):
+        return Amplitude._of(result)
+    assert isinstance(result.mantissa, int)
+    return result.mantissa << result.halves // 2
+
+
+def amplitude(
+    circuit: Any,
+    input: str | int = 0,
+    output: str | int = 0,
+    *,
+    time_limit: float | None = 600,
+    memory_limit: float | None = None,
+    threads: int | None = None,
+    progress: OnFraction | None = None,
+) -> Amplitude:
+    """<output|C|input>, for basis states as ints or as strings of bits with qubit 0 last, as in Qiskit."""
+    budget = make_budget(time_limit, memory_limit, threads)
+    value = as_circuit(circuit)
+    polynomial, layout = extract(value)
+    outputs = value.outputs or range(value.qubits)
+    # An end gate H turns |1> into a sign on the segment beside it.
+    ends = [layout[q][0] for q in _ones(input, value.qubits)] + [
+        layout[outputs[q]][-1] for q in _ones(output, value.qubits)
+    ]
+    terms = dict(polynomial.terms)
+    for symbol in ends:
+        add_term(terms, (symbol,), 1)
+    result = exact_gap(Polynomial(polynomial.symbols, terms), budget, progress)
+    return Amplitude._of(result.times(Scaled(1, -len(polynomial.symbols) - value.qubits)))
+
+
+def _ones(state: str | int, qubits: int) -> Sequence[int]:
+    if isinstance(state, str):
+        bits = "".join(state.strip().removeprefix("0b").strip("|>⟩<⟨").replace("_", " ").split())
+        if bits != "0" and (len(bits) != qubits or bits.strip("01")):
+            raise InputError(f"a basis state is {qubits} bits with qubit 0 last, not {quote(state)}")
+    else:
+        bits = f"{whole_number(state, 'a basis state', 0):b}"
+        if state and len(bits) > qubits:
+            raise InputError(f"the basis state needs {len(bits)} qubits, and the circuit has {qubits}")
+    return [q for q, bit in enumerate(reversed(bits)) if bit == "1"]

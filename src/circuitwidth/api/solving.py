@@ -1,0 +1,107 @@
+"""Reading, extracting and solving."""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from circuitwidth import limits
+from circuitwidth.amplitude.simplify import LEVELS
+from circuitwidth.api.result import Result
+from circuitwidth.errors import InputError, Note, ignore_note
+from circuitwidth.formats import detect
+from circuitwidth.formats.files import Source
+from circuitwidth.formats.objects import as_circuit, as_value
+from circuitwidth.model import circuit as circuits
+from circuitwidth.model.circuit import Circuit
+from circuitwidth.model.graph import ConnectionGraph
+from circuitwidth.model.polynomial import Polynomial
+from circuitwidth.problem import Problem
+from circuitwidth.search import solve as search
+from circuitwidth.search.budget import Budget, Progress
+
+_MOST_THREADS = 1024
+_TRIAL_SHARE = 0.1
+
+
+def read(path: Source, format: str | None = None, *, note: Note = ignore_note) -> Polynomial | Circuit:
+    """Read a polynomial, a graph (as its polynomial) or a circuit; `-` is standard input.
+
+    Where the file leaves a choice, `note` is told how it was read.
+    """
+    return detect.read(path, format, note)
+
+
+def extract(circuit: Any, *, bare: bool = False) -> Polynomial:
+    """The polynomial f of a circuit, with <0|C|0> = gap(f) / 2^((symbols + qubits)/2).
+
+    With `bare`, one H is added at each end of each wire, as in the paper, which changes the amplitude.
+    """
+    return circuits.extract(as_circuit(circuit), bare)[0]
+
+
+def whole_number(value: Any, what: str, least: int | None = None) -> int:
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise InputError(f"{what} must be a whole number, not {value!r}") from None
+    if least is not None and number < least:
+        raise InputError(f"{what} must be {least} or more, not {number}")
+    return number
+
+
+def make_budget(time_limit: float | None, memory_limit: float | None, threads: int | None, seed: int = 0) -> Budget:
+    count = limits.cores() if threads is None else min(whole_number(threads, "the number of threads", 1), _MOST_THREADS)
+    return Budget(limits.seconds(time_limit), limits.memory_bytes(memory_limit), count, whole_number(seed, "the seed"))
+
+
+def solve(
+    source: Any,
+    method: str = "auto",
+    at_most: int | None = None,
+    time_limit: float | None = 60,
+    threads: int | None = None,
+    seed: int = 0,
+    *,
+    memory_limit: float | None = None,
+    simplify: bool = False,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """The circuit with the fewest qubits that has the source's polynomial, or one on `at_most` qubits.
+
+    The source is a `Polynomial`, a NetworkX graph, a `QuantumCircuit`, a `Path` or what `read` gave.
+    Limits are in seconds and MB. Reaching one, or Ctrl-C, gives the best layout and bounds so far.
+
+    >>> result = solve(Polynomial.parse("a*b + b*c + c*d + d*a"))
+    >>> result.width, result.optimal
+    (2, True)
+    """
+    search.require_method(method)
+    at_most = None if at_most is None else whole_number(at_most, "k", 0)
+    budget = make_budget(time_limit, memory_limit, threads, seed)
+    budget.on_progress = progress
+    problem = Problem.of(as_value(source))
+    with budget.catching_interrupts():
+        if simplify:
+            problem = _narrowest_form(problem, budget)
+        graph = ConnectionGraph.of(problem.polynomial)
+        solution = search.solve(graph, budget, method, at_most, problem.known_layout)
+    if progress:
+        progress(Progress(solution.proof.bound, len(solution.layout), budget.method, budget.elapsed()))
+    return Result(problem, solution, at_most, budget.elapsed(), budget.interrupted)
+
+
+def _narrowest_form(problem: Problem, budget: Budget) -> Problem:
+    """Simplifying can raise the width, so each level, and the input as it is, gets a short trial."""
+    best = None
+    for level in (*reversed(LEVELS), None):
+        if level and budget.expired():
+            continue
+        form = problem.simplify(level) if level else problem
+        trial = budget.share(_TRIAL_SHARE)
+        layout = search.solve(ConnectionGraph.of(form.polynomial), trial, "heuristic", known=form.known_layout).layout
+        if best is None or len(layout) < len(best.known_layout or ()):
+            best = form._replace(known_layout=layout)
+        if not layout:
+            break
+    assert best is not None
+    return best

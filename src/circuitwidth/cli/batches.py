@@ -1,0 +1,77 @@
+"""The `batch` command."""
+
+import os
+import sys
+import time
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any, TextIO
+
+import click
+
+from circuitwidth.batch.executors import dask_executor
+from circuitwidth.batch.instances import count_instances, instances
+from circuitwidth.batch.library import checked
+from circuitwidth.batch.resume import Done, skip_done
+from circuitwidth.batch.schedule import run
+from circuitwidth.batch.worker import Options
+from circuitwidth.cli import console, options
+from circuitwidth.cli.summary import count
+from circuitwidth.formats.files import cannot_write
+
+
+@click.command()
+@click.argument("sources", metavar="INPUT...", nargs=-1, required=True)
+@options.at_most
+@options.method
+@options.time_limit(60)
+@options.memory_limit
+@options.seed
+@options.simplify
+@click.option("--workers", "--threads", type=int, metavar="N", help="Processes; by default, one for each core.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@options.output("Write here, or resume what is here.")
+@options.format
+@click.option("--json", is_flag=True, hidden=True, expose_value=False)
+def batch(sources: list[str], workers: int | None, scheduler: str | None, output: Path | None, **settings: Any) -> None:
+    """Solve many instances: one JSON line each, in input order.
+
+    INPUT is a file, a folder, or - for a graph6 stream. The limits are for each instance.
+
+    Example: circuitwidth batch examples/connected5.g6 -o widths.jsonl
+    """
+    format = settings["format"]
+    question, local_workers = checked(Options(**settings), workers, is_local=scheduler is None)
+    stream = instances(sources, format, console.note, skip=output)
+    done = skip_done(output, stream, question) if output else Done()
+    if done.rows:
+        console.note(f"resuming after the {count(done.rows, 'instance')} in {output}")
+    # On one terminal, the rows themselves show the progress.
+    shows_bar = sys.stderr.isatty() and (output is not None or not sys.stdout.isatty())
+    total = count_instances(sources, format, output) if shows_bar else None
+    finished, failures, started = done.rows, done.failures, time.monotonic()
+    with ExitStack() as stack:
+        executor, slots = stack.enter_context(dask_executor(scheduler)) if scheduler else (None, local_workers)
+        sink = stack.enter_context(_appending(output, done.size)) if output else sys.stdout
+        show = stack.enter_context(console.live_line())
+        for rows in stack.enter_context(closing(run(stream, question, executor, workers or slots))):
+            sink.write("".join(row.text + "\n" for row in rows))
+            sink.flush()
+            finished += len(rows)
+            failures += sum(row.failed for row in rows)
+            if shows_bar:
+                of_total = f" of {total:,}" if total else ""
+                text = f"{finished:,}{of_total} done, {failures:,} failed, {time.monotonic() - started:.0f} s"
+                show(text, finished / total if total else None)
+    if failures:
+        console.complain(f"{failures:,} of {count(finished, 'instance')} failed; their rows have the field `error`")
+        raise SystemExit(console.BAD_INPUT)
+
+
+def _appending(path: Path, size: int) -> TextIO:
+    try:
+        if path.is_file():
+            os.truncate(path, size)
+        return path.open("a", encoding="ascii")
+    except OSError as error:
+        raise cannot_write(path, error) from None

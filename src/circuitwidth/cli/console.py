@@ -1,0 +1,74 @@
+"""Exit statuses, and all that goes to the terminal."""
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from circuitwidth.draw.labels import printable
+from circuitwidth.errors import InputError
+from circuitwidth.formats.files import write_whole
+
+ANSWER_IS_NO, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
+
+_REDRAW_SECONDS = 0.1
+Show = Callable[[str, float | None], None]
+
+
+def complain(message: str) -> None:
+    print(f"error: {printable(message)}", file=sys.stderr)
+
+
+def note(message: str) -> None:
+    print(f"note: {printable(message)}", file=sys.stderr)
+
+
+def report(as_json: bool, fields: Mapping[str, Any], text: str) -> None:
+    print(json.dumps(fields) if as_json else text)
+
+
+def require_folder(output: Path | None) -> None:
+    """Fail before a long search, not after it."""
+    if output is not None and not output.parent.is_dir():
+        raise InputError("cannot write it: there is no such folder", source=str(output))
+
+
+def write_or_print(text: str, output: Path | None, as_json: bool, fields: Mapping[str, Any]) -> None:
+    """Canonical text goes to the file if there is one, and else to standard output or into the JSON."""
+    if output is None:
+        report(as_json, {**fields, "polynomial": text}, text)
+        return
+    write_whole(output, text + "\n")
+    report(as_json, fields, f"Wrote {printable(str(output))}: " + ", ".join(f"{k} {v:,}" for k, v in fields.items()))
+
+
+@contextmanager
+def live_line() -> Iterator[Show]:
+    """A line of text with a bar, on standard error if that is a terminal. A quick job never shows it."""
+    with ExitStack() as stack:
+        display: Any = None
+        next_redraw = time.monotonic() + 2 * _REDRAW_SECONDS if sys.stderr.isatty() else float("inf")
+
+        def show(text: str, fraction: float | None) -> None:
+            nonlocal display, next_redraw
+            if time.monotonic() < next_redraw:
+                return
+            next_redraw = time.monotonic() + _REDRAW_SECONDS
+            if display is None:
+                display = stack.enter_context(_bar())
+                display.add_task(text, total=None)
+            total = None if fraction is None else 1
+            display.update(display.task_ids[0], description=text, total=total, completed=fraction or 0, refresh=True)
+
+        yield show
+
+
+def _bar() -> Any:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn
+
+    columns = BarColumn(20), TextColumn("{task.description}", markup=False)
+    return Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False)

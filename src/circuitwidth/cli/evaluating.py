@@ -1,0 +1,133 @@
+"""The commands about gaps and amplitudes."""
+
+import math
+from collections.abc import Callable
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from circuitwidth.amplitude.scaled import Amplitude
+from circuitwidth.api import estimating, evaluating
+from circuitwidth.api.solving import read
+from circuitwidth.cli import console, options
+from circuitwidth.cli.summary import count
+from circuitwidth.draw.labels import printable
+from circuitwidth.errors import InputError, located
+from circuitwidth.formats.files import label, write_whole
+
+T = TypeVar("T")
+
+
+def _evaluate(function: Callable[..., T], source: str, format: str | None, settings: dict[str, Any]) -> T:
+    value = read(source, format, note=console.note)
+    with console.live_line() as show, located(label(source)):
+        return function(value, progress=lambda fraction: show(f"summing, {fraction:.0%}", fraction), **settings)
+
+
+def _report_complex(value: Amplitude, as_json: bool) -> None:
+    text = f"{value.real:.12g} {'-' if value.imag < 0 else '+'} {abs(value.imag):.12g}i"
+    if value.log2_magnitude is not None:
+        polar = f"2^{value.log2_magnitude:.12g} * exp({value.phase:.12g}i)"
+        text = f"{text} = {polar}" if abs(value.log2_magnitude) < 1000 else polar
+    console.report(as_json, value.to_dict(), text)
+
+
+@click.command()
+@options.source
+@options.time_limit(600)
+@options.memory_limit
+@options.threads
+@options.format
+@options.as_json
+def gap(source: str, format: str | None, as_json: bool, **settings: Any) -> None:
+    """Compute the exact gap of a polynomial.
+
+    Example: circuitwidth gap examples/cubic.poly
+    """
+    value = _evaluate(evaluating.gap, source, format, settings)
+    if isinstance(value, Amplitude):
+        _report_complex(value, as_json)
+    else:
+        digits = f"{Decimal(value):f}"  # `str` refuses very long ints
+        console.report(as_json, {"gap": digits}, digits)
+
+
+@click.command()
+@options.circuit_source
+@click.option("--input", default="0", metavar="BITS", help="The state before, with qubit 0 last as in Qiskit.")
+@click.option("--output", default="0", metavar="BITS", help="The state after.")
+@options.time_limit(600)
+@options.memory_limit
+@options.threads
+@options.format
+@options.as_json
+def amplitude(source: str, format: str | None, as_json: bool, **settings: Any) -> None:
+    """Compute one exact amplitude of a circuit.
+
+    Example: circuitwidth amplitude examples/iqp.qasm --output 00000011
+    """
+    _report_complex(_evaluate(evaluating.amplitude, source, format, settings), as_json)
+
+
+def _interval(found: estimating.Estimate, exponent: float) -> str:
+    if abs(exponent) > 900:
+        return f"({found.scaled_estimate:.6g} +- {found.scaled_error:.3g}) * 2^{exponent:g}"
+    return f"{found.scaled_estimate * 2**exponent:.6g} +- {found.scaled_error * 2**exponent:.3g}"
+
+
+def _shots(log2_shots: float) -> str:
+    return f"{math.ceil(2**log2_shots):,}" if log2_shots < 40 else f"2^{log2_shots:.1f}"
+
+
+@click.command()
+@options.source
+@click.option("--shots", type=int, metavar="N", help="How often to run the test.")
+@click.option("--seed", type=int, metavar="N", help="For the state-vector sampler.")
+@options.output("Write the test as .qasm or .qasm3, for use on hardware.")
+@options.simplify
+@options.time_limit(10)
+@options.memory_limit
+@options.format
+@options.as_json
+def estimate(
+    source: str,
+    shots: int | None,
+    seed: int | None,
+    output: Path | None,
+    simplify: bool,
+    time_limit: float,
+    memory_limit: float | None,
+    format: str | None,
+    as_json: bool,
+) -> None:
+    """Estimate the gap by a Hadamard test on the narrow circuit.
+
+    Example: circuitwidth estimate examples/cubic.poly --shots 10000 --seed 1
+    """
+    if shots is None and output is None:
+        raise InputError("give --shots N to run the test, or -o FILE to write it out")
+    if output is not None and output.suffix.lower() not in (".qasm", ".qasm3"):
+        raise InputError("the output must end in .qasm or .qasm3", source=str(output))
+    if shots is not None:
+        estimating.require_shots(shots, seed, simulated=True)
+    console.require_folder(output)
+    test = estimating.prepare_test(read(source, format, note=console.note), simplify, time_limit, memory_limit)
+    qubits = count(test.circuit.qubits, "qubit")
+    if output is not None:
+        write_whole(output, test.to_qasm(3 if output.suffix.lower() == ".qasm3" else 2))
+    if shots is None:
+        fields = {"qubits": test.circuit.qubits, "log2_scale": None if test.is_zero else test.log2_scale}
+        console.report(as_json, fields, f"Wrote {printable(str(output))}: a Hadamard test on {qubits}.")
+        return
+    found = estimating.run_test(test, shots, None, seed, memory_limit)
+    lines = [
+        f"Real part of the gap: {_interval(found, found.log2_scale)} (95%), from {count(shots, 'shot')} on {qubits}."
+    ]
+    if found.log2_amplitude_scale is not None:
+        lines.append(f"Real part of the amplitude: {_interval(found, found.log2_amplitude_scale)}.")
+    lines.append(
+        f"The {found.symbols}-qubit circuit would need {_shots(found.log2_shots_on_n_qubits)} shots for this error."
+    )
+    console.report(as_json, found.to_dict(), "\n".join(lines))

@@ -1,0 +1,31 @@
+"""The arguments and options that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from click import argument, option
+
+from circuitwidth.formats.detect import FORMATS
+from circuitwidth.search.solve import METHODS
+
+Decorator = Callable[[Any], Any]
+
+source = argument("source", metavar="INPUT")
+circuit_source = argument("source", metavar="CIRCUIT")
+format = option("--format", metavar="F", help=f"Instead of detection: {', '.join(FORMATS)}.")
+as_json = option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+at_most = option("-k", "at_most", type=int, metavar="K", help="Ask whether K qubits are enough.")
+method = option("--method", default="auto", metavar="M", help=f"One of {', '.join(METHODS)}.")
+memory_limit = option("--memory-limit", type=float, metavar="MB", help="By default, half of the machine's memory.")
+threads = option("--threads", type=int, metavar="N", help="By default, all cores.")
+seed = option("--seed", default=0, metavar="N", help="On one thread, a seed always gives the same layout.")
+simplify = option("--simplify", is_flag=True, help="First sum out the symbols that the path-sum rules can remove.")
+
+
+def time_limit(default: float) -> Decorator:
+    return option("--time-limit", type=float, default=default, metavar="S", help="Seconds; inf for none.")
+
+
+def output(help: str, **settings: Any) -> Decorator:
+    return option("-o", "--output", type=Path, metavar="FILE", help=help, **settings)

@@ -1,0 +1,108 @@
+"""A result, told to a person."""
+
+import shutil
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+from circuitwidth.api.result import Result
+from circuitwidth.draw.labels import printable
+from circuitwidth.draw.text import as_text
+
+_MOST_WIRES_SHOWN = 40
+_MOST_NAMES_SHOWN = 16
+_DRAWN_WIRES, _DRAWN_TERMS = 8, 40
+_PROOFS = {
+    "none": "nothing more",
+    "degree": "the least degree",
+    "clique": "a clique",
+    "path cover": "the path cover bound",
+    "minor": "the least degree of a minor",
+    "bramble": "a bramble",
+    "forts": "disjoint forts",
+    "nullity": "the nullity of a matrix",
+    "wavefront": "exhaustive search (wavefront)",
+    "sat": "CP-SAT",
+    "xp": "enumeration of witnesses (xp)",
+    "fpt": "the paper's FPT algorithm",
+}
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def power_of_two(exponent: float) -> str:
+    if float(exponent).is_integer() and 0 <= exponent <= 30:
+        return f"{2 ** int(exponent):,}"
+    return f"2^{exponent:.10g}"
+
+
+def wire_lines(wires: list[list[str]]) -> Iterator[str]:
+    for index, wire in enumerate(wires[:_MOST_WIRES_SHOWN]):
+        half = _MOST_NAMES_SHOWN // 2
+        shown = (
+            wire
+            if len(wire) <= _MOST_NAMES_SHOWN
+            else [*wire[:half], f"({len(wire) - 2 * half:,} more)", *wire[-half:]]
+        )
+        yield f"  q{index}: " + " -> ".join(map(printable, shown))
+    if len(wires) > _MOST_WIRES_SHOWN:
+        yield f"  and {count(len(wires) - _MOST_WIRES_SHOWN, 'more wire')}; --json gives them all"
+
+
+def summary(result: Result, fields: dict[str, Any]) -> str:
+    blocks = ["\n".join(_verdict(result, fields)), "\n".join(wire_lines(fields["wires"]))]
+    can_draw = (sys.stdout.encoding or "").lower().startswith("utf")
+    if can_draw and 0 < result.width <= _DRAWN_WIRES and len(result.polynomial.terms) <= _DRAWN_TERMS:
+        blocks.append(as_text(result.circuit, fields["wires"], max(40, shutil.get_terminal_size((100, 24)).columns)))
+    blocks.append("\n".join(_gains(result, fields)))
+    return "\n\n".join(filter(None, blocks))
+
+
+def _reason(proof: dict[str, Any]) -> str:
+    if proof["kind"] != "reductions":
+        return _PROOFS[proof["kind"]]
+    return " and ".join(dict.fromkeys(["exact reductions", *map(_reason, proof["parts"])]))
+
+
+def _verdict(result: Result, fields: dict[str, Any]) -> Iterator[str]:
+    if "answer" in fields:
+        qubits = count(fields["at_most"], "qubit")
+        answers = {True: f"Yes, it fits on {qubits}.", False: f"No, it does not fit on {qubits}."}
+        yield answers.get(fields["answer"], f"Undecided whether it fits on {qubits}.")
+    reason = _reason(fields["proof"])
+    if result.optimal:
+        yield f"Width {result.width}, proved optimal" + (f" by {reason}." if result.width else ".")
+    else:
+        yield f"Width {result.width}, not proved optimal: the lower bound is {result.lower_bound}, by {reason}."
+    size = f"{count(fields['symbols'], 'symbol')} and {count(len(result.polynomial.terms), 'term')}"
+    stage, ending = " after simplifying" * ("simplified" in fields), ", interrupted" * result.interrupted
+    yield f"{size}{stage}; {result.seconds:.2f} s{ending}."
+
+
+def _gains(result: Result, fields: dict[str, Any]) -> Iterator[str]:
+    symbols, width, qubits, scale = fields["symbols"], result.width, result.input_qubits, result.log2_scale
+    if scale is None:
+        yield f"The input's {'gap' if qubits is None else 'amplitude'} is exactly 0."
+        return
+    phase = f" * exp({result.phase:.10g}i)" if result.phase else ""
+    if qubits is None:
+        yield f"This circuit's amplitude is <0|C|0> = gap / 2^(({symbols}+{width})/2)."
+        if "simplified" in fields:
+            yield f"The input's gap is 2^{scale:.10g}{phase} * <0|C|0>."
+        elif width < symbols:
+            yield f"The gap takes {power_of_two(symbols - width)} times fewer shots than with a qubit for each symbol."
+        return
+    yield f"Qubits: {qubits} -> {width}. The input's amplitude is 2^{scale:.10g}{phase} * <0|C|0>."
+    if not width:
+        yield "No circuit is left to run: that factor is the amplitude."
+    elif scale:
+        yield f"The same precision takes {power_of_two(2 * abs(scale))} times {'fewer' if scale < 0 else 'more'} shots."
+    if width == qubits:
+        hint = "" if "simplified" in fields else " --simplify may still shrink it."
+        yield (
+            f"The circuit is already as narrow as its polynomial allows.{hint}"
+            if result.optimal
+            else "No narrower circuit was found."
+        )

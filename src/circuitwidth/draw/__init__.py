@@ -1,0 +1,1 @@
+"""Pictures of a layout: as text, as quantikz, and through Matplotlib."""

@@ -1,0 +1,150 @@
+import itertools
+import json
+import os
+import signal
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import networkx as nx
+import pytest
+
+import circuitwidth as cw
+from circuitwidth.model.graph import ConnectionGraph
+
+from reference import COMMAND, EXAMPLES, brute_width, command, from_graph
+
+HARD = nx.to_graph6_bytes(nx.random_regular_graph(5, 200, seed=0), header=False).decode()
+
+
+def cliques(count):
+    return "".join(nx.to_graph6_bytes(nx.complete_graph(2 + i % 7), header=False).decode() for i in range(count))
+
+
+def clique_widths(count):
+    return [1 + i % 7 for i in range(count)]
+
+
+def rows(text):
+    return [json.loads(line) for line in text.splitlines()]
+
+
+def test_a_stream_on_standard_input_keeps_its_order_past_a_bad_line():
+    found = rows(command("batch", "-", input=f">>graph6<<{cliques(7)}\nnot a graph\n{cliques(3000)}", status=2).stdout)
+    assert "line 9" in found.pop(7)["error"]
+    assert [row["width"] for row in found] == clique_widths(3007)
+
+
+def test_files_and_folders(tmp_path):
+    (tmp_path / "deep").mkdir()
+    (tmp_path / "deep/c.g6").write_text("Bw\r\nBg\r\n", encoding="utf-16")
+    (tmp_path / "a.poly").write_text("xy")
+    (tmp_path / "b.poly").write_text("x +")
+    (tmp_path / "LICENSE").write_text("words")
+    done = command("batch", tmp_path, tmp_path / "missing.poly", EXAMPLES / "iqp.qasm", "-k", 1, status=2)
+    found = rows(done.stdout)
+    assert [row.get("answer", "error") for row in found] == [True, "error", False, True, "error", False]
+    assert "product" in found[0]["notes"][0] and "LICENSE" in done.stderr
+
+
+def test_the_library_gives_each_graph_its_width():
+    widths = [
+        brute_width(ConnectionGraph.of(from_graph(graph))) for graph in nx.read_graph6(EXAMPLES / "connected5.g6")
+    ]
+    assert [row["width"] for row in cw.batch(EXAMPLES / "connected5.g6")] == widths
+
+
+def test_an_endless_input_is_consumed_lazily():
+    drawn = itertools.count()
+    graphs = (nx.complete_graph(2 + i % 7) for i in drawn)
+    with ThreadPoolExecutor(2) as executor:
+        found = itertools.islice(cw.batch(graphs, executor=executor, workers=2), 50)
+        assert [row["width"] for row in found] == clique_widths(50)
+    assert next(drawn) < 130_000
+
+
+class Fatal:
+    """Ends the process that unpickles it."""
+
+    def __reduce__(self):
+        return os._exit, (1,)
+
+
+@pytest.mark.parametrize("own_pool", [False, True])
+def test_a_dead_worker_costs_only_its_instance(own_pool):
+    inputs = [nx.complete_graph(2 + i % 7) for i in range(300)]
+    inputs[200] = inputs[3] = Fatal()
+    with ProcessPoolExecutor(2) as pool:
+        found = list(cw.batch(inputs, executor=pool if own_pool else None, workers=2))
+    assert [row.get("width") for row in found] == [
+        None if i in (3, 200) else w for i, w in enumerate(clique_widths(300))
+    ]
+    assert "died" in found[200]["error"]
+
+
+def test_the_time_limit_is_for_each_instance():
+    found = rows(command("batch", "-", "--time-limit", 0.4, input=cliques(500) + HARD * 8 + cliques(5)).stdout)
+    assert [row["optimal"] for row in found] == [True] * 500 + [False] * 8 + [True] * 5
+
+
+def test_a_run_resumes_after_its_last_whole_row(tmp_path):
+    source, output = tmp_path / "in.g6", tmp_path / "out.jsonl"
+    source.write_text("bad!\n" + cliques(40))
+    command("batch", source, "-o", output, status=2)
+    kept = "".join(output.read_text().splitlines(keepends=True)[:20])
+    output.write_text(kept + '{"source": "in')
+    assert "after the 20 instances" in command("batch", source, "-o", output, status=2).stderr
+    assert output.read_text().startswith(kept)
+    assert [row.get("width") for row in rows(output.read_text())] == [None, *clique_widths(40)]
+
+
+@pytest.mark.parametrize("content", ["my notes", '{"source": "other", "key": "0"}\n'])
+def test_another_file_is_not_overwritten(tmp_path, content):
+    (tmp_path / "out").write_text(content)
+    assert "not the output" in command("batch", "-", "-o", tmp_path / "out", input="Bw\n", status=2).stderr
+    assert (tmp_path / "out").read_text() == content
+
+
+def test_ctrl_c_ends_the_workers(tmp_path):
+    (tmp_path / "in.g6").write_text("Bw\n" + HARD * 3)
+    with subprocess.Popen(
+        [*COMMAND, "batch", tmp_path / "in.g6", "--time-limit", "inf"],
+        stdout=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert json.loads(process.stdout.readline())["width"] == 2
+        process.send_signal(signal.SIGINT)
+        # The pipe closes only when the workers that share it are gone.
+        assert process.communicate(timeout=60)[0] == b"" and process.returncode == 130
+
+
+def test_a_dask_cluster_that_loses_a_worker(tmp_path):
+    from distributed import Client
+
+    def start(*arguments):
+        loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        line = [sys.executable, "-m", "dask", *arguments, *loopback, "--scheduler-file", tmp_path / "scheduler.json"]
+        return subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, cwd=tmp_path)
+
+    (tmp_path / "in.g6").write_text((cliques(70) + HARD) * 20)
+    processes = [
+        start("scheduler", "--port", "0"),
+        *(start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)),
+    ]
+    try:
+        with Client(scheduler_file=str(tmp_path / "scheduler.json"), timeout=120) as client:
+            client.wait_for_workers(2, timeout=120)
+            arguments = ["batch", tmp_path / "in.g6", "--time-limit", "0.3", "--scheduler", client.scheduler.address]
+            with subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.PIPE, text=True) as process:
+                processes.append(process)
+                lines = [process.stdout.readline() for _ in range(150)]
+                processes[1].kill()
+                assert process.poll() is None
+                found = rows("".join([*lines, *process.stdout]))
+            assert process.returncode == 0 and len(client.nthreads()) == 1
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+    assert [row["line"] for row in found] == list(range(1, 1421))
+    assert [row["width"] for row in found if row["symbols"] < 200] == clique_widths(1400)

@@ -1,0 +1,99 @@
+import json
+import os
+import pty
+import signal
+import subprocess
+
+import networkx as nx
+import pytest
+
+import circuitwidth as cw
+
+from reference import COMMAND, EXAMPLES, PAPER_FIGURE, command
+
+CUBIC = EXAMPLES / "cubic.poly"
+HARD = nx.to_graph6_bytes(nx.random_regular_graph(5, 200, seed=0)).decode()
+
+
+def ask(*arguments, **options):
+    return json.loads(command(*arguments, "--json", **options).stdout)
+
+
+def test_the_fields_of_a_result():
+    common = {"format", "symbols", "width", "wires", "lower_bound", "optimal", "proof", "seconds"}
+    assert ask("solve", CUBIC).keys() == common
+    assert ask("solve", EXAMPLES / "iqp.qasm").keys() == common | {"input_qubits", "log2_scale", "phase"}
+
+
+def test_exit_statuses_for_k():
+    assert ask("solve", CUBIC, "-k", 3)["answer"] is True
+    assert ask("solve", CUBIC, "-k", 2, status=1)["answer"] is False
+    assert ask("solve", "-", "-k", 38, "--time-limit", 0.2, input=HARD, status=3)["answer"] is None
+
+
+def test_the_report_for_people():
+    shown = command("solve", "-", input=PAPER_FIGURE).stdout
+    assert all(
+        words in shown for words in ("Width 3, proved optimal by", "q2: ", "[H]", "gap / 2^((7+3)/2)", "16 times")
+    )
+    assert "already as narrow as its polynomial allows" in command("solve", EXAMPLES / "toffoli.qc").stdout
+    assert "●" not in command("solve", CUBIC, env={**os.environ, "PYTHONIOENCODING": "ascii"}).stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["solve", "missing.poly"], "missing.poly: cannot read"),
+        (["solve", CUBIC, "-o", "out.docx"], "must end in"),
+        (["solve", CUBIC, "-o", "missing/out.json"], "no such folder"),
+        (["solve", CUBIC, "--format", "docx"], "no format"),
+        (["solve", CUBIC, "--method", "magic"], "no method"),
+        (["solve", EXAMPLES], "directory"),
+        (["verify", CUBIC, CUBIC], "line 1: not valid JSON"),
+        (["verify", CUBIC, EXAMPLES / "iqp.qasm"], "lacks the comments"),
+        (["extract", CUBIC], "needs a circuit"),
+        (["witness", CUBIC, "--heads", "a1,zz"], "'zz' is not a symbol"),
+        (["estimate", CUBIC, "--shots", 0], "1 or more"),
+        (["hardness", "reduce", EXAMPLES / "small.cnf", "--twin", 9, 1], "M <= N*m"),
+    ],
+)
+def test_bad_input_gets_status_2_and_one_message(tmp_path, arguments, words):
+    done = command(*arguments, status=2, cwd=tmp_path)
+    assert not done.stdout and len(done.stderr.splitlines()) == 1 and words in done.stderr
+
+
+def test_verify_and_witness_answer_no_with_status_1(tmp_path):
+    (tmp_path / "r.json").write_text(json.dumps({"wires": [["a1"]]}))
+    assert ask("verify", CUBIC, tmp_path / "r.json", status=1)["valid"] is False
+    assert "unassigned" in ask("witness", CUBIC, "--heads", "a1", status=1)["reason"]
+
+
+def test_a_gap_of_any_length_is_printed_whole():
+    digits = ask("gap", "-", input=" + ".join(f"a{i}*b{i}*c{i}" for i in range(6000)))["gap"]
+    assert len(digits) == 4669 and digits.endswith(str(pow(6, 6000, 10**20)))
+
+
+def test_version():
+    assert command("--version").stdout == f"circuitwidth {cw.__version__}\n"
+
+
+def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_result(tmp_path):
+    (tmp_path / "hard.g6").write_text(HARD)
+    screen, terminal = pty.openpty()
+    with subprocess.Popen(
+        [*COMMAND, "solve", "hard.g6", "--json", "--time-limit", "inf", "-o", "best.json"],
+        cwd=tmp_path,
+        stdout=subprocess.PIPE,
+        stderr=terminal,
+        env={"TERM": "xterm"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        os.close(terminal)
+        shown = b""
+        while b"width " not in shown:
+            shown += os.read(screen, 4096)
+        process.send_signal(signal.SIGINT)
+        printed = json.loads(process.communicate(timeout=60)[0])
+    os.close(screen)
+    assert process.returncode == 130 and printed == json.loads((tmp_path / "best.json").read_text())
+    assert cw.verify(tmp_path / "hard.g6", printed)

@@ -1,0 +1,115 @@
+"""The shape of the project, and the examples in its manual."""
+
+import ast
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+from click import Context, Group
+
+import circuitwidth as cw
+from circuitwidth import _kernel
+from circuitwidth.cli import commands
+
+from reference import EXAMPLES, ROOT
+
+SOURCE = ROOT / "src/circuitwidth"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LAYERS = ["errors", "limits", "_kernel", "model", "formats", "search", "amplitude", "hardness", "problem"]
+LAYERS += ["verify", "draw", "api", "batch", "cli"]
+
+
+def imported_packages(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, (ast.Import, ast.ImportFrom)):
+            assert not getattr(node, "level", 0)
+            for alias in node.names:
+                parts = [*getattr(node, "module", "").split("."), *alias.name.split(".")]
+                if "circuitwidth" in parts and "__version__" not in parts:
+                    yield parts[parts.index("circuitwidth") + 1]
+
+
+def test_each_package_imports_only_from_those_above_it():
+    for path in SOURCE.rglob("*.py"):
+        layer = path.relative_to(SOURCE).parts[0].removesuffix(".py")
+        if not layer.startswith("__"):
+            allowed = set(LAYERS[: LAYERS.index(layer) + 1])
+            allowed -= {"search"} if layer == "verify" else set()
+            allowed -= {"_kernel"} if layer not in ("search", "amplitude") else set()
+            assert set(imported_packages(path)) <= allowed, path
+
+
+def test_public_names_load_and_functions_keep_theirs_from_packages():
+    for module in ("amplitude.tables", "verify.results", "batch.schedule"):
+        import_module(f"circuitwidth.{module}")
+    assert all(callable(getattr(cw, name)) for name in cw.__all__ if name != "hardness")
+    assert cw.__version__ == tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+
+
+def test_the_stub_matches_the_kernel():
+    stub = ast.parse((SOURCE / "_kernel.pyi").read_text())
+    declared = {node.name: [a.arg for a in node.args.args] for node in stub.body if isinstance(node, ast.FunctionDef)}
+    functions = [name for name in dir(_kernel) if name.islower() and not name.startswith("_")]
+    assert declared == {name: re.findall(r"(\w+): ", getattr(_kernel, name).__doc__) for name in functions}
+
+
+def test_docstring_examples():
+    tried = 0
+    for path in SOURCE.rglob("*.py"):
+        if ">>> " in path.read_text():
+            name = ".".join(path.relative_to(SOURCE.parent).with_suffix("").parts).removesuffix(".__init__")
+            failed, attempted = doctest.testmod(import_module(name), extraglobs={"Polynomial": cw.Polynomial})
+            assert not failed
+            tried += attempted
+    assert tried > 10
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+
+
+def shell(line):
+    done = subprocess.run(line, shell=True, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, (line, done.stderr)
+    return done.stdout
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_manual(page, checkout):
+    """Python blocks are doctests. In console blocks each command runs, and `...` stands for any text."""
+    text = page.read_text()
+    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / target).exists()
+    session = "\n".join(re.findall(r"```pycon\n(.*?)```", text, flags=re.DOTALL))
+    example = doctest.DocTestParser().get_doctest(session, {}, page.name, None, 0)
+    assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example).failed
+    for block in re.findall(r"```console\n(.*?)```", text, flags=re.DOTALL):
+        for line, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, flags=re.MULTILINE):
+            printed = shell(line.removeprefix(".venv/bin/"))
+            assert not expected or doctest.OutputChecker().check_output(expected, printed, doctest.ELLIPSIS), printed
+    for test_file, name in re.findall(r"`(test_\w+\.py)::(\w+)`", text):
+        assert f"def {name}(" in (ROOT / "tests" / test_file).read_text()
+
+
+def every_command(command):
+    yield command
+    for name in command.list_commands(Context(command)) if isinstance(command, Group) else ():
+        yield from every_command(command.get_command(Context(command), name))
+
+
+def test_every_command_has_an_example_that_runs(checkout):
+    shell("circuitwidth hardness encode examples/small.cnf --assignment '1 -2 3' --json > small.json")
+    for command in every_command(commands):
+        (example,) = re.findall(r"Example: (.*)", command.help)
+        assert command.name in example
+        shell(example)

@@ -81,12 +81,16 @@ def solve(
     budget.on_progress = progress
     problem = Problem.of(as_value(source))
     with budget.catching_interrupts():
-        if simplify:
-            problem = _narrowest_form(problem, budget)
-        graph = ConnectionGraph.of(problem.polynomial)
-        solution = search.solve(graph, budget, method, at_most, problem.known_layout)
-    if progress:
-        progress(Progress(solution.proof.bound, len(solution.layout), budget.method, budget.elapsed()))
+        return solve_problem(problem, budget, method, at_most, simplify)
+
+
+def solve_problem(problem: Problem, budget: Budget, method: str, at_most: int | None, simplify: bool) -> Result:
+    """`solve`, once its arguments have been checked."""
+    if simplify:
+        problem = _narrowest_form(problem, budget)
+    solution = search.solve(ConnectionGraph.of(problem.polynomial), budget, method, at_most, problem.known_layout)
+    if budget.on_progress:
+        budget.on_progress(Progress(solution.proof.bound, len(solution.layout), budget.method, budget.elapsed()))
     return Result(problem, solution, at_most, budget.elapsed(), budget.interrupted)
 
 

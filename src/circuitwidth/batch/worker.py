@@ -6,13 +6,18 @@ import zlib
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from circuitwidth.api.solving import solve
+from circuitwidth import limits
+from circuitwidth.api.solving import solve_problem
 from circuitwidth.batch.instances import Instance
 from circuitwidth.errors import InputError
 from circuitwidth.formats.detect import parse
 from circuitwidth.formats.graphs.graph6 import decode_line
+from circuitwidth.formats.objects import as_value
+from circuitwidth.problem import Problem
+from circuitwidth.search.budget import Budget
 
 _LONGEST_CHUNK_SECONDS = 1.0
+_encode = json.JSONEncoder(check_circular=False).encode
 
 
 class Options(NamedTuple):
@@ -40,7 +45,7 @@ def key(instance: Instance, options: Options) -> str:
 def row(instance: Instance, options: Options, fields: dict[str, Any]) -> Row:
     place = {"line": instance.line, "graph6": instance.content[:10_000]} if instance.line else {}
     return Row(
-        json.dumps({"source": instance.source, **place, "key": key(instance, options), **fields}), "error" in fields
+        _encode({"source": instance.source, **place, "key": key(instance, options), **fields}), "error" in fields
     )
 
 
@@ -63,20 +68,10 @@ def _fields(instance: Instance, options: Options) -> dict[str, Any]:
             raise content
         if isinstance(content, str):
             content = decode_line(content) if line else parse(content, source, options.format, notes.append)
-        result = solve(
-            content,
-            options.method,
-            options.at_most,
-            options.time_limit,
-            threads=1,
-            seed=options.seed,
-            memory_limit=options.memory_limit,
-            simplify=options.simplify,
-        )
+        budget = Budget(limits.seconds(options.time_limit), limits.memory_bytes(options.memory_limit), 1, options.seed)
+        result = solve_problem(Problem.of(as_value(content)), budget, options.method, options.at_most, options.simplify)
     except InputError as error:
         return {"error": str(InputError(error.cause, error.line or line, source))}
     except Exception as error:  # whatever goes wrong costs only this instance
         return {"error": f"{source}: {type(error).__name__}: {error}"}
-    if result.interrupted:
-        raise KeyboardInterrupt
     return {**result.to_dict(), "notes": notes} if notes else result.to_dict()

@@ -59,11 +59,11 @@ def check(graph: ConnectionGraph, layout: Layout) -> list[int]:
 def _successors(graph: ConnectionGraph, layout: Layout) -> list[int]:
     if not all(layout):
         raise ImpossibleLayout("a wire is empty")
-    placed = sorted(chain.from_iterable(layout))
-    if placed != list(range(len(graph))):
-        if missing := set(range(len(graph))).difference(placed):
-            raise ImpossibleLayout("{} is on no wire", [min(missing)])
-        raise ImpossibleLayout("{} is placed twice", [next(v for i, v in enumerate(placed) if v != i)])
+    placed = list(chain.from_iterable(layout))
+    if missing := set(range(len(graph))).difference(placed):
+        raise ImpossibleLayout("{} is on no wire", [min(missing)])
+    if len(placed) > len(graph):
+        raise ImpossibleLayout("{} is placed twice", [next(v for i, v in enumerate(sorted(placed)) if v != i)])
     successor = [-1] * len(graph)
     for wire in layout:
         u = wire[0]

@@ -10,7 +10,7 @@ from types import MappingProxyType
 from circuitwidth import limits
 from circuitwidth.errors import InputError, Note, ignore_note, quote
 from circuitwidth.model.notation.parser import parse_terms
-from circuitwidth.model.terms import Coefficient, Term, Terms, add_term, is_rounded, reduced
+from circuitwidth.model.terms import Coefficient, Term, Terms, add_term, is_rounded
 
 
 class Polynomial:
@@ -117,11 +117,12 @@ def from_edges(names: Sequence[str], edges: Iterable[tuple[int, int]]) -> Polyno
 
 
 def _term_text(factors: list[str], coefficient: Coefficient) -> str:
-    if coefficient == 1:
+    numerator, denominator = coefficient.numerator, coefficient.denominator
+    if denominator == 1:
         return "*".join(factors) or "1"
-    if coefficient.numerator == 1 and factors:
-        return f"{'*'.join(factors)}/{coefficient.denominator}"
-    return "*".join([_number_text(reduced(coefficient)), *factors])
+    if numerator == 1 and factors:
+        return f"{'*'.join(factors)}/{denominator}"
+    return "*".join([_number_text(coefficient), *factors])
 
 
 def _number_text(coefficient: Coefficient) -> str:

@@ -27,6 +27,7 @@ from circuitwidth.search.reductions.remainder import Remainder
 from circuitwidth.search.wavefront import Wavefront, try_directly
 
 _SMALL = 64  # symbols; up to here, trying for the proof at once is quicker than anything else
+_LARGE = 20_000
 _BITSET_SYMBOLS = 2048
 _MINOR_ARCS = 200_000
 _REDUCTION_ROUNDS = 4
@@ -86,11 +87,19 @@ def _first_look(bounds: Bounds, budget: Budget, exact: bool) -> None:
             try_directly(bounds, budget, nodes=2_000)
         return
     budget.method = "heuristic"
-    for passes in (4, 60):
-        first_layout(bounds, budget, passes)
+    path_cover = partial(path_cover_bound, bounds, budget)
+    first_layout(bounds, budget, passes=4)
+    # Paths settle trees and reversible circuits at once. On other deep circuits they are slow and useless.
+    by_paths_first = bounds.upper**2 > len(graph) or len(graph) < _LARGE
+    if by_paths_first:
+        _prove(bounds, budget, path_cover)
+    _prove(bounds, budget, partial(_deep_circuit_bound, bounds, budget))
+    before = bounds.upper
+    first_layout(bounds, budget, passes=60)
+    if bounds.upper < before:
         _prove(bounds, budget, partial(_deep_circuit_bound, bounds, budget))
-        if passes == 4:
-            _prove(bounds, budget, partial(path_cover_bound, bounds, budget))
+    if not by_paths_first:
+        _prove(bounds, budget, path_cover)
 
 
 def _deep_circuit_bound(bounds: Bounds, budget: Budget) -> Proof | None:

@@ -2,44 +2,46 @@
 
 import re
 from collections import Counter
-from itertools import accumulate
+from itertools import accumulate, chain
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError, quote
 
-_REGISTER = re.compile(r"\b(?:(qreg|creg)\s+(\w+)\s*|(qubit|bit)\s*)\[([^\]]*)\]\s*(\w*)")
-_DEFINITION = re.compile(r"\bgate\s+(\w+)[^{};]*+\{([^{}]*+)\}")
+# Each pattern begins with a fixed word, which makes it many times quicker to scan for.
+_REGISTERS = (
+    re.compile(r"reg(?<=\b[qc]reg)\s+(?P<name>\w+)\s*\[(?P<size>[^\]]*)\]"),
+    re.compile(r"bit(?:(?<=\bbit)|(?<=\bqubit))\s*\[(?P<size>[^\]]*)\]\s*(?P<name>\w*)"),
+)
+_DEFINITION = re.compile(r"gate(?<!\wgate)\s+(\w+)[^{};]*+\{([^{}]*+)\}")
 _BITS = limits.Limit(limits.QUBITS.most, "bits")
 
 
 def check_sizes(text: str) -> None:
     """The text must have no comments."""
-    for run in re.findall(r"[^;]{150,}", text):
-        limits.NESTING.check(max(accumulate((mark in "({") - (mark in ")}") for mark in run)))
+    statements = text.split(";")
+    for statement in statements:
+        if len(statement) > limits.NESTING.most:
+            limits.NESTING.check(max(accumulate((mark in "({") - (mark in ")}") for mark in statement)))
     registers, gates = _register_sizes(text), _definition_sizes(text)
-    if (
-        text.count(";") * max(registers.values(), default=1) * max(gates.values(), default=1)
-        <= limits.DEFINED_GATES.most
-    ):
-        return
-    total = 0
-    for statement, count in Counter(_DEFINITION.sub("", text).split(";")).items():
-        words = re.findall(r"\b[^\W\d]\w*+(?!\s*\[)", statement)
-        size = max((gates.get(word, 1) for word in words), default=0)
+    # A gate on a register is a gate on each of its qubits, and a defined gate is all those in its body.
+    calls = _DEFINITION.sub("", text).split(";") if gates else [s for s in statements if s.count("[") <= s.count(",")]
+    total = len(statements)
+    for statement, count in Counter(calls).items():
+        words = re.findall(r"\b\w++(?!\s*\[)", statement)
+        size = max((gates.get(word, 1) for word in words), default=1)
         limits.DEFINED_GATES.check(size)
-        # A gate on a register is a gate on each of its qubits.
-        total += count * size * max((registers.get(word, 1) for word in words), default=0)
+        total += count * (size * max((registers.get(word, 1) for word in words), default=1) - 1)
     limits.GATES.check(total)
 
 
 def _register_sizes(text: str) -> dict[str, int]:
     totals: Counter[limits.Limit] = Counter()
     sizes = {}
-    for match in _REGISTER.finditer(text):
-        limit = limits.QUBITS if match[0][0] == "q" else _BITS
-        size = match[4].strip().replace("_", "")
+    for match in chain.from_iterable(pattern.finditer(text) for pattern in _REGISTERS):
+        limit = limits.QUBITS if text.endswith(("q", "qu"), 0, match.start()) else _BITS
+        size = match["size"].strip().replace("_", "")
         if size.isdecimal():
-            sizes[match[2] or match[5]] = int(size[:40])
+            sizes[match["name"]] = int(size[:40])
             totals[limit] += int(size[:40])
         if not size.isdecimal() or totals[limit] > limit.most:
             line = text.count("\n", 0, match.start()) + 1

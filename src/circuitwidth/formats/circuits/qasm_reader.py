@@ -13,8 +13,7 @@ from circuitwidth.formats.files import read_text
 from circuitwidth.model.circuit import Circuit
 
 _COMMENT = re.compile(r'("[^"\n]*")|//.*|/\*(?s:.*?)(?:\*/|\Z)')
-_INCLUDE = re.compile(r"""\binclude\s*["']([^"'\n]*)["']\s*;""")
-_DEFINED = re.compile(r"\b(?:gate|opaque|qreg|creg)\s+(\w+)")
+_INCLUDE = re.compile(r"""include(?<!\winclude)\s*["']([^"'\n]*)["']\s*;""")
 _TYPOGRAPHY = str.maketrans("“”−–", '""--')
 _LIBRARIES = ("qelib1.inc", "stdgates.inc")
 _MOST_INCLUDES = 100
@@ -55,7 +54,8 @@ def _blank(match: re.Match[str]) -> str:
 
 
 def _without_comments(text: str) -> str:
-    return _COMMENT.sub(lambda match: match[1] or _blank(match), text.translate(_TYPOGRAPHY))
+    text = text if text.isascii() else text.translate(_TYPOGRAPHY)
+    return _COMMENT.sub(lambda match: match[1] or _blank(match), text) if "//" in text or "/*" in text else text
 
 
 def _with_includes(text: str, folder: Path | None, note: Note) -> str:
@@ -93,6 +93,11 @@ def _as_input_error() -> Iterator[None]:
         raise InputError(f"not valid OpenQASM: {message[:300]}") from None
 
 
+def _declared_names(text: str) -> set[str]:
+    words = ("gate", "opaque", "qreg", "creg")
+    return {name for word in words for name in re.findall(rf"{word}(?<!\w{word})\s+(\w+)", text)}
+
+
 def _load_2(text: str) -> Any:
     from qiskit import qasm2
     from qiskit.circuit import Gate
@@ -105,7 +110,7 @@ def _load_2(text: str) -> Any:
     for name, gate in get_standard_gate_name_mapping().items():
         if isinstance(gate, Gate) and gate.num_qubits:
             known.setdefault(name, (len(gate.params), gate.num_qubits, gate.base_class))
-    own = set(_DEFINED.findall(re.sub(r"\bopaque\s+delay\b", "", text)))
+    own = _declared_names(re.sub(r"opaque\s+delay\b", "", text))
     custom = [
         qasm2.CustomInstruction(name, *signature, builtin=name != "delay")
         for name, signature in known.items()
@@ -124,7 +129,7 @@ def _load_3(text: str) -> Any:
         raise missing_extra("reading OpenQASM 3", "qasm3", "qiskit-qasm3-import") from None
 
     text = _INCLUDE.sub(_blank, text)
-    own = {*_DEFINED.findall(text), *re.findall(r"\b(?:qu)?bit\b\s*(?:\[[^\]]*\])?\s*(\w+)", text)}
+    own = {*_declared_names(text), *re.findall(r"\b(?:qu)?bit\b\s*(?:\[[^\]]*\])?\s*(\w+)", text)}
     # The importer refuses a second definition of a standard name, so the file's own gets another.
     for name in own.intersection(_STANDARD_3.split()):
         is_gate = re.search(rf"\bgate\s+{name}\b", text)

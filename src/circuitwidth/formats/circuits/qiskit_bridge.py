@@ -24,17 +24,17 @@ def from_qiskit(circuit: QuantumCircuit, names_are_unique: bool = False) -> Circ
     measured: set[int] = set()
     for instruction in circuit.data:
         qubits = [number[bit] for bit in instruction.qubits]
-        operation = None if instruction.is_standard_gate() else instruction.operation
-        if isinstance(operation, Measure):
-            measured.update(qubits)
-            continue
-        if isinstance(operation, (Reset, Initialize)) and not used.isdisjoint(qubits):
-            qubit = min(used.intersection(qubits))
-            raise InputError(f"{operation.name} on qubit {qubit} after it was used is not unitary")
-        if isinstance(operation, (Reset, Barrier, Delay)):
-            continue
-        if isinstance(operation, Initialize):  # on unused qubits it is just the state preparation after its resets
-            instruction = operation.definition.data[-1]
+        if not instruction.is_standard_gate():
+            operation = instruction.operation
+            if isinstance(operation, (Reset, Initialize)) and not used.isdisjoint(qubits):
+                qubit = min(used.intersection(qubits))
+                raise InputError(f"{operation.name} on qubit {qubit} after it was used is not unitary")
+            if isinstance(operation, Measure):
+                measured.update(qubits)
+            if isinstance(operation, (Measure, Reset, Barrier, Delay)):
+                continue
+            if isinstance(operation, Initialize):  # on unused qubits, just the state preparation after its resets
+                instruction = operation.definition.data[-1]
         steps = rewriter.instruction(instruction)
         if not measured.isdisjoint(qubits):
             qubit = min(measured.intersection(qubits))

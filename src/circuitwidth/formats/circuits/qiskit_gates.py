@@ -65,7 +65,8 @@ class Rewriter:
             return self._operation(instruction.operation)
         name, parameters = instruction.name, instruction.params
         key = (True, name, *parameters)
-        if key not in self._known:
+        known = self._known.get(key)
+        if known is None:
             angles = list(map(angle, parameters))
             if name in _PHASE_GATES:
                 steps = phases(_PHASE_GATES[name](from_angle(angles[0])))
@@ -74,7 +75,8 @@ class Rewriter:
             else:
                 steps = self._rewrite(instruction.operation)
             self._remember(key, steps, None)
-        return self._known[key][0]
+            return steps
+        return known[0]
 
     def _operation(self, operation: Any) -> list[Step]:
         by_name = self._names_are_unique and type(operation).__name__ == "_DefinedGate"

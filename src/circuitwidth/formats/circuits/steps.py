@@ -16,6 +16,9 @@ class Kind(Enum):
     SWAP = "an exchange of two qubits, which only renames their wires"
 
 
+_WRITTEN_H, _PHASE, _SWAP = Kind.WRITTEN_H, Kind.PHASE, Kind.SWAP  # looking a member up is slow
+
+
 class Step(NamedTuple):
     kind: Kind
     qubits: tuple[int, ...]
@@ -59,16 +62,18 @@ class Builder:
     def add(self, steps: Iterable[Step], qubits: Sequence[int]) -> None:
         wire_of, pending = self._wire_of, self._pending
         for kind, own, coefficient in steps:
-            wires = tuple([wire_of[qubits[q]] for q in own])
-            if kind is Kind.SWAP:
-                wire_of[qubits[own[1]]], wire_of[qubits[own[0]]] = wires
-            elif kind is not Kind.PHASE:
-                self._add_hadamard(wires[0], kind is Kind.WRITTEN_H)
-            elif len(wires) < 2:
-                pending[wires] = pending[wires] + coefficient if wires in pending else coefficient
+            wires = (wire_of[qubits[own[0]]],) if len(own) == 1 else tuple([wire_of[qubits[q]] for q in own])
+            if kind is _PHASE:
+                if len(wires) > 1:
+                    self._add_phase(wires, coefficient)
+                else:
+                    pending[wires] = pending[wires] + coefficient if wires in pending else coefficient
+            elif kind is not _SWAP:
+                self._add_hadamard(wires, kind is _WRITTEN_H)
             else:
-                self._add_phase(wires, coefficient)
-        limits.GATES.check(len(self._gates))
+                wire_of[qubits[own[1]]], wire_of[qubits[own[0]]] = wires
+        if len(self._gates) > limits.GATES.most:
+            limits.GATES.check(len(self._gates))
 
     def finish(self) -> Circuit:
         for wires, coefficient in self._pending.items():
@@ -85,9 +90,10 @@ class Builder:
         for wire in wires:
             self._trailing.pop(wire, None)
 
-    def _add_hadamard(self, wire: int, written: bool) -> None:
-        if (wire,) in self._pending:
-            self._add_pending((wire,), self._pending.pop((wire,)))
+    def _add_hadamard(self, wires: tuple[int, ...], written: bool) -> None:
+        if wires in self._pending:
+            self._add_pending(wires, self._pending.pop(wires))
+        (wire,) = wires
         trailing = self._trailing.setdefault(wire, [])
         if trailing and not (written and trailing[-1][1]):
             self._gates[trailing.pop()[0]] = None

@@ -13,6 +13,7 @@ GREEK = frozenset(
     )
 )
 _PIECE = re.compile(r"[^\W\d_](?:_\{[^{}]*\}|_?\d+(?:_\d+)*|_[^\W\d_]|(?:\[[\d,]+\])+)?(?:\^\(\w+\))?'*")
+_INDEXED = re.compile(r"([^\W\d_]+)(?:_(\d+)|\[(\d+)\])")
 _LONGEST_PRODUCT_OF_LETTERS = 4
 
 
@@ -67,7 +68,7 @@ def _is_product(pieces: list[str], lone: set[str], juxtaposes: bool, has_product
 def note_lookalikes(names: Collection[str], note: Note) -> None:
     """`x1`, `x_1` and `x[1]` stay different symbols, which may not be what was meant."""
     for name in names:
-        if match := re.fullmatch(r"([^\W\d_]+)(?:_(\d+)|\[(\d+)\])", name):
+        if not name.isalnum() and (match := _INDEXED.fullmatch(name)):
             stem, index = match[1], match[2] or match[3]
             for other in (stem + index, f"{stem}_{index}"):
                 if other != name and other in names:

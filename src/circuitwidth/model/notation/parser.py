@@ -6,7 +6,7 @@ from itertools import chain
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError, Note, quote
-from circuitwidth.model.notation.tokens import END, NEWLINE, Token, Tokens, tokenize
+from circuitwidth.model.notation.tokens import END, NEWLINE, PLUS, TIMES, Token, Tokens, tokenize
 from circuitwidth.model.terms import Coefficient, Terms, product, reduced
 
 _SYMBOL = Token("symbol", "")
@@ -70,6 +70,8 @@ class _Parser:
         kind = self.peek().kind
         self.position += kind == "+"
         while True:
+            if kind != "xor":
+                self.add_plain_terms(total)
             addend = self.product()
             # Modulo 2 an exclusive or is a sum, but not inside brackets that a fraction may scale.
             if kind == "xor" and self.depth and self.has_fractions:
@@ -83,17 +85,35 @@ class _Parser:
             elif kind != "-":
                 return total
 
+    def add_plain_terms(self, total: Terms) -> None:
+        """A shortcut through terms like `a*b +`, which are nearly all of a large file."""
+        stream, position = self.stream, self.position
+        symbols: set[int] = set()
+        while True:
+            symbol = stream[position]
+            if symbol is NEWLINE:
+                position += 1
+                continue
+            if not isinstance(symbol, int):
+                return
+            symbols.add(symbol)
+            operator = stream[position + 1]
+            position += 2
+            if operator is PLUS:
+                term = tuple(sorted(symbols))
+                total[term] = total.get(term, 0) + 1
+                symbols.clear()
+                self.position = position
+            elif operator is not TIMES:
+                return
+
     def product(self) -> Terms:
         symbols: set[int] = set()
         scale: Coefficient = 1
         groups: list[Terms] = []
         kind = "*"
         while True:
-            token = self.stream[self.position]
-            if kind == "*" and isinstance(token, int) and self.is_plain(self.stream[self.position + 1]):
-                symbols.add(token)
-                self.position += 1
-            elif kind == "/":
+            if kind == "/":
                 scale = _bounded(scale * self.reciprocal(self.factor()))
             elif len(factor := self.factor()) == 1:
                 ((term, coefficient),) = factor.items()
@@ -110,10 +130,6 @@ class _Parser:
             else:
                 monomial = {tuple(sorted(symbols)): scale}
                 return self.multiply([*groups, monomial]) if groups else monomial
-
-    @staticmethod
-    def is_plain(following: int | Token) -> bool:
-        return isinstance(following, int) or following.kind in ("*", "+")
 
     def allow_juxtaposition(self, kind: str) -> None:
         before = self.stream[self.position - 1]

@@ -28,6 +28,8 @@ class Tokens(NamedTuple):
 
 NEWLINE = Token("newline", "\n")
 END = Token("end", "")
+PLUS = Token("+", "+")
+TIMES = Token("*", "*")
 
 _QUOTED = r'"(?:[^"\\\n]|\\.)*+"'
 _SUBSCRIPT = r"_\{(?:[^{}\n]|\{[^{}\n]*+\})*+\}"
@@ -39,8 +41,9 @@ _COMMAND_NAME = (
     rf"(?:{_SUBSCRIPT}|_\d++|_\w)?{_MARKS}"
 )
 _MODULO_TWO = r"\( *mod +2 *\)|\(?\\[pb]?mod *(?:2|\{ *2 *\})\)?|mod +2\b|% *2\b"
+# The first three choices are a shortcut for the commonest tokens.
 _TOKEN = re.compile(
-    rf"[+\n]|\*\*?|{_MODULO_TWO}|[^\W\d](?:[^\W_]++|{_SUBSCRIPT}|_)*+{_MARKS}"
+    rf"[+\n]|\*\*?|[a-ln-zA-Z][a-zA-Z0-9]*+(?=[*+ \n])|{_MODULO_TWO}|[^\W\d](?:[^\W_]++|{_SUBSCRIPT}|_)*+{_MARKS}"
     rf"|(?:\d++\.\d++|\.\d++)(?:[eE][-+]?\d++)?|\d++(?:[eE][-+]\d++)?|{_QUOTED}|\^ +[01](?![\d.])|\.\.\.|&&"
     rf"|{_COMMAND_NAME}|\\(?:begin|end|label|tag)\{{[^{{}}\n]*+\}}|\\[a-zA-Z]++|\\\\\[\w++\]|\\.|\S"
 )
@@ -83,12 +86,12 @@ def tokenize(text: str, note: Note) -> Tokens:
     elif "&" in distinct or "&&" in distinct:
         kinds["^"] = "xor"
 
-    meanings: dict[str, list[int | Token]] = {"\n": [NEWLINE]}
+    meanings: dict[str, list[int | Token]] = {token.text: [token] for token in (NEWLINE, PLUS, TIMES)}
     spelled: dict[str, str] = {}
     for raw in distinct:
         if raw.isidentifier() and (raw in declared or raw not in kinds):
             spelled[raw] = raw
-        elif raw != "\n":
+        elif raw not in meanings:
             try:
                 name = None if raw in kinds or _LAYOUT_ONLY.fullmatch(raw) else _name(raw)
                 if name is None:

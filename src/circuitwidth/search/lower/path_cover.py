@@ -10,5 +10,6 @@ def path_cover_bound(bounds: Bounds, budget: Budget) -> Proof | None:
     bound, halves = _kernel.path_cover(bounds.kernel, budget.expired)
     if bound <= bounds.lower:
         return None
-    half, whole = ([v for v, weight in enumerate(halves) if weight == wanted] for wanted in (1, 2))
+    half = [v for v, weight in enumerate(halves) if weight == 1]
+    whole = [v for v, weight in enumerate(halves) if weight == 2]
     return Proof("path cover", bound, symbols={"half": half, "whole": whole})

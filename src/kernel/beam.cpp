@@ -38,14 +38,14 @@ public:
             trim(levels_[spent]);
             for (const Entry& entry : std::exchange(levels_[spent].entries, {})) {
                 if (poll.stopped()) return heads();
-                expand(entry, spent);
+                expand(entry, spent, poll);
             }
         }
         return heads();
     }
 
 private:
-    void expand(const Entry& entry, int spent) {
+    void expand(const Entry& entry, int spent, Poll& poll) {
         const auto state = board_.closure(everything_ - entry.waiting);
         const int parent = static_cast<int>(steps_.size());
         steps_.push_back(entry.step);
@@ -56,6 +56,7 @@ private:
             board_.moves_costing(state, cost).for_each([&](int v) {
                 const Set fresh = board_.around[v] & state.waiting;
                 if (spent + cost > at_most_ || !(board_.links[v] & fresh).any() || (fresh & covered).any()) return;
+                if (board_.size > 512 && poll.stopped()) return;
                 const auto next = board_.after(state, fresh);
                 if (cost == 1) gains |= state.waiting - next.waiting;
                 if (next.waiting.any()) return keep(levels_[spent + cost], next, {parent, v});

@@ -26,6 +26,7 @@ namespace {
 // Below this many wires to spare, searching a set again is quicker than a cache miss.
 constexpr int table_from_spare = 2;
 constexpr int tasks_per_thread = 512;
+constexpr std::uint64_t nodes_between_checks = 512;
 
 template <class Board>
 struct Shared {
@@ -125,7 +126,7 @@ private:
     }
 
     void expand(const State& state, int spare, int depth) {
-        if (++nodes_ >= check_every_) check_limits(depth);
+        if (++nodes_ >= nodes_between_checks || is_large_) check_limits(depth);
         Frame& here = *frames_[depth];
         // Above the split the threads must agree on the tree, so the table stays out of it.
         const bool remember = depth >= split_depth_;
@@ -135,7 +136,7 @@ private:
             const int left = spare - cost;
             const bool use_table = remember && left >= table_from_spare;
             if (list_children(here, state, candidates, use_table)) return succeed(depth + 1);
-            if (left == 0) return;
+            if (left == 0 || (is_large_ && shared_.stop)) return;
             const std::size_t unchecked = here.sleepers.size();
             std::sort(here.order.begin(), here.order.end());
             for (std::uint64_t key : here.order) {
@@ -169,6 +170,11 @@ private:
         candidates.for_each([&](int v) {
             const Move move{board_.around[v] & state.waiting, board_.links[v] & state.waiting, v};
             if (finished || !move.targets.any() || here.is_redundant(move, 0)) return;
+            if (is_large_) {
+                ++nodes_;
+                check_limits(0);
+                if (shared_.stop) return;
+            }
             const State next = board_.after(state, move.fresh);
             const std::uint64_t waiting = next.waiting.count();
             if (waiting == 0) finished = true, here.symbol = v;
@@ -217,7 +223,7 @@ private:
     const Board& board_;
     const int split_depth_;
     Poll* const poll_;
-    const std::uint64_t check_every_ = board_.size <= 512 ? 512 : 1;
+    const bool is_large_ = board_.size > 512;  // then even one closure is long enough to count and to poll for
     std::vector<std::unique_ptr<Frame>> frames_;
     typename FortIndex<Set>::Row scratch_;
     std::uint64_t nodes_ = 0;

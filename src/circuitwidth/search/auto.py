@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from circuitwidth import _kernel
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import Layout
 from circuitwidth.search import sat
@@ -28,9 +29,10 @@ from circuitwidth.search.wavefront import Wavefront, try_directly
 
 _SMALL = 64  # symbols; up to here, trying for the proof at once is quicker than anything else
 _LARGE = 20_000
-_BITSET_SYMBOLS = 2048
+_BITSET_SYMBOLS = 16_384
 _MINOR_ARCS = 200_000
 _REDUCTION_ROUNDS = 4
+_BRAMBLE_TRIES = 3
 _FIRST_EFFORT = 2_000
 _CERTIFICATE_EFFORT = 30_000
 _SAT_EFFORT = 400_000
@@ -153,13 +155,15 @@ def _rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
     graph = bounds.graph
     passing_effort = (graph.arcs() + len(graph)) // 4
     wavefront = Wavefront(bounds, budget) if exact and len(graph) <= _BITSET_SYMBOLS else None
-    effort_per_node = 1 + len(graph) // 128 if len(graph) <= 512 else len(graph) // 8
+    effort_per_node = 1 + len(graph) // 128 if len(graph) <= 512 else len(graph) // 128
     effort = max(_FIRST_EFFORT, passing_effort)
     last_effort = max(_HEURISTIC_EFFORT, 100 * passing_effort)
-    counting_bound = 0
+    counting_bound = stalled = 0
     certified_width = None
     while not bounds.settled() and not budget.expired() and (exact or effort <= last_effort):
-        lower_the_width(bounds, budget, effort // (8 if exact else 2))
+        before = bounds.upper
+        lower_the_width(bounds, budget, effort // (2 if not exact else 8 if stalled < 3 else 24))
+        stalled = stalled + 1 if bounds.upper == before else 0
         proof_effort = float("inf")
         if wavefront:
             wavefront.advance(effort // effort_per_node)
@@ -176,7 +180,7 @@ def _rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
             # CP-SAT proves by counting heads in forts and paths, so it does well where those come close.
             if 2 * counting_bound >= bounds.upper and proof_effort > 4 * effort:
                 sat.solve_link_model(bounds, budget, seconds=30 * effort / 1e6)
-            elif proof_effort > 1024 * effort:
+            elif proof_effort > 1024 * effort and 4 * counting_bound >= 3 * bounds.lower:
                 sat.solve_link_model(bounds, budget, seconds=effort / 1e6)
         yield effort
         effort *= 4 if effort < _HEURISTIC_EFFORT else 2
@@ -197,13 +201,10 @@ def _certify_graph(bounds: Bounds, budget: Budget, effort: int) -> int:
 def _certify_layout(bounds: Bounds, budget: Budget, effort: int) -> None:
     budget.method = "bounds"
     graph, wires = bounds.graph, bounds.wires()
-    backwards = [wire[::-1] for wire in wires]
-    _prove(
-        bounds,
-        budget,
-        lambda: bramble_bound(graph, wires, budget, bounds.lower + 1),
-        lambda: bramble_bound(graph, backwards, budget, bounds.lower + 1),
-        lambda: nullity_bound(bounds, budget, effort // 2),
-    )
+    for _ in range(_BRAMBLE_TRIES):
+        _prove(bounds, budget, partial(bramble_bound, graph, wires, budget, bounds.lower + 1))
+        # Wires grown afresh from the tails run straighter than those of a greedy start.
+        wires = _kernel.wires_from(bounds.kernel, [wire[-1] for wire in wires])
+    _prove(bounds, budget, partial(nullity_bound, bounds, budget, effort // 2))
     if len(graph) >= 4 * len(wires) and len(wires) ** 2 <= _MINOR_ARCS:
         _prove(bounds, budget, lambda: minor_bound(graph, budget, wire_halves(wires)))

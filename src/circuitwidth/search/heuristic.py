@@ -30,8 +30,9 @@ def first_layout(bounds: Bounds, budget: Budget, passes: int) -> None:
 def lower_the_width(bounds: Bounds, budget: Budget, effort: int) -> None:
     budget.method = "heuristic"
     size = len(bounds.graph)
-    # A beam visits every cost with about `size` moves, each on size/64 words.
-    effort_per_breadth = 1 + bounds.upper * size * (1 + size // 128 if size <= 512 else size // 8) // 100
+    # A beam makes up to `size` moves at every cost, and each starts a neighbourhood on size/64 words.
+    effort_per_set = (size + bounds.graph.arcs() // 3) * (1 + size // 128 if size <= 512 else size // 8)
+    effort_per_breadth = 1 + bounds.upper * effort_per_set // 100
     breadth = min(effort // 2 // effort_per_breadth, 1 << 24) if size <= _BEAM_SYMBOLS else 0
     threads = budget.threads if effort >= _EFFORT_WORTH_THREADS else 1
     memory = budget.memory // threads

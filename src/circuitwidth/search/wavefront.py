@@ -107,6 +107,8 @@ class Wavefront:
         if self.budget.threads > 1:
             # With the deadline near, a lower width that can be finished is worth more.
             allowance = int(min(allowance, self.budget.remaining() * self.budget.threads * _NODES_PER_SECOND / 2))
-        while width > lower and self.forecast(width) > allowance:
+        # Far below a certified bound, a refutation proves nothing new, but it corrects the forecast.
+        least = self.refuted[-1][0] + 1 if self.refuted else lower
+        while width > least and self.forecast(width) > allowance:
             width -= 1
         return width

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 MOST_WIRES = 80
 _PAGE = 44.0
 _MOST_ROWS = 130
-_BOX = 0.56
-_DOT_PITCH = 0.36
+_BOX = 0.52
+_DOT_PITCH = 0.34
 _LETTER = 0.17
 _MARGIN = 1.2
 
@@ -106,7 +106,15 @@ class CircuitPanel:
                     x = (left + right) / 2 - start
                     halo = {"facecolor": "white", "edgecolor": "none", "pad": 0.4}
                     axes.text(
-                        x, y - 0.16, name, ha="center", va="bottom", size=7.5, color=colour, zorder=2.5, bbox=halo
+                        x,
+                        y - _BOX / 2 - 0.03,
+                        name,
+                        ha="center",
+                        va="bottom",
+                        size=7.5,
+                        color=colour,
+                        zorder=2.5,
+                        bbox=halo,
                     )
 
 

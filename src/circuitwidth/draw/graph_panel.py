@@ -23,8 +23,8 @@ class GraphPanel:
         self.names = [printable(name, LONGEST_NAME) for name in polynomial.symbols]
         self.graph = ConnectionGraph.of(polynomial)
         self.layout = layout
-        side = 1.6 + 0.85 * math.sqrt(len(self.names))
-        self.inches = (max(6.0, 1.2 * side), side)
+        side = 0.8 + 0.9 * math.sqrt(len(self.names))
+        self.inches = (max(5.0, 1.3 * side), side)
 
     def _positions(self) -> Any:
         import networkx
@@ -41,6 +41,8 @@ class GraphPanel:
         from matplotlib.collections import LineCollection
 
         at = self._positions()
+        if sum(at[wire[0]][0] - at[wire[-1]][0] for wire in self.layout) > 0:  # so that time runs left to right
+            at = {v: (-x, y) for v, (x, y) in at.items()}
         wire_of = wire_numbers(self.layout)
         faint = max(0.25, min(1.0, 150 / (1 + self.graph.arcs())))
         for rows, style in ((self.graph.links, "solid"), (self.graph.others, "dashed")):

@@ -47,6 +47,8 @@ SAVED = {
     "UTF-32": lambda text: text.encode("utf-32"),
     "no last line end": lambda text: text.rstrip().encode(),
     "padded": lambda text: ("\n" + text.replace("\n", " \xa0\n") + "\n\x1a").encode(),
+    "Markdown": lambda text: f"```text\n{text}```\n".encode(),
+    "coloured": lambda text: f"\x1b[1;32m{text}\x1b[0m".encode(),
     "gzip": lambda text: gzip.compress(text.encode()),
 }
 
@@ -85,6 +87,8 @@ def test_formats_are_told_by_content(tmp_path, name):
         ("a -- b\nb -> c # inline\n", "a-b|b-c"),
         (",,source,target\n,,a,b\n,,source,target\n,,b,c\n", "a-b|b-c"),
         ("é,b\nb,c".encode("cp1252"), "b-é|b-c"),
+        ("é,b\nü,b\n".encode() + "é,c".encode("cp1252"), "b-é|b-ü|c-é"),
+        ("1;1 000\n1E+03;２\n", "1-1000|1000-2"),
         ("e\u0301,b\n\xe9,c", "b-é|c-é"),
     ],
 )
@@ -133,6 +137,10 @@ def test_graph6_and_sparse6_match_networkx(size):
         ("g.g6", "Bw\nBw\n", "line 2.*batch"),
         ("g.s6", ":~~~~~~~~", "limit"),
         ("g.csv", "0,1,1\n1,0,0\n1,0,0\n", "adjacency matrix"),
+        ("g.csv", "1,2\n#N/A,3\n", "line 2.*missing value"),
+        ("g.csv", "1,2\n2,3\n3,NaN\n", "line 3.*missing value"),
+        ("g.csv", "source,target,weight\na,b,1\nTotal,,1\n", "line 3.*end of the edge is missing"),
+        ("g.csv", "source,weight\na,1\n", "other end"),
         ("g.edges", "1 2 3\n2 3\n", "adjacency list"),
         ("g.csv", 'a,b\n"c,d\ne,f\n', "quote"),
         ("g.graphml", "<graphml>\n<graph", "line 2"),

@@ -32,6 +32,7 @@ _NOT_TEXT = {
     b"{\\rtf": "rich text",
 }
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _GZIP = b"\x1f\x8b"
 
 
@@ -84,19 +85,20 @@ def decode(data: bytes, note: Note) -> str:
         if data.startswith(magic):
             raise InputError(f"this is {what}, not a supported format; save it as plain text or CSV")
     encoding = encoding_of(data)
+    is_legacy = False
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         if encoding != "utf-8-sig":
             raise InputError(f"the file starts as {encoding.upper()} but is cut off or binary") from None
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="surrogateescape")
-        # The five bytes that Windows-1252 leaves out must stay different from each other.
-        text = re.sub("[\udc80-\udcff]", lambda match: chr(ord(match[0]) & 0xFF), text)
-        encoding = "cp1252"
-    text = re.sub("\x1a$", "", text.rstrip("\x00"))  # padding, and the end-of-file mark of DOS
-    if _CONTROL.search(text):
-        raise InputError("this is a binary file, not one of the supported text formats")
-    if encoding == "cp1252":
+        text, is_legacy = _decode_legacy(data.removeprefix(codecs.BOM_UTF8)), True
+    text = text.rstrip("\x00").removesuffix("\x1a")  # padding, and the end-of-file mark of DOS
+    if "\x1b" in text:
+        text = re.sub(r"\x1b\[[\d;]*m", "", text)  # colours, in text saved from a terminal
+    if control := _CONTROL.search(text):
+        cause = f"the control character {quote(control[0])} is here; is this a binary file? Every format is text"
+        raise InputError(cause, text.count("\n", 0, control.start()) + 1)
+    if is_legacy:
         note("the file is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if names look wrong")
     if "\r" in text:
         text = re.sub("\r+\n|\r", "\n", text)
@@ -105,7 +107,20 @@ def decode(data: bytes, note: Note) -> str:
 
         text = re.sub("[\x85\u2028\u2029]", "\n", re.sub("[\ufeff\u200b]", "", text))
         text = unicodedata.normalize("NFC", re.sub("[\xa0\u2007\u202f]", " ", text))
+    if "```" in text[:1000]:  # pasted from Markdown
+        text = re.sub(r"^ *```[\w+-]* *$", "", text, flags=re.MULTILINE)
     return text
+
+
+def _decode_legacy(data: bytes) -> str:
+    """Windows-1252, or UTF-8 with stray bytes from it where two files were joined."""
+    text = data.decode("utf-8", "surrogateescape")
+    stray = len(_STRAY_BYTE.findall(text))
+    if 2 * stray > len(text) - len(text.encode("ascii", "ignore")):
+        text = data.decode("ascii", "surrogateescape")
+    # The five bytes that Windows-1252 leaves out must stay different from each other.
+    bytes_as_text = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
+    return text.translate(bytes_as_text)
 
 
 def content_lines(text: str, comments: tuple[str, ...]) -> Iterator[tuple[int, str]]:

@@ -27,12 +27,18 @@ def layout_fields(wires: list[list[str]]) -> dict[str, Any]:
 
 def parse_result(text: str) -> dict[str, Any]:
     try:
-        data = json.loads(text)
+        data = json.loads(text, parse_float=_number)
     except json.JSONDecodeError as error:
         raise InputError(f"not valid JSON: {error.msg}", error.lineno) from None
     except (RecursionError, ValueError):
         raise InputError("not a result: the JSON is nested too deep or holds too long a number") from None
     return validated(data)
+
+
+def _number(text: str) -> float:
+    """Some JSON writers give every number a point."""
+    value = float(text)
+    return int(value) if value.is_integer() else value
 
 
 def validated(data: Any) -> dict[str, Any]:

@@ -1,10 +1,12 @@
 """Edge lists, as programs write them and as spreadsheets save them."""
 
 import re
+import unicodedata
 from collections import Counter
+from decimal import Decimal
 
 from circuitwidth.errors import InputError, Note, quote
-from circuitwidth.formats.graphs.table import NUMBER, Row, read_rows
+from circuitwidth.formats.graphs.table import NUMBER, SPREADSHEET_ERROR, Row, read_rows
 from circuitwidth.model.polynomial import Polynomial, from_edges
 
 _KIND = "(?:node|vertex|id|name|symbol|bus)*"
@@ -15,6 +17,7 @@ _SECOND_END = re.compile(
     f"{_KIND}(?:target|dst|dest|destination|to|end|head|child|nach|ziel|cible|vers|destino){_KIND}"
     "|(?:node|vertex|symbol|end)(?:2|b|v)"
 )
+_NO_VALUE = ("nan", "na", "n/a", "null", "none", "inf", "-", "?")
 _HEADER_WITHIN = 20
 
 
@@ -35,12 +38,12 @@ def parse_edge_list(text: str, note: Note) -> Polynomial:
     ends = _as_whole_numbers(ends, rows, note)
     number: dict[str, int] = {}
     edges = []
-    for (line, _), names in zip(rows, ends, strict=True):
+    for (line, cells), names in zip(rows, ends, strict=True):
         pair = [number.setdefault(name, len(number)) for name in names]
         if len(pair) == 2:
             edges.append((pair[0], pair[1]))
-        elif not pair:
-            raise InputError("this row has nothing in the columns of the two ends", line)
+        elif not pair or len(cells) > columns[0] + 1:
+            raise InputError("an end of the edge is missing; an isolated vertex stands alone on its row", line)
     linked = {v for edge in edges for v in edge}
     if alone := [name for name, v in number.items() if v not in linked]:
         note(f"{quote(alone[0])} has no other end on its row, so it was read as an isolated vertex")
@@ -50,12 +53,14 @@ def parse_edge_list(text: str, note: Note) -> Polynomial:
 
 def _named_header(rows: list[Row]) -> tuple[int, tuple[int, int]] | None:
     """Where the edges begin and which columns hold the ends, if a row names them."""
-    for index, (_, cells) in enumerate(rows[:_HEADER_WITHIN]):
+    for index, (line, cells) in enumerate(rows[:_HEADER_WITHIN]):
         titles = [re.sub(r"[\W_]", "", cell.lower()) for cell in cells]
         first, second = (
             next((i for i, title in enumerate(titles) if end.fullmatch(title)), None)
             for end in (_FIRST_END, _SECOND_END)
         )
+        if first is not None and second is None and titles[first + 1 :] == ["weight"]:
+            raise InputError(f"there is a column {quote(cells[first])}, but none for the other end", line)
         if first is None or second is None:
             continue
         # A network may have vertices called `source` and `target`; then they are on other rows too.
@@ -110,20 +115,34 @@ def _check_shape(rows: list[Row], note: Note) -> None:
 
 
 def _as_whole_numbers(ends: list[list[str]], rows: list[Row], note: Note) -> list[list[str]]:
-    """A spreadsheet may turn 7 into 7.0 or 7,00 in one column and leave it in the other."""
-    words = [index for index, names in enumerate(ends) if not all(map(NUMBER.fullmatch, names))]
+    """A spreadsheet may turn 7000 into 7000.0, 7 000 or 7E+03 in one column and leave it in the other."""
+    words = [(index, name) for index, names in enumerate(ends) for name in names if not NUMBER.fullmatch(name)]
     if not words:
-        return [[re.sub(r"[.,]0{1,2}$", "", name) for name in names] for names in ends]
-    if len(ends) > 3 * len(words):
-        line, cells = rows[words[0]]
-        note(f"line {line} has words among rows of numbers; read {quote(', '.join(cells[:2]))} as vertices too")
+        return [list(map(_plain_number, names)) for names in ends]
+    mostly_numbers = len(ends) > len(words)
+    for index, word in words:
+        if re.fullmatch(SPREADSHEET_ERROR, word) or (mostly_numbers and word.lower() in _NO_VALUE):
+            raise InputError(f"{quote(word)} stands for a missing value, not for a vertex", rows[index][0])
+    if mostly_numbers:
+        note(f"read {quote(words[0][1])} on line {rows[words[0][0]][0]} as a vertex, although most are numbers")
     return ends
+
+
+def _plain_number(name: str) -> str:
+    if name.isascii() and name.isdecimal():
+        return name
+    # 1.000 may be one or a thousand, and a long exponent is no label; both stay as typed.
+    if re.search(r"[.,]\d{3}$|[eE][-+]?0*[1-9]\d{2}|[eE][-+]?\d{4}", name) or len(name) > 100:
+        return name
+    value = Decimal(name.replace(" ", "").replace(",", "."))
+    return str(int(value)) if value == int(value) else name
 
 
 def _note_near_duplicates(names: dict[str, int], note: Note) -> None:
     seen: dict[str, str] = {}
     for name in names:
-        other = seen.setdefault(" ".join(name.casefold().split()).lstrip("0+'"), name)
+        letters = name if name.isdecimal() else re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
+        other = seen.setdefault(letters.lstrip("0") or name, name)
         if other != name:
             note(f"read {quote(other)} and {quote(name)} as different vertices")
             return

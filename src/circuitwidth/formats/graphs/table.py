@@ -10,7 +10,8 @@ from circuitwidth.formats.files import content_lines
 
 Row = tuple[int, list[str]]  # a line number and its cells
 
-NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?")
+NUMBER = re.compile(r"[-+]?\d+(?: \d{3})*(?:[.,]\d*)?(?:[eE][-+]?\d+)?")
+SPREADSHEET_ERROR = r"#(?:N/A|[A-Z]+(?:/0)?[!?])"
 _DELIMITERS = "\t;,|"
 _SAMPLE = 200
 
@@ -28,7 +29,7 @@ def read_rows(text: str, note: Note) -> list[Row]:
 
 
 def _without_comments(text: str, note: Note) -> str:
-    comment = re.compile(r"^[ \t]*(?:[#%]|//).*", flags=re.MULTILINE)
+    comment = re.compile(rf"^[ \t]*(?!{SPREADSHEET_ERROR})(?:[#%]|//).*", flags=re.MULTILINE)
     if doubtful := re.search(r"^[^#%\n].*\n(#\w+[,;\t]#?\w+)$", text, flags=re.MULTILINE):
         note(f"read {quote(doubtful[1])} as a comment; put a name that starts with # in quotes")
     return re.sub(r"(?<=[^\s,;|]) +#(?: [^,;\t\n]*)?$", "", comment.sub("", text), flags=re.MULTILINE)

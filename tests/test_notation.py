@@ -98,6 +98,7 @@ def test_plain_text_needs_no_note():
         ("x1 + ... + x9", "write out every term"),
         ("2*sqrt(x)", "function"),
         ("__import__('os')", "cannot read"),
+        ("\\1", "cannot read"),
         ("# nothing", "empty"),
         ("(" * 200 + "a" + ")" * 200, "nested too deep"),
         ("*".join(f"(a{i} + b{i})" for i in range(30)), "limit"),

@@ -191,7 +191,7 @@ def _operators(raw: str, kinds: dict[str, str], note: Note) -> list[Token]:
         if kinds["^"] != "xor":
             note(f"read {quote(raw)} as an exclusive or, not as a power")
         return [Token("xor", "^"), Token("number", raw[-1], int(raw[-1]))]
-    if raw[-1].isdecimal():
+    if raw[-1].isdecimal() and raw[0] != "\\":
         limits.DIGITS.check(len(raw))
         limits.DIGITS.check(abs(int(raw.lower().partition("e")[2] or 0)))
         value = Fraction(raw)

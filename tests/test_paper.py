@@ -158,6 +158,6 @@ def test_splitting_decides_when_the_heuristics_do_not(monkeypatch):
         assert cw.solve(polynomial, "fpt", 2).answer is (width <= 2)
 
 
-def test_erratum_the_structure_lemma_needs_its_clean_up():
+def test_the_structure_lemma_needs_its_clean_up():
     """For a*b + a*b*c the lists (a, b), (c) meet the lemma's conditions, but no circuit has two qubits."""
     assert cw.solve(cw.Polynomial.parse("a*b + a*b*c")).width == 3

@@ -1,14 +1,14 @@
 import os
 import random
 import signal
-from collections import Counter
 
 import networkx as nx
 import pytest
 
 import circuitwidth as cw
+from circuitwidth.model.graph import ConnectionGraph
 
-from reference import PAPER_FIGURE, command, from_graph, planted, small_cases, structured_polynomial
+from reference import PAPER_FIGURE, brute_width, command, from_graph, planted, small_cases, structured_polynomial
 
 METHODS = ["auto", "heuristic", "wavefront", "sat", "xp", "fpt"]
 HARD = nx.random_regular_graph(5, 300, seed=1)
@@ -61,10 +61,9 @@ def test_the_heuristic_gives_honest_bounds():
         assert result.lower_bound <= width <= result.width
 
 
-def test_connected_graphs_on_six_vertices_have_the_published_counts():
-    """OEIS A343648."""
-    graphs = [graph for graph in nx.graph_atlas_g() if len(graph) == 6 and nx.is_connected(graph)]
-    assert Counter(cw.solve(graph).width for graph in graphs) == {1: 1, 2: 33, 3: 58, 4: 19, 5: 1}
+def test_every_graph_on_up_to_seven_vertices():
+    for graph in nx.graph_atlas_g()[1:]:
+        assert cw.solve(graph).width == brute_width(ConnectionGraph.of(from_graph(graph)))
 
 
 @pytest.mark.parametrize(

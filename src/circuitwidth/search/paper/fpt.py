@@ -4,8 +4,10 @@ It is linear in the symbols for fixed k. Wires are unlabelled and the order of t
 partial order; `states.py` says how that keeps the answers.
 """
 
+import gc
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -36,7 +38,20 @@ def fpt(bounds: Bounds, budget: Budget) -> None:
         decomposition = decompose(bounds.graph, k, budget)
         return None if decomposition is None else run_program(bounds.graph, decomposition, k, budget)
 
-    search_over_k(bounds, budget, "fpt", decide)
+    with _cycle_collector_paused():
+        search_over_k(bounds, budget, "fpt", decide)
+
+
+@contextmanager
+def _cycle_collector_paused() -> Iterator[None]:
+    """The tables hold no cycles, and scanning them again and again would double the time on long inputs."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def nice_nodes(decomposition: Decomposition) -> list[Node]:

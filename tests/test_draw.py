@@ -43,6 +43,12 @@ def test_names_stay_text(tmp_path):
     assert "[red]" in shown and "\x1b" not in shown
 
 
+def test_greek_names_are_set_in_greek(tmp_path):
+    cw.solve(cw.Polynomial.parse("α*λ")).save(tmp_path / "c.tex")
+    text = (tmp_path / "c.tex").read_text()
+    assert text.isascii() and "\\alpha" in text and "\\lambda" in text
+
+
 def test_a_long_circuit_folds_and_keeps_every_label(tmp_path):
     result = cw.solve(planted(random.Random(0), 3, 120))
     result.save(tmp_path / "c.svg", view="circuit")

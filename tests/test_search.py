@@ -96,6 +96,16 @@ def test_a_shuffled_circuit_is_recovered_and_certified(nearest):
     assert cw.verify(polynomial, result).lower_bound_checked
 
 
+def test_square_grids_are_certified_wherever_the_first_layout_starts():
+    for seed in range(6):
+        vertices = random.Random(seed).sample(range(46 * 46), 46 * 46)
+        grid = nx.empty_graph(46 * 46)
+        grid.add_edges_from(
+            (vertices[46 * a + b], vertices[46 * c + d]) for (a, b), (c, d) in nx.grid_2d_graph(46, 46).edges
+        )
+        assert cw.solve(grid, threads=1).lower_bound == 46
+
+
 def test_a_seed_gives_one_layout_on_one_thread():
     graph = nx.random_regular_graph(3, 66, seed=5)
     runs = [cw.solve(graph, threads=1, seed=7, time_limit=limit).wires for limit in (60, 600, None)]

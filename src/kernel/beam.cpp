@@ -114,7 +114,8 @@ std::optional<Symbols> beam(const Graph& graph, int at_most, int breadth, int bo
     if (at_most < 0 || board_bytes(graph) > memory_bytes) return std::nullopt;
     return on_board(graph, [&](const auto& board) {
         const std::size_t bytes_per_breadth = 4 * (at_most + 1) * (board.set_bytes() + 24);
-        const std::size_t fits = std::max<std::size_t>(1, std::min<std::size_t>(breadth, memory_bytes / bytes_per_breadth));
+        const std::size_t fits =
+            std::max<std::size_t>(1, std::min<std::size_t>(breadth, memory_bytes / bytes_per_breadth));
         return Beam<std::decay_t<decltype(board)>>(board, at_most, fits, bonus, seed).run(poll);
     });
 }

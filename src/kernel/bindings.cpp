@@ -67,7 +67,8 @@ NB_MODULE(_kernel, module) {
         "beam",
         [](const Graph& graph, int at_most, int breadth, int bonus, std::uint64_t seed, std::size_t memory_bytes,
            const ShouldStop& should_stop) {
-            return polled(should_stop, [&](Poll& poll) { return beam(graph, at_most, breadth, bonus, seed, memory_bytes, poll); });
+            return polled(should_stop,
+                          [&](Poll& poll) { return beam(graph, at_most, breadth, bonus, seed, memory_bytes, poll); });
         },
         "graph"_a, "at_most"_a, "breadth"_a, "bonus"_a, "seed"_a, "memory_bytes"_a, "should_stop"_a);
 
@@ -97,7 +98,8 @@ NB_MODULE(_kernel, module) {
         "quadratic_gaps",
         [](int symbols, int branched, const std::vector<Symbols>& terms, std::uint64_t first, std::uint64_t last,
            const ShouldStop& should_stop) {
-            return polled(should_stop, [&](Poll& poll) { return quadratic_gaps(symbols, branched, terms, first, last, poll); });
+            return polled(should_stop,
+                          [&](Poll& poll) { return quadratic_gaps(symbols, branched, terms, first, last, poll); });
         },
         "symbols"_a, "branched"_a, "terms"_a, "first"_a, "last"_a, "should_stop"_a);
 

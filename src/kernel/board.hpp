@@ -112,8 +112,10 @@ auto on_board(const Graph& graph, Run run) {
     int count = 0;
     for (int v = 0; v < graph.size(); ++v) count = std::max(count, graph.neighbours(v).size() + 1);
     const int n = graph.size();
-    if (n <= 64) return count < 8 ? run(Board<1, 3>(graph)) : count < 16 ? run(Board<1, 4>(graph)) : run(Board<1, 7>(graph));
-    if (n <= 128) return count < 8 ? run(Board<2, 3>(graph)) : count < 16 ? run(Board<2, 4>(graph)) : run(Board<2, 8>(graph));
+    if (n <= 64)
+        return count < 8 ? run(Board<1, 3>(graph)) : count < 16 ? run(Board<1, 4>(graph)) : run(Board<1, 7>(graph));
+    if (n <= 128)
+        return count < 8 ? run(Board<2, 3>(graph)) : count < 16 ? run(Board<2, 4>(graph)) : run(Board<2, 8>(graph));
     if (n <= 256) return run(Board<4, 9>(graph));
     if (n <= 512) return run(Board<8, 10>(graph));
     return count < 64 ? run(Board<0, 6>(graph)) : run(Board<0, 24>(graph));

@@ -114,7 +114,8 @@ int bound_from(const Graph& graph, const std::vector<int>& halves) {
                 if (!std::exchange(seen[u], true)) component.push_back(u);
             }
         }
-        bound += static_cast<int>(std::max<std::int64_t>(1, static_cast<std::int64_t>(component.size()) - usable_halves / 2));
+        const std::int64_t left_over = static_cast<std::int64_t>(component.size()) - usable_halves / 2;
+        bound += static_cast<int>(std::max<std::int64_t>(1, left_over));
     }
     return bound;
 }

@@ -61,7 +61,8 @@ struct Split {
 };
 
 template <int W>
-std::map<int, std::int64_t> sum_gaps(int free, const std::vector<Split>& terms, std::uint64_t first, std::uint64_t last, Poll& poll) {
+std::map<int, std::int64_t> sum_gaps(int free, const std::vector<Split>& terms, std::uint64_t first,
+                                     std::uint64_t last, Poll& poll) {
     const auto none = Bits<W>::none(free);
     Bits<W> everything = none;
     for (int v = 0; v < free; ++v) everything.add(v);

@@ -146,7 +146,8 @@ private:
                 bool seen = false;
                 if (use_table) {
                     const int spent = shared_.at_most - spare;
-                    const int redundant_from = shared_.table.visit(child.slot, child.state.waiting, spent + cost, task_);
+                    const int redundant_from =
+                        shared_.table.visit(child.slot, child.state.waiting, spent + cost, task_);
                     // A superset of this very set came at no greater cost.
                     if (redundant_from <= spent) return;
                     seen = redundant_from <= spent + cost;

@@ -1,5 +1,7 @@
 """A circuit as a LaTeX document that uses the quantikz package."""
 
+import unicodedata
+
 from circuitwidth.draw.grid import Cell, columns, folded
 from circuitwidth.draw.labels import printable
 from circuitwidth.limits import Limit
@@ -9,6 +11,9 @@ from circuitwidth.model.circuit import Circuit
 WIRES = Limit(100, "wires in a quantikz drawing")
 GATES = Limit(5_000, "gates in a quantikz drawing")
 _COLUMNS_PER_PAGE = 24
+_GREEK = {
+    mark: unicodedata.name(mark).split()[-1].lower().replace("lamda", "lambda") for mark in "αβγδεζηθικλμνξπρστυφχψω"
+}
 
 
 def as_quantikz(circuit: Circuit, wires: list[list[str]]) -> str:
@@ -41,6 +46,12 @@ def _cell(cell: Cell | None) -> str:
 
 
 def _escaped(name: str) -> str:
+    return "".join(
+        rf"\ensuremath{{\{_GREEK[mark]}}}" if mark in _GREEK else _as_ascii(mark) for mark in printable(name, 40)
+    )
+
+
+def _as_ascii(text: str) -> str:
     """Every mark that is not a letter or a digit goes in by its number, and any TeX engine can set the rest."""
-    plain = printable(name, 40).encode("ascii", "namereplace").decode().replace(r"\N{GREEK SMALL LETTER ", "{")
+    plain = text.encode("ascii", "namereplace").decode().removeprefix(r"\N")
     return "".join(mark if mark.isalnum() or mark == " " else rf"\char{ord(mark)}{{}}" for mark in plain)

@@ -5,21 +5,18 @@ reached. On one thread no choice depends on the clock, so a seed always gives th
 """
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
-from circuitwidth import _kernel
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import Layout
 from circuitwidth.search import sat
 from circuitwidth.search.bounds import Bounds, Tally
 from circuitwidth.search.budget import Budget
+from circuitwidth.search.certify import certify_graph, certify_layout, try_proofs
 from circuitwidth.search.heuristic import first_layout, lower_the_width
 from circuitwidth.search.lower.bramble import bramble_bound
-from circuitwidth.search.lower.degree import clique_bound, degree_bound
-from circuitwidth.search.lower.forts import fort_bound
-from circuitwidth.search.lower.minor import minor_bound, wire_halves
-from circuitwidth.search.lower.nullity import nullity_bound
+from circuitwidth.search.lower.degree import degree_bound
 from circuitwidth.search.lower.path_cover import path_cover_bound
 from circuitwidth.search.proof import Proof
 from circuitwidth.search.reductions.branches import cut_branches
@@ -30,9 +27,7 @@ from circuitwidth.search.wavefront import Wavefront, try_directly
 _SMALL = 64  # symbols; up to here, trying for the proof at once is quicker than anything else
 _LARGE = 20_000
 _BITSET_SYMBOLS = 16_384
-_MINOR_ARCS = 200_000
 _REDUCTION_ROUNDS = 4
-_BRAMBLE_TRIES = 3
 _FIRST_EFFORT = 2_000
 _CERTIFICATE_EFFORT = 30_000
 _SAT_EFFORT = 400_000
@@ -84,7 +79,7 @@ def _first_look(bounds: Bounds, budget: Budget, exact: bool) -> None:
     bounds.prove(degree_bound(graph))
     if budget.expired() or len(graph) <= _SMALL:
         first_layout(bounds, budget, passes=0)
-        _prove(bounds, budget, partial(path_cover_bound, bounds, budget))
+        try_proofs(bounds, budget, partial(path_cover_bound, bounds, budget))
         if exact and not budget.expired():
             try_directly(bounds, budget, nodes=2_000)
         return
@@ -94,26 +89,20 @@ def _first_look(bounds: Bounds, budget: Budget, exact: bool) -> None:
     # Paths settle trees and reversible circuits at once. On other deep circuits they are slow and useless.
     by_paths_first = bounds.upper**2 > len(graph) or len(graph) < _LARGE
     if by_paths_first:
-        _prove(bounds, budget, path_cover)
-    _prove(bounds, budget, partial(_deep_circuit_bound, bounds, budget))
+        try_proofs(bounds, budget, path_cover)
+    try_proofs(bounds, budget, partial(_deep_circuit_bound, bounds, budget))
     before = bounds.upper
     first_layout(bounds, budget, passes=60)
     if bounds.upper < before:
-        _prove(bounds, budget, partial(_deep_circuit_bound, bounds, budget))
+        try_proofs(bounds, budget, partial(_deep_circuit_bound, bounds, budget))
     if not by_paths_first:
-        _prove(bounds, budget, path_cover)
+        try_proofs(bounds, budget, path_cover)
 
 
 def _deep_circuit_bound(bounds: Bounds, budget: Budget) -> Proof | None:
     if bounds.upper**2 > len(bounds.graph):
         return None
     return bramble_bound(bounds.graph, bounds.wires(), budget, bounds.target + 1)
-
-
-def _prove(bounds: Bounds, budget: Budget, *attempts: Callable[[], Proof | None]) -> None:
-    for attempt in attempts:
-        if not bounds.settled() and not budget.expired():
-            bounds.prove(attempt())
 
 
 def _reduce(graph: ConnectionGraph, budget: Budget, exact: bool) -> Remainder:
@@ -172,9 +161,9 @@ def _rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
             proof_effort = wavefront.forecast(bounds.target) * effort_per_node
         if effort >= _CERTIFICATE_EFFORT and proof_effort > 64 * effort and not bounds.settled():
             if certified_width is None:
-                counting_bound = _certify_graph(bounds, budget, effort)
+                counting_bound = certify_graph(bounds, budget, effort)
             if certified_width != bounds.upper or effort <= _HEURISTIC_EFFORT:
-                _certify_layout(bounds, budget, effort)
+                certify_layout(bounds, budget, effort)
             certified_width = bounds.upper
         if exact and effort >= _SAT_EFFORT and not bounds.settled():
             # CP-SAT proves by counting heads in forts and paths, so it does well where those come close.
@@ -184,27 +173,3 @@ def _rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
                 sat.solve_link_model(bounds, budget, seconds=effort / 1e6)
         yield effort
         effort *= 4 if effort < _HEURISTIC_EFFORT else 2
-
-
-def _certify_graph(bounds: Bounds, budget: Budget, effort: int) -> int:
-    """The bounds that need no layout. Returns the better of those from forts and from paths."""
-    budget.method = "bounds"
-    graph = bounds.graph
-    forts = fort_bound(bounds, budget, effort // 2)
-    counting_bound = max(forts.bound, bounds.lower if bounds.proof.kind == "path cover" else 0)
-    bounds.prove(forts)
-    if graph.arcs() <= _MINOR_ARCS:
-        _prove(bounds, budget, partial(clique_bound, graph, budget), partial(minor_bound, graph, budget))
-    return counting_bound
-
-
-def _certify_layout(bounds: Bounds, budget: Budget, effort: int) -> None:
-    budget.method = "bounds"
-    graph, wires = bounds.graph, bounds.wires()
-    for _ in range(_BRAMBLE_TRIES):
-        _prove(bounds, budget, partial(bramble_bound, graph, wires, budget, bounds.lower + 1))
-        # Wires grown afresh from the tails run straighter than those of a greedy start.
-        wires = _kernel.wires_from(bounds.kernel, [wire[-1] for wire in wires])
-    _prove(bounds, budget, partial(nullity_bound, bounds, budget, effort // 2))
-    if len(graph) >= 4 * len(wires) and len(wires) ** 2 <= _MINOR_ARCS:
-        _prove(bounds, budget, lambda: minor_bound(graph, budget, wire_halves(wires)))

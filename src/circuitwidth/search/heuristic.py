@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import partial
 
 from circuitwidth import _kernel
+from circuitwidth.model.layout import Layout
 from circuitwidth.search.bounds import Bounds
 from circuitwidth.search.budget import Budget
 from circuitwidth.search.threads import in_background
@@ -15,6 +16,7 @@ _BEAM_SYMBOLS = 2048
 _BOUNDARY_BONUSES = (0, 4, 8, 2)
 _EDGE_VISITS_PER_EFFORT = 60
 _EFFORT_WORTH_THREADS = 50_000
+_FRESH_PASSES = 200
 
 
 def first_layout(bounds: Bounds, budget: Budget, passes: int) -> None:
@@ -25,6 +27,13 @@ def first_layout(bounds: Bounds, budget: Budget, passes: int) -> None:
         bounds.offer(
             _kernel.improve(bounds.kernel, given, bounds.enough, work, budget.seed_for(passes), budget.expired)
         )
+
+
+def fresh_layout(bounds: Bounds, budget: Budget, purpose: int) -> Layout:
+    """A layout from a new greedy start, about as narrow as the best one if that is easy to reach."""
+    work = _FRESH_PASSES * (bounds.graph.arcs() + len(bounds.graph))
+    heads = _kernel.improve(bounds.kernel, (), bounds.upper, work, budget.seed_for(purpose), budget.expired)
+    return _kernel.wires_from(bounds.kernel, heads)
 
 
 def lower_the_width(bounds: Bounds, budget: Budget, effort: int) -> None:

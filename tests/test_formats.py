@@ -149,7 +149,7 @@ def test_graph6_and_sparse6_match_networkx(size):
         ("g.csv", b"PK\x03\x04", "spreadsheet"),
         ("g", b"\x00\x01\x02\x03", "binary"),
         ("g.poly", b"\xff\xfea\x00*", "cut off"),
-        ("g.poly", gzip.compress(b"a*b")[:-6], "cannot read"),
+        ("g.poly", gzip.compress(b"a*b", mtime=0)[:-6], "cannot read"),
         ("g", "p cnf 1 1\n1 0\n", "hardness reduce"),
     ],
 )

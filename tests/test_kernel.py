@@ -94,6 +94,11 @@ def test_a_limit_leaves_the_question_open():
         _kernel.wavefront(kernel, 20, (), 1 << 60, 0, 1 << 30, 2, lambda: 1 / 0)
 
 
+def test_a_fort_search_gives_up_on_a_large_fort_when_its_work_is_spent():
+    kernel = compiled(ConnectionGraph.of(from_graph(nx.random_regular_graph(3, 4000, seed=0))))
+    assert _kernel.small_forts(kernel, 1000, 0, never) == []
+
+
 def test_symbols_out_of_range_are_an_error():
     with pytest.raises(IndexError):
         _kernel.Graph([[1]], [[]])

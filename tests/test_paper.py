@@ -141,6 +141,7 @@ def test_bag_splitting_never_refuses_a_narrow_circuit(monkeypatch, wires, size):
     splits = []
     split = korhonen._split
     monkeypatch.setattr(korhonen, "_split", lambda *arguments: splits.append(1) or split(*arguments))
+    monkeypatch.setattr(korhonen, "_AXES_AT_ONCE", 2 * wires + 1)  # so that large bags go in pieces
     for seed in range(3):
         graph = ConnectionGraph.of(planted(random.Random(seed), wires, size))
         tree = korhonen.by_splitting(graph, wires, budget())

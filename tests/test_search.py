@@ -1,3 +1,4 @@
+import itertools
 import os
 import random
 import signal
@@ -7,6 +8,7 @@ import pytest
 
 import circuitwidth as cw
 from circuitwidth.model.graph import ConnectionGraph
+from circuitwidth.search.budget import Budget
 
 from reference import PAPER_FIGURE, brute_width, command, from_graph, planted, small_cases, structured_polynomial
 
@@ -118,6 +120,17 @@ def test_a_limit_gives_a_layout_and_honest_bounds(method, limits):
     result = cw.solve(HARD, method, **limits)
     assert not result.optimal and cw.verify(HARD, result)
     assert cw.solve(HARD, method, at_most=55, **limits).answer is None
+
+
+@pytest.mark.parametrize(("method", "size"), list(zip(METHODS, [70, 70, 45, 24, 14, 14], strict=True)))
+def test_stopping_at_any_poll_leaves_honest_bounds(monkeypatch, method, size):
+    polynomial = from_graph(nx.barabasi_albert_graph(size, 2, seed=3))
+    width = cw.solve(polynomial).width
+    for last in [*range(20), *range(20, 400, 19)]:
+        polls = itertools.count()
+        monkeypatch.setattr(Budget, "expired", lambda self, polls=polls, last=last: next(polls) >= last)
+        result = cw.solve(polynomial, method, threads=1)
+        assert result.lower_bound <= width <= result.width and cw.verify(polynomial, result)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -10,18 +10,23 @@
 namespace circuitwidth {
 namespace {
 
+constexpr int largest_always_finished = 256;
+
 class FortFinder {
 public:
     FortFinder(const Graph& graph, std::uint64_t seed)
         : graph_(graph), random_(seed), inside_(graph.size()), touching_(graph.size()), linked_(graph.size()) {}
 
-    Symbols find(int seed_symbol) {
+    // Shrinking a large fort takes quadratic time. If that is cut short, the finder is of no more use.
+    std::optional<Symbols> find(int seed_symbol, std::uint64_t most_work, Poll& poll) {
         members_.clear();
         doors_.clear();
         grow(seed_symbol);
         random_.shuffle(members_);
-        for (int v : members_)
+        for (int v : members_) {
+            if (size_ > largest_always_finished && (work > most_work || poll.stopped())) return std::nullopt;
             if (inside_[v]) try_without(v);
+        }
         Symbols fort;
         for (int v : members_)
             if (inside_[v]) fort.push_back(v), flip(v);
@@ -106,8 +111,11 @@ private:
 std::vector<Symbols> small_forts(const Graph& graph, std::uint64_t work, std::uint64_t seed, Poll& poll) {
     FortFinder finder(graph, seed);
     std::set<Symbols> found;
-    for (int v = 0; v < graph.size() && finder.work < work && !poll.stopped(); v = (v + 1) % graph.size())
-        found.insert(finder.find(v));
+    for (int v = 0; v < graph.size() && finder.work < work && !poll.stopped(); v = (v + 1) % graph.size()) {
+        const std::optional<Symbols> fort = finder.find(v, work, poll);
+        if (!fort) break;
+        found.insert(*fort);
+    }
     std::vector<Symbols> forts(found.begin(), found.end());
     std::stable_sort(forts.begin(), forts.end(), [](auto& a, auto& b) { return a.size() < b.size(); });
     return forts;

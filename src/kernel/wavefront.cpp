@@ -27,6 +27,9 @@ namespace {
 constexpr int table_from_spare = 2;
 constexpr int tasks_per_thread = 512;
 constexpr std::uint64_t nodes_between_checks = 512;
+// A node with many moves is slow, so checks also go by steps. Comparing a move with a sleeper is one.
+constexpr std::uint64_t steps_between_checks = 1 << 21, steps_per_closure = 256;
+constexpr std::size_t sleepers_per_node = 64;
 
 template <class Board>
 struct Shared {
@@ -126,7 +129,7 @@ private:
     }
 
     void expand(const State& state, int spare, int depth) {
-        if (++nodes_ >= nodes_between_checks || is_large_) check_limits(depth);
+        if (++nodes_ >= nodes_between_checks || steps_ >= steps_between_checks || is_large_) check_limits(depth);
         Frame& here = *frames_[depth];
         // Above the split the threads must agree on the tree, so the table stays out of it.
         const bool remember = depth >= split_depth_;
@@ -141,6 +144,7 @@ private:
             std::sort(here.order.begin(), here.order.end());
             for (std::uint64_t key : here.order) {
                 const Child& child = here.children[static_cast<std::uint32_t>(key)];
+                if (is_large_ && stops_after(here.sleepers.size() / sleepers_per_node)) return;
                 if (here.is_redundant(child.move, unchecked)) continue;
                 int credit = cost;
                 bool seen = false;
@@ -167,15 +171,12 @@ private:
     bool list_children(Frame& here, const State& state, const Set& candidates, bool use_table) {
         here.children.clear();
         here.order.clear();
+        steps_ += candidates.count() * (steps_per_closure + here.sleepers.size());
         bool finished = false;
         candidates.for_each([&](int v) {
+            if (finished || (is_large_ && stops_after(here.sleepers.size() / sleepers_per_node))) return;
             const Move move{board_.around[v] & state.waiting, board_.links[v] & state.waiting, v};
-            if (finished || !move.targets.any() || here.is_redundant(move, 0)) return;
-            if (is_large_) {
-                ++nodes_;
-                check_limits(0);
-                if (shared_.stop) return;
-            }
+            if (!move.targets.any() || here.is_redundant(move, 0) || (is_large_ && stops_after(1))) return;
             const State next = board_.after(state, move.fresh);
             const std::uint64_t waiting = next.waiting.count();
             if (waiting == 0) finished = true, here.symbol = v;
@@ -210,8 +211,16 @@ private:
         shared_.stop = true;
     }
 
+    // On a large board, one closure or one pass over the sleepers is long enough to count and to poll for.
+    bool stops_after(std::uint64_t nodes) {
+        nodes_ += nodes;
+        if (nodes) check_limits(0);
+        return shared_.stop.load(std::memory_order_relaxed);
+    }
+
     void check_limits(int depth) {
         constexpr int deepest_safe_recursion = 2000;
+        steps_ = 0;
         std::size_t sets = 0;
         for (const auto& each : frames_)
             sets += each->sleepers.capacity() + each->children.capacity() * (sizeof(Child) / sizeof(Set));
@@ -224,10 +233,10 @@ private:
     const Board& board_;
     const int split_depth_;
     Poll* const poll_;
-    const bool is_large_ = board_.size > 512;  // then even one closure is long enough to count and to poll for
+    const bool is_large_ = board_.size > 512;
     std::vector<std::unique_ptr<Frame>> frames_;
     typename FortIndex<Set>::Row scratch_;
-    std::uint64_t nodes_ = 0;
+    std::uint64_t nodes_ = 0, steps_ = 0;
     std::uint32_t task_ = 0, claimed_ = 0;
 };
 

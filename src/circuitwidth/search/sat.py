@@ -90,7 +90,11 @@ def _build(model: "cp_model.CpModel", bounds: Bounds, budget: Budget) -> "Sequen
     graph = bounds.graph
     size = len(graph)
     is_head = [model.new_bool_var("") for _ in range(size)]
-    hands_over = [{v: model.new_bool_var("") for v in graph.links[u]} for u in range(size)]
+    hands_over = []
+    for row in graph.links:
+        if budget.expired():
+            return []
+        hands_over.append({v: model.new_bool_var("") for v in row})
     start = [model.new_int_var(0, size, "") for _ in range(size)]
     for u, choices in enumerate(hands_over):
         if budget.expired():

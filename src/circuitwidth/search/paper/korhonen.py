@@ -9,7 +9,8 @@ Deviations: symbols are added one at a time, so no bag ever exceeds 2k+3, and ea
 the whole tree. The time is 2^O(k) times a polynomial, where Korhonen's is linear.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,9 @@ from circuitwidth.search.budget import Budget
 from circuitwidth.search.paper.deciding import stay_within
 from circuitwidth.search.paper.decomposition import Decomposition, rooted
 
+Table = NDArray[Any]
+
+_AXES_AT_ONCE = 10
 _SEPARATOR = 3  # the sides are 0, 1 and 2
 _IN_SEPARATOR = np.array([0, 0, 0, 1.0])
 _EDGE_COST = np.array([[0 if a == b or _SEPARATOR in (a, b) else np.inf for b in range(4)] for a in range(4)])
@@ -61,10 +65,26 @@ def _add_symbol(tree: Decomposition, v: int, neighbours: set[int]) -> None:
     parents.append(max(anchor, 0))
 
 
-def _spread(table: NDArray[np.float64], symbols: Iterable[int], bag: Sequence[int]) -> NDArray[np.float64]:
+def _spread(table: Table, symbols: Iterable[int], bag: Sequence[int]) -> Table:
     """A table over some symbols of a sorted bag, shaped to broadcast over the bag."""
     own = set(symbols)
     return table.reshape([4 if v in own else 1 for v in bag])
+
+
+def _pieces(table: Table, leading_axes: int, budget: Budget) -> Iterator[tuple[int, ...]]:
+    """Indices that cut the table along those axes into pieces small enough to keep to the deadline."""
+    for piece in np.ndindex(table.shape[: max(0, min(leading_axes, table.ndim - _AXES_AT_ONCE))]):
+        stay_within(budget)
+        yield piece
+
+
+def _minimise(table: Table, kept_axes: int, budget: Budget) -> tuple[Table, Table]:
+    """The least entry over the other axes, and its flat position among them."""
+    least, best = np.empty(table.shape[:kept_axes]), np.empty(table.shape[:kept_axes], np.intp)
+    for piece in _pieces(table, kept_axes, budget):
+        flat = table[piece].reshape(*least.shape[len(piece) :], -1)
+        least[piece], best[piece] = flat.min(axis=-1), flat.argmin(axis=-1)
+    return least, best
 
 
 def _minimum_split(graph: ConnectionGraph, tree: Decomposition, budget: Budget) -> dict[int, int] | None:
@@ -75,7 +95,7 @@ def _minimum_split(graph: ConnectionGraph, tree: Decomposition, budget: Budget) 
         depth[index] = depth[parent] + 1
     # A symbol in the separator costs more than all the distances together.
     unit = float(len(graph) * (max(depth) + 1))
-    from_children: list[list[NDArray[np.float64]]] = [[] for _ in bags]
+    from_children: list[list[Table]] = [[] for _ in bags]
     choices = {}
     stored = 0
     for index in reversed(range(len(bags))):
@@ -83,21 +103,25 @@ def _minimum_split(graph: ConnectionGraph, tree: Decomposition, budget: Budget) 
         stay_within(budget, 4 * 8 * 4 ** len(bag) + stored)
         shared = [v for v in bag if index and v in tree.bags[parent]]
         own = [v for v in bag if v not in shared]
-        cost = sum(from_children.pop(), np.zeros((4,) * len(bag)))
+        addends = from_children.pop()
         for v in own:
-            cost += _spread(_IN_SEPARATOR * (unit + depth[index]), [v], bag)
-            for u in tree.bags[index].intersection(graph.neighbours[v]):
-                cost += _spread(_EDGE_COST, [u, v], bag)
+            addends.append(_spread(_IN_SEPARATOR * (unit + depth[index]), [v], bag))
+            addends += (_spread(_EDGE_COST, [u, v], bag) for u in tree.bags[index].intersection(graph.neighbours[v]))
+        cost = np.zeros((4,) * len(bag))
+        for piece in _pieces(cost, len(bag), budget):
+            for addend in addends:
+                cost[piece] += np.broadcast_to(addend, cost.shape)[piece]
         if index:
-            by_shared = cost.transpose([bag.index(v) for v in shared + own]).reshape((4,) * len(shared) + (-1,))
-            choices[index] = (shared, own, by_shared.argmin(axis=-1))
-            from_children[parent].append(_spread(np.asarray(by_shared.min(axis=-1)), shared, bags[parent]))
+            least, best = _minimise(cost.transpose([bag.index(v) for v in shared + own]), len(shared), budget)
+            choices[index] = (shared, own, best)
+            from_children[parent].append(_spread(least, shared, bags[parent]))
             stored += 16 * 4 ** len(shared)
 
     root = bags[0]
     for side in range(3):
-        share = sum(_spread(np.eye(4)[side], [v], root) for v in root)
-        cost[np.floor(cost / unit) + share >= len(root)] = np.inf
+        share = np.asarray(sum(_spread(np.eye(4, dtype=np.int8)[side], [v], root) for v in root))
+        for piece in _pieces(cost, len(root), budget):
+            cost[piece][np.floor(cost[piece] / unit) + share[piece] >= len(root)] = np.inf
     if np.isinf(cost.min()):
         return None
     side_of = dict(zip(root, map(int, np.unravel_index(cost.argmin(), cost.shape)), strict=True))

@@ -7,7 +7,12 @@ from pathlib import Path
 
 from measure import HERE, figure, header, machine, row, run
 
-PEERS = {"statevector": "Aer state vector", "matrix_product_state": "Aer MPS", "quimb": "quimb"}
+PEERS = {
+    "statevector": "Aer state vector",
+    "matrix_product_state": "Aer MPS",
+    "quimb": "quimb",
+    "quimb_greedy": "quimb greedy",
+}
 
 
 def main() -> None:

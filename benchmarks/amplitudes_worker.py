@@ -28,21 +28,22 @@ def with_aer(method: str, circuit: QuantumCircuit) -> complex:
     return complex(simulator.run(runnable, shots=1).result().data()["amplitudes"][0])
 
 
-def with_quimb(circuit: QuantumCircuit) -> complex:
+def with_quimb(optimize: str, circuit: QuantumCircuit) -> complex:
     import quimb.tensor
 
     network = quimb.tensor.Circuit(circuit.num_qubits)
     for instruction in circuit.data:
         qubits = [circuit.find_bit(bit).index for bit in instruction.qubits]
         network.apply_gate(instruction.name.upper(), *instruction.params, *qubits)
-    return complex(network.amplitude("0" * circuit.num_qubits))
+    return complex(network.amplitude("0" * circuit.num_qubits, optimize=optimize))
 
 
 SIMULATORS = {
     "circuitwidth": with_circuitwidth,
     "statevector": partial(with_aer, "statevector"),
     "matrix_product_state": partial(with_aer, "matrix_product_state"),
-    "quimb": with_quimb,
+    "quimb": partial(with_quimb, "auto-hq"),  # its default
+    "quimb_greedy": partial(with_quimb, "greedy"),
 }
 
 
@@ -54,7 +55,8 @@ def main(name: str, path: str) -> None:
     small = qasm2.loads('include "qelib1.inc"; qreg q[2]; h q; t q; cz q[0], q[1]; t q; h q;')
     SIMULATORS[name](small)  # loads the modules
     times: list[float] = []
-    while len(times) < 5 and sum(times) < 3:
+    # quimb compiles code and finds a contraction order on its first run, and reuses both on the next.
+    while len(times) < 5 and sum(times) + min(times, default=0) < 45:
         started = time.perf_counter()
         value = SIMULATORS[name](circuit)
         times.append(time.perf_counter() - started)

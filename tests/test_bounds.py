@@ -9,6 +9,7 @@ from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.search.bounds import Bounds
 from circuitwidth.search.heuristic import first_layout
 from circuitwidth.search.lower.bramble import bramble_bound
+from circuitwidth.search.lower.cycles import CycleBound
 from circuitwidth.search.lower.degree import clique_bound, degree_bound
 from circuitwidth.search.lower.forts import fort_bound
 from circuitwidth.search.lower.minor import minor_bound, wire_halves
@@ -23,6 +24,7 @@ BOUNDS = {
     "degree": lambda b: degree_bound(b.graph),
     "clique": lambda b: clique_bound(b.graph, budget()),
     "path cover": lambda b: path_cover_bound(b, budget()),
+    "cycles": lambda b: CycleBound(b.graph, budget()).advance(10**6, len(b.graph)),
     "forts": lambda b: fort_bound(b, budget(), min(5000, len(b.graph) ** 2)),
     "minor": lambda b: minor_bound(b.graph, budget()),
     "minor of halves": lambda b: minor_bound(b.graph, budget(), wire_halves(b.wires())),
@@ -65,6 +67,7 @@ def test_no_bound_is_above_the_width(cases, kind):
         ("degree", nx.complete_graph(30), 29),
         ("clique", nx.lollipop_graph(12, 5), 11),
         ("path cover", nx.balanced_tree(3, 4), 61),
+        ("cycles", nx.windmill_graph(9, 3), 10),
         ("forts", nx.windmill_graph(9, 3), 9),
         ("bramble", nx.grid_2d_graph(7, 30), 7),
         ("nullity", nx.hypercube_graph(6), 32),
@@ -93,12 +96,19 @@ def test_forged_certificates_never_prove_too_much():
             shuffled, count = rng.sample(names, len(names)), rng.randint(1, len(names))
             return [shuffled[i::count] for i in range(count)]
 
+        def weighted(symbols, cycles):
+            weights = {"symbol_weights": symbols, "cycle_weights": cycles}
+            weights = {field: [rng.randint(-1, 3) for _ in items] for field, items in weights.items()}
+            return {"kind": "cycles", "symbols": symbols, "cycles": cycles, "denominator": rng.randint(0, 2), **weights}
+
         arity = {"lone": 1, "leaf": 2, "fork": 3, "twin": 3}
         steps = [[rule, *rng.choices(names, k=arity[rule])] for rule in rng.choices(list(arity), k=rng.randint(0, 2))]
         parts = [{"holding": v, "kind": "degree", "bound": rng.randint(1, width + 1)} for v in subset()[:2]]
         for forged in (
             {"kind": "clique", "symbols": subset()},
             {"kind": "path cover", "half": subset(), "whole": subset()},
+            weighted(subset()[:2], family()[:2]),
+            weighted([], [subset(), subset()]),
             {"kind": "minor", "branch_sets": family()},
             {"kind": "bramble", "rows": family(), "columns": family()},
             {"kind": "forts", "forts": family()},

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit, qasm2, qasm3
+from qiskit import QuantumCircuit, qasm2, qasm3, transpile
 from qiskit.circuit import Gate, Parameter, library
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector, random_clifford, random_unitary
 
@@ -171,6 +171,15 @@ def test_a_term_of_high_degree_is_written_in_openqasm_2(tmp_path, degree, coeffi
     cw.solve(polynomial).save(tmp_path / "c.qasm")
     assert qasm2.load(tmp_path / "c.qasm").num_qubits == degree
     assert list(cw.extract(cw.read(tmp_path / "c.qasm")).terms.values()) == [coefficient]
+
+
+def test_a_transpiled_fourier_transform_is_certified():
+    circuit = QuantumCircuit(16)
+    circuit.h(range(0, 16, 2))
+    circuit.append(library.QFTGate(16), range(16))
+    circuit = transpile(circuit, basis_gates=["rz", "sx", "cx"], optimization_level=0)
+    result = cw.solve(circuit, threads=1)
+    assert result.optimal and cw.verify(circuit, result).lower_bound_checked
 
 
 def test_the_example_shrinks():

@@ -17,6 +17,7 @@ _PROOFS = {
     "degree": "the least degree",
     "clique": "a clique",
     "path cover": "the path cover bound",
+    "cycles": "the path cover bound with cycles",
     "minor": "the least degree of a minor",
     "bramble": "a bramble",
     "forts": "disjoint forts",

@@ -13,7 +13,7 @@ from circuitwidth.model.layout import Layout
 from circuitwidth.search import sat
 from circuitwidth.search.bounds import Bounds, Tally
 from circuitwidth.search.budget import Budget
-from circuitwidth.search.certify import certify_graph, certify_layout, try_proofs
+from circuitwidth.search.certify import Certifier, try_proofs
 from circuitwidth.search.heuristic import first_layout, lower_the_width
 from circuitwidth.search.lower.bramble import bramble_bound
 from circuitwidth.search.lower.degree import degree_bound
@@ -30,6 +30,7 @@ _BITSET_SYMBOLS = 16_384
 _REDUCTION_ROUNDS = 4
 _FIRST_EFFORT = 2_000
 _CERTIFICATE_EFFORT = 30_000
+_CYCLE_EFFORT = 100_000
 _SAT_EFFORT = 400_000
 _HEURISTIC_EFFORT = 2_000_000
 
@@ -144,32 +145,31 @@ def _rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
     graph = bounds.graph
     passing_effort = (graph.arcs() + len(graph)) // 4
     wavefront = Wavefront(bounds, budget) if exact and len(graph) <= _BITSET_SYMBOLS else None
-    effort_per_node = 1 + len(graph) // 128 if len(graph) <= 512 else len(graph) // 128
     effort = max(_FIRST_EFFORT, passing_effort)
     last_effort = max(_HEURISTIC_EFFORT, 100 * passing_effort)
-    counting_bound = stalled = 0
-    certified_width = None
+    certifier = Certifier(bounds, budget)
+    stalled = 0
     while not bounds.settled() and not budget.expired() and (exact or effort <= last_effort):
         before = bounds.upper
         lower_the_width(bounds, budget, effort // (2 if not exact else 8 if stalled < 3 else 24))
         stalled = stalled + 1 if bounds.upper == before else 0
         proof_effort = float("inf")
+        if effort >= _CYCLE_EFFORT:
+            certifier.try_cycles(32 * effort)  # it seldom needs all that, and it is far quicker than a search
         if wavefront:
+            # Closures run along the wires, so nodes are dearer where those are long.
+            effort_per_node = 1 + len(graph) // 128 + min(16, len(graph) ** 2 // (1024 * bounds.upper))
             wavefront.advance(effort // effort_per_node)
             if wavefront.forecast(bounds.target) * effort_per_node <= 16 * effort:
                 wavefront.advance(16 * effort // effort_per_node)
             proof_effort = wavefront.forecast(bounds.target) * effort_per_node
         if effort >= _CERTIFICATE_EFFORT and proof_effort > 64 * effort and not bounds.settled():
-            if certified_width is None:
-                counting_bound = certify_graph(bounds, budget, effort)
-            if certified_width != bounds.upper or effort <= _HEURISTIC_EFFORT:
-                certify_layout(bounds, budget, effort)
-            certified_width = bounds.upper
+            certifier.try_the_rest(effort)
         if exact and effort >= _SAT_EFFORT and not bounds.settled():
             # CP-SAT proves by counting heads in forts and paths, so it does well where those come close.
-            if 2 * counting_bound >= bounds.upper and proof_effort > 4 * effort:
+            if 2 * certifier.counting_bound >= bounds.upper and proof_effort > 4 * effort:
                 sat.solve_link_model(bounds, budget, seconds=30 * effort / 1e6)
-            elif proof_effort > 1024 * effort and 4 * counting_bound >= 3 * bounds.lower:
+            elif proof_effort > 1024 * effort and 4 * certifier.counting_bound >= 3 * bounds.lower:
                 sat.solve_link_model(bounds, budget, seconds=effort / 1e6)
         yield effort
         effort *= 4 if effort < _HEURISTIC_EFFORT else 2

@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from circuitwidth import _kernel
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import Layout
-from circuitwidth.search.proof import Proof
-
-_NO_PROOF = Proof("none", 0)
+from circuitwidth.search.proof import NO_PROOF, Proof
 
 
 @dataclass
@@ -31,7 +29,7 @@ class Bounds:
         self.kernel = _kernel.Graph(graph.links, graph.others)
         self.heads: Sequence[int] = range(len(graph))
         self._layout: Layout | None = None
-        self.proof = _NO_PROOF
+        self.proof = NO_PROOF
         self.tally = tally or Tally()
         self.tally.upper += len(graph)
 

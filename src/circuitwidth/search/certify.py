@@ -9,6 +9,7 @@ from circuitwidth.search.bounds import Bounds
 from circuitwidth.search.budget import Budget
 from circuitwidth.search.heuristic import fresh_layout
 from circuitwidth.search.lower.bramble import bramble_bound
+from circuitwidth.search.lower.cycles import CycleBound
 from circuitwidth.search.lower.degree import clique_bound
 from circuitwidth.search.lower.forts import fort_bound
 from circuitwidth.search.lower.minor import minor_bound, wire_halves
@@ -16,6 +17,9 @@ from circuitwidth.search.lower.nullity import nullity_bound
 from circuitwidth.search.proof import Proof
 
 _MINOR_ARCS = 200_000
+_CYCLE_ARCS = 100_000
+_BYTES_PER_CYCLE_ARC = 2_000
+_EFFORT_ON_ONE_LAYOUT = 2_000_000
 _FRESH_LAYOUTS = 8
 _REVERSALS = 2
 
@@ -26,29 +30,57 @@ def try_proofs(bounds: Bounds, budget: Budget, *attempts: Callable[[], Proof | N
             bounds.prove(attempt())
 
 
-def certify_graph(bounds: Bounds, budget: Budget, effort: int) -> int:
-    """The bounds that need no layout. Returns the better of those from forts and from paths."""
-    budget.method = "bounds"
-    graph = bounds.graph
-    forts = fort_bound(bounds, budget, effort // 2)
-    counting_bound = max(forts.bound, bounds.lower if bounds.proof.kind == "path cover" else 0)
-    bounds.prove(forts)
-    if graph.arcs() <= _MINOR_ARCS:
-        try_proofs(bounds, budget, partial(clique_bound, graph, budget), partial(minor_bound, graph, budget))
-    return counting_bound
+class Certifier:
+    def __init__(self, bounds: Bounds, budget: Budget) -> None:
+        self.bounds = bounds
+        self.budget = budget
+        self.counting_bound = 0  # the best from paths, cycles and forts
+        self._cycles: CycleBound | None = None
+        self._has_counted_paths = False
+        self._certified_width: int | None = None
 
-
-def certify_layout(bounds: Bounds, budget: Budget, effort: int) -> None:
-    """The bounds that are read off a good layout."""
-    budget.method = "bounds"
-    graph, wires = bounds.graph, bounds.wires()
-    for rows in _rows_for_brambles(bounds, budget, effort):
+    def try_cycles(self, effort: int) -> None:
+        """Cycles add little to the path cover bound, so they are worth a try only where that comes close."""
+        bounds, budget, arcs = self.bounds, self.budget, self.bounds.graph.arcs()
         if bounds.settled() or budget.expired():
             return
-        bounds.prove(bramble_bound(graph, rows, budget, bounds.lower + 1))
-    try_proofs(bounds, budget, partial(nullity_bound, bounds, budget, effort // 2))
-    if len(graph) >= 4 * len(wires) and len(wires) ** 2 <= _MINOR_ARCS:
-        try_proofs(bounds, budget, lambda: minor_bound(graph, budget, wire_halves(wires)))
+        budget.method = "bounds"
+        if not self._has_counted_paths:
+            self._has_counted_paths = True
+            self.counting_bound = max(self.counting_bound, _kernel.path_cover(bounds.kernel, budget.expired)[0])
+            fits = arcs <= min(_CYCLE_ARCS, budget.memory // _BYTES_PER_CYCLE_ARC)
+            if fits and 2 * self.counting_bound >= bounds.upper:
+                self._cycles = CycleBound(bounds.graph, budget)
+        if self._cycles:
+            bounds.prove(self._cycles.advance(effort, bounds.target + 1))
+            self.counting_bound = max(self.counting_bound, self._cycles.best)
+
+    def try_the_rest(self, effort: int) -> None:
+        bounds = self.bounds
+        self.budget.method = "bounds"
+        if self._certified_width is None:
+            self._from_the_graph(effort)
+        if self._certified_width != bounds.upper or effort <= _EFFORT_ON_ONE_LAYOUT:
+            self._from_the_layout(effort)
+        self._certified_width = bounds.upper
+
+    def _from_the_graph(self, effort: int) -> None:
+        bounds, budget, graph = self.bounds, self.budget, self.bounds.graph
+        forts = fort_bound(bounds, budget, effort // 2)
+        self.counting_bound = max(self.counting_bound, forts.bound)
+        bounds.prove(forts)
+        if graph.arcs() <= _MINOR_ARCS:
+            try_proofs(bounds, budget, partial(clique_bound, graph, budget), partial(minor_bound, graph, budget))
+
+    def _from_the_layout(self, effort: int) -> None:
+        bounds, budget, graph, wires = self.bounds, self.budget, self.bounds.graph, self.bounds.wires()
+        for rows in _rows_for_brambles(bounds, budget, effort):
+            if bounds.settled() or budget.expired():
+                return
+            bounds.prove(bramble_bound(graph, rows, budget, bounds.lower + 1))
+        try_proofs(bounds, budget, partial(nullity_bound, bounds, budget, effort // 2))
+        if len(graph) >= 4 * len(wires) and len(wires) ** 2 <= _MINOR_ARCS:
+            try_proofs(bounds, budget, lambda: minor_bound(graph, budget, wire_halves(wires)))
 
 
 def _rows_for_brambles(bounds: Bounds, budget: Budget, effort: int) -> Iterator[Layout]:

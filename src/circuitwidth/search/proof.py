@@ -9,7 +9,7 @@ class Proof(NamedTuple):
     bound: int
     symbols: Mapping[str, Sequence[int]] = {}
     families: Mapping[str, Sequence[Sequence[int]]] = {}
-    numbers: Mapping[str, int] = {}
+    numbers: Mapping[str, int | list[int]] = {}
     # For reductions: each rule with its symbols, then each remaining part's symbols with its own proof.
     steps: Sequence[tuple[str, Sequence[int]]] = ()
     parts: Sequence[tuple[Sequence[int], "Proof"]] = ()
@@ -27,3 +27,6 @@ class Proof(NamedTuple):
                 for symbols, proof in self.parts
             ]
         return data
+
+
+NO_PROOF = Proof("none", 0)

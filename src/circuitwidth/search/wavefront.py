@@ -79,6 +79,8 @@ class Wavefront:
             if used is None:
                 self.out_of_memory = limit > UNLIMITED // 2
                 self.gave_up = (width, limit)
+                # With nothing to forecast from, each failure would look like a near miss; so climb from the bottom.
+                self.refuted = self.refuted or [(0, 1)]
             elif bounds.lower > width:
                 self.refuted.append((width, max(used, 1)))
                 self.gave_up = self.gave_up if self.gave_up[0] > width else (UNLIMITED, 0)

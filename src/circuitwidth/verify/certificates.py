@@ -55,6 +55,26 @@ def _path_cover(graph: Graph, proof: Proof) -> int:
     return bound
 
 
+def _cycles(graph: Graph, proof: Proof) -> int:
+    whole, weights = proof["denominator"], [*proof["symbol_weights"], *proof["cycle_weights"]]
+    require(
+        all(type(weight) is int and weight > 0 for weight in (whole, *weights)), "a weight is not a positive integer"
+    )
+    covered: Counter[frozenset[str]] = Counter()
+    usable = 0
+    for u, weight in zip(proof["symbols"], proof["symbol_weights"], strict=True):
+        usable += 2 * weight
+        covered.update({frozenset((u, v)): weight for v in graph[u]})
+    for cycle, weight in zip(map(set, proof["cycles"]), proof["cycle_weights"], strict=True):
+        edges = {frozenset((u, v)) for u in cycle for v in graph[u] if v in cycle}
+        require(0 < len(cycle) <= len(edges), "one of the cycles has too few edges")
+        usable += (len(cycle) - 2) * weight
+        covered.update(dict.fromkeys(edges, weight))
+    links = {frozenset((u, v)) for u in graph for v, is_link in graph[u].items() if is_link}
+    usable += sum(max(0, whole - covered[link]) for link in links)
+    return len(graph) - usable // int(whole)
+
+
 def _owners(graph: Graph, sets: list[list[str]], what: str, connected: bool = True) -> dict[str, int]:
     """Which of the disjoint sets holds each symbol."""
     owner = {v: index for index, symbols in enumerate(sets) for v in symbols}
@@ -112,6 +132,7 @@ _CERTIFICATES: dict[str, Callable[[Graph, Proof], int]] = {
     "degree": _degree,
     "clique": _clique,
     "path cover": _path_cover,
+    "cycles": _cycles,
     "minor": _minor,
     "bramble": _bramble,
     "forts": _forts,

@@ -149,6 +149,7 @@ def _rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
     last_effort = max(_HEURISTIC_EFFORT, 100 * passing_effort)
     certifier = Certifier(bounds, budget)
     stalled = 0
+    trusts_the_forecast = True
     while not bounds.settled() and not budget.expired() and (exact or effort <= last_effort):
         before = bounds.upper
         lower_the_width(bounds, budget, effort // (2 if not exact else 8 if stalled < 3 else 24))
@@ -160,8 +161,10 @@ def _rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
             # Closures run along the wires, so nodes are dearer where those are long.
             effort_per_node = 1 + len(graph) // 128 + min(16, len(graph) ** 2 // (1024 * bounds.upper))
             wavefront.advance(effort // effort_per_node)
-            if wavefront.forecast(bounds.target) * effort_per_node <= 16 * effort:
+            if trusts_the_forecast and wavefront.forecast(bounds.target) * effort_per_node <= 16 * effort:
+                target = bounds.target
                 wavefront.advance(16 * effort // effort_per_node)
+                trusts_the_forecast = bounds.target < target  # one long search in vain is enough
             proof_effort = wavefront.forecast(bounds.target) * effort_per_node
         if effort >= _CERTIFICATE_EFFORT and proof_effort > 64 * effort and not bounds.settled():
             certifier.try_the_rest(effort)

@@ -52,7 +52,7 @@ class Wavefront:
         self.bounds = bounds
         self.budget = budget
         self.refuted: list[tuple[int, int]] = []  # widths with their nodes
-        self.gave_up = (UNLIMITED, 0)  # a width, and nodes that were too few for it
+        self.gave_up: dict[int, int] = {}  # widths with nodes that were too few
         self.out_of_memory = False
         self.forts: list[list[int]] = []
         self.fort_effort = 0
@@ -60,13 +60,12 @@ class Wavefront:
     def forecast(self, width: int) -> float:
         """The nodes that refuting this width is expected to take."""
         last_width, last_nodes = self.refuted[-1] if self.refuted else (self.bounds.lower, 100)
-        nodes = last_nodes * self._growth() ** min(width - last_width, 60)
-        if width >= self.gave_up[0]:
-            return max(nodes, 4 * self.gave_up[1] * self._growth() ** min(width - self.gave_up[0], 60))
-        return nodes
+        failures = [(tried, 4 * nodes) for tried, nodes in self.gave_up.items() if last_width < tried <= width]
+        growth = self._growth()
+        return max(nodes * growth ** min(width - known, 60) for known, nodes in [(last_width, last_nodes), *failures])
 
     def advance(self, allowance: int) -> None:
-        """Decide widths for as long as the next one is expected to take at most so many nodes."""
+        """Decide widths while the next one is expected to take at most so many nodes, less those lost to failures."""
         bounds, budget = self.bounds, self.budget
         budget.method = "wavefront"
         while not (bounds.settled() or budget.expired() or self.out_of_memory):
@@ -78,12 +77,12 @@ class Wavefront:
             used = _decide(bounds, budget, width, limit, int(expected), self._forts_for(expected))
             if used is None:
                 self.out_of_memory = limit > UNLIMITED // 2
-                self.gave_up = (width, limit)
+                self.gave_up[width] = limit
+                allowance -= limit
                 # With nothing to forecast from, each failure would look like a near miss; so climb from the bottom.
                 self.refuted = self.refuted or [(0, 1)]
             elif bounds.lower > width:
                 self.refuted.append((width, max(used, 1)))
-                self.gave_up = self.gave_up if self.gave_up[0] > width else (UNLIMITED, 0)
 
     def _forts_for(self, nodes: float) -> list[list[int]]:
         """Small forts prune well on sparse graphs with structure; random graphs have none, so look only briefly."""

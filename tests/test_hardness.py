@@ -137,3 +137,10 @@ def test_dimacs_as_found(text, clauses):
 def test_faulty_dimacs(text, message):
     with pytest.raises(cw.InputError, match=message):
         parse_cnf(text, ignore_note)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_formula_with_several_contradictions_is_proved(threads):
+    formula = Formula([(sign * v,) * 3 for v in (1, 2, 3) for sign in (1, -1)])
+    result = cw.solve(hardness.reduce(formula), threads=threads)
+    assert result.optimal and result.width == hardness.threshold(formula, 3)

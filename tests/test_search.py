@@ -186,3 +186,26 @@ def test_bad_sources_are_input_errors(source):
 def test_directions_repeats_and_loops_do_not_change_a_graph():
     result = cw.solve(nx.MultiDiGraph([(0, 1), (1, 0), (1, 1), (2, 1), (2, 1)]))
     assert result.heads in (["0"], ["2"])
+
+
+def test_failed_searches_use_up_the_wavefronts_allowance(monkeypatch):
+    """Cheap refutations followed by a wall, as on the paper's reductions, make every forecast too low."""
+    from circuitwidth.search import wavefront
+    from circuitwidth.search.bounds import Bounds
+
+    from reference import budget
+
+    spent = []
+
+    def refute_below_twenty(kernel, width, forts, nodes, *_):
+        spent.append(50 if width < 20 else nodes)
+        assert sum(spent) <= 3 * 100_000
+        return width < 20, None, spent[-1]
+
+    monkeypatch.setattr(wavefront._kernel, "wavefront", refute_below_twenty)
+    bounds = Bounds(ConnectionGraph.of(from_graph(nx.complete_graph(26))))
+    search = wavefront.Wavefront(bounds, budget())
+    for _ in range(10):
+        spent.clear()
+        search.advance(100_000)
+    assert bounds.lower == 20

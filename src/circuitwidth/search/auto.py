@@ -1,20 +1,14 @@
-"""The default method: reduce, bound, then share the cores between the exact methods.
-
-Work goes in rounds of growing effort, and every method starts from the bounds that the others have
-reached. On one thread no choice depends on the clock, so a seed always gives the same layout.
-"""
+"""The default method: take a first look, reduce, then let the parts that are left take turns."""
 
 from collections import deque
-from collections.abc import Iterator
 from functools import partial
 
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import Layout
-from circuitwidth.search import sat
 from circuitwidth.search.bounds import Bounds, Tally
 from circuitwidth.search.budget import Budget
-from circuitwidth.search.certify import Certifier, try_proofs
-from circuitwidth.search.heuristic import first_layout, lower_the_width
+from circuitwidth.search.certify import try_proofs
+from circuitwidth.search.heuristic import first_layout
 from circuitwidth.search.lower.bramble import bramble_bound
 from circuitwidth.search.lower.degree import degree_bound
 from circuitwidth.search.lower.path_cover import path_cover_bound
@@ -22,17 +16,12 @@ from circuitwidth.search.proof import Proof
 from circuitwidth.search.reductions.branches import cut_branches
 from circuitwidth.search.reductions.local import thin_twins, trim_leaves
 from circuitwidth.search.reductions.remainder import Remainder
-from circuitwidth.search.wavefront import Wavefront, try_directly
+from circuitwidth.search.rounds import rounds
+from circuitwidth.search.wavefront import try_directly
 
 _SMALL = 64  # symbols; up to here, trying for the proof at once is quicker than anything else
 _LARGE = 20_000
-_BITSET_SYMBOLS = 16_384
 _REDUCTION_ROUNDS = 4
-_FIRST_EFFORT = 2_000
-_CERTIFICATE_EFFORT = 30_000
-_CYCLE_EFFORT = 100_000
-_SAT_EFFORT = 400_000
-_HEURISTIC_EFFORT = 2_000_000
 
 
 def auto(bounds: Bounds, budget: Budget) -> None:
@@ -51,7 +40,7 @@ def _reduce_and_solve(whole: Bounds, budget: Budget, exact: bool) -> None:
     remainder = _reduce(whole.graph, budget, exact)
     components = list(whole.graph.components(remainder.present))
     if not remainder.steps and len(components) == 1:
-        deque(_rounds(whole, budget, exact), maxlen=0)
+        deque(rounds(whole, budget, exact), maxlen=0)
         return
 
     saved = remainder.wires_saved
@@ -60,11 +49,11 @@ def _reduce_and_solve(whole: Bounds, budget: Budget, exact: bool) -> None:
     budget.current_bounds = lambda: (max(whole.lower, tally.lower), min(whole.upper, tally.upper))
     for part in parts:
         _first_look(part, budget, exact)
-    waiting = deque(_rounds(part, budget, exact) for part in parts if not part.settled())
+    waiting = deque(rounds(part, budget, exact) for part in parts if not part.settled())
     while waiting and tally.upper > whole.lower and tally.lower < whole.upper:
-        rounds = waiting.popleft()
-        if next(rounds, None) is not None:
-            waiting.append(rounds)
+        turns = waiting.popleft()
+        if next(turns, None) is not None:
+            waiting.append(turns)
 
     solved = list(zip(components, parts, strict=True))
     whole.offer(remainder.lift(symbols[v] for symbols, part in solved for v in part.heads))
@@ -138,41 +127,3 @@ def _parts(whole: Bounds, components: list[list[int]], tally: Tally) -> list[Bou
         members = set(symbols)
         part.offer([index for index, v in enumerate(symbols) if predecessor[v] not in members])
     return parts
-
-
-def _rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
-    """Yields after each round, so that the parts of one instance can take turns."""
-    graph = bounds.graph
-    passing_effort = (graph.arcs() + len(graph)) // 4
-    wavefront = Wavefront(bounds, budget) if exact and len(graph) <= _BITSET_SYMBOLS else None
-    effort = max(_FIRST_EFFORT, passing_effort)
-    last_effort = max(_HEURISTIC_EFFORT, 100 * passing_effort)
-    certifier = Certifier(bounds, budget)
-    stalled = 0
-    trusts_the_forecast = True
-    while not bounds.settled() and not budget.expired() and (exact or effort <= last_effort):
-        before = bounds.upper
-        lower_the_width(bounds, budget, effort // (2 if not exact else 8 if stalled < 3 else 24))
-        stalled = stalled + 1 if bounds.upper == before else 0
-        proof_effort = float("inf")
-        if effort >= _CYCLE_EFFORT:
-            certifier.try_cycles(32 * effort)  # it seldom needs all that, and it is far quicker than a search
-        if wavefront:
-            # Closures run along the wires, so nodes are dearer where those are long.
-            effort_per_node = 1 + len(graph) // 128 + min(16, len(graph) ** 2 // (1024 * bounds.upper))
-            wavefront.advance(effort // effort_per_node)
-            if trusts_the_forecast and wavefront.forecast(bounds.target) * effort_per_node <= 16 * effort:
-                target = bounds.target
-                wavefront.advance(16 * effort // effort_per_node)
-                trusts_the_forecast = bounds.target < target  # one long search in vain is enough
-            proof_effort = wavefront.forecast(bounds.target) * effort_per_node
-        if effort >= _CERTIFICATE_EFFORT and proof_effort > 64 * effort and not bounds.settled():
-            certifier.try_the_rest(effort)
-        if exact and effort >= _SAT_EFFORT and not bounds.settled():
-            # CP-SAT proves by counting heads in forts and paths, so it does well where those come close.
-            if 2 * certifier.counting_bound >= bounds.upper and proof_effort > 4 * effort:
-                sat.solve_link_model(bounds, budget, seconds=30 * effort / 1e6)
-            elif proof_effort > 1024 * effort and 4 * certifier.counting_bound >= 3 * bounds.lower:
-                sat.solve_link_model(bounds, budget, seconds=effort / 1e6)
-        yield effort
-        effort *= 4 if effort < _HEURISTIC_EFFORT else 2

@@ -57,11 +57,11 @@ class Wavefront:
         self.forts: list[list[int]] = []
         self.fort_effort = 0
 
-    def forecast(self, width: int) -> float:
+    def forecast(self, width: int, most_growth: float = math.inf) -> float:
         """The nodes that refuting this width is expected to take."""
         last_width, last_nodes = self.refuted[-1] if self.refuted else (self.bounds.lower, 100)
         failures = [(tried, 4 * nodes) for tried, nodes in self.gave_up.items() if last_width < tried <= width]
-        growth = self._growth()
+        growth = min(most_growth, self._growth())
         return max(nodes * growth ** min(width - known, 60) for known, nodes in [(last_width, last_nodes), *failures])
 
     def advance(self, allowance: int) -> None:

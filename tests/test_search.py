@@ -8,9 +8,22 @@ import pytest
 
 import circuitwidth as cw
 from circuitwidth.model.graph import ConnectionGraph
+from circuitwidth.search import wavefront
+from circuitwidth.search.bounds import Bounds
 from circuitwidth.search.budget import Budget
+from circuitwidth.search.sat import solve_link_model
 
-from reference import PAPER_FIGURE, brute_width, command, from_graph, planted, small_cases, structured_polynomial
+from reference import (
+    PAPER_FIGURE,
+    brute_width,
+    budget,
+    closure,
+    command,
+    from_graph,
+    planted,
+    small_cases,
+    structured_polynomial,
+)
 
 METHODS = ["auto", "heuristic", "wavefront", "sat", "xp", "fpt"]
 HARD = nx.random_regular_graph(5, 300, seed=1)
@@ -27,11 +40,6 @@ def test_exact_methods_match_brute_force(method, count):
 
 
 def test_the_link_model_alone_matches_brute_force():
-    from circuitwidth.search.bounds import Bounds
-    from circuitwidth.search.sat import solve_link_model
-
-    from reference import budget, closure
-
     for index, (_, graph, width) in enumerate(small_cases("link model", 1000)):
         bounds = Bounds(graph)
         solve_link_model(bounds, budget(threads=1 + index % 2))
@@ -190,11 +198,6 @@ def test_directions_repeats_and_loops_do_not_change_a_graph():
 
 def test_failed_searches_use_up_the_wavefronts_allowance(monkeypatch):
     """Cheap refutations followed by a wall, as on the paper's reductions, make every forecast too low."""
-    from circuitwidth.search import wavefront
-    from circuitwidth.search.bounds import Bounds
-
-    from reference import budget
-
     spent = []
 
     def refute_below_twenty(kernel, width, forts, nodes, *_):

@@ -4,9 +4,9 @@ import math
 from collections import Counter
 from typing import Any
 
-from circuitwidth.formats.circuits.controls import control_steps
-from circuitwidth.formats.circuits.steps import Builder, Kind, Step, hadamard
 from circuitwidth.model.circuit import Circuit
+from circuitwidth.rewriting.controls import control_steps
+from circuitwidth.rewriting.steps import Builder, Kind, Step, hadamard
 
 _Z_95 = 1.959963984540054
 

@@ -3,12 +3,12 @@
 from fractions import Fraction
 
 from circuitwidth.errors import InputError, Note, located, quote
-from circuitwidth.formats.circuits.controls import control_matrix
-from circuitwidth.formats.circuits.one_qubit import matrix_of
-from circuitwidth.formats.circuits.steps import Builder, Kind, Step, controlled_x, hadamard, phases
 from circuitwidth.formats.files import content_lines
 from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.terms import Coefficient
+from circuitwidth.rewriting.controls import control_matrix
+from circuitwidth.rewriting.one_qubit import matrix_of
+from circuitwidth.rewriting.steps import Builder, Kind, Step, controlled_x, hadamard, phases
 
 _PHASES: dict[str, Coefficient] = {
     "z": 1,

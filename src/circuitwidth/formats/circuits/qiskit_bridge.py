@@ -8,10 +8,10 @@ from qiskit.circuit.library import Initialize, MCPhaseGate, get_standard_gate_na
 
 from circuitwidth.errors import InputError, quote
 from circuitwidth.formats.circuits.qasm_writer import NAMED_GATES
-from circuitwidth.formats.circuits.qiskit_gates import Rewriter, angle
-from circuitwidth.formats.circuits.steps import Builder, phases
 from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.terms import from_angle
+from circuitwidth.rewriting.qiskit_gates import Rewriter, angle
+from circuitwidth.rewriting.steps import Builder, phases
 
 
 def from_qiskit(circuit: QuantumCircuit, names_are_unique: bool = False) -> Circuit:

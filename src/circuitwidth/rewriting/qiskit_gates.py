@@ -22,11 +22,11 @@ from qiskit.quantum_info import Operator
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError, quote
-from circuitwidth.formats.circuits.controls import control_matrix, control_steps
-from circuitwidth.formats.circuits.diagonal import in_a_pauli_basis, is_diagonal, simplest, terms_of
-from circuitwidth.formats.circuits.one_qubit import matrix_of, rewrite_matrix
-from circuitwidth.formats.circuits.steps import Kind, Step, controlled_x, hadamard, inverse, phases, placed
 from circuitwidth.model.terms import Coefficient, Terms, from_angle
+from circuitwidth.rewriting.controls import control_matrix, control_steps
+from circuitwidth.rewriting.diagonal import in_a_pauli_basis, is_diagonal, simplest, terms_of
+from circuitwidth.rewriting.one_qubit import matrix_of, rewrite_matrix
+from circuitwidth.rewriting.steps import Kind, Step, controlled_x, hadamard, inverse, phases, placed
 
 _HALF = Fraction(1, 2)
 # Taking these from their angles, not their matrices, is quicker and keeps the smallest angles.

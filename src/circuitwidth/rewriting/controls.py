@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from circuitwidth import limits
-from circuitwidth.formats.circuits.one_qubit import Matrix, eigenbasis
-from circuitwidth.formats.circuits.steps import Kind, Step, controlled_x, hadamard, placed
 from circuitwidth.model.terms import reduced
+from circuitwidth.rewriting.one_qubit import Matrix, eigenbasis
+from circuitwidth.rewriting.steps import Kind, Step, controlled_x, hadamard, placed
 
 _ROOT_HALF = 0.5**0.5
 _H = [[_ROOT_HALF, _ROOT_HALF], [_ROOT_HALF, -_ROOT_HALF]]

@@ -5,8 +5,8 @@ import math
 from collections.abc import Sequence
 from itertools import dropwhile
 
-from circuitwidth.formats.circuits.steps import Kind, Step, hadamard, inverse, phases
 from circuitwidth.model.terms import TOLERANCE, Coefficient, nearest_exact, phase_factor
+from circuitwidth.rewriting.steps import Kind, Step, hadamard, inverse, phases
 
 Matrix = Sequence[Sequence[complex]]
 

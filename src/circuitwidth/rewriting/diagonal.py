@@ -9,7 +9,6 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from circuitwidth.formats.circuits.steps import Kind, Step, hadamard, inverse, phases
 from circuitwidth.model.terms import (
     TOLERANCE,
     Term,
@@ -21,6 +20,7 @@ from circuitwidth.model.terms import (
     settle,
     union,
 )
+from circuitwidth.rewriting.steps import Kind, Step, hadamard, inverse, phases
 
 Array = NDArray[np.complex128]
 

@@ -1,0 +1,1 @@
+"""Gates to H and phase gates, and polynomials to simpler ones, with the factor that leads back."""

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import circuitwidth as cw
 from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.search.budget import Budget
+from circuitwidth.runtime.budget import Budget
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"

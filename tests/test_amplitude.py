@@ -32,7 +32,7 @@ def sparse_cases(seed, count):
 def test_simplifying_keeps_the_gap_and_adds_no_terms(level):
     removed = 0
     for polynomial in sparse_cases(level, 2000):
-        smaller, factor = simplify(polynomial, level)
+        smaller, factor, _ = simplify(polynomial, level)
         assert complex(factor) * brute_gap(smaller) == pytest.approx(brute_gap(polynomial), abs=1e-9), str(polynomial)
         assert len(smaller.terms.keys() - {()}) <= len(polynomial.terms)
         removed += len(polynomial.symbols) - len(smaller.symbols)

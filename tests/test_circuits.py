@@ -3,17 +3,18 @@
 import cmath
 import math
 import random
-import sys
 from fractions import Fraction
 
 import numpy as np
+import openqasm3
 import pytest
-from qiskit import QuantumCircuit, qasm2, qasm3, transpile
+from qiskit import QuantumCircuit, qasm2, transpile
 from qiskit.circuit import Gate, Parameter, library
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector, random_clifford, random_unitary
 
 import circuitwidth as cw
-from circuitwidth.formats.circuits.qiskit_bridge import from_qiskit, to_qiskit
+from circuitwidth.api.sources import as_circuit
+from circuitwidth.model.qiskit_bridge import to_qiskit
 
 from reference import EXAMPLES, MIXED, random_polynomial
 
@@ -37,7 +38,7 @@ def holding(operation):
 
 
 def assert_same_unitary(circuit, expected=None):
-    rewritten = from_qiskit(circuit)
+    rewritten = as_circuit(circuit)
     back = to_qiskit(rewritten)
     if rewritten.outputs:
         back.append(library.PermutationGate(rewritten.outputs), back.qubits)
@@ -160,7 +161,8 @@ def test_written_circuits_read_back_exactly_and_verify(tmp_path, suffix):
         result.save(path)
         assert cw.verify(polynomial, path)
         assert sorted(cw.extract(cw.read(path)).terms.values()) == sorted(polynomial.terms.values())
-        loaded = (qasm2 if suffix == ".qasm" else qasm3).load(path)
+        loaded = qasm2.load(path) if suffix == ".qasm" else to_qiskit(cw.read(path))
+        assert suffix == ".qasm" or openqasm3.parse(path.read_text()).version == "3.0"
         assert Statevector(loaded).equiv(Statevector(result.circuit.to_qiskit()))
         assert Statevector(loaded).data[0] == pytest.approx(Statevector(result.circuit.to_qiskit()).data[0])
 
@@ -251,9 +253,3 @@ def test_an_unbound_parameter_is_named():
     for gate in (library.RXGate(Parameter("theta")), library.MCPhaseGate(Parameter("theta"), 3)):
         with pytest.raises(cw.InputError, match="'theta' is unbound"):
             cw.solve(holding(gate))
-
-
-def test_a_missing_importer_gives_a_hint(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "qiskit_qasm3_import", None)
-    with pytest.raises(cw.InputError, match="pip install 'qiskit-qasm3-import'"):
-        read(tmp_path, HEADER_3 + "qubit q;")

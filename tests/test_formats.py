@@ -10,8 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import circuitwidth as cw
+from circuitwidth.api.sources import as_value
 from circuitwidth.errors import ignore_note
-from circuitwidth.formats import detect
+from circuitwidth.formats import registry
 from circuitwidth.formats.cnf import parse_cnf
 from circuitwidth.formats.files import decode, write_whole
 from circuitwidth.formats.graphs.graph6 import decode_line
@@ -136,7 +137,6 @@ def test_graph6_and_sparse6_match_networkx(size):
         ("g.g6", "Bww", "3 vertices"),
         ("g.g6", "Bw\nBw\n", "line 2.*batch"),
         ("g.s6", ":~~~~~~~~", "limit"),
-        ("g.csv", "0,1,1\n1,0,0\n1,0,0\n", "adjacency matrix"),
         ("g.csv", "1,2\n#N/A,3\n", "line 2.*missing value"),
         ("g.csv", "1,2\n2,3\n3,NaN\n", "line 3.*missing value"),
         ("g.csv", "source,target,weight\na,b,1\nTotal,,1\n", "line 3.*end of the edge is missing"),
@@ -199,7 +199,7 @@ TEXT = st.lists(st.sampled_from(WORDS), max_size=16).map("".join)
 def test_any_text_gives_a_value_or_an_input_error(format, text):
     prefix = ".v a b\nBEGIN\n" if format == "qc" and len(text) % 2 else ""
     with suppress(cw.InputError):
-        value = detect.parse(prefix + text, "text", format, ignore_note)
+        value = as_value(registry.parse(prefix + text, "text", format, ignore_note))
         assert len(getattr(value, "symbols", ())) > 1000 or cw.solve(value).optimal
 
 

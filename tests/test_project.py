@@ -22,7 +22,19 @@ from reference import EXAMPLES, ROOT
 
 SOURCE = ROOT / "src/circuitwidth"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = ["errors", "limits", "_kernel", "model", "rewriting", "formats", "search", "amplitude", "hardness", "problem"]
+LAYERS = [
+    "errors",
+    "limits",
+    "_kernel",
+    "runtime",
+    "model",
+    "rewriting",
+    "formats",
+    "search",
+    "amplitude",
+    "hardness",
+    "problem",
+]
 LAYERS += ["verify", "draw", "api", "batch", "cli"]
 
 

@@ -8,9 +8,9 @@ import pytest
 
 import circuitwidth as cw
 from circuitwidth.model.graph import ConnectionGraph
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.search import wavefront
 from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.budget import Budget
 from circuitwidth.search.sat import solve_link_model
 
 from reference import (

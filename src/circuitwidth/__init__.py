@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from circuitwidth.batch.library import batch
     from circuitwidth.errors import InputError
     from circuitwidth.model.polynomial import Polynomial
-    from circuitwidth.search.budget import Progress
+    from circuitwidth.runtime.budget import Progress
 
 __version__ = "0.1.0"
 
@@ -56,7 +56,7 @@ _HOMES = {
     "batch.library": ["batch"],
     "errors": ["InputError"],
     "model.polynomial": ["Polynomial"],
-    "search.budget": ["Progress"],
+    "runtime.budget": ["Progress"],
 }
 
 # These functions share their names with packages. A package takes its name only when first imported.

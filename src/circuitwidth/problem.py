@@ -18,6 +18,7 @@ class Problem(NamedTuple):
     input_qubits: int | None = None
     known_layout: Layout | None = None
     simplified: str | None = None
+    is_rounded: bool = False  # whether an angle or a coefficient was moved to a fraction next to it
 
     @classmethod
     def of(cls, value: Polynomial | Circuit) -> "Problem":
@@ -26,12 +27,14 @@ class Problem(NamedTuple):
             return cls(value) if value.symbols else cls(value)._with_phase_apart()
         polynomial, layout = extract(value)
         return cls(
-            polynomial, Scaled(1, -len(polynomial.symbols) - value.qubits), value.qubits, layout
+            polynomial, Scaled(1, -len(polynomial.symbols) - value.qubits), value.qubits, layout, None, value.is_rounded
         )._with_phase_apart()
 
     def simplify(self, level: str) -> "Problem":
-        polynomial, factor = simplify(self.polynomial, level)
-        return Problem(polynomial, self.factor.times(factor), self.input_qubits, None, level)._with_phase_apart()
+        polynomial, factor, has_snapped = simplify(self.polynomial, level)
+        return Problem(
+            polynomial, self.factor.times(factor), self.input_qubits, None, level, self.is_rounded or has_snapped
+        )._with_phase_apart()
 
     def scale(self, width: int) -> Scaled:
         """The input's value over the amplitude of a circuit for the polynomial on so many qubits."""

@@ -12,8 +12,8 @@ from circuitwidth.errors import InputError
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.polynomial import Polynomial, without_constant
 from circuitwidth.model.terms import Terms, phase_factor
-from circuitwidth.search.budget import Budget
-from circuitwidth.search.threads import run_together
+from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.threads import run_together
 
 OnFraction = Callable[[float], object]
 Job = list[tuple[Polynomial, Plan]]
@@ -22,14 +22,14 @@ _SECONDS_PER_CHUNK = 0.1
 _SECONDS_PER_SIMPLIFIED_TERM = 1e-4
 
 
-def exact_gap(polynomial: Polynomial, budget: Budget, on_progress: OnFraction | None = None) -> Scaled:
+def exact_gap(polynomial: Polynomial, budget: Budget, snaps: bool, on_progress: OnFraction | None = None) -> Scaled:
     """The gap, with an int mantissa if the coefficients are integers. A job past the budget is refused."""
-    gentle, factor = simplify(polynomial, "gentle")
+    gentle, factor, _ = simplify(polynomial, "gentle", snaps)
     gentle, constant = without_constant(gentle)
     factors = [factor, Scaled(phase_factor(constant))]
     job: Job = []
     for component in _components(gentle):
-        job += _cheapest(component, factors, budget)
+        job += _cheapest(component, factors, budget, snaps)
     if not all(factor.mantissa for factor in factors):
         return Scaled(0)
     _refuse_if_too_large(job, budget)
@@ -58,12 +58,12 @@ def _components(polynomial: Polynomial) -> list[Polynomial]:
     return [Polynomial([""] * len(symbols), own) for symbols, own in zip(components, terms, strict=True)]
 
 
-def _cheapest(component: Polynomial, factors: list[Scaled], budget: Budget) -> Job:
+def _cheapest(component: Polynomial, factors: list[Scaled], budget: Budget, snaps: bool) -> Job:
     """Full simplification may remove everything or tangle it further, so it has to earn its place."""
     plan = best_plan(component, budget)
     if plan.fits(budget) and plan.seconds < len(component.terms) * _SECONDS_PER_SIMPLIFIED_TERM + 0.01:
         return [(component, plan)]
-    full, factor = simplify(component, "full")
+    full, factor, _ = simplify(component, "full", snaps)
     if len(full.symbols) == len(component.symbols):
         return [(component, plan)]
     full, constant = without_constant(full)

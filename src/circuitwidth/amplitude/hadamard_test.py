@@ -8,6 +8,7 @@ from circuitwidth.model.circuit import Circuit
 from circuitwidth.rewriting.controls import control_steps
 from circuitwidth.rewriting.steps import Builder, Kind, Step, hadamard
 
+_COMMON_GATES = ["h", "p", "u", "cp", "cx", "cz", "ccx"]
 _Z_95 = 1.959963984540054
 
 
@@ -21,18 +22,19 @@ def hadamard_test(circuit: Circuit) -> Circuit:
 
 def sample_zeros(test: Circuit, shots: int, sampler: Any) -> tuple[int, int]:
     """How many shots read 0, and how many the sampler ran."""
-    from qiskit import ClassicalRegister
+    from qiskit import ClassicalRegister, transpile
+    from qiskit.primitives import StatevectorSampler
 
-    from circuitwidth.formats.circuits.qiskit_bridge import to_qiskit
+    from circuitwidth.model.qiskit_bridge import to_qiskit
 
     circuit = to_qiskit(test)
     circuit.add_register(ClassicalRegister(1, "c"))
     circuit.measure(0, 0)
     backend = getattr(sampler, "backend", None)
     if (backend := backend() if callable(backend) else backend) is not None:
-        from qiskit import transpile
-
         circuit = transpile(circuit, backend, seed_transpiler=0)  # a device takes only its own gates
+    elif not isinstance(sampler, StatevectorSampler):  # Aer's neither transpiles nor shows its backend
+        circuit = transpile(circuit, basis_gates=_COMMON_GATES, optimization_level=0, qubits_initially_zero=False)
     counts = Counter(sampler.run([circuit], shots=shots).result()[0].data.c.get_counts())
     return counts["0"], counts.total()
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import check
 from circuitwidth.model.polynomial import Polynomial
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.search import elimination
-from circuitwidth.search.budget import Budget
 from circuitwidth.search.solve import solve
 
 # Rough costs on one core of a current machine.

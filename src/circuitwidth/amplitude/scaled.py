@@ -10,20 +10,28 @@ class Scaled(NamedTuple):
 
     mantissa: int | complex = 1
     halves: int = 0
+    error: float = 0.0  # an estimate of what rounding did to the mantissa
 
     def times(self, other: "Scaled") -> "Scaled":
+        if self.is_zero() or other.is_zero():
+            return Scaled(0)
         if isinstance(self.mantissa, int) and isinstance(other.mantissa, int):
             return Scaled(self.mantissa * other.mantissa, self.halves + other.halves)
         a, b = self.rounded(), other.rounded()
-        return Scaled(a.mantissa * b.mantissa, a.halves + b.halves)
+        error = math.hypot(a.error * abs(b.mantissa), b.error * abs(a.mantissa), a.error * b.error)
+        return Scaled(a.mantissa * b.mantissa, a.halves + b.halves, error)
+
+    def is_zero(self) -> bool:
+        """Exactly, and not just as far as rounding can tell."""
+        return not (self.mantissa or self.error)
 
     def rounded(self) -> "Scaled":
         """The same number with a complex mantissa near 1."""
         if isinstance(self.mantissa, int):
             shift = self.mantissa.bit_length()
             return Scaled(complex(self.mantissa / (1 << shift)), self.halves + 2 * shift)
-        shift = math.frexp(abs(self.mantissa))[1]
-        return Scaled(_ldexp(self.mantissa, -shift), self.halves + 2 * shift)
+        shift = math.frexp(max(abs(self.mantissa), self.error))[1]
+        return Scaled(_ldexp(self.mantissa, -shift), self.halves + 2 * shift, math.ldexp(self.error, -shift))
 
     def log2_magnitude(self) -> float | None:
         if not self.mantissa:
@@ -35,7 +43,7 @@ class Scaled(NamedTuple):
         return cmath.phase(self.rounded().mantissa + 0j) if self.mantissa else 0.0
 
     def __complex__(self) -> complex:
-        mantissa, halves = self.rounded()
+        mantissa, halves, _ = self.rounded()
         return _ldexp(mantissa * (math.sqrt(2) if halves % 2 else 1), halves // 2)
 
 
@@ -55,17 +63,28 @@ def finite(number: float) -> float | None:
 
 
 class Amplitude(complex):
-    """A complex number that still knows its size and phase when it is too small or large for a float."""
+    """A complex number that still knows its size and phase when it is too small or large for a float.
+
+    A 0 is exact unless `below_rounding_error` is true. Then all that is known is that the value is no larger than
+    about 2^log2_rounding_error.
+    """
 
     log2_magnitude: float | None
     phase: float
+    below_rounding_error: bool
+    log2_rounding_error: float | None
 
     @classmethod
     def _of(cls, value: Scaled) -> "Amplitude":
+        is_noise = value.error > 0 and abs(value.mantissa) <= value.error
+        error = math.log2(value.error) + value.halves / 2 if is_noise else None
+        value = Scaled(0) if is_noise else value
         number = cls(complex(value))
+        number.below_rounding_error, number.log2_rounding_error = is_noise, error
         number.log2_magnitude, number.phase = value.log2_magnitude(), value.phase()
         return number
 
     def to_dict(self) -> dict[str, Any]:
         parts = {"real": finite(self.real), "imag": finite(self.imag)}
-        return {**parts, "log2_magnitude": self.log2_magnitude, "phase": self.phase}
+        names = ("log2_magnitude", "phase", "below_rounding_error", "log2_rounding_error")
+        return parts | {name: getattr(self, name) for name in names}

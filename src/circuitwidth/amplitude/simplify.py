@@ -19,7 +19,17 @@ from typing import NamedTuple
 
 from circuitwidth.amplitude.scaled import Scaled
 from circuitwidth.model.polynomial import Polynomial, without_unused
-from circuitwidth.model.terms import Coefficient, Term, Terms, add_term, reduced, scaled_parity, settle, union
+from circuitwidth.model.terms import (
+    Coefficient,
+    Term,
+    Terms,
+    add_term,
+    is_rounded,
+    reduced,
+    scaled_parity,
+    settle,
+    union,
+)
 
 # `gentle` only fixes and merges symbols, which never raises the treewidth.
 LEVELS = ("gentle", "full")
@@ -28,6 +38,7 @@ _MOST_TERMS_OF_SUMMED = 256
 _MOST_NEW_TERMS = 4096
 _LEAST_DEGREE_ALLOWED = 6
 _WORK_PER_TERM = 60
+_LINEAR_SINE_BITS = 100  # far below this size, the sine is its argument in every digit of a float
 
 
 class Simplified(NamedTuple):
@@ -35,27 +46,38 @@ class Simplified(NamedTuple):
 
     polynomial: Polynomial
     factor: Scaled
+    has_snapped: bool = False  # whether a coefficient was taken for the simple fraction next to it
 
 
-def simplify(polynomial: Polynomial, level: str) -> Simplified:
-    simplifier = _Simplifier(polynomial)
+def simplify(polynomial: Polynomial, level: str, snaps: bool = True) -> Simplified:
+    """Snapping lets rounded angles cancel. It is wrong for coefficients that are meant exactly."""
+    simplifier = _Simplifier(polynomial, snaps)
     simplifier.run(growth=None)
     if level == "full":
         # Steps that cost nothing come first, as they often make the dearer ones needless.
         for growth in (0, 32):
             simplifier.run(growth)
     if not simplifier.factor.mantissa:
-        return Simplified(Polynomial((), {}), simplifier.factor)
+        return Simplified(Polynomial((), {}), simplifier.factor, simplifier.has_snapped)
     simplifier.sum_out_unused()
-    return Simplified(without_unused(polynomial.symbols, simplifier.terms), simplifier.factor)
+    return Simplified(without_unused(polynomial.symbols, simplifier.terms), simplifier.factor, simplifier.has_snapped)
 
 
 def _without(term: Term, symbol: int) -> Term:
     return tuple([v for v in term if v != symbol])
 
 
+def _twice_the_sine(coefficient: Coefficient) -> Scaled:
+    """2 sin(pi*coefficient/2), which is accurate however small the coefficient is."""
+    shift = coefficient.denominator.bit_length() - coefficient.numerator.bit_length()
+    if shift < _LINEAR_SINE_BITS:
+        return Scaled(complex(math.sin(math.pi * float(coefficient) / 2)), 2)
+    return Scaled(complex(math.pi * float(coefficient * 2**shift)), -2 * shift)
+
+
 class _Simplifier:
-    def __init__(self, polynomial: Polynomial) -> None:
+    def __init__(self, polynomial: Polynomial, snaps: bool) -> None:
+        self.snaps, self.has_snapped = snaps, False
         self.terms = dict(polynomial.terms)
         self.terms_of: dict[int, set[Term]] = {v: set() for v in range(len(polynomial.symbols))}
         for term in self.terms:
@@ -110,8 +132,7 @@ class _Simplifier:
         if signed.denominator == 1:
             self.scale(Scaled(1 - signed.numerator, 2))
         else:
-            cosine = math.sin(math.pi * float(1 - max(signed, -signed)) / 2)  # this form is accurate near 0
-            self.scale(Scaled(1, 1) if signed.denominator == 2 else Scaled(complex(cosine), 2))
+            self.scale(Scaled(1, 1) if signed.denominator == 2 else _twice_the_sine(1 - max(signed, -signed)))
             add_term(added, (), signed * Fraction(1, 2))
         self.replace(symbols, added)
 
@@ -180,7 +201,9 @@ class _Simplifier:
                 self.reindex(term)
         for term, coefficient in added.items():
             add_term(self.terms, term, coefficient)
-            settle(self.terms, [term])
+            if self.snaps and is_rounded(self.terms.get(term, 0)):
+                settle(self.terms, [term])
+                self.has_snapped |= not is_rounded(self.terms.get(term, 0))
             self.reindex(term)
 
     def reindex(self, term: Term) -> None:

@@ -1,5 +1,6 @@
 """The gap by summing out one symbol at a time, in tables with an axis for each symbol still needed."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -34,19 +35,21 @@ def eliminate(polynomial: Polynomial, order: Sequence[int], integral: bool, gap:
     exponent = 0
     for step, terms in enumerate(terms_at):
         tables = sorted(tables_at.pop(step, ()), key=lambda table: len(table.steps))
-        table = _sum_out(terms, tables, integral)
+        table, shift = _sum_out(terms, tables, integral)
+        exponent += shift
         if table.bits >= _STEPS_BETWEEN_RESCALING and table.values.dtype != object:
             table, shift = _rescaled(table)
             exponent += shift
         if table.steps:
             tables_at.setdefault(table.steps[-1], []).append(table)
         else:
-            gap.append(Scaled(table.values.item()))
+            gap.append(Scaled(table.values.item(), 0, 0.0 if integral or table.values.item() else _CANCELLATION))
         yield table.values.size
     gap.append(Scaled(1, 2 * exponent))
 
 
-def _sum_out(terms: list[tuple[list[int], Coefficient]], tables: list[_Table], integral: bool) -> _Table:
+def _sum_out(terms: list[tuple[list[int], Coefficient]], tables: list[_Table], integral: bool) -> tuple[_Table, int]:
+    exponent = 0
     steps = sorted({s for rest, _ in terms for s in rest}.union(*(table.steps[:-1] for table in tables)), reverse=True)
     bits = 1 + sum(table.bits for table in tables)
     kind = complex if not integral else np.int64 if bits <= _INTEGER_BITS else object
@@ -64,14 +67,17 @@ def _sum_out(terms: list[tuple[list[int], Coefficient]], tables: list[_Table], i
             zero, one = (_widened(a, a.shape[:-_CONTIGUOUS_AXES] + (2,) * _CONTIGUOUS_AXES) for a in (zero, one))
         values = table.values.reshape(1, *(2 if s in table.steps else 1 for s in steps), 2).astype(kind, copy=False)
         zero, one = zero * values[..., 0], one * values[..., 1]
+        if not integral and len(tables) > 2:
+            shift = math.frexp(max(np.abs(zero).max(), np.abs(one).max()))[1]
+            zero, one, exponent = zero * 2.0**-shift, one * 2.0**-shift, exponent + shift
     if not integral and max(zero.size, one.size) <= _SMALL_TABLE:
         total = zero + one
         total[np.abs(total) < _CANCELLATION * np.abs(one)] = 0  # so that an amplitude of 0 is reported as 0
-        return _Table(steps, total, bits)
+        return _Table(steps, total, bits), exponent
     if one.size < 1 << len(steps):
-        return _Table(steps, zero + one, bits)
+        return _Table(steps, zero + one, bits), exponent
     one += zero
-    return _Table(steps, one, bits)
+    return _Table(steps, one, bits), exponent
 
 
 def _widened(values: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:

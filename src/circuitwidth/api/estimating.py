@@ -8,13 +8,14 @@ from circuitwidth.amplitude.hadamard_test import hadamard_test, log2_shots_on_mo
 from circuitwidth.amplitude.scaled import Scaled, finite
 from circuitwidth.api.result import NarrowCircuit
 from circuitwidth.api.solving import solve, whole_number
+from circuitwidth.api.sources import as_value
 from circuitwidth.errors import InputError
-from circuitwidth.formats.circuits.qasm_writer import to_qasm
-from circuitwidth.formats.objects import as_value
-from circuitwidth.limits import Limit, memory_bytes
+from circuitwidth.formats.circuits.qasm.writer import to_qasm
+from circuitwidth.limits import Limit
 from circuitwidth.model.circuit import Circuit, Gate, extract
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.terms import from_angle, reduced
+from circuitwidth.runtime.budget import memory_bytes
 
 _SIMULATED_SHOTS = Limit(10_000_000, "shots on the state-vector sampler")
 _SAMPLER_BYTES_PER_ENTRY = 400  # it keeps a string for every basis state

@@ -1,5 +1,6 @@
 """Exact gaps and amplitudes."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,11 +8,11 @@ from circuitwidth.amplitude.evaluate import OnFraction, exact_gap
 from circuitwidth.amplitude.plans import is_integral
 from circuitwidth.amplitude.scaled import Amplitude, Scaled
 from circuitwidth.api.solving import make_budget, whole_number
+from circuitwidth.api.sources import as_circuit, as_value
 from circuitwidth.errors import InputError, quote
-from circuitwidth.formats.objects import as_circuit, as_value
-from circuitwidth.model.circuit import extract
+from circuitwidth.model.circuit import Circuit, extract
 from circuitwidth.model.polynomial import Polynomial
-from circuitwidth.model.terms import add_term
+from circuitwidth.model.terms import TOLERANCE, add_term
 
 
 def gap(
@@ -32,9 +33,10 @@ def gap(
     budget = make_budget(time_limit, memory_limit, threads)
     value = as_value(source)
     polynomial = value if isinstance(value, Polynomial) else extract(value)[0]
-    result = exact_gap(polynomial, budget, progress)
+    result = exact_gap(polynomial, budget, isinstance(value, Circuit), progress)
     if not is_integral(polynomial):
-        return Amplitude._of(result)
+        halves = len(polynomial.symbols) + value.qubits if isinstance(value, Circuit) else 0
+        return Amplitude._of(_doubted(result, value, halves) if isinstance(value, Circuit) else result)
     assert isinstance(result.mantissa, int)
     return result.mantissa << result.halves // 2
 
@@ -55,14 +57,21 @@ def amplitude(
     polynomial, layout = extract(value)
     outputs = value.outputs or range(value.qubits)
     # An end gate H turns |1> into a sign on the segment beside it.
-    ends = [layout[q][0] for q in _ones(input, value.qubits)] + [
+    ends = [layout[q][0] for q in _ones(input, value.qubits) if q not in value.cleared] + [
         layout[outputs[q]][-1] for q in _ones(output, value.qubits)
     ]
     terms = dict(polynomial.terms)
     for symbol in ends:
         add_term(terms, (symbol,), 1)
-    result = exact_gap(Polynomial(polynomial.symbols, terms), budget, progress)
-    return Amplitude._of(result.times(Scaled(1, -len(polynomial.symbols) - value.qubits)))
+    result = exact_gap(Polynomial(polynomial.symbols, terms), budget, True, progress)
+    return Amplitude._of(_doubted(result.times(Scaled(1, -len(polynomial.symbols) - value.qubits)), value))
+
+
+def _doubted(value: Scaled, circuit: Circuit, halves: int = 0) -> Scaled:
+    """A 0 is not exact once angles were rounded. Each moves an amplitude by no more than it was moved itself."""
+    if value.is_zero() and circuit.is_rounded:
+        return Scaled(0j, halves, math.pi * TOLERANCE * max(1, len(circuit.gates)))
+    return value
 
 
 def _ones(state: str | int, qubits: int) -> Sequence[int]:

@@ -10,7 +10,7 @@ from typing import Any
 from circuitwidth.draw.quantikz import as_quantikz
 from circuitwidth.errors import InputError
 from circuitwidth.formats import results
-from circuitwidth.formats.circuits.qasm_writer import to_qasm
+from circuitwidth.formats.circuits.qasm.writer import to_qasm
 from circuitwidth.formats.files import Source, write_whole
 from circuitwidth.model.circuit import Circuit, realise
 from circuitwidth.model.layout import named
@@ -33,7 +33,7 @@ class NarrowCircuit(Circuit):
 
     def to_qiskit(self) -> Any:
         """The circuit as a `qiskit.QuantumCircuit`."""
-        from circuitwidth.formats.circuits.qiskit_bridge import to_qiskit
+        from circuitwidth.model.qiskit_bridge import to_qiskit
 
         return to_qiskit(self)
 
@@ -127,7 +127,8 @@ class Result:
 
     def _scale_fields(self) -> dict[str, Any]:
         simplified = {"simplified": self._problem.simplified} if self._problem.simplified else {}
-        return {**simplified, "log2_scale": self.log2_scale, "phase": self.phase}
+        rounded = {"below_rounding_error": True} if self.log2_scale is None and self._problem.is_rounded else {}
+        return {**simplified, **rounded, "log2_scale": self.log2_scale, "phase": self.phase}
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of `solve --json`."""

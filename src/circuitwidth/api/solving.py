@@ -4,20 +4,20 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from circuitwidth import limits
 from circuitwidth.amplitude.simplify import LEVELS
 from circuitwidth.api.result import Result
-from circuitwidth.errors import InputError, Note, ignore_note
-from circuitwidth.formats import detect
-from circuitwidth.formats.files import Source
-from circuitwidth.formats.objects import as_circuit, as_value
+from circuitwidth.api.sources import as_circuit, as_value
+from circuitwidth.errors import InputError, Note, ignore_note, located
+from circuitwidth.formats import registry
+from circuitwidth.formats.files import Source, label
 from circuitwidth.model import circuit as circuits
 from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.problem import Problem
+from circuitwidth.runtime.budget import Budget, Progress, checked_seconds, memory_bytes
+from circuitwidth.runtime.machine import cores
 from circuitwidth.search import solve as search
-from circuitwidth.search.budget import Budget, Progress
 
 _MOST_THREADS = 1024
 _TRIAL_SHARE = 0.1
@@ -28,7 +28,8 @@ def read(path: Source, format: str | None = None, *, note: Note = ignore_note) -
 
     Where the file leaves a choice, `note` is told how it was read.
     """
-    return detect.read(path, format, note)
+    with located(label(path)):
+        return as_value(registry.read(path, format, note))
 
 
 def extract(circuit: Any, *, bare: bool = False) -> Polynomial:
@@ -50,8 +51,8 @@ def whole_number(value: Any, what: str, least: int | None = None) -> int:
 
 
 def make_budget(time_limit: float | None, memory_limit: float | None, threads: int | None, seed: int = 0) -> Budget:
-    count = limits.cores() if threads is None else min(whole_number(threads, "the number of threads", 1), _MOST_THREADS)
-    return Budget(limits.seconds(time_limit), limits.memory_bytes(memory_limit), count, whole_number(seed, "the seed"))
+    count = cores() if threads is None else min(whole_number(threads, "the number of threads", 1), _MOST_THREADS)
+    return Budget(checked_seconds(time_limit), memory_bytes(memory_limit), count, whole_number(seed, "the seed"))
 
 
 def solve(
@@ -101,6 +102,8 @@ def _narrowest_form(problem: Problem, budget: Budget) -> Problem:
         if level and budget.expired():
             continue
         form = problem.simplify(level) if level else problem
+        if form.is_rounded and form.input_qubits is None:  # a polynomial's coefficients are meant exactly
+            continue
         trial = budget.share(_TRIAL_SHARE)
         layout = search.solve(ConnectionGraph.of(form.polynomial), trial, "heuristic", known=form.known_layout).layout
         if best is None or len(layout) < len(best.known_layout or ()):

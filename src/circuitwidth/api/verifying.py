@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from circuitwidth.api.result import Result
+from circuitwidth.api.sources import as_circuit, as_value
 from circuitwidth.errors import ignore_note, located
 from circuitwidth.formats import results
-from circuitwidth.formats.circuits.qasm_reader import parse_qasm
+from circuitwidth.formats.circuits.qasm.reader import parse_qasm
 from circuitwidth.formats.files import Source, label, read_text
-from circuitwidth.formats.objects import as_value
 from circuitwidth.verify.results import Verdict, verify_result
 
 
@@ -22,4 +22,4 @@ def verify(source: Any, result: Result | Mapping[str, Any] | Source) -> Verdict:
         text = read_text(result, ignore_note)
         if not re.search(r"^\s*OPENQASM\b", text, flags=re.MULTILINE):
             return verify_result(value, results.parse_result(text))
-        return verify_result(value, results.parse_comments(text), parse_qasm(text, ignore_note))
+        return verify_result(value, results.parse_comments(text), as_circuit(parse_qasm(text, ignore_note)))

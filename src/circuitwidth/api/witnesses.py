@@ -5,8 +5,8 @@ from math import comb
 from typing import Any, NamedTuple
 
 from circuitwidth.api.solving import whole_number
+from circuitwidth.api.sources import as_value
 from circuitwidth.errors import InputError, quote
-from circuitwidth.formats.objects import as_value
 from circuitwidth.model import layout as layouts
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import ImpossibleLayout, named, numbered

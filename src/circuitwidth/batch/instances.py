@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError, Note, ignore_note
-from circuitwidth.formats.detect import format_by_extension, format_named
 from circuitwidth.formats.files import Source, encoding_of, label, opened, read_rest
 from circuitwidth.formats.graphs.graph6 import graph6_lines, holds_a_graph, looks_like_graph6
+from circuitwidth.formats.registry import format_by_extension, format_named
 
 _COUNTING_SECONDS = 1
 
@@ -21,7 +21,7 @@ class Instance(NamedTuple):
 
     source: str
     line: int | None  # in a graph6 stream
-    content: Any  # text, a Python object, or the `InputError` met in reading
+    content: Any  # text, the bytes of QPY, a Python object, or the `InputError` met in reading
 
 
 def instances(inputs: Iterable[Any], format: str | None, note: Note, skip: Path | None = None) -> Iterator[Instance]:
@@ -54,7 +54,9 @@ def _files_in(folder: Path, format: str | None, note: Note, skip: Path | None) -
         for path in (Path(root, name) for name in sorted(names) if not name.startswith(".")):
             if skip and path.resolve() == skip.resolve():
                 continue
-            if path.is_file() and (format or format_by_extension(path) or path.suffix.lower() == ".txt"):
+            if path.is_file() and (
+                format or format_by_extension(path) or path.suffix.lower() == ".txt" or path.stem == "out"
+            ):
                 yield path
             else:
                 passed_over.append(path)
@@ -81,7 +83,9 @@ def _from_file(source: Source, format: str | None, note: Note) -> Iterator[Insta
     except InputError as error:
         yield Instance(name, None, error)
         return
-    if known == "graph6" or (known is None and looks_like_graph6(next(graph6_lines(text), (0, ""))[1])):
+    if isinstance(text, bytes):
+        yield Instance(name, None, text)
+    elif known == "graph6" or (known is None and looks_like_graph6(next(graph6_lines(text), (0, ""))[1])):
         yield from (Instance(name, number, line) for number, line in graph6_lines(text))
     else:
         yield Instance(name, None, text)

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from typing import Any
 
-from circuitwidth import limits
 from circuitwidth.api.solving import make_budget, whole_number
 from circuitwidth.batch.instances import instances
 from circuitwidth.batch.schedule import run
 from circuitwidth.batch.worker import Options
 from circuitwidth.errors import ignore_note
-from circuitwidth.formats.detect import format_named
+from circuitwidth.formats.registry import format_named
+from circuitwidth.runtime.machine import default_memory
 from circuitwidth.search.solve import require_method
 
 
@@ -23,7 +23,7 @@ def checked(options: Options, workers: int | None, is_local: bool) -> tuple[Opti
     whole_number(options.at_most or 0, "k", 0)
     budget = make_budget(options.time_limit, options.memory_limit, workers, options.seed)
     if is_local and options.memory_limit is None:
-        options = options._replace(memory_limit=limits.default_memory() / 2**20 / budget.threads)
+        options = options._replace(memory_limit=default_memory() / 2**20 / budget.threads)
     return options, budget.threads
 
 

@@ -8,9 +8,9 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from dataclasses import dataclass
 
-from circuitwidth.batch.executors import LocalPool
 from circuitwidth.batch.instances import Instance
 from circuitwidth.batch.worker import Options, Row, row, solve_chunk
+from circuitwidth.runtime.executors import ClusterWatch, LocalPool
 
 _CHUNK_SECONDS = 0.15
 _LARGEST_CHUNK = 2_000
@@ -33,11 +33,13 @@ class _Schedule:
         self.workers = workers
         self.own_pool = None if executor else LocalPool(workers)
         self.given = executor
+        self.watch = ClusterWatch(executor)
         self.chunks: list[_Chunk] = []
         self.size = 1
 
     def rows(self) -> Iterator[list[Row]]:
         while True:
+            self.watch.check()
             self.submit_more()
             if not self.chunks:
                 return
@@ -82,6 +84,9 @@ class _Schedule:
                 self.own_pool.kill()
             self.own_pool = LocalPool(self.workers)
             self.submit(chunk)
+        except Exception:
+            self.watch.check(now=True)
+            raise
 
     def collect(self, chunk: _Chunk) -> list[_Chunk]:
         if chunk.future is None or not chunk.future.done():
@@ -89,6 +94,7 @@ class _Schedule:
         try:
             rows, seconds = chunk.future.result()
         except Exception as error:
+            self.watch.check(now=True)  # a lost scheduler is not the fault of an instance
             return self.after_failure(chunk, error)
         self.size = max(1, min(_LARGEST_CHUNK, 4 * self.size, int(len(rows) * _CHUNK_SECONDS / (seconds + 1e-6))))
         return [_Chunk([], rows=rows), *_halves(chunk.instances[len(rows) :], chunk.suspect)]
@@ -107,7 +113,7 @@ class _Schedule:
             self.own_pool.kill()
             return
         for chunk in self.chunks:
-            if chunk.future:
+            if chunk.future and not self.watch.has_failed:
                 chunk.future.cancel()
 
 

@@ -6,15 +6,15 @@ import zlib
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from circuitwidth import limits
+from circuitwidth.amplitude.scaled import finite
 from circuitwidth.api.solving import solve_problem
+from circuitwidth.api.sources import as_value
 from circuitwidth.batch.instances import Instance
 from circuitwidth.errors import InputError
-from circuitwidth.formats.detect import parse
 from circuitwidth.formats.graphs.graph6 import decode_line
-from circuitwidth.formats.objects import as_value
+from circuitwidth.formats.registry import parse
 from circuitwidth.problem import Problem
-from circuitwidth.search.budget import Budget
+from circuitwidth.runtime.budget import Budget, checked_seconds, memory_bytes
 
 _LONGEST_CHUNK_SECONDS = 1.0
 _encode = json.JSONEncoder(check_circular=False).encode
@@ -37,8 +37,8 @@ class Row(NamedTuple):
 
 def key(instance: Instance, options: Options) -> str:
     """Ties a row to its input and its question, so that a run resumes only its own output."""
-    content = instance.content if isinstance(instance.content, str) else ""
-    question = f"{options.method} {options.at_most} {options.simplify} {content}"
+    content = instance.content if isinstance(instance.content, (str, bytes)) else ""
+    question = f"{options.method} {options.at_most} {options.simplify} {content!s}"
     return f"{zlib.crc32(question.encode(errors='replace')):08x}"
 
 
@@ -66,12 +66,20 @@ def _fields(instance: Instance, options: Options) -> dict[str, Any]:
     try:
         if isinstance(content, InputError):
             raise content
-        if isinstance(content, str):
-            content = decode_line(content) if line else parse(content, source, options.format, notes.append)
-        budget = Budget(limits.seconds(options.time_limit), limits.memory_bytes(options.memory_limit), 1, options.seed)
+        if isinstance(content, (str, bytes)):
+            content = decode_line(str(content)) if line else parse(content, source, options.format, notes.append)
+        budget = Budget(checked_seconds(options.time_limit), memory_bytes(options.memory_limit), 1, options.seed)
         result = solve_problem(Problem.of(as_value(content)), budget, options.method, options.at_most, options.simplify)
     except InputError as error:
         return {"error": str(InputError(error.cause, error.line or line, source))}
     except Exception as error:  # whatever goes wrong costs only this instance
         return {"error": f"{source}: {type(error).__name__}: {error}"}
-    return {**result.to_dict(), "notes": notes} if notes else result.to_dict()
+    fields = result.to_dict()
+    if not is_settled(fields):
+        fields["time_limit"] = finite(budget.seconds)
+    return {**fields, "notes": notes} if notes else fields
+
+
+def is_settled(fields: dict[str, Any]) -> bool:
+    """Whether more time would change nothing in a row."""
+    return bool("error" in fields or fields.get("optimal") or fields.get("answer") is not None)

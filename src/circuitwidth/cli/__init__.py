@@ -2,7 +2,9 @@
 
 import gc
 import io
+import os
 import sys
+from contextlib import suppress
 from importlib import import_module
 
 import click
@@ -43,7 +45,10 @@ class _Commands(click.Group):
             complain("the machine ran out of memory" if isinstance(error, MemoryError) else str(error))
             sys.exit(BAD_INPUT)
         except KeyboardInterrupt:
-            sys.exit(INTERRUPTED)
+            # A sampler's thread cannot be stopped, and an ordinary exit would wait for it.
+            with suppress(OSError):
+                sys.stdout.flush()
+            os._exit(INTERRUPTED)
 
 
 @click.group(

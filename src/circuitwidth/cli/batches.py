@@ -3,21 +3,23 @@
 import os
 import sys
 import time
+from collections.abc import Generator
 from contextlib import ExitStack, closing
+from itertools import chain
 from pathlib import Path
 from typing import Any, TextIO
 
 import click
 
-from circuitwidth.batch.executors import dask_executor
 from circuitwidth.batch.instances import count_instances, instances
 from circuitwidth.batch.library import checked
-from circuitwidth.batch.resume import Done, skip_done
+from circuitwidth.batch.resume import Done, replace_rows, skip_done
 from circuitwidth.batch.schedule import run
-from circuitwidth.batch.worker import Options
+from circuitwidth.batch.worker import Options, Row
 from circuitwidth.cli import console, options
 from circuitwidth.cli.summary import count
 from circuitwidth.formats.files import cannot_write
+from circuitwidth.runtime.executors import dask_executor
 
 
 @click.command()
@@ -49,9 +51,13 @@ def batch(sources: list[str], workers: int | None, scheduler: str | None, output
     # On one terminal, the rows themselves show the progress.
     shows_bar = sys.stderr.isatty() and (output is not None or not sys.stdout.isatty())
     total = count_instances(sources, format, output) if shows_bar else None
-    finished, failures, started = done.rows, done.failures, time.monotonic()
+    started = time.monotonic()
     with ExitStack() as stack:
         executor, slots = stack.enter_context(dask_executor(scheduler)) if scheduler else (None, local_workers)
+        if output and done.hurried:
+            console.note(f"solving {count(len(done.hurried), 'instance')} again, as this run's time limit is longer")
+            done = _solve_again(output, done, run(iter(done.hurried.values()), question, executor, workers or slots))
+        finished, failures = done.rows, done.failures
         sink = stack.enter_context(_appending(output, done.size)) if output else sys.stdout
         show = stack.enter_context(console.live_line())
         for rows in stack.enter_context(closing(run(stream, question, executor, workers or slots))):
@@ -66,6 +72,17 @@ def batch(sources: list[str], workers: int | None, scheduler: str | None, output
     if failures:
         console.complain(f"{failures:,} of {count(finished, 'instance')} failed; their rows have the field `error`")
         raise SystemExit(console.BAD_INPUT)
+
+
+def _solve_again(path: Path, done: Done, runs: Generator[list[Row], None, None]) -> Done:
+    """The rows that are ready replace the old ones even if the run is cut short."""
+    better: dict[int, Row] = {}
+    try:
+        with closing(runs):
+            better.update(zip(done.hurried, chain.from_iterable(runs), strict=True))
+    finally:
+        done = replace_rows(path, done, better)
+    return done
 
 
 def _appending(path: Path, size: int) -> TextIO:

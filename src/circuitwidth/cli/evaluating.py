@@ -31,6 +31,8 @@ def _report_complex(value: Amplitude, as_json: bool) -> None:
     if value.log2_magnitude is not None:
         polar = f"2^{value.log2_magnitude:.12g} * exp({value.phase:.12g}i)"
         text = f"{text} = {polar}" if abs(value.log2_magnitude) < 1000 else polar
+    if value.below_rounding_error:
+        text += f", or a value below the rounding error of about 2^{value.log2_rounding_error:.0f}"
     console.report(as_json, value.to_dict(), text)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from click import argument, option
 
-from circuitwidth.formats.detect import FORMATS
+from circuitwidth.formats.registry import FORMATS
 from circuitwidth.search.solve import METHODS
 
 Decorator = Callable[[Any], Any]

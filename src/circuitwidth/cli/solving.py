@@ -14,7 +14,7 @@ from circuitwidth.cli.summary import count, summary
 from circuitwidth.draw.labels import printable
 from circuitwidth.errors import located
 from circuitwidth.formats.files import label
-from circuitwidth.search.budget import Progress
+from circuitwidth.runtime.budget import Progress
 
 
 def _solve_and_save(

@@ -85,7 +85,8 @@ def _verdict(result: Result, fields: dict[str, Any]) -> Iterator[str]:
 def _gains(result: Result, fields: dict[str, Any]) -> Iterator[str]:
     symbols, width, qubits, scale = fields["symbols"], result.width, result.input_qubits, result.log2_scale
     if scale is None:
-        yield f"The input's {'gap' if qubits is None else 'amplitude'} is exactly 0."
+        zero = "0, or below the rounding error of its angles" if "below_rounding_error" in fields else "exactly 0"
+        yield f"The input's {'gap' if qubits is None else 'amplitude'} is {zero}."
         return
     phase = f" * exp({result.phase:.10g}i)" if result.phase else ""
     if qubits is None:

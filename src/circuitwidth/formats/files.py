@@ -33,6 +33,7 @@ _NOT_TEXT = {
 }
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
+QPY_MAGIC = b"QISKIT"
 _GZIP = b"\x1f\x8b"
 
 
@@ -56,16 +57,24 @@ def opened(source: Source) -> Iterator[io.BufferedReader]:
 
 
 def read_text(source: Source, note: Note) -> str:
+    content = read_content(source, note)
+    if isinstance(content, bytes):
+        raise InputError("this is QPY, a binary format, where text is needed")
+    return content
+
+
+def read_content(source: Source, note: Note) -> str | bytes:
     with opened(source) as stream:
         return read_rest(stream, note)
 
 
-def read_rest(stream: BinaryIO, note: Note, start: bytes = b"") -> str:
+def read_rest(stream: BinaryIO, note: Note, start: bytes = b"") -> str | bytes:
+    """Text, or the bytes of QPY, which is the one binary format."""
     data = bytearray(start)
     while chunk := stream.read(1 << 24):
         data += chunk
         limits.FILE_BYTES.check(len(data))
-    return decode(bytes(data), note)
+    return bytes(data) if data.startswith(QPY_MAGIC) and 0 in data[:32] else decode(bytes(data), note)
 
 
 def encoding_of(start: bytes) -> str:
@@ -96,7 +105,9 @@ def decode(data: bytes, note: Note) -> str:
     if "\x1b" in text:
         text = re.sub(r"\x1b\[[\d;]*m", "", text)  # colours, in text saved from a terminal
     if control := _CONTROL.search(text):
-        cause = f"the control character {quote(control[0])} is here; is this a binary file? Every format is text"
+        cause = (
+            f"the control character {quote(control[0])} is here; is this a binary file? Every format but QPY is text"
+        )
         raise InputError(cause, text.count("\n", 0, control.start()) + 1)
     if is_legacy:
         note("the file is not UTF-8, so it was read as Windows-1252; save it as UTF-8 if names look wrong")
@@ -140,17 +151,23 @@ def integers(fields: list[str], line: int) -> list[int]:
 
 
 def write_whole(target: Source, content: str | bytes) -> None:
+    with replacing(target) as stream:
+        stream.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
+
+
+@contextmanager
+def replacing(target: Source) -> Iterator[BinaryIO]:
     """Replace the file in one step, so that a failed or interrupted write leaves the old one."""
-    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     try:
         if os.path.exists(target) and not os.path.isfile(target):  # a device or a pipe cannot be replaced
-            Path(target).write_bytes(data)
+            with open(target, "wb") as stream:
+                yield stream
             return
         path = Path(os.path.realpath(target))
         draft = path.with_name(f".{path.name[:100]}.{os.urandom(4).hex()}.tmp")
         try:
             with draft.open("xb") as stream:
-                stream.write(data)
+                yield stream
                 stream.flush()
                 os.fsync(stream.fileno())
             if path.exists():

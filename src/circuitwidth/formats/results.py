@@ -2,10 +2,11 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from circuitwidth.errors import InputError
+from circuitwidth.errors import InputError, quote
 
 FORMAT = 1
 _NUMBER = (int, float)
@@ -27,12 +28,21 @@ def layout_fields(wires: list[list[str]]) -> dict[str, Any]:
 
 def parse_result(text: str) -> dict[str, Any]:
     try:
-        data = json.loads(text, parse_float=_number)
+        data = json.loads(text, parse_float=_number, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(f"not valid JSON: {error.msg}", error.lineno) from None
+    except InputError:
+        raise
     except (RecursionError, ValueError):
         raise InputError("not a result: the JSON is nested too deep or holds too long a number") from None
     return validated(data)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        raise InputError(f"the field {quote(Counter(name for name, _ in pairs).most_common(1)[0][0])} is given twice")
+    return fields
 
 
 def _number(text: str) -> float:
@@ -70,11 +80,17 @@ def comments(result: Mapping[str, Any], of_circuit: bool) -> Iterator[str]:
 
 def parse_comments(text: str) -> dict[str, Any]:
     fields: dict[str, Any] = {}
-    for match in re.finditer(rf"^\s*?// *({'|'.join(_IN_COMMENTS)}|q\[\d{{1,9}}\]): (.*)", text, flags=re.MULTILINE):
+    # Anything that a person could take for a field counts as one, wherever it stands.
+    start = rf"(?://|/\*|^)[ \t*/]*({'|'.join(_IN_COMMENTS)}|q\[\d{{1,9}}\])[ \t]*[:=](.*)"
+    for match in re.finditer(start, text, flags=re.MULTILINE | re.IGNORECASE):
+        name = match[1].lower()
         try:
-            fields[match[1]] = json.loads(match[2])
+            cause = "given twice" if name in fields else None
+            fields[name] = json.loads(match[2])
         except (RecursionError, ValueError):
-            raise InputError(f"the comment `{match[1]}` is damaged", text.count("\n", 0, match.start(1)) + 1) from None
+            cause = "damaged"
+        if cause:
+            raise InputError(f"the comment `{name}` is {cause}", text.count("\n", 0, match.start(1)) + 1)
     if "format" not in fields:
         raise InputError("the circuit lacks the comments that name the symbols on its wires; `solve -o` writes them")
     count = sum(field.startswith("q[") for field in fields)

@@ -1,14 +1,27 @@
 """Circuits of H and phase gates, to and from their polynomials."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
 
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import Layout, check, wire_numbers
 from circuitwidth.model.polynomial import Polynomial
+from circuitwidth.model.program import Program
 from circuitwidth.model.terms import Coefficient, Term, Terms, add_term, settle
+
+# Phase gates by their numbers of wires and their coefficients.
+NAMED_GATES: dict[tuple[int, Coefficient], str] = {
+    (1, 1): "z",
+    (1, Fraction(1, 2)): "s",
+    (1, Fraction(3, 2)): "sdg",
+    (1, Fraction(1, 4)): "t",
+    (1, Fraction(7, 4)): "tdg",
+    (2, 1): "cz",
+    (3, 1): "ccz",
+}
 
 
 class Gate(NamedTuple):
@@ -24,6 +37,9 @@ class Circuit:
     gates: Sequence[Gate]
     # Swaps take no gate: this is the wire on which each qubit is read out, if they are permuted.
     outputs: Sequence[int] | None = None
+    cleared: frozenset[int] = field(default=frozenset(), kw_only=True)  # the qubits that are reset at the start
+    is_rounded: bool = field(default=False, kw_only=True, compare=False)  # whether rewriting rounded any angle
+    program: Program | None = field(default=None, kw_only=True, compare=False, repr=False)  # what was rewritten
 
 
 def realise(polynomial: Polynomial, layout: Layout) -> Circuit:

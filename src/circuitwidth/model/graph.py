@@ -1,10 +1,13 @@
 """The connection graph: two symbols are joined when they share a term."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import combinations
 
 from circuitwidth import limits
 from circuitwidth.model.polynomial import Polynomial
+from circuitwidth.model.terms import Term
 
 Rows = Sequence[Sequence[int]]
 
@@ -30,17 +33,16 @@ class ConnectionGraph:
     @classmethod
     def of(cls, polynomial: Polynomial) -> "ConnectionGraph":
         size = len(polynomial.symbols)
-        not_links: set[tuple[int, ...]] = set()
-        pairs = []
+        pairs, others = [], []
         for term, coefficient in polynomial.terms.items():
             if len(term) == 2 and coefficient == 1:
                 pairs.append(term)
             elif len(term) >= 2:
-                limits.DEGREE.check(len(term))
-                not_links.update(combinations(term, 2))
-                limits.EDGES.check(len(not_links))
-        if not not_links:
+                others.append(term)
+        if not others:
             return cls(_rows(size, pairs), [()] * size)
+        require_few_edges(others)
+        not_links = {pair for term in others for pair in combinations(term, 2)}
         return cls(_rows(size, [pair for pair in pairs if pair not in not_links]), _rows(size, not_links))
 
     def __len__(self) -> int:
@@ -71,6 +73,25 @@ class ConnectionGraph:
                         unseen[u] = False
                         component.append(u)
             yield component
+
+
+def require_few_edges(terms: Collection[Term]) -> None:
+    """Count the edges of large terms without making them."""
+    degrees = Counter(map(len, terms))
+    limits.DEGREE.check(max(degrees, default=0))
+    pairs = sum(count * math.comb(degree, 2) for degree, count in degrees.items())
+    if pairs <= limits.EDGES.most:
+        return
+    limits.PAIRS.check(pairs)
+    terms_of = defaultdict(list)
+    for term in terms:
+        for v in term:
+            terms_of[v].append(term)
+    arcs = 0
+    for own in terms_of.values():
+        arcs += len(own[0] if len(own) == 1 else set().union(*own)) - 1
+        if arcs > 2 * limits.EDGES.most:
+            raise limits.EDGES.exceeded()
 
 
 def _rows(size: int, pairs: Iterable[tuple[int, ...]]) -> list[list[int]]:

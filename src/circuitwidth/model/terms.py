@@ -13,6 +13,7 @@ Terms = dict[Term, Coefficient]
 
 TOLERANCE = 1e-12
 _LARGEST_DENOMINATOR = 4096
+_LAST_DIGITS = 1e-15
 
 
 def reduced(coefficient: Coefficient) -> Coefficient:
@@ -88,6 +89,12 @@ def from_angle(radians: float) -> Coefficient:
     if 0 < abs(value) <= TOLERANCE:
         return _as_dyadic(value) or Fraction(repr(value))
     return nearest_exact(value)
+
+
+def is_simple_angle(radians: float) -> bool:
+    """Whether the angle is a simple fraction of pi, as nearly as a float can be."""
+    coefficient = from_angle(radians)
+    return not is_rounded(coefficient) and math.isclose(coefficient * math.pi, radians, rel_tol=_LAST_DIGITS)
 
 
 def _as_dyadic(value: float) -> Fraction | None:

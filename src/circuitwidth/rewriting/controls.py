@@ -6,7 +6,7 @@ from itertools import combinations
 
 from circuitwidth import limits
 from circuitwidth.model.terms import reduced
-from circuitwidth.rewriting.one_qubit import Matrix, eigenbasis
+from circuitwidth.rewriting.one_qubit import Matrix, eigenbasis, matrix_of
 from circuitwidth.rewriting.steps import Kind, Step, controlled_x, hadamard, placed
 
 _ROOT_HALF = 0.5**0.5
@@ -15,8 +15,17 @@ _H = [[_ROOT_HALF, _ROOT_HALF], [_ROOT_HALF, -_ROOT_HALF]]
 _MOST_OPEN_CONTROLS = 12
 
 
+def control_gate(steps: Sequence[Step], qubits: int, controls: int, state: int, is_swap: bool) -> list[Step]:
+    """The gate on the qubits after the controls, when bit i of `state` is the value of control i."""
+    if qubits == 1 and any(step.kind is not Kind.PHASE for step in steps):
+        return control_matrix(matrix_of(steps), controls, state)
+    if is_swap:
+        outer = controlled_x(controls + 1, controls)
+        return [*outer, *control_steps(controlled_x(0, 1), 2, controls, state), *outer]
+    return control_steps(steps, qubits, controls, state)
+
+
 def control_matrix(matrix: Matrix, controls: int, state: int) -> list[Step]:
-    """The gate on the qubit after the controls, when bit i of `state` is the value of control i."""
     before, diagonal, after = (placed(steps, [controls]) for steps in eigenbasis(matrix))
     return [*before, *_control_phases(diagonal, controls, state), *after]
 
@@ -46,6 +55,7 @@ def _control_phases(steps: Sequence[Step], controls: int, state: int) -> list[St
         flips = [step for q in opened for step in controlled_x(q)]
         closed, opened = closed + opened, []
     limits.GATES.check(len(steps) << len(opened))
+    limits.FACTORS.check(len(steps) * controls << len(opened))
     subsets = [subset for size in range(len(opened) + 1) for subset in combinations(opened, size)]
     result = flips.copy()
     for step in steps:

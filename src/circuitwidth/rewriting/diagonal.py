@@ -7,22 +7,18 @@ from functools import cache, reduce
 from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 
 from circuitwidth.model.terms import (
     TOLERANCE,
     Term,
     Terms,
     add_term,
-    nearest_exact,
-    phase_factor,
     scaled_parity,
     settle,
     union,
 )
 from circuitwidth.rewriting.steps import Kind, Step, hadamard, inverse, phases
-
-Array = NDArray[np.complex128]
+from circuitwidth.rewriting.synthesis import Array, applied, terms_of
 
 _MOST_MONOMIALS = 4096
 _SIMULATED_QUBITS = 14
@@ -85,32 +81,9 @@ def _simulate(steps: Sequence[Step], qubits: int) -> Terms | None:
     """Only a diagonal gate scales the entries of two random states alike."""
     if qubits > _SIMULATED_QUBITS or len(steps) << max(qubits, 10) > _SIMULATION_WORK:
         return None
-    before = np.exp(2j * np.pi * np.random.default_rng(0).random((2,) * (qubits + 1)))
-    state = before.copy()
-    for kind, own, coefficient in steps:
-        axes = [qubits - q for q in own]  # qubit 0 is the last axis, and the first tells the two states apart
-        if kind is Kind.SWAP:
-            state = state.swapaxes(*axes)
-        elif kind is Kind.PHASE:
-            state[tuple(1 if axis in axes else slice(None) for axis in range(qubits + 1))] *= phase_factor(coefficient)
-        else:
-            zero, one = np.moveaxis(state, axes[0], 0)
-            state = np.stack([zero + one, zero - one], axis=axes[0]) * 0.5**0.5
-    first, second = (state / before).reshape(2, -1)
+    before = np.exp(2j * np.pi * np.random.default_rng(0).random((2, 1 << qubits)))
+    first, second = applied(steps, before) / before
     return terms_of(first) if np.abs(first - second).max() <= TOLERANCE else None
-
-
-def terms_of(diagonal: Array) -> Terms:
-    """The polynomial of the phases, by Möbius inversion. Bit q of an index is qubit q."""
-    qubits = len(diagonal).bit_length() - 1
-    turns = np.angle(diagonal) / np.pi
-    for q in range(qubits):
-        pairs = turns.reshape(-1, 2, 1 << q)
-        pairs[:, 1] = (pairs[:, 1] - pairs[:, 0] + 1) % 2 - 1
-    return {
-        tuple(q for q in range(qubits) if index >> q & 1): nearest_exact(float(turns[index]))
-        for index in np.flatnonzero(np.abs(turns) > TOLERANCE).tolist()
-    }
 
 
 def is_diagonal(matrix: Array) -> bool:

@@ -1,88 +1,71 @@
-"""Any unitary Qiskit operation as steps."""
+"""Any other unitary Qiskit operation as steps: exactly, or not at all."""
 
 import cmath
-from collections.abc import Callable, Hashable, Sequence
-from fractions import Fraction
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import (
     AnnotatedOperation,
-    Barrier,
+    CircuitInstruction,
     ControlledGate,
     ControlModifier,
-    Delay,
     ForLoopOp,
     InverseModifier,
 )
-from qiskit.circuit.library import DiagonalGate, HGate, PauliEvolutionGate, UGate, UnitaryGate
+from qiskit.circuit.library import (
+    DiagonalGate,
+    HamiltonianGate,
+    Isometry,
+    PauliEvolutionGate,
+    StatePreparation,
+    SwapGate,
+    UCGate,
+    UGate,
+    UnitaryGate,
+)
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError, quote
-from circuitwidth.model.terms import Coefficient, Terms, from_angle
-from circuitwidth.rewriting.controls import control_matrix, control_steps
-from circuitwidth.rewriting.diagonal import in_a_pauli_basis, is_diagonal, simplest, terms_of
-from circuitwidth.rewriting.one_qubit import matrix_of, rewrite_matrix
-from circuitwidth.rewriting.steps import Kind, Step, controlled_x, hadamard, inverse, phases, placed
+from circuitwidth.model.program import BARRIER, MEASURE, RESET, Angle, AnyGate, Foreign
+from circuitwidth.model.qiskit_bridge import gate_of
+from circuitwidth.rewriting import promises
+from circuitwidth.rewriting.controls import control_gate
+from circuitwidth.rewriting.diagonal import in_a_pauli_basis, is_diagonal, simplest
+from circuitwidth.rewriting.one_qubit import rewrite_matrix
+from circuitwidth.rewriting.steps import Kind, Step, hadamard, inverse, phases
+from circuitwidth.rewriting.synthesis import matrix_from, terms_of
 
-_HALF = Fraction(1, 2)
-# Taking these from their angles, not their matrices, is quicker and keeps the smallest angles.
-_PHASE_GATES: dict[str, Callable[[Coefficient], Terms]] = {
-    "global_phase": lambda angle: {(): angle},
-    "p": lambda angle: {(0,): angle},
-    "u1": lambda angle: {(0,): angle},
-    "rz": lambda angle: {(): -_HALF * angle, (0,): angle},
-    "cp": lambda angle: {(0, 1): angle},
-    "cu1": lambda angle: {(0, 1): angle},
-    "crz": lambda angle: {(0,): -_HALF * angle, (0, 1): angle},
-    "rzz": lambda angle: {(): -_HALF * angle, (0,): angle, (1,): angle, (0, 1): -2 * angle},
-}
-_MATRIX_QUBITS = 8
-_CACHED_GATES = 50_000
+# Qiskit defines these by numerical synthesis or by a product formula.
+_INEXACT = (HamiltonianGate, Isometry, PauliEvolutionGate, StatePreparation, UCGate, UnitaryGate)
 
 
-def angle(parameter: Any) -> float:
-    try:
-        return float(parameter)
-    except TypeError:
-        raise InputError(f"the parameter {quote(str(parameter))} is unbound; give it a value first") from None
+class Parts(Protocol):
+    """The rewriter of the gates that operations are made of."""
+
+    has_rounded: bool
+
+    def steps(self, gate: AnyGate) -> list[Step]: ...
+    def angles(self, parameters: Iterable[Angle]) -> list[float]: ...
+    def body(self, phase: Angle, operations: Iterable[tuple[AnyGate, Any]]) -> list[Step]: ...
+    def spend(self, steps: int) -> None: ...
 
 
-class Rewriter:
-    """Rewrites each distinct gate once. In a file, a name stands for one gate; among objects it need not."""
-
-    def __init__(self, names_are_unique: bool) -> None:
-        self._names_are_unique = names_are_unique
-        self._known: dict[Hashable, tuple[list[Step], Any]] = {}
+class QiskitRewriter:
+    def __init__(self, parts: Parts) -> None:
+        self._parts = parts
+        self._known: dict[int, tuple[list[Step], Any]] = {}
         self._depth = 0
-        self._work = 0
 
-    def instruction(self, instruction: Any) -> list[Step]:
-        if not instruction.is_standard_gate():
-            return self._operation(instruction.operation)
-        name, parameters = instruction.name, instruction.params
-        key = (True, name, *parameters)
-        known = self._known.get(key)
-        if known is None:
-            angles = list(map(angle, parameters))
-            if name in _PHASE_GATES:
-                steps = phases(_PHASE_GATES[name](from_angle(angles[0])))
-            elif not np.isfinite(angles).all():
-                raise InputError(f"an angle of {quote(name)} is not finite")
-            else:
-                steps = self._rewrite(instruction.operation)
-            self._remember(key, steps, None)
-            return steps
-        return known[0]
-
-    def _operation(self, operation: Any) -> list[Step]:
-        by_name = self._names_are_unique and type(operation).__name__ == "_DefinedGate"
-        key = (False, operation.name, *operation.params) if by_name else id(operation)
-        if key in self._known:
-            return self._known[key][0]
+    def operation(self, operation: Any) -> list[Step]:
+        if id(operation) in self._known:
+            return self._known[id(operation)][0]
+        gate = gate_of(CircuitInstruction(operation))
+        if not isinstance(gate, Foreign):
+            return [] if gate is BARRIER else self._parts.steps(_unitary(gate))
         self._depth += 1
         limits.NESTING.check(self._depth)
         try:
@@ -92,71 +75,80 @@ class Rewriter:
                 raise
             raise InputError(f"cannot rewrite the operation {quote(operation.name)}: {error}") from None
         self._depth -= 1
-        self._remember(key, steps, operation)  # holding the object keeps its id from being reused
+        self._known[id(operation)] = (steps, operation)  # holding the object keeps its id from being reused
         return steps
 
-    def _remember(self, key: Hashable, steps: list[Step], operation: Any) -> None:
-        if len(self._known) >= _CACHED_GATES:
-            self._known.clear()
-        self._known[key] = (steps, operation)
-
     def _rewrite(self, operation: Any) -> list[Step]:
-        qubits = operation.num_qubits
-        if isinstance(operation, (Barrier, Delay)):
-            return []
-        if isinstance(operation, HGate):
-            return [Step(Kind.WRITTEN_H, (0,))]
+        self._parts.has_rounded |= isinstance(operation, (*_INEXACT, DiagonalGate))
         if isinstance(operation, DiagonalGate):
             return phases(terms_of(np.array(operation.params, dtype=complex)))
         if isinstance(operation, AnnotatedOperation):
             return self._modified(operation.base_op, operation.modifiers)
-        if (
-            isinstance(operation, ControlledGate)
-            and operation.num_ctrl_qubits + operation.base_gate.num_qubits == qubits
-        ):
-            return self._controlled(_base_of(operation), operation.num_ctrl_qubits, operation.ctrl_state)
+        if isinstance(operation, ControlledGate):
+            if operation.num_ctrl_qubits + operation.base_gate.num_qubits == operation.num_qubits:
+                return self._controlled_gate(operation)
         if hasattr(operation, "blocks"):
             return self._control_flow(operation)
-        is_library_gate = _is_library_gate(operation)
-        if is_library_gate and (steps := _from_matrix(operation)) is not None:
+        return self.library_gate(operation) if _is_library_gate(operation) else self._defined(operation)
+
+    def library_gate(self, gate: Any) -> list[Step]:
+        """Its H gates are ours, not the user's, and its definition has to keep what the gate promises."""
+        if (steps := _from_matrix(gate)) is not None:
             return steps
-        steps = simplest(self._circuit(_definition(operation)), qubits)
-        return _as_added(steps) if is_library_gate else steps
+        if isinstance(gate, PauliEvolutionGate):
+            self._parts.angles([gate.time])
+            gate = promises.exact_evolution(gate)
+        steps = promises.kept(gate, lambda: self._defined(gate))
+        return [hadamard(step.qubits[0]) if step.kind is Kind.WRITTEN_H else step for step in steps]
+
+    def _defined(self, operation: Any) -> list[Step]:
+        if getattr(operation, "definition", None) is not None:
+            definition = operation.definition
+        elif _is_library_gate(operation):
+            definition = _transpiled(operation)
+        elif hasattr(operation, "__array__"):
+            limits.MATRIX_QUBITS.check(operation.num_qubits)
+            return self.operation(UnitaryGate(Operator(operation)))
+        else:
+            raise InputError(f"the operation {quote(operation.name)} is opaque: it has no definition and no matrix")
+        return simplest(self._circuit(definition), operation.num_qubits)
 
     def _circuit(self, circuit: QuantumCircuit) -> list[Step]:
-        steps = phases({(): from_angle(angle(circuit.global_phase))})
         number = {bit: index for index, bit in enumerate(circuit.qubits)}
-        for instruction in circuit.data:
-            own = self.instruction(instruction)
-            self._spend(len(own))
-            steps += placed(own, [number[bit] for bit in instruction.qubits])
-        return steps
+        operations = ((_unitary(gate_of(step)), [number[bit] for bit in step.qubits]) for step in circuit.data)
+        return self._parts.body(circuit.global_phase, operations)
 
-    def _spend(self, steps: int) -> None:
-        """Definitions that call each other can stand for exponentially many gates."""
-        self._work += steps + 1
-        limits.DEFINED_GATES.check(self._work)
+    def _controlled_gate(self, gate: ControlledGate) -> list[Step]:
+        base = gate.base_gate
+        if isinstance(base, UGate) and len(gate.params) == 4:  # `cu` has a phase that its base gate lacks
+            *euler, phase = self._parts.angles(gate.params)
+            base = UnitaryGate(cmath.exp(1j * phase) * UGate(*euler).to_matrix())
+        elif not _is_library_gate(base) and getattr(base.definition, "parameters", None):
+            # Binding a parameter reaches the controlled gate's own definition, but not that of its base.
+            if culprit := next((part for part in _parts_of(base) if isinstance(part, _INEXACT)), None):
+                raise InputError(
+                    f"{quote(gate.name)} holds {quote(culprit.name)}, which Qiskit did not keep exact under the "
+                    "control; bind the parameters first, or control the gate with annotated=True"
+                )
+            return self._defined(gate)
+        return self._controlled(base, gate.num_ctrl_qubits, gate.ctrl_state)
 
     def _controlled(self, base: Any, controls: int, state: int) -> list[Step]:
-        if base.num_qubits == 1 and (steps := self._operation(base)) and any(s.kind is not Kind.PHASE for s in steps):
-            return control_matrix(matrix_of(steps), controls, state)
-        if base.name == "swap" and _is_library_gate(base):
-            outer = controlled_x(controls + 1, controls)
-            inner = control_steps(controlled_x(0, 1), 2, controls, state)
-            return [*outer, *inner, *outer]
-        return control_steps(self._operation(base), base.num_qubits, controls, state)
+        return control_gate(self.operation(base), base.num_qubits, controls, state, isinstance(base, SwapGate))
 
     def _modified(self, base: Any, modifiers: Sequence[Any]) -> list[Step]:
         if not modifiers:
-            return self._operation(base)
+            return self.operation(base)
         inner, last = AnnotatedOperation(base, list(modifiers[:-1])), modifiers[-1]
         if isinstance(last, ControlModifier):
             return self._controlled(inner, last.num_ctrl_qubits, last.ctrl_state)
         power = -1 if isinstance(last, InverseModifier) else last.power
+        steps = self.operation(inner)
         if power != int(power):
-            return self._operation(_as_unitary(inner).power(power))
-        steps = self._operation(inner)
-        self._spend(len(steps) * abs(int(power)))
+            limits.MATRIX_QUBITS.check(inner.num_qubits)
+            matrix, exact = Operator(inner).data, matrix_from(steps, inner.num_qubits)
+            return self.operation(UnitaryGate(matrix if promises.agree(matrix, exact) else exact).power(power))
+        self._parts.spend(len(steps) * abs(int(power)))
         return simplest((inverse(steps) if power < 0 else steps) * abs(int(power)), inner.num_qubits)
 
     def _control_flow(self, operation: Any) -> list[Step]:
@@ -165,12 +157,18 @@ class Rewriter:
         if not isinstance(operation, ForLoopOp):
             raise InputError(f"the conditional {quote(operation.name)} depends on a measurement, so it is not unitary")
         values, variable, body = operation.params
-        self._spend(len(values))
-        steps = []
-        for value in values:
-            bound = body.assign_parameters({variable: value}) if variable in body.parameters else body
-            steps += self._circuit(bound)
-        return steps
+        if variable not in body.parameters:
+            steps = self._circuit(body)
+            self._parts.spend(max(1, len(steps)) * len(values))
+            return steps * len(values)
+        self._parts.spend(len(values) * (1 + len(body.data)))
+        return [step for value in values for step in self._circuit(body.assign_parameters({variable: value}))]
+
+
+def _unitary(gate: AnyGate) -> AnyGate:
+    if gate is MEASURE or gate is RESET:
+        raise InputError(f"a {'measure' if gate is MEASURE else 'reset'} inside another operation is not unitary")
+    return gate
 
 
 def _is_library_gate(operation: Any) -> bool:
@@ -178,17 +176,17 @@ def _is_library_gate(operation: Any) -> bool:
     return module.startswith(("qiskit.circuit.library", "qiskit.quantum_info"))
 
 
-def _base_of(gate: ControlledGate) -> Any:
-    if isinstance(gate.base_gate, UGate) and len(gate.params) == 4:  # `cu` has a phase that its base gate lacks
-        *euler, phase = map(angle, gate.params)
-        return UnitaryGate(cmath.exp(1j * phase) * UGate(*euler).to_matrix())
-    return gate.base_gate
+def _parts_of(operation: Any) -> Iterator[Any]:
+    for step in getattr(getattr(operation, "definition", None), "data", ()):
+        if not step.is_standard_gate():
+            part = getattr(step.operation, "base_gate", getattr(step.operation, "base_op", step.operation))
+            yield part
+            yield from _parts_of(part)
 
 
 def _from_matrix(gate: Any) -> list[Step] | None:
-    if gate.name in _PHASE_GATES:
-        return phases(_PHASE_GATES[gate.name](from_angle(angle(gate.params[0]))))
-    if not hasattr(gate, "__array__") or not (gate.num_qubits <= _MATRIX_QUBITS or isinstance(gate, UnitaryGate)):
+    is_small = gate.num_qubits <= limits.MATRIX_QUBITS.most
+    if not hasattr(gate, "__array__") or not (is_small or isinstance(gate, UnitaryGate)):
         return None
     matrix = np.asarray(gate, dtype=complex)
     if gate.num_qubits == 1:
@@ -198,29 +196,9 @@ def _from_matrix(gate: Any) -> list[Step] | None:
     return in_a_pauli_basis(matrix) if gate.num_qubits == 2 else None
 
 
-def _as_unitary(operation: Any) -> UnitaryGate:
-    if operation.num_qubits > _MATRIX_QUBITS:
-        raise InputError(f"{quote(operation.name)} needs its matrix, and the limit for that is {_MATRIX_QUBITS} qubits")
-    return UnitaryGate(Operator(operation))
-
-
-def _definition(operation: Any) -> QuantumCircuit:
-    if isinstance(operation, PauliEvolutionGate) and operation.num_qubits <= _MATRIX_QUBITS:
-        # Its definition is a product formula, which is exact only if the Paulis commute.
-        if Operator(operation.definition) != Operator(operation):
-            return _as_unitary(operation).definition
-    if (definition := getattr(operation, "definition", None)) is not None:
-        return definition
-    if operation.name in ("measure", "reset"):
-        raise InputError(f"a {operation.name} inside another operation is not unitary")
+def _transpiled(operation: Any) -> QuantumCircuit:
     circuit = QuantumCircuit(operation.num_qubits, operation.num_clbits)
-    circuit.append(operation, circuit.qubits, circuit.clbits)
-    if _is_library_gate(operation):
-        return transpile(circuit, basis_gates=["u", "cx", "swap"], optimization_level=0, qubits_initially_zero=False)
-    if hasattr(operation, "__array__"):
-        return _as_unitary(operation).definition
-    raise InputError(f"the operation {quote(operation.name)} is opaque: it has no definition and no matrix")
-
-
-def _as_added(steps: list[Step]) -> list[Step]:
-    return [hadamard(step.qubits[0]) if step.kind is Kind.WRITTEN_H else step for step in steps]
+    if operation.num_clbits:
+        raise InputError(f"the operation {quote(operation.name)} measures, so it is not unitary")
+    circuit.append(operation, circuit.qubits)
+    return transpile(circuit, basis_gates=["u", "cx", "swap"], optimization_level=0, qubits_initially_zero=False)

@@ -5,8 +5,8 @@ from functools import partial
 
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import Layout
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds, Tally
-from circuitwidth.search.budget import Budget
 from circuitwidth.search.certify import try_proofs
 from circuitwidth.search.heuristic import first_layout
 from circuitwidth.search.lower.bramble import bramble_bound

@@ -5,8 +5,8 @@ from functools import partial
 
 from circuitwidth import _kernel
 from circuitwidth.model.layout import Layout
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.budget import Budget
 from circuitwidth.search.heuristic import fresh_layout
 from circuitwidth.search.lower.bramble import bramble_bound
 from circuitwidth.search.lower.cycles import CycleBound

@@ -8,9 +8,9 @@ from functools import partial
 
 from circuitwidth import _kernel
 from circuitwidth.model.layout import Layout
+from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.threads import in_background
 from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.budget import Budget
-from circuitwidth.search.threads import in_background
 
 _BEAM_SYMBOLS = 2048
 _BOUNDARY_BONUSES = (0, 4, 8, 2)

@@ -7,9 +7,9 @@ reached. On one thread no choice depends on the clock, so a seed always gives th
 import math
 from collections.abc import Iterator
 
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.search import sat
 from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.budget import Budget
 from circuitwidth.search.certify import Certifier
 from circuitwidth.search.heuristic import lower_the_width
 from circuitwidth.search.wavefront import Wavefront

@@ -10,11 +10,11 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
+from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.threads import in_background
 from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.budget import Budget
 from circuitwidth.search.lower.forts import small_forts
 from circuitwidth.search.proof import Proof
-from circuitwidth.search.threads import in_background
 
 if TYPE_CHECKING:
     from ortools.sat.python import cp_model

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from circuitwidth.errors import InputError, quote
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import Layout, check
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.search import auto, sat
 from circuitwidth.search.bounds import Bounds, Tally
-from circuitwidth.search.budget import Budget
 from circuitwidth.search.heuristic import first_layout, lower_the_width
 from circuitwidth.search.lower.degree import degree_bound
 from circuitwidth.search.lower.path_cover import path_cover_bound

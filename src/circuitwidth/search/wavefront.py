@@ -8,8 +8,8 @@ import math
 from collections.abc import Sequence
 
 from circuitwidth import _kernel
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.budget import Budget
 from circuitwidth.search.lower.forts import small_forts
 from circuitwidth.search.proof import Proof
 

@@ -18,7 +18,7 @@ def check_proof(graph: Graph, proof: Proof) -> bool:
     """Whether the bound was confirmed; False if it rests on a search. Raises `Rejected` if it is wrong."""
     try:
         return _check(graph, proof)
-    except (KeyError, TypeError, ValueError, AttributeError, RecursionError):
+    except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError, RecursionError):
         raise Rejected("the certificate is malformed, or names a symbol that is not there") from None
 
 
@@ -112,7 +112,10 @@ def _nullity(graph: Graph, proof: Proof) -> int:
     import numpy as np
 
     prime = proof["prime"]
-    require(1 < prime < 1 << 15 and all(prime % q for q in range(2, prime)), f"{prime} is not a prime below 2^15")
+    require(
+        type(prime) is int and 1 < prime < 1 << 15 and all(prime % q for q in range(2, prime)),
+        f"{prime} is not a prime below 2^15",
+    )
     require(len(graph) <= _LARGEST_MATRIX, f"a nullity certificate is for at most {_LARGEST_MATRIX} symbols")
     number = {v: index for index, v in enumerate(graph)}
     matrix = np.eye(len(graph), dtype=np.int32) * (int(proof["diagonal"]) % prime)

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, combinations, pairwise
 
-from circuitwidth import limits
 from circuitwidth.errors import quote
+from circuitwidth.model.graph import require_few_edges
 from circuitwidth.model.polynomial import Polynomial
 
 Graph = dict[str, dict[str, bool]]  # each symbol's neighbours, and whether a link leads there
@@ -22,9 +22,9 @@ def require(condition: object, reason: str) -> None:
 
 def connection_graph(polynomial: Polynomial) -> Graph:
     names = polynomial.symbols
+    require_few_edges(polynomial.terms)
     graph: Graph = {name: {} for name in names}
     for term, coefficient in polynomial.terms.items():
-        limits.DEGREE.check(len(term))
         for u, v in combinations([names[index] for index in term], 2):
             graph[u][v] = graph[v][u] = len(term) == 2 and coefficient == 1 and v not in graph[u]
     return graph

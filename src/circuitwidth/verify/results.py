@@ -34,9 +34,13 @@ def verify_result(value: Polynomial | Circuit, result: Mapping[str, Any], writte
             raise InputError(f"the result's `simplified` must be one of {', '.join(LEVELS)}")
         problem = problem.simplify(result["simplified"])
     try:
-        return _verdict(problem, result, written)
+        verdict = _verdict(problem, result, written)
     except Rejected as rejection:
         return Verdict(False, False, str(rejection))
+    if not problem.simplified:
+        return verdict
+    subject = f"for the simplified polynomial (level {problem.simplified}), whose width need not be the input's"
+    return verdict._replace(message=f"{subject}, " + verdict.message.replace("the input's poly", "that poly"))
 
 
 def _verdict(problem: Problem, result: Mapping[str, Any], written: Circuit | None) -> Verdict:
@@ -45,7 +49,8 @@ def _verdict(problem: Problem, result: Mapping[str, Any], written: Circuit | Non
     check_layout(graph, result["wires"])
     for field, actual in (("width", width), ("symbols", len(graph)), ("input_qubits", problem.input_qubits)):
         require(result.get(field, actual) == actual, f"`{field}` is {result.get(field)}, but should be {actual}")
-    _check_scale(problem, result)
+    if written is not None or {"input_qubits", "log2_scale", "phase"} & result.keys():
+        _check_scale(problem, result)
     if written is not None:
         _check_written(problem.polynomial, result["wires"], written)
         return Verdict(True, False, f"the circuit has the input's polynomial and factor, on {width} qubits")
@@ -69,12 +74,14 @@ def _verdict(problem: Problem, result: Mapping[str, Any], written: Circuit | Non
 
 
 def _check_scale(problem: Problem, result: Mapping[str, Any]) -> None:
+    for field in ("log2_scale", "phase"):
+        require(field in result, f"the factor's `{field}` is missing")
     scale = problem.scale(len(result["wires"]))
     actual = scale.log2_magnitude()
-    claimed = result.get("log2_scale", actual)
+    claimed = result["log2_scale"]
     agrees = claimed == actual or (actual is not None and claimed is not None and _close(claimed, actual))
     require(agrees, f"`log2_scale` is {claimed}, but should be {actual}")
-    phase = result.get("phase", scale.phase())
+    phase = result["phase"]
     agrees = abs(phase) < 1e6 and abs(cmath.exp(1j * (phase - scale.phase())) - 1) <= _TOLERANCE
     require(agrees, f"`phase` is {phase}, but should be {scale.phase()}")
 
@@ -97,6 +104,8 @@ def _check_written(expected: Polynomial, wires: list[list[str]], written: Circui
     terms = {tuple(sorted(renamed[v] for v in term)): coefficient for term, coefficient in found.terms.items()}
     for term in terms.keys() | expected.terms.keys():
         actual, wanted = terms.get(term, 0), expected.terms.get(term, 0)
-        if actual != wanted and abs(float((actual - wanted + 1) % 2 - 1)) > _TOLERANCE:
+        # The gates for a term on one or two symbols keep it however small it is.
+        is_lost = len(term) in (1, 2) and not (actual and wanted)
+        if actual != wanted and (is_lost or abs(float((actual - wanted + 1) % 2 - 1)) > _TOLERANCE):
             text = quote("*".join(expected.symbols[v] for v in term) or "1")
             raise Rejected(f"the term {text} has coefficient {actual} in the circuit, but {wanted} in the input")

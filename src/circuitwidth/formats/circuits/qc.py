@@ -1,26 +1,15 @@
 """The `.qc` format of reversible and Clifford+T benchmarks."""
 
-from fractions import Fraction
-
-from circuitwidth.errors import InputError, Note, located, quote
+from circuitwidth import limits
+from circuitwidth.errors import InputError, Note, quote
 from circuitwidth.formats.files import content_lines
-from circuitwidth.model.circuit import Circuit
-from circuitwidth.model.terms import Coefficient
-from circuitwidth.rewriting.controls import control_matrix
-from circuitwidth.rewriting.one_qubit import matrix_of
-from circuitwidth.rewriting.steps import Builder, Kind, Step, controlled_x, hadamard, phases
+from circuitwidth.model.program import Operation, Program, Reversible
 
-_PHASES: dict[str, Coefficient] = {
-    "z": 1,
-    "zd": 1,
-    **dict.fromkeys(["s", "p"], Fraction(1, 2)),
-    **dict.fromkeys(["s*", "p*"], Fraction(3, 2)),
-    "t": Fraction(1, 4),
-    "t*": Fraction(7, 4),
-}
+_PHASES = {"z": "z", "zd": "z", "s": "s", "p": "s", "s*": "sdg", "p*": "sdg", "t": "t", "t*": "tdg"}
+_GATES = {**_PHASES, "h": "h", "x": "x", "tof": "x", "cnot": "x", "y": "y", "swap": "swap"}
 
 
-def parse_qc(text: str, note: Note) -> Circuit:
+def parse_qc(text: str, note: Note) -> Program:
     rows = (
         (number, fields)
         for number, line in content_lines(text, ("#",))
@@ -42,14 +31,14 @@ def parse_qc(text: str, note: Note) -> Circuit:
     else:
         raise InputError("there is no `BEGIN` line" if text.strip() else "the file is empty")
 
-    builder = Builder(len(wires))
-    known: dict[tuple[str, int], list[Step]] = {}
+    limits.QUBITS.check(len(wires))
+    operations: list[Operation] = []
     for number, (word, *operands) in rows:
         name = word.lower()
         if name == "end":
             if extra := next(rows, None):
                 raise InputError("there is more after `END`", extra[0])
-            return builder.finish()
+            return Program(len(wires), operations)
         try:
             qubits = [wires[operand] for operand in operands]
         except KeyError as error:
@@ -58,29 +47,11 @@ def parse_qc(text: str, note: Note) -> Circuit:
         if name not in _PHASES and len(distinct) < len(qubits):
             if name == "swap" or qubits.count(qubits[-1]) > 1:
                 raise InputError(f"the target of {quote(word)} is also one of its other operands", number)
-        if (name, len(distinct)) not in known:
-            with located(line=number):
-                known[name, len(distinct)] = _steps(name, len(distinct))
-        builder.add(known[name, len(distinct)], distinct)
+        if name not in _GATES:
+            raise InputError(f"there is no gate {quote(name)} in the .qc format", number)
+        if len(distinct) < 1 + (name == "swap"):
+            raise InputError(f"{quote(name)} has too few operands", number)
+        limits.DEGREE.check(len(distinct), number)
+        limits.GATES.check(len(operations), number)
+        operations.append(Operation(Reversible(_GATES[name], len(distinct)), tuple(distinct), number))
     raise InputError("there is no `END` line; is the file cut off?")
-
-
-def _steps(name: str, operands: int) -> list[Step]:
-    """Operands before the last, or before the last two of a swap, are controls."""
-    if name not in (*_PHASES, "h", "x", "y", "tof", "cnot", "swap"):
-        raise InputError(f"there is no gate {quote(name)} in the .qc format")
-    if operands < 1 + (name == "swap"):
-        raise InputError(f"{quote(name)} has too few operands")
-    qubits, target = tuple(range(operands)), operands - 1
-    if name in _PHASES:
-        return phases({qubits: _PHASES[name]})
-    if name == "y":
-        return [*phases({(target,): Fraction(3, 2)}), *controlled_x(*qubits), *phases({(target,): Fraction(1, 2)})]
-    if name == "swap":
-        outer = controlled_x(target, target - 1)
-        return [*outer, *controlled_x(*qubits), *outer] if operands > 2 else [Step(Kind.SWAP, qubits)]
-    if name != "h":
-        return controlled_x(*qubits)
-    if operands == 1:
-        return [Step(Kind.WRITTEN_H, qubits)]
-    return control_matrix(matrix_of([hadamard(0)]), target, (1 << target) - 1)

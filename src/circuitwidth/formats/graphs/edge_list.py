@@ -6,6 +6,7 @@ from collections import Counter
 from decimal import Decimal
 
 from circuitwidth.errors import InputError, Note, quote
+from circuitwidth.formats.graphs.printed import looks_printed, parse_printed
 from circuitwidth.formats.graphs.table import NUMBER, SPREADSHEET_ERROR, Row, read_rows
 from circuitwidth.model.polynomial import Polynomial, from_edges
 
@@ -22,16 +23,12 @@ _HEADER_WITHIN = 20
 
 
 def parse_edge_list(text: str, note: Note) -> Polynomial:
+    if looks_printed(text):
+        return parse_printed(text, note)
     rows = read_rows(text, note)
-    if not rows:
-        raise InputError("the edge list is empty")
-    named = _named_header(rows)
-    header, columns = named or _guessed_header(rows, note)
-    titles = rows[header - 1][1] if header else None
-    rows = [row for row in rows[header:] if row[1] != titles]
-    if not rows:
-        raise InputError("the edge list is empty below its header")
-    if not named:
+    is_named = has_named_header(rows)
+    rows, columns = edge_rows(rows, note)
+    if not is_named:
         _check_shape(rows, note)
 
     ends = [[cells[i] for i in columns if i < len(cells) and cells[i]] for _, cells in rows]
@@ -48,7 +45,35 @@ def parse_edge_list(text: str, note: Note) -> Polynomial:
     if alone := [name for name, v in number.items() if v not in linked]:
         note(f"{quote(alone[0])} has no other end on its row, so it was read as an isolated vertex")
     _note_near_duplicates(number, note)
+    _check_counts(text, len(number), len(edges), note)
     return from_edges(list(number), edges)
+
+
+def edge_rows(rows: list[Row], note: Note) -> tuple[list[Row], tuple[int, int]]:
+    """The rows below the titles and the header, and the columns of the ends."""
+    if not rows:
+        raise InputError("the edge list is empty")
+    header, columns = _named_header(rows) or _guessed_header(rows, note)
+    titles = rows[header - 1][1] if header else None
+    rows = [row for row in rows[header:] if row[1] != titles]
+    if not rows:
+        raise InputError("the edge list is empty below its header")
+    return rows, columns
+
+
+def has_named_header(rows: list[Row]) -> bool:
+    return _named_header(rows) is not None
+
+
+def _check_counts(text: str, vertices: int, edges: int, note: Note) -> None:
+    """SNAP's files state them in a comment."""
+    if stated := re.search(r"^# *Nodes: *(\d{1,12})\s+Edges: *(\d{1,12})", text[:5_000], flags=re.MULTILINE):
+        if edges < int(stated[2]):
+            raise InputError(f"the header gives {stated[2]} edges, but there are {edges}; is the file cut off?")
+        if vertices < int(stated[1]):
+            note(
+                f"the header gives {stated[1]} vertices, but only {vertices} are named; each other adds 1 to the width"
+            )
 
 
 def _named_header(rows: list[Row]) -> tuple[int, tuple[int, int]] | None:
@@ -97,12 +122,14 @@ def _check_shape(rows: list[Row], note: Note) -> None:
     widths = {len(cells) for _, cells in rows}
     if len(rows) > 2 and widths <= {len(rows), len(rows) + 1}:
         if all(set(cells[1:]) <= {"0", "1", "0.0", "1.0"} for _, cells in rows):
-            raise InputError("this looks like an adjacency matrix; give one edge a row, under `source,target`")
+            raise InputError(
+                "this looks like an adjacency matrix; use --format matrix, or add a header `source,target`"
+            )
     vertices = {cell for _, cells in rows for cell in cells[:2]}
     for line, cells in rows if len(widths - {1}) > 1 else ():
         if len(cells) > 2 and (cells[2] in vertices or cells[2].isdecimal()):
             raise InputError(
-                "rows differ in length, as in an adjacency list; give one edge a row, "
+                "rows differ in length, as in an adjacency list; use --format adjlist, "
                 "or add a header `source,target` to have the other columns ignored",
                 line,
             )

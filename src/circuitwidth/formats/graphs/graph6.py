@@ -54,6 +54,8 @@ def decode_line(line: str) -> Polynomial:
     if not match:
         raise InputError(f"{quote(line)} is not graph6 or sparse6")
     size, body = _split_size(match[2])
+    if match[2][0] == "~" and len(match[2]) < (8 if match[2].startswith("~~") else 4):
+        raise InputError(f"the {'sparse6' if match[1] else 'graph6'} line is cut off in its number of vertices")
     limits.SYMBOLS.check(size)
     if match[1]:
         return from_edges(_names(size), _sparse_edges(size, body))

@@ -27,7 +27,7 @@ def parse_graphml(text: str, note: Note) -> Polynomial:
     if len(re.findall(r"<(?:\w+:)?graph[\s>]", text)) > 1:
         raise InputError("the GraphML holds more than one graph, or nested ones")
     # The text is decoded already, and attributes do not matter however odd their values are.
-    text = re.sub(r"^\s*<\?xml[^>]*>|<data\b[^>]*/>|<(data|default)\b[^<>]*>[^<]*</\1>", _line_ends, text)
+    text = re.sub(r"^\s*<\?xml[^>]*>|<(data|key)\b[^<>]*?(?:/>|>(?s:.*?)(?:</\1>|\Z))", _line_ends, text)
     return from_networkx(_parsed("GraphML", lambda: networkx.parse_graphml(text)))
 
 

@@ -1,22 +1,30 @@
 """Formats that number their vertices under a header: `.edg`, DIMACS, PACE and METIS."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError, Note, quote
 from circuitwidth.formats.files import content_lines, integers
 from circuitwidth.model.polynomial import Polynomial, from_edges
 
+_NOT_GRAPHS = {
+    **dict.fromkeys(["hs", "htd", "hgr", "hg", "hyper", "sc"], "a hypergraph"),
+    **dict.fromkeys(["wcnf", "dnf", "sat"], "a formula"),
+}
+
 
 def parse_edg(text: str, note: Note) -> Polynomial:
-    """An `n m` line, then m edges on vertices from 0."""
+    """An `n m` line, then m edges on vertices from 0, or from 1 if there is a vertex n and none is 0."""
     text = text.translate({ord(","): " ", ord(";"): " "})
     rows = ((number, line.partition("#")[0].split()) for number, line in content_lines(text, ("#", "%")))
     number, header = next(rows, (0, []))
     if len(header) != 2:
         raise InputError("expected a first line `VERTICES EDGES`" if number else "the file is empty", number)
-    return _from_rows(integers(header, number), number, rows, 0, note)
+    edges = list(rows)
+    labels = {label for _, fields in edges for label in fields[:2]}
+    first = int(header[0] in labels and "0" not in labels)
+    return _from_rows(integers(header, number), number, edges, first, note)
 
 
 def parse_dimacs(text: str, note: Note) -> Polynomial:
@@ -25,11 +33,18 @@ def parse_dimacs(text: str, note: Note) -> Polynomial:
     number, header = next(rows, (0, []))
     if len(header) != 4 or header[0] != "p" or header[1] == "cnf":
         raise InputError("expected a line `p edge VERTICES EDGES` first" if number else "the file is empty", number)
-    edges = ((line, fields[fields[0] in ("e", "a") :]) for line, fields in rows if fields[0] != "n")
+    if header[1] in _NOT_GRAPHS:
+        raise InputError(f"`p {header[1]}` is {_NOT_GRAPHS[header[1]]}, not a graph", number)
+    edges = ((line, fields[fields[0] in ("e", "a") :]) for line, fields in _unweighted(rows) if fields[0] != "n")
     return _from_rows(integers(header[2:], number), number, edges, 1, note)
 
 
-def _names(header: list[int], line: int, first: int) -> list[str]:
+def _unweighted(rows: Iterable[tuple[int, list[str]]]) -> Iterator[tuple[int, list[str]]]:
+    """An arc of a flow problem has several numbers."""
+    return ((line, fields[:3] if fields[0] == "a" else fields) for line, fields in rows)
+
+
+def vertex_names(header: list[int], line: int, first: int) -> list[str]:
     if min(header) < 0:
         raise InputError("the header has a negative count", line)
     limits.SYMBOLS.check(header[0], line)
@@ -40,24 +55,24 @@ def _names(header: list[int], line: int, first: int) -> list[str]:
 def _from_rows(
     header: list[int], header_line: int, rows: Iterable[tuple[int, list[str]]], first: int, note: Note
 ) -> Polynomial:
-    names = _names(header, header_line, first)
+    names = vertex_names(header, header_line, first)
     edges = []
     for line, fields in rows:
         if not 2 <= len(fields) <= 3:
             raise InputError(f"expected two vertices and at most a weight, found {quote(' '.join(fields))}", line)
         u, v = integers(fields[:2], line)
-        edges.append((_vertex(u, first, len(names), line), _vertex(v, first, len(names), line)))
+        edges.append((vertex(u, first, len(names), line), vertex(v, first, len(names), line)))
     graph = from_edges(names, edges)
-    # Some DIMACS writers count each edge in both directions.
-    if header[1] not in (len(edges), len(graph.terms)) and not (first and header[1] == 2 * len(graph.terms)):
+    if header[1] not in (len(edges), len(graph.terms)):
         mismatch = f"the header gives {header[1]} edges, but there are {len(edges)}"
         if len(edges) < header[1]:
-            raise InputError(f"{mismatch}; is the file cut off?", header_line)
+            doubled = ", or does the header count each edge twice" * (header[1] == 2 * len(edges))
+            raise InputError(f"{mismatch}; is the file cut off{doubled}?", header_line)
         note(f"{mismatch}; read them all")
     return graph
 
 
-def _vertex(label: int, first: int, size: int, line: int) -> int:
+def vertex(label: int, first: int, size: int, line: int) -> int:
     if not first <= label < first + size:
         raise InputError(f"vertex {label} is outside the header's range, {first} to {first + size - 1}", line)
     return label - first
@@ -75,7 +90,7 @@ def parse_metis(text: str, note: Note) -> Polynomial:
     code = fields[2] if len(fields) > 2 else "0"
     if not 2 <= len(header) <= 4 or not re.fullmatch("[01]{1,3}", code):
         raise InputError("expected a header `VERTICES EDGES [FORMAT [WEIGHTS]]`", header_line)
-    names = _names(header, header_line, 1)
+    names = vertex_names(header, header_line, 1)
     if len(rows) > len(names) == len(filled) - 1:  # every vertex has a line, so the empty ones are spacing
         rows = [row for row in rows if row[1]]
     if len(rows) > len(names):
@@ -88,7 +103,7 @@ def parse_metis(text: str, note: Note) -> Polynomial:
         if has_edge_weights and len(fields[skipped:]) % 2:
             raise InputError("a neighbour has no weight, although the header says that edges have weights", line)
         for v in integers(fields[skipped :: 1 + has_edge_weights], line):
-            line_of[u, _vertex(v, 1, len(names), line)] = line
+            line_of[u, vertex(v, 1, len(names), line)] = line
     for (u, v), line in line_of.items():
         if (v, u) not in line_of:
             raise InputError(f"vertex {u + 1} lists {v + 1}, but {v + 1} does not list {u + 1}", line)

@@ -36,15 +36,10 @@ def _without_comments(text: str, note: Note) -> str:
 
 
 def _without_notation(text: str) -> str:
-    """NetworkX's attribute dictionaries, arrows between the ends, and Python's pairs."""
+    """NetworkX's attribute dictionaries and tuples, and arrows between the ends."""
+    text = re.sub(r"^(\([^()\n\"]*\)) (\([^()\n\"]*\))", r'"\1" "\2"', text, flags=re.MULTILINE)
     text = re.sub(r"[ \t]\{.*\}[ \t]*$", "", text, flags=re.MULTILINE)
-    text = re.sub(r"^([^\s,;]+) +(?:--|->|<->|-) +([^\s,;]+);?[ \t]*$", r"\1 \2", text, flags=re.MULTILINE)
-    pair = r"""[(\[] *['"]?([\w.-]+)['"]? *, *['"]?([\w.-]+)['"]? *[)\]]"""
-    if re.match(rf"\s*(?:\[\s*{pair}|{pair} *,?\s*$)", text, flags=re.MULTILINE):
-        pairs = re.findall(pair, text)
-        if not re.sub(rf"{pair}|[\s,\[\]]", "", text):
-            return "\n".join(f"{u} {v}" for u, v in pairs)
-    return text
+    return re.sub(r"^([^\s,;]+) +(?:--|->|<->|-) +([^\s,;]+);?[ \t]*$", r"\1 \2", text, flags=re.MULTILINE)
 
 
 def _delimiter(text: str) -> str | None:

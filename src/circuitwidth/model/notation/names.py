@@ -12,8 +12,9 @@ GREEK = frozenset(
         "tau upsilon phi varphi chi psi omega ell",
     )
 )
-_PIECE = re.compile(r"[^\W\d_](?:_\{[^{}]*\}|_?\d+(?:_\d+)*|_[^\W\d_]|(?:\[[\d,]+\])+)?(?:\^\(\w+\))?'*")
+_PIECE = re.compile(r"[^\W\d_](?:_\{[^{}]*\}|_?\d+(?:_\d+)*|_[^\W\d_]|(?:\[\[[\d,]+\]\]|\[[\d,]+\])+)?(?:\^\(\w+\))?'*")
 _INDEXED = re.compile(r"([^\W\d_]+)(?:_(\d+)|\[(\d+)\])")
+_SHORT_WORD = re.compile(r"(?:[a-zA-Z](?:[2-9]\d*+|1\d++)?)++")
 _LONGEST_PRODUCT_OF_LETTERS = 4
 
 
@@ -45,6 +46,28 @@ def split_words(
             note(f"read {quote(word)} as one symbol; write {'*'.join(pieces)} for the product")
             break
     return products
+
+
+def short_form(words: Collection[str], note: Note) -> dict[str, list[str]] | None:
+    """The factors of each word, if the text is in Singular's short form, where `x2y` is x^2*y.
+
+    That form has no power below 2 and no letter twice in a word. It matters only if a letter has several spellings,
+    and it is likelier than indices only if some letter goes without a number.
+    """
+    if not all(_SHORT_WORD.fullmatch(word) for word in words):
+        return None
+    letters = {word: re.findall(r"\D", word) for word in words}
+    spellings = {piece for word in words for piece in re.findall(r"\D\d*", word)}
+    telling = next((word for word, own in letters.items() if 1 < len(own) < len(word)), None)
+    if not telling or len({piece[0] for piece in spellings}) == len(spellings):
+        return None
+    if any(len(set(own)) < len(own) for own in letters.values()):
+        return None
+    if all(len(piece) > 1 for piece in spellings):
+        note(f"read the numbers in {quote(telling)} as indices; if they are Singular's powers, print with short=0")
+        return None
+    note(f"read the numbers in {quote(telling)} as Singular's powers; write * in products if they are indices")
+    return letters
 
 
 def _cut(word: str) -> list[str] | None:

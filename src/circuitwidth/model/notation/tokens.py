@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError, Note, quote
-from circuitwidth.model.notation.names import GREEK, note_lookalikes, split_words
+from circuitwidth.model.notation.names import GREEK, note_lookalikes, short_form, split_words
 from circuitwidth.model.terms import Coefficient
 
 
@@ -33,7 +33,7 @@ TIMES = Token("*", "*")
 
 _QUOTED = r'"(?:[^"\\\n]|\\.)*+"'
 _SUBSCRIPT = r"_\{(?:[^{}\n]|\{[^{}\n]*+\})*+\}"
-_MARKS = r"(?:\[[\d, ]++\]|\(\d++\)|\^\{\(\w++\)\}|')*+"
+_MARKS = r"(?:\[\[[\d, ]++\]\]|\[[\d, ]++\]|\(\d++\)|\^\{\(\w++\)\}|')*+"
 _ACCENT = r"hat|widehat|bar|overline|tilde|widetilde|vec|overleftarrow|overrightarrow"
 _FONT = r"mathrm|mathit|mathbf|mathsf|mathtt|text|textit|operatorname"
 _COMMAND_NAME = (
@@ -41,9 +41,11 @@ _COMMAND_NAME = (
     rf"(?:{_SUBSCRIPT}|_\d++|_\w)?{_MARKS}"
 )
 _MODULO_TWO = r"\( *mod +2 *\)|\(?\\[pb]?mod *(?:2|\{ *2 *\})\)?|mod +2\b|% *2\b"
+_GENERATOR = r"(?:\$|[a-zA-Z]\w*+)\.\d++"  # Magma's `$.1` and `P.1`
 # The first three choices are a shortcut for the commonest tokens.
 _TOKEN = re.compile(
-    rf"[+\n]|\*\*?|[a-ln-zA-Z][a-zA-Z0-9]*+(?=[*+ \n])|{_MODULO_TWO}|[^\W\d](?:[^\W_]++|{_SUBSCRIPT}|_)*+{_MARKS}"
+    rf"[+\n]|\*\*?|[a-ln-zA-Z][a-zA-Z0-9]*+(?=[*+ \n])|{_MODULO_TWO}|{_GENERATOR}"
+    rf"|[^\W\d](?:[^\W_]++|{_SUBSCRIPT}|_)*+{_MARKS}"
     rf"|(?:\d++\.\d++|\.\d++)(?:[eE][-+]?\d++)?|\d++(?:[eE][-+]\d++)?|{_QUOTED}|\^ +[01](?![\d.])|\.\.\.|&&"
     rf"|{_COMMAND_NAME}|\\(?:begin|end|label|tag)\{{[^{{}}\n]*+\}}|\\[a-zA-Z]++|\\\\\[\w++\]|\\.|\S"
 )
@@ -77,9 +79,14 @@ def tokenize(text: str, note: Note) -> Tokens:
     declared, body = _split_header(_without_comments(text))
     if not declared and not body.strip():
         raise InputError("the polynomial is empty; write 0 for the zero polynomial")
-    raws = _TOKEN.findall(_plain(_right_hand_side(body)))
+    body = _plain(_right_hand_side(body))
+    if "$" in body and re.search(r"\$(?!\.\d)", body):  # LaTeX, in which `$.5` is a half
+        body = re.sub(rf"({_QUOTED})|\$(?=\.\d)", lambda match: match[1] or "$ ", body)
+    if "Subscript[" in body:
+        body = re.sub(r"\bSubscript\[(\w+), *(\d+)\]", r"\1_\2", body)
+    raws = _TOKEN.findall(body)
     distinct = dict.fromkeys(raws)
-    is_latex = any(raw[0] in "$\\" and raw != "\\" for raw in distinct)
+    is_latex = any(raw == "$" or (raw[0] == "\\" and raw != "\\") for raw in distinct)
     kinds = dict(_KINDS)
     if is_latex:
         kinds |= {"&": "space", "&&": "space", "~": "space"}
@@ -104,7 +111,8 @@ def tokenize(text: str, note: Note) -> Tokens:
 
     words = dict.fromkeys(name for raw, name in spelled.items() if raw[0] not in '"\\')
     has_product_sign = not is_latex and any(kinds.get(raw) == "*" for raw in distinct)
-    products = split_words(words, declared, has_product_sign, note)
+    may_be_short = not (declared or is_latex or has_product_sign or re.search(r"\^|\w +\w", body))
+    products = (may_be_short and short_form(words, note)) or split_words(words, declared, has_product_sign, note)
     number = {name: index for index, name in enumerate(declared)}
     for raw, name in spelled.items():
         factors = products.get(name, (name,)) if raw[0] not in '"\\' else (name,)
@@ -171,6 +179,8 @@ def _name(raw: str) -> str | None:
             return str(json.loads(raw))
         except ValueError:
             raise InputError(f"the quoted name {quote(raw)} is not a JSON string") from None
+    if re.fullmatch(_GENERATOR, raw):
+        return raw
     if raw[0] == "\\":
         if not re.fullmatch(_COMMAND_NAME, raw):
             return None

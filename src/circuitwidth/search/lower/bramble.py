@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import Layout, check, wire_numbers
-from circuitwidth.search.budget import Budget
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.proof import Proof
 
 

@@ -12,7 +12,7 @@ from random import Random
 from typing import Any
 
 from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.search.budget import Budget
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.proof import NO_PROOF, Proof
 
 Link = tuple[int, int]  # the smaller symbol first

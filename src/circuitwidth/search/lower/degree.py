@@ -1,7 +1,7 @@
 """Bounds from symbols that must all be on different wires at one moment."""
 
 from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.search.budget import Budget
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.proof import Proof
 
 _CLIQUE_SEEDS = 50

@@ -4,8 +4,8 @@ from collections import Counter
 from itertools import chain
 
 from circuitwidth import _kernel
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.budget import Budget
 from circuitwidth.search.proof import Proof
 
 _EDGE_VISITS_PER_EFFORT = 100

@@ -4,8 +4,8 @@ A null vector that is zero on the heads stays zero at each hand-over.
 """
 
 from circuitwidth import _kernel
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.budget import Budget
 from circuitwidth.search.proof import Proof
 
 LARGEST_GRAPH = 2048  # so that `verify` can eliminate the whole matrix

@@ -1,8 +1,8 @@
 """Wires are paths of links that cover the symbols; weights on the symbols limit how many links they use."""
 
 from circuitwidth import _kernel
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.budget import Budget
 from circuitwidth.search.proof import Proof
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from circuitwidth.model.layout import Layout
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.budget import Budget
 from circuitwidth.search.proof import Proof
 
 

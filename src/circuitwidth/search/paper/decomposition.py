@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from circuitwidth.model.graph import ConnectionGraph
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.search import elimination
-from circuitwidth.search.budget import Budget
 from circuitwidth.search.lower.minor import minor_bound
 from circuitwidth.search.paper.deciding import stay_within
 

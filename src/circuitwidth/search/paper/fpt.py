@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import Layout
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.budget import Budget
 from circuitwidth.search.paper import states
 from circuitwidth.search.paper.deciding import search_over_k, stay_within
 from circuitwidth.search.paper.decomposition import Decomposition, decompose

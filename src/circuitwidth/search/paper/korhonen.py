@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.search.budget import Budget
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.paper.deciding import stay_within
 from circuitwidth.search.paper.decomposition import Decomposition, rooted
 

@@ -3,8 +3,8 @@
 from itertools import combinations
 
 from circuitwidth.model.layout import Layout
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.budget import Budget
 from circuitwidth.search.paper.deciding import search_over_k, stay_within
 from circuitwidth.search.paper.witness import extend
 

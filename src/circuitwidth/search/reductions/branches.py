@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import Layout
-from circuitwidth.search.budget import Budget
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.reductions.remainder import Remainder, Step
 
 # An optimal layout, or None if the graph is too hard to solve in passing.

@@ -2,32 +2,46 @@
 
 import os
 import sys
+import warnings
 from typing import Any
 
-from circuitwidth.errors import InputError, ignore_note
-from circuitwidth.formats.detect import read
-from circuitwidth.formats.graphs.networkx_bridge import from_networkx
+from circuitwidth.errors import InputError, ignore_note, located
+from circuitwidth.formats.files import label
+from circuitwidth.formats.registry import read
 from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.polynomial import Polynomial
+from circuitwidth.model.program import Program
 
 
-def as_value(source: Any) -> Polynomial | Circuit:
-    if isinstance(source, (Polynomial, Circuit)):
+def as_written(source: Any) -> Polynomial | Program | Circuit:
+    if isinstance(source, (Polynomial, Program, Circuit)):
         return source
     if isinstance(source, os.PathLike):
         return read(source, None, ignore_note)
     # Nobody holds a library's object without having imported it, so there is no need to pay for that here.
     if "networkx" in sys.modules and isinstance(source, sys.modules["networkx"].Graph):
+        from circuitwidth.formats.graphs.networkx_bridge import from_networkx
+
         return from_networkx(source)
     if "qiskit" in sys.modules and isinstance(source, sys.modules["qiskit"].QuantumCircuit):
-        from circuitwidth.formats.circuits.qiskit_bridge import from_qiskit
+        from circuitwidth.model.qiskit_bridge import from_qiskit
 
-        return from_qiskit(source)
+        return from_qiskit(source, lambda message: warnings.warn(message, stacklevel=1))
     if isinstance(source, str):
         raise InputError("a string could be text or a file name; use Polynomial.parse(text) or read(name)")
     raise InputError(
         f"expected a Polynomial, a NetworkX graph, a QuantumCircuit or a Path, not {type(source).__name__}"
     )
+
+
+def as_value(source: Any) -> Polynomial | Circuit:
+    value = as_written(source)
+    if not isinstance(value, Program):
+        return value
+    from circuitwidth.rewriting.programs import rewrite
+
+    with located(label(source) if isinstance(source, os.PathLike) else None):
+        return rewrite(value)
 
 
 def as_circuit(source: Any) -> Circuit:

@@ -8,7 +8,26 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from circuitwidth.errors import InputError
+from circuitwidth.runtime.machine import default_memory
+
 _REPORT_EVERY = 0.1
+
+
+def memory_bytes(megabytes: float | None) -> int:
+    if megabytes is None:
+        return default_memory()
+    if not megabytes > 0:
+        raise InputError(f"the memory limit must be above 0 MB, not {megabytes}")
+    return int(min(megabytes, 2**40) * 2**20)
+
+
+def checked_seconds(time_limit: float | None) -> float:
+    if time_limit is None:
+        return float("inf")
+    if not time_limit >= 0:
+        raise InputError(f"the time limit must be 0 seconds or more, not {time_limit}")
+    return time_limit
 
 
 class Progress(NamedTuple):

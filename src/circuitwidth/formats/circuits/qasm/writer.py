@@ -1,20 +1,9 @@
 """OpenQASM 2 that Qiskit's default loader accepts, and OpenQASM 3, for every coefficient and degree."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from fractions import Fraction
 
-from circuitwidth.model.circuit import Circuit
+from circuitwidth.model.circuit import NAMED_GATES, Circuit
 from circuitwidth.model.terms import Coefficient
-
-NAMED_GATES: dict[tuple[int, Coefficient], str] = {
-    (1, 1): "z",
-    (1, Fraction(1, 2)): "s",
-    (1, Fraction(3, 2)): "sdg",
-    (1, Fraction(1, 4)): "t",
-    (1, Fraction(7, 4)): "tdg",
-    (2, 1): "cz",
-    (3, 1): "ccz",
-}
 
 
 def to_qasm(circuit: Circuit, version: int, comments: Iterable[str] = ()) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from circuitwidth.search.budget import Budget
+from circuitwidth.runtime.budget import Budget
 
 T = TypeVar("T")
 

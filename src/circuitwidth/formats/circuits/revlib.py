@@ -1,0 +1,81 @@
+"""RevLib's `.real` format of reversible circuits."""
+
+import re
+
+from circuitwidth import limits
+from circuitwidth.errors import InputError, Note, located, quote
+from circuitwidth.formats.files import content_lines, integers
+from circuitwidth.model.program import AnyGate, Controlled, Defined, Operation, Program, Standard
+
+_GATE = re.compile(r"(t|f|p|pi|v|v\+)(\d{0,9})")
+_BASES = {"t": ("x", 1), "f": ("swap", 2), "v": ("sx", 1), "v+": ("sxdg", 1)}
+_TOFFOLI, _CNOT = Operation(Standard("ccx"), (0, 1, 2)), Operation(Standard("cx"), (0, 1))
+_PERES = {
+    "p": Defined("peres", (), 3, [_TOFFOLI, _CNOT], size=2),
+    "pi": Defined("peresdg", (), 3, [_CNOT, _TOFFOLI], size=2),
+}
+
+
+def parse_revlib(text: str, note: Note) -> Program:
+    rows = ((number, line.partition("#")[0].split()) for number, line in content_lines(text, ("#",)))
+    headers: dict[str, tuple[int, list[str]]] = {}
+    is_defining = False
+    for number, (word, *rest) in rows:
+        word = word.lower()
+        if word == ".begin":
+            break
+        if word == ".module":
+            raise InputError("modules are not supported; write their gates out", number)
+        if not (word.startswith(".") or is_defining):
+            raise InputError(f"expected a header or `.begin`, found {quote(word)}", number)
+        is_defining = word == ".define" or (is_defining and word != ".enddefine")  # of what a gate costs
+        headers[word] = number, rest
+    else:
+        raise InputError("there is no `.begin` line" if text.strip() else "the file is empty")
+    wires = _wires(headers)
+    if "1" in "".join(headers.get(".constants", (0, []))[1]):
+        note("`.constants` sets some lines to 1; that is an input state and no gate, so give it with --input")
+
+    operations: list[Operation] = []
+    for number, (word, *operands) in rows:
+        if word.lower() == ".end":
+            if extra := next(rows, None):
+                raise InputError("there is more after `.end`", extra[0])
+            return Program(len(wires), operations)
+        with located(line=number):
+            limits.GATES.check(len(operations))
+            operations.append(Operation(*_gate(word.lower(), operands, wires), number))
+    raise InputError("there is no `.end` line; is the file cut off?")
+
+
+def _wires(headers: dict[str, tuple[int, list[str]]]) -> dict[str, int]:
+    if ".variables" not in headers:
+        raise InputError("there is no `.variables` line")
+    line, names = headers[".variables"]
+    limits.QUBITS.check(len(names), line)
+    if len(set(names)) < len(names):
+        raise InputError("a variable is listed twice", line)
+    count_line, count = headers.get(".numvars", (line, [str(len(names))]))
+    if integers(count, count_line) != [len(names)]:
+        raise InputError(f"`.numvars` is {quote(' '.join(count))}, but there are {len(names)} variables", count_line)
+    return {name: index for index, name in enumerate(names)}
+
+
+def _gate(word: str, operands: list[str], wires: dict[str, int]) -> tuple[AnyGate, tuple[int, ...]]:
+    match = _GATE.fullmatch(word)
+    if not match:
+        raise InputError(f"there is no gate {quote(word)} in the RevLib format")
+    is_open = [operand not in wires and operand.startswith("-") for operand in operands]
+    names = [operand[opened:] for operand, opened in zip(operands, is_open, strict=True)]
+    if missing := [name for name in names if name not in wires]:
+        raise InputError(f"{quote(missing[0])} is not in the `.variables` line")
+    base, targets = _BASES.get(match[1], ("", 3))
+    controls = len(names) - targets
+    if controls < 0 or int(match[2] or len(names)) != len(names) or (controls and not base):
+        raise InputError(f"{quote(word)} cannot act on {len(names)} lines")
+    if len(set(names)) < len(names) or any(is_open[controls:]):
+        raise InputError("a line is given twice, or a target is negated")
+    limits.DEGREE.check(len(names))
+    gate: AnyGate = Standard(base) if base else _PERES[match[1]]
+    state = sum(1 << index for index in range(controls) if not is_open[index])
+    return Controlled(gate, controls, state) if controls else gate, tuple(wires[name] for name in names)

@@ -1,0 +1,120 @@
+"""Qiskit's circuits and gates, to and from ours."""
+
+import math
+from functools import cache
+from typing import Any
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import AnnotatedOperation, Barrier, ControlModifier, Delay, Gate, Measure, Reset
+from qiskit.circuit.library import MCPhaseGate, get_standard_gate_name_mapping
+
+from circuitwidth.errors import Note
+from circuitwidth.model.circuit import NAMED_GATES, Circuit
+from circuitwidth.model.program import (
+    BARRIER,
+    MEASURE,
+    RESET,
+    SIGNATURES,
+    AnyGate,
+    Controlled,
+    Defined,
+    Foreign,
+    Inverse,
+    Operation,
+    Program,
+    Reversible,
+    Standard,
+    closed,
+    size_of,
+)
+
+_MOST_CONTROLLED_AT_ONCE = 200  # gates; Qiskit takes milliseconds for each
+_standard = cache(get_standard_gate_name_mapping)
+_NOT_GATES = ((Measure, MEASURE), (Reset, RESET), (Barrier, BARRIER), (Delay, BARRIER))
+
+
+def from_qiskit(circuit: QuantumCircuit, note: Note) -> Program:
+    if circuit.layout is not None:
+        places = circuit.layout.final_index_layout(filter_ancillas=False)
+        if places != sorted(places) or circuit.layout.initial_index_layout() != sorted(places):
+            note(
+                "the circuit was transpiled with a layout that permutes its qubits; they are numbered here as on "
+                "the device, not as before transpiling"
+            )
+    qubit = {bit: index for index, bit in enumerate(circuit.qubits)}.__getitem__
+    bit = {bit: index for index, bit in enumerate(circuit.clbits)}.__getitem__
+    operations = [
+        Operation(gate_of(step), tuple(map(qubit, step.qubits)), None, tuple(map(bit, step.clbits)))
+        for step in circuit.data
+    ]
+    return Program(circuit.num_qubits, operations, circuit.global_phase, origin=circuit)
+
+
+def gate_of(instruction: Any) -> AnyGate:
+    """By what the instruction is. A name alone says nothing: anyone may call a gate `cz` or `reset`."""
+    if instruction.is_standard_gate() and instruction.name in SIGNATURES:
+        return Standard(instruction.name, tuple(instruction.params))
+    operation = instruction.operation
+    return next((gate for kind, gate in _NOT_GATES if isinstance(operation, kind)), None) or Foreign(operation)
+
+
+class QiskitGates:
+    """Makes each distinct gate once, since definitions share their parts.
+
+    The matrix of a power is synthesised, which turns on its last digits, and stored results rest on that. So for a
+    `literal` gate the definitions and controls are multiplied out in one fixed way.
+    """
+
+    def __init__(self, literal: bool = False) -> None:
+        self._is_literal = literal
+        self._made: dict[AnyGate, Any] = {}
+
+    def __getitem__(self, gate: AnyGate) -> Any:
+        if gate not in self._made:
+            self._made[gate] = self._make(gate)
+        return self._made[gate]
+
+    def _make(self, gate: AnyGate) -> Any:
+        if isinstance(gate, Standard) or (isinstance(gate, Defined) and gate.is_standard and not self._is_literal):
+            return _standard()[gate.name].base_class(*gate.parameters)
+        if isinstance(gate, Foreign):
+            return gate.operation
+        if isinstance(gate, Defined):
+            made = Gate(gate.name, gate.qubits, list(gate.parameters))
+            made.definition = QuantumCircuit(gate.qubits, global_phase=gate.phase)
+            for operation in gate.body:
+                if operation.gate != BARRIER:
+                    made.definition.append(self[operation.gate], operation.qubits, copy=False)
+            return made
+        if isinstance(gate, Reversible):
+            return self[closed(Standard(gate.name), gate.qubits - SIGNATURES[gate.name][1])]
+        base = self[gate.base]
+        if isinstance(gate, Inverse):
+            return base.inverse()
+        if not isinstance(gate, Controlled):
+            from circuitwidth.model.powers import power
+
+            return power(base, gate.exponent)
+        is_named = isinstance(gate.base, Standard) and (gate.controls == 1 or gate.base.name in ("x", "p"))
+        if is_named or (self._is_literal and size_of(gate) <= _MOST_CONTROLLED_AT_ONCE):
+            return base.control(gate.controls, ctrl_state=gate.state, annotated=False)
+        # Qiskit would synthesise any other controlled gate at once, which is slow and not always exact.
+        return AnnotatedOperation(base, ControlModifier(gate.controls, gate.state))
+
+
+def to_qiskit(circuit: Circuit) -> QuantumCircuit:
+    result = QuantumCircuit(circuit.qubits)
+    for wires, coefficient in circuit.gates:
+        if coefficient is None:
+            result.h(wires[0])
+        elif not wires:
+            result.global_phase += math.pi * coefficient
+        elif name := NAMED_GATES.get((len(wires), coefficient)):
+            result.append(_standard()[name], wires)
+        elif len(wires) == 1:
+            result.p(math.pi * coefficient, wires[0])
+        elif len(wires) == 2:
+            result.cp(math.pi * coefficient, *wires)
+        else:
+            result.append(MCPhaseGate(math.pi * coefficient, len(wires) - 1), wires)
+    return result

@@ -1,0 +1,112 @@
+"""What a Qiskit gate says it does, where its definition may do something else.
+
+Synthesis rounds a unitary that is near a special one, state preparation can lose its phase, and an
+evolution gate is defined by a product formula. So a definition is tried on a random state, and
+replaced if it fails.
+"""
+
+from collections.abc import Callable
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from qiskit.circuit.library import HamiltonianGate, Isometry, PauliEvolutionGate, StatePreparation, UCGate, UnitaryGate
+from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import Operator, SparsePauliOp
+from qiskit.synthesis import LieTrotter, SuzukiTrotter
+
+from circuitwidth import limits
+from circuitwidth.errors import InputError, quote
+from circuitwidth.model.terms import from_angle
+from circuitwidth.rewriting.steps import Step, inverse, phases
+from circuitwidth.rewriting.synthesis import Array, applied, prepare_state, synthesise
+
+# Above the rounding of the thousands of angles in a definition, and far below the errors of synthesis.
+_SAME_STATE = 1e-10
+_MOST_TRIAL_WORK = 1 << 31  # steps times entries: a few seconds
+
+
+def agree(first: Array, second: Array) -> bool:
+    return bool(np.abs(first - second).max() <= _SAME_STATE)
+
+
+def kept(gate: Any, by_definition: Callable[[], list[Step]]) -> list[Step]:
+    """The steps of the gate's definition if they are right, and otherwise exact ones."""
+    columns = _promised_columns(gate)
+    if columns is None:
+        return by_definition()
+    is_undoing = bool(getattr(gate, "_inverse", False))
+    try:
+        steps = by_definition()
+    except QiskitError:  # synthesis gives up on some matrices
+        steps = []
+    steps = inverse(steps) if is_undoing else steps
+    if len(steps) * len(columns) <= _MOST_TRIAL_WORK:
+        weights = np.exp(2j * np.pi * np.random.default_rng(0).random(columns.shape[1])) / columns.shape[1] ** 0.5
+        found = applied(steps, np.pad(weights, (0, len(columns) - len(weights)))[None])[0]
+        wanted = columns @ weights
+        if agree(found, wanted):
+            return inverse(steps) if is_undoing else steps
+        turn = float(np.angle(np.vdot(found, wanted)))
+        if agree(found * np.exp(1j * turn), wanted):
+            steps = [*steps, *phases({(): from_angle(turn)})]
+            return inverse(steps) if is_undoing else steps
+    steps = prepare_state(columns[:, 0]) if columns.shape[1] == 1 else synthesise(_completed(columns))
+    return inverse(steps) if is_undoing else steps
+
+
+def _promised_columns(gate: Any) -> Array | None:
+    """The first columns of the gate's matrix, as far as it fixes them."""
+    if isinstance(gate, StatePreparation):
+        is_vector = len(gate.params) == 1 << gate.num_qubits and not isinstance(gate.params[0], str)
+        state = np.array(gate.params, dtype=complex)[:, None] if is_vector else None
+        return None if state is None else state / np.linalg.norm(state)
+    if isinstance(gate, Isometry) and not (gate.num_ancillas_zero or gate.num_ancillas_dirty):
+        return np.asarray(gate.params[0], dtype=complex)
+    if isinstance(gate, UCGate) and not gate.up_to_diagonal and 2 * len(gate.params) == 1 << gate.num_qubits:
+        if gate.num_qubits <= limits.MATRIX_QUBITS.most:
+            from scipy.linalg import block_diag
+
+            return np.asarray(block_diag(*gate.params), dtype=complex)
+    return np.asarray(gate, dtype=complex) if isinstance(gate, (UnitaryGate, HamiltonianGate)) else None
+
+
+def _completed(columns: Array) -> Array:
+    rest = np.linalg.qr(columns, mode="complete")[0][:, columns.shape[1] :]
+    return np.hstack([columns, rest])
+
+
+def exact_evolution(gate: PauliEvolutionGate) -> Any:
+    """A gate for the same evolution whose definition can be trusted or tried."""
+    if _terms_commute(gate):
+        is_product = type(gate.synthesis) in (LieTrotter, SuzukiTrotter)
+        return gate if is_product else PauliEvolutionGate(gate.operator, gate.time)
+    if gate.num_qubits > limits.MATRIX_QUBITS.most:
+        raise InputError(
+            f"the evolution gate {quote(gate.name)} has terms that do not commute, so it is exact only as a matrix, "
+            f"and the limit for that is {limits.MATRIX_QUBITS.most} qubits; decompose it to take its product formula"
+        )
+    from scipy.linalg import expm
+
+    matrix = expm(-1j * float(gate.time) * _hamiltonian(gate).to_matrix())
+    if agree(Operator(gate.definition).data, matrix):
+        return gate
+    own = Operator(gate).data
+    return UnitaryGate(own if agree(own, matrix) else matrix)
+
+
+def _hamiltonian(gate: PauliEvolutionGate) -> SparsePauliOp:
+    parts = gate.operator if isinstance(gate.operator, list) else [gate.operator]
+    return SparsePauliOp.sum(
+        [part if isinstance(part, SparsePauliOp) else SparsePauliOp.from_sparse_observable(part) for part in parts]
+    )
+
+
+def _terms_commute(gate: PauliEvolutionGate) -> bool:
+    paulis = _hamiltonian(gate).paulis
+    if not paulis.x.any():
+        return True
+    rows = [
+        [int.from_bytes(np.packbits(bits).tobytes()) for bits in pair] for pair in zip(paulis.x, paulis.z, strict=True)
+    ]
+    return not any((x & other_z ^ z & other_x).bit_count() & 1 for (x, z), (other_x, other_z) in combinations(rows, 2))

@@ -1,0 +1,91 @@
+"""Where jobs run: local processes, or a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager, suppress
+from multiprocessing import parent_process
+from typing import Any
+
+from circuitwidth.errors import InputError, missing_extra, quote
+
+_CONNECT_SECONDS = 10
+_WATCH_EVERY = 1
+_ANSWER_SECONDS = 15  # a busy scheduler can be silent for a few
+_SECONDS_WITHOUT_WORKERS = 20  # enough for a nanny to start a new one
+
+
+class LocalPool(ProcessPoolExecutor):
+    """Workers leave Ctrl-C to the parent, and never outlive it."""
+
+    def __init__(self, workers: int) -> None:
+        super().__init__(workers, initializer=_start_worker)
+
+    def kill(self) -> None:
+        """Before Python 3.14, the executor has no public way to stop a running call."""
+        for process in list((self._processes or {}).values()):
+            process.kill()
+        self.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def follow_parent() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+
+
+@contextmanager
+def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
+    """The cluster's executor, and how many threads its workers have."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise missing_extra("--scheduler", "dask", "dask[distributed]") from None
+    try:
+        client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {quote(address)}: {error}") from None
+    try:
+        yield client.get_executor(pure=False), max(1, ClusterWatch(client.get_executor()).threads())
+    finally:
+        with suppress(Exception):  # there may be nobody left to say goodbye to
+            client.close(timeout=_WATCH_EVERY)
+
+
+class ClusterWatch:
+    """Dask waits for ever when its scheduler or its last worker is gone. For other executors this does nothing."""
+
+    def __init__(self, executor: Executor | None) -> None:
+        self.client: Any = getattr(executor, "_client", None) if hasattr(executor, "_allowed_kwargs") else None
+        self.has_failed = False
+        self._asked = self._seen_workers = time.monotonic()
+
+    def threads(self) -> int:
+        try:
+            if self.client.status == "running":
+                return int(sum(self.client.nthreads(callback_timeout=_ANSWER_SECONDS).values()))
+        except Exception:  # a closed connection, a timeout or a cancelled call
+            pass
+        self.has_failed = True
+        raise ClusterLost("the connection to the Dask scheduler was lost")
+
+    def check(self, now: bool = False) -> None:
+        if self.client is None or not (now or time.monotonic() > self._asked + _WATCH_EVERY):
+            return
+        since, self._asked = self._asked, time.monotonic()
+        if self.threads() or self._asked - since > _SECONDS_WITHOUT_WORKERS:  # then nobody was watching
+            self._seen_workers = time.monotonic()
+        elif time.monotonic() > self._seen_workers + _SECONDS_WITHOUT_WORKERS:
+            raise ClusterLost(f"the Dask cluster has had no workers for {_SECONDS_WITHOUT_WORKERS} s")
+
+
+class ClusterLost(InputError):
+    """The cluster can run nothing more."""

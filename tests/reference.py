@@ -5,6 +5,7 @@ import itertools
 import random
 import subprocess
 import sys
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
 
@@ -204,3 +205,41 @@ def planted(rng, wires, size, cubic=0.1, nearest=False):
         else:
             terms.add(_sorted(rng.sample(current, min(wires, 3 if rng.random() < cubic else 2))))
     return cw.Polynomial.from_terms(sorted(terms), names)
+
+
+def unitary(circuit):
+    """Of a rewritten circuit, by Qiskit."""
+    from qiskit.circuit.library import PermutationGate
+    from qiskit.quantum_info import Operator
+
+    from circuitwidth.model.qiskit_bridge import to_qiskit
+
+    back = to_qiskit(circuit)
+    if circuit.outputs:
+        back.append(PermutationGate(circuit.outputs), back.qubits)
+    return Operator(back).data
+
+
+@contextmanager
+def dask_cluster(folder, workers):
+    """A client, and the processes of the scheduler and its workers, on loopback."""
+    from distributed import Client
+
+    def start(*arguments):
+        loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        line = [sys.executable, "-m", "dask", *arguments, *loopback, "--scheduler-file", folder / "scheduler.json"]
+        return subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, cwd=folder)
+
+    processes = [start("scheduler", "--port", "0")]
+    processes += [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(workers)]
+    try:
+        client = Client(scheduler_file=str(folder / "scheduler.json"), timeout=120, set_as_default=False)
+        if workers:
+            client.wait_for_workers(workers, timeout=120)
+        yield client, processes
+        with suppress(Exception):
+            client.close(timeout=1)
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()

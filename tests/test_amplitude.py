@@ -178,3 +178,35 @@ def test_the_test_is_written_for_hardware(tmp_path):
     zero, one = Statevector(circuit.remove_final_measurements(inplace=False)).probabilities([0])
     assert (circuit.num_qubits, circuit.num_clbits) == (5, 1)
     assert (zero - one) / 4 == pytest.approx(cw.amplitude(EXAMPLES / "iqp.qasm").real) != 0
+
+
+@pytest.mark.parametrize(("leaves", "own"), [(2000, Fraction(1, 4)), (700, Fraction(15, 16))])
+def test_a_symbol_with_thousands_of_neighbours_neither_overflows_nor_underflows(leaves, own):
+    terms = {term: c for i in range(leaves) for term, c in (((f"y{i}",), own), (("x", f"y{i}"), Fraction(1, 32)))}
+    branches = [leaves * math.log2(abs(1 + cmath.exp(1j * math.pi * turn))) for turn in (own, own + Fraction(1, 32))]
+    assert cw.gap(cw.Polynomial.from_terms(terms)).log2_magnitude == pytest.approx(max(branches), rel=1e-6)
+
+
+@pytest.mark.parametrize("digits", [13, 400])
+def test_a_tiny_gap_is_not_taken_for_zero(digits):
+    polynomial = cw.Polynomial.parse(f"a + a*b + b*c + c/{10**digits + 7}")
+    value = cw.gap(polynomial)
+    assert value.log2_magnitude == pytest.approx(math.log2(2 * math.pi) - digits * math.log2(10))
+    assert cw.solve(polynomial, simplify=True).log2_scale is not None
+
+
+def test_a_zero_says_whether_it_is_exact():
+    circuit = QuantumCircuit(1)
+    circuit.rx(math.pi, 0)
+    exact = cw.amplitude(circuit)
+    circuit.rx(1e-14, 0)
+    rounded = cw.amplitude(circuit)
+    assert (exact, exact.below_rounding_error, rounded, rounded.below_rounding_error) == (0, False, 0, True)
+    assert 5e-15 < 2**rounded.log2_rounding_error < 1e-10
+
+
+def test_an_estimate_on_aer():
+    from qiskit_aer.primitives import SamplerV2
+
+    found = cw.estimate(cw.Polynomial.parse("a*b*c + a*b*c*d/3 + d/4"), 4000, sampler=SamplerV2(seed=1))
+    assert abs(found.estimate - brute_gap(cw.Polynomial.parse("a*b*c + a*b*c*d/3 + d/4")).real) < 2 * found.error < 2

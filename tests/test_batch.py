@@ -3,7 +3,6 @@ import json
 import os
 import signal
 import subprocess
-import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import networkx as nx
@@ -11,8 +10,9 @@ import pytest
 
 import circuitwidth as cw
 from circuitwidth.model.graph import ConnectionGraph
+from circuitwidth.runtime import executors
 
-from reference import COMMAND, EXAMPLES, brute_width, command, from_graph
+from reference import COMMAND, EXAMPLES, brute_width, command, dask_cluster, from_graph
 
 HARD = nx.to_graph6_bytes(nx.random_regular_graph(5, 200, seed=0), header=False).decode()
 
@@ -119,32 +119,46 @@ def test_ctrl_c_ends_the_workers(tmp_path):
 
 
 def test_a_dask_cluster_that_loses_a_worker(tmp_path):
-    from distributed import Client
-
-    def start(*arguments):
-        loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        line = [sys.executable, "-m", "dask", *arguments, *loopback, "--scheduler-file", tmp_path / "scheduler.json"]
-        return subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, cwd=tmp_path)
-
     (tmp_path / "in.g6").write_text((cliques(70) + HARD) * 20)
-    processes = [
-        start("scheduler", "--port", "0"),
-        *(start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)),
-    ]
-    try:
-        with Client(scheduler_file=str(tmp_path / "scheduler.json"), timeout=120) as client:
-            client.wait_for_workers(2, timeout=120)
-            arguments = ["batch", tmp_path / "in.g6", "--time-limit", "0.3", "--scheduler", client.scheduler.address]
-            with subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.PIPE, text=True) as process:
-                processes.append(process)
-                lines = [process.stdout.readline() for _ in range(150)]
-                processes[1].kill()
-                assert process.poll() is None
-                found = rows("".join([*lines, *process.stdout]))
-            assert process.returncode == 0 and len(client.nthreads()) == 1
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
+    with dask_cluster(tmp_path, workers=2) as (client, processes):
+        arguments = ["batch", tmp_path / "in.g6", "--time-limit", "0.3", "--scheduler", client.scheduler.address]
+        with subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.PIPE, text=True) as process:
+            processes.append(process)
+            lines = [process.stdout.readline() for _ in range(150)]
+            processes[1].kill()
+            assert process.poll() is None
+            found = rows("".join([*lines, *process.stdout]))
+        assert process.returncode == 0 and len(client.nthreads()) == 1
     assert [row["line"] for row in found] == list(range(1, 1421))
     assert [row["width"] for row in found if row["symbols"] < 200] == clique_widths(1400)
+
+
+@pytest.mark.parametrize("is_from_the_first_release", [False, True])
+def test_rows_that_a_shorter_time_limit_left_open_are_solved_again(tmp_path, is_from_the_first_release):
+    source, output = tmp_path / "in.g6", tmp_path / "out.jsonl"
+    source.write_text(cliques(2) + nx.to_graph6_bytes(nx.petersen_graph(), header=False).decode() + cliques(1))
+    command("batch", source, "--time-limit", 0, "-o", output)
+    assert "again" not in command("batch", source, "--time-limit", 0, "-o", output).stderr
+    assert not rows(output.read_text())[2]["optimal"]
+    if is_from_the_first_release:
+        output.write_text(output.read_text().replace(', "time_limit": 0.0', ""))
+    assert "again" in command("batch", source, "-o", output).stderr
+    assert [(row["width"], row["optimal"]) for row in rows(output.read_text())] == [(w, True) for w in (1, 2, 5, 1)]
+
+
+def test_a_lost_scheduler_ends_the_batch_and_keeps_its_rows(tmp_path):
+    (tmp_path / "in.g6").write_text(cliques(1) + HARD * 4)
+    with dask_cluster(tmp_path, workers=1) as (client, processes):
+        arguments = ["batch", tmp_path / "in.g6", "--scheduler", client.scheduler.address]
+        with subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+            processes.append(process)
+            assert json.loads(process.stdout.readline())["width"] == 1
+            processes[0].kill()
+            rest, message = process.communicate(timeout=120)
+    assert (process.returncode, rest) == (2, b"") and b"scheduler was lost" in message and b"Traceback" not in message
+
+
+def test_a_cluster_without_workers_is_not_waited_for(tmp_path, monkeypatch):
+    monkeypatch.setattr(executors, "_SECONDS_WITHOUT_WORKERS", 3)
+    with dask_cluster(tmp_path, workers=0) as (client, _), pytest.raises(cw.InputError, match="no workers"):
+        list(cw.batch([nx.path_graph(2)], executor=client.get_executor()))

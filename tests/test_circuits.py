@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 import openqasm3
 import pytest
+import scipy.linalg
 from qiskit import QuantumCircuit, qasm2, transpile
 from qiskit.circuit import Gate, Parameter, library
 from qiskit.quantum_info import Operator, SparsePauliOp, Statevector, random_clifford, random_unitary
@@ -15,8 +16,9 @@ from qiskit.quantum_info import Operator, SparsePauliOp, Statevector, random_cli
 import circuitwidth as cw
 from circuitwidth.api.sources import as_circuit
 from circuitwidth.model.qiskit_bridge import to_qiskit
+from circuitwidth.rewriting.synthesis import matrix_from, prepare_state, synthesise
 
-from reference import EXAMPLES, MIXED, random_polynomial
+from reference import EXAMPLES, MIXED, random_polynomial, unitary
 
 HEADER = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 HEADER_3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
@@ -38,11 +40,7 @@ def holding(operation):
 
 
 def assert_same_unitary(circuit, expected=None):
-    rewritten = as_circuit(circuit)
-    back = to_qiskit(rewritten)
-    if rewritten.outputs:
-        back.append(library.PermutationGate(rewritten.outputs), back.qubits)
-    np.testing.assert_allclose(Operator(back).data, Operator(expected or circuit).data, atol=1e-9)
+    np.testing.assert_allclose(unitary(as_circuit(circuit)), Operator(expected or circuit).data, atol=1e-9)
 
 
 def read(tmp_path, text, name="c.qasm"):
@@ -253,3 +251,52 @@ def test_an_unbound_parameter_is_named():
     for gate in (library.RXGate(Parameter("theta")), library.MCPhaseGate(Parameter("theta"), 3)):
         with pytest.raises(cw.InputError, match="'theta' is unbound"):
             cw.solve(holding(gate))
+
+
+def near_a_special_unitary(seed):
+    circuit = QuantumCircuit(2)
+    circuit.rxx(1e-5, 0, 1), circuit.ryy(2e-6, 0, 1), circuit.rzz(0.7, 0, 1)
+    local = random_unitary(2, seed=seed).tensor(random_unitary(2, seed=seed + 1))
+    return (local @ Operator(circuit)).data
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_unitary_near_a_special_one_is_not_rounded_to_it(seed):
+    matrix = near_a_special_unitary(seed)
+    for gate in (library.UnitaryGate(matrix), library.UnitaryGate(np.kron(random_unitary(2, seed=0).data, matrix))):
+        np.testing.assert_allclose(unitary(as_circuit(holding(gate))), gate.to_matrix(), rtol=0, atol=1e-10)
+
+
+@pytest.mark.parametrize("qubits", [1, 2, 3, 4])
+def test_our_own_synthesis_is_exact(qubits):
+    matrix = random_unitary(1 << qubits, seed=qubits).data
+    np.testing.assert_allclose(matrix_from(synthesise(matrix), qubits), matrix, rtol=0, atol=1e-11)
+    np.testing.assert_allclose(matrix_from(prepare_state(matrix[0]), qubits)[:, 0], matrix[0], rtol=0, atol=1e-11)
+
+
+@pytest.mark.parametrize("state", [[1j, 0], [0, 0, 0, -1], [0.6, 1e-9j, 0, -0.8], near_a_special_unitary(0)[0]])
+def test_a_prepared_state_keeps_its_phase_and_its_small_entries(state):
+    gate = library.StatePreparation(state)
+    np.testing.assert_allclose(unitary(as_circuit(holding(gate)))[:, 0], state, rtol=0, atol=1e-10)
+    np.testing.assert_allclose(unitary(as_circuit(holding(gate.inverse())))[0], np.conj(state), rtol=0, atol=1e-10)
+
+
+def test_evolution_is_exact_or_refused():
+    hamiltonian = SparsePauliOp(["XZ", "ZI", "YY"], [1, 0.5, 0.25])
+    for time in (1e-4, 0.8):
+        expected = scipy.linalg.expm(-1j * time * hamiltonian.to_matrix())
+        found = unitary(as_circuit(holding(library.PauliEvolutionGate(hamiltonian, time))))
+        np.testing.assert_allclose(found, expected, rtol=0, atol=1e-10)
+    commuting = library.PauliEvolutionGate(SparsePauliOp(["X" * 20, "Z" * 20]), 0.3)
+    assert cw.amplitude(holding(commuting)) == pytest.approx(math.cos(0.3) * cmath.exp(-0.3j))
+    with pytest.raises(cw.InputError, match=r"evolution gate.*do not commute"):
+        cw.solve(holding(library.PauliEvolutionGate(SparsePauliOp(["X" * 21, "Z" * 21]), 0.3)))
+
+
+@pytest.mark.parametrize("state", [0, 3])
+def test_a_parameter_bound_under_a_control(state):
+    inner = QuantumCircuit(2)
+    inner.ry(Parameter("b"), 0), inner.cx(0, 1), inner.rz(Parameter("a"), 1)
+    assert_same_unitary(
+        holding(inner.to_gate().control(2, ctrl_state=state, annotated=False)).assign_parameters([1, 2])
+    )

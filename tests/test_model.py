@@ -108,3 +108,10 @@ def test_angles_become_exact_within_the_tolerance_only():
     assert from_angle(3.141592653589793 / 2**60) == Fraction(1, 2**60)
     assert nearest_exact(1e-13) == 0
     assert nearest_exact(5 / 7) == Fraction(5, 7)
+
+
+def test_the_edges_of_large_terms_are_counted_before_they_are_made():
+    apart = cw.Polynomial.from_terms([f"x{i}_{j}" for j in range(1000)] for i in range(70))
+    for job in (cw.solve, lambda polynomial: cw.verify(polynomial, {"wires": []})):
+        with pytest.raises(cw.InputError, match="edges in the connection graph; the limit"):
+            job(apart)

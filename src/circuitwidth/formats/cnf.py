@@ -26,6 +26,8 @@ def parse_cnf(text: str, note: Note) -> Formula:
             if header is not None or clauses or len(fields) != 4 or fields[1].lower() != "cnf":
                 raise InputError("expected one line `p cnf VARIABLES CLAUSES`, before the clauses", number)
             header = integers(fields[2:], number)
+            if min(header) < 0:
+                raise InputError("the header has a negative count", number)
             limits.VARIABLES.check(header[0], number)
             continue
         for literal in integers(fields, number):

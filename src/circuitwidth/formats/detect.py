@@ -22,7 +22,7 @@ _SIGNATURES = {
     "qsim": rf"\A{_COMMENTS}\d+[ \t]*\n{_COMMENTS}\d+[ \t]+(?:{_QSIM_GATES})[ \t]+\d",
     "graphml": r"<graphml\b",
     "dot": rf"\A{_COMMENTS}(?:strict\s+)?(?:di)?graph\b\s*(?:[\w.]+|\"[^\"]*\")?\s*\{{",
-    "gml": r"^[ \t]*graph\s*\[",
+    "gml": r"^[ \t]*graph\s*\[(?!\s*\{)",
     "mtx": matrix_market.BANNER,
     "pajek": r"^[ \t]*\*vertices\s+\d",
     "konect": konect.HEADER,
@@ -71,6 +71,8 @@ def format_by_content(text: str, note: Note, ragged: str | None = None) -> str:
         if re.search(signature, start, flags=re.MULTILINE):
             raise InputError(f"this looks like {what}, which is not a supported format; --format lists those")
     lines = [line for _, line in content_lines(start, ("#", "%"))]
+    if not text.strip():
+        raise InputError("the file is empty")
     if not lines or re.match("symbols *:", lines[0], flags=re.IGNORECASE):
         return "poly"
     first = next(content_lines(text, ("#", "%")))[1] if len(lines) == 1 else lines[0]

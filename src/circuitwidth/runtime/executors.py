@@ -1,5 +1,6 @@
 """Where jobs run: local processes, or a Dask cluster."""
 
+import logging
 import os
 import signal
 import threading
@@ -49,6 +50,7 @@ def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
         from distributed import Client
     except ImportError:
         raise missing_extra("--scheduler", "dask", "dask[distributed]") from None
+    logging.disable(logging.ERROR)  # Dask would print a traceback for each lost connection
     try:
         client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

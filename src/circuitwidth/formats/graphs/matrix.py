@@ -30,6 +30,8 @@ def parse_matrix(text: str, note: Note) -> Polynomial:
 def from_rows(rows: Sequence[Row], note: Note) -> Polynomial:
     if not rows:
         raise InputError("the matrix is empty")
+    if not all(cells for _, cells in rows):
+        raise InputError("a row of the matrix is empty")
     names, rows = _split(rows)
     limits.SYMBOLS.check(len(rows))
     edges: set[tuple[int, int]] = set()
@@ -47,14 +49,18 @@ def from_rows(rows: Sequence[Row], note: Note) -> Polynomial:
 
 def _split(rows: Sequence[Row]) -> tuple[list[str] | None, Sequence[Row]]:
     """The labels, and the entries. Labels stand above the columns, and mostly beside the rows too."""
+    while len(rows) > 1 and len(rows[0][1]) == 1 and not _ENTRY.fullmatch(rows[0][1][0]):  # a title
+        rows = rows[1:]
     (_, top), *rest = rows
     labels = [cells[0] for _, cells in rest]
     if len(labels) > 1 and top[-len(labels) :] == labels and len(set(labels)) == len(labels) >= len(top) - 1:
-        if len(labels) > 2 or not _is_binary(top):
+        has_corner = len(top) > len(labels)
+        if not (top[0] and _ENTRY.fullmatch(top[0])) if has_corner else len(rest[0][1]) == len(rows):
             # A spreadsheet leaves the cell of a 0 empty.
             return labels, [(line, cells[1:] + [""] * (len(rows) - len(cells))) for line, cells in rest]
     if len(top) == len(rest) == len(set(top)) > 2 and all(len(cells) == len(top) for _, cells in rest):
-        return top, rest
+        if not all(map(_ENTRY.fullmatch, top)) or all(_is_binary(cells) for _, cells in rest):
+            return top, rest
     if top == [str(len(rest))] and len(rest) > 1:  # the number of vertices
         rows = rest
     if all(len(cells) == 1 and not cells[0].strip("01") for _, cells in rows):
@@ -70,8 +76,6 @@ def looks_like_a_matrix(rows: Sequence[Row]) -> bool:
     """Also when it is cut off or not square, so that it is refused and not read as edges."""
     if len(rows) < 3 and max(len(cells) for _, cells in rows) < 4:
         return False
-    if max(len(cells) for _, cells in rows[:3]) < 3 and not all(len(cells[0]) > 2 for _, cells in rows[1:3]):
-        return False
     names, body = _split(rows)
     width = len(body[0][1])
     if width < 3 and names is None:
@@ -84,10 +88,5 @@ def looks_like_a_matrix(rows: Sequence[Row]) -> bool:
     is_symmetric = zero == [list(column) for column in zip(*zero, strict=True)]
     has_no_loops = all(row[v] for v, row in enumerate(zero))
     is_laplacian = is_symmetric and any(cell.startswith("-") for cell in body[0][1][:2] + body[1][1][:2])
-    is_wide = width > _MOST_EDGE_COLUMNS
-    return (
-        (names is not None and body is not rows)
-        or is_wide
-        or is_laplacian
-        or (has_no_loops and (is_symmetric or width > 3))
-    )
+    is_plain = width > _MOST_EDGE_COLUMNS or (names is not None and names[-1] == rows[-1][1][0])
+    return is_plain or is_laplacian or (has_no_loops and (is_symmetric or width > 3))

@@ -92,6 +92,8 @@ class GateNames:
             return Maker(1, 1, lambda _: BARRIER if name != "u0" else Standard("id"))
         if controls := libraries.CONTROLLED_X.get(name):
             return Maker(0, controls + 1, lambda _: closed(Standard("x"), controls))
+        if name == "gphase" and self._version == 2 and not in_library:
+            self._note("read gphase(a) as exp(ia), as in OpenQASM 3; PennyLane writes it for exp(-ia)")
         standard = "global_phase" if name == "gphase" else aliases.get(name, name)
         if standard not in SIGNATURES:
             raise InputError(f"the gate {quote(name)} is not defined")

@@ -81,12 +81,13 @@ class Interpreter(Evaluator):
             raise InputError("an operator or a function does not take these values", self.line) from None
 
     def _block(self, body: list[Statement], scope: dict[str, Variable] | None = None) -> None:
-        self.scopes.append(scope or {})
+        scopes = self.scopes
+        scopes.append(scope or {})
         try:
             for statement in body:
                 self.run(statement)
         finally:
-            self.scopes.pop()
+            scopes.pop()
 
     @contextmanager
     def _called(self, in_gate: bool, in_library: bool) -> Iterator[None]:

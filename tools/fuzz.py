@@ -1,0 +1,114 @@
+"""Feed mutated samples to each reader. The only right outcomes are a value or an `InputError`, within seconds.
+
+fuzz.py [--seconds S] [--seed N] [FORMAT ...]
+"""
+
+import argparse
+import random
+import re
+import signal
+import sys
+import time
+import traceback
+from contextlib import suppress
+
+from circuitwidth.api.sources import as_value
+from circuitwidth.errors import InputError, ignore_note
+from circuitwidth.formats import registry, results
+from circuitwidth.formats.cnf import parse_cnf
+
+SAMPLES = {
+    "qasm": [
+        'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[3]; creg c[3]; opaque o a;\ngate g(t) a, b { rz(t/2 + sin(pi^2)) a;'
+        " cx a, b; }\nrx(0.5) q[0];\nrx(0.25) q[1];\ng(1) q[0], q[2]; barrier q; measure q -> c; // end",
+        'OPENQASM 3; include "stdgates.inc"; const int n = 3; qubit[n] q; bit[2] c = "01"; let r = q[2:-1:1] ++ q[{0}];'
+        "\nfor uint[4] i in [0:n - 1] { if (i % 2 == 0 && !c[1]) rx(1/2*pi) r[i]; else continue; }\n"
+        "ctrl @ inv @ pow(2) @ s q[0], q[1]; negctrl(1) @ gphase(0.1) q[2]; c[0] = measure q[0]; reset q[1];",
+        "qubit[2] q; input float t; angle[4] a = pi; array[int[8], 2, 2] m = {{1, 2}, {3, 4}}; complex z = 1 + 2im;\n"
+        "def f(qubit w, readonly array[int, #dim=2] k) -> float { h w; return real(z) * sizeof(k, 1); }\n"
+        "int i = 0; while (i < 2) { i += 1; a <<= 1; m[0, 1] = popcount(rotl(a, i)); p(a + f(q[0], m)) q; }\n"
+        "switch (i) { case 1, 2 { box { delay[3ns] q; } } default { rx(cos(t) ** 2) q; end; } }\n@note x\npragma y\n",
+        "h $0; ms(0.1, 0.2, 0.3) $0, $1;\n#pragma braket unitary([[0, 1.0im], [1, 0]]) $1\nbit b; b = measure $0;",
+    ],
+    "qc": [".v a b c\n.i a\nBEGIN\nH a b\ntof a b c\nT* a # t\nswap a b\nEND\n"],
+    "real": [".numvars 3\n.variables a b c\n.constants -1-\n.begin\nt3 -a b c\nf2 a b\nv+ a b\np3 a b c\n.end\n"],
+    "qsim": ["3\n0 h 0\n0 hz_1_2 1\n1 fs 0 1 0.5 0.25\n2 c 2 rxy 0 1 2\n3 p 0.5\n4 m 0 1\n"],
+    "poly": ['symbols: a b\nf = a*(b + 1/2)^2 + $.1*x[[2]] - 0.25*"c d" ^ ~e', "x2y+xz3", r"$\frac{1}{4} x_1 \alpha$"],
+    "graph6": [">>graph6<<DQc\n", ":Fa@x^\n"],
+    "edges": ['Title\nsource;target;w\n"a b";c;1,5\nc;d;2\ne\n', "# Nodes: 3 Edges: 2\n1 2 {}\n2 3 {'w': 1}\n"],
+    "edg": ["3 2\n0 1\n1 2\n"],
+    "dimacs": ["c note\np edge 3 2\ne 1 2\na 2 3 4 5\n"],
+    "metis": ["% note\n3 2 11\n7 2 5\n7 1 5 3 9\n7 2 9\n"],
+    "mtx": [
+        "%%MatrixMarket matrix coordinate real symmetric\n% note\n3 3 2\n2 1 1.5\n3 2 0\n",
+        "%%MatrixMarket matrix array complex skew-symmetric\n2 2\n1 0\n",
+    ],
+    "dot": ['strict graph G { node [a="b"]; a:p -- {b "c" + "d"} -- subgraph s { e, 1.5 } [l=<<b>>] /* x */ k=v }'],
+    "pajek": ['*Network n\n*Vertices 3 1\n1 "a b"\n*Edges 1\n1 2 1.0\n*Arcslist\n1 2 3\n*Matrix\n0 1\n'],
+    "konect": ["% bip unweighted\n% 2 2 2\n1 1\n2 2 5\n", "% sym positive\n1 2\n"],
+    "adjlist": ["Graph 1, order 2.\n0 : 1;\n1 : 0;\n", "a b c\nb c\nc\n"],
+    "matrix": [",a,b,c\na,0,1,0\nb,1,0,2.5\nc,0,1,0\n", "3\n011\n100\n100\n"],
+    "printed": [
+        "G = Graph([[0, 1], [((0, 1), 'a', {'w': 1})]])",
+        "Graph[{1, 2}, {1 <-> 2, UndirectedEdge[2, 3]}, A -> B]",
+        "array([[0., 1.],\n [1., 0.]], dtype=int8)",
+        "{0: [1, 2], 1: {0: {}}}",
+    ],
+    "formula": ["c note\np cnf 3 2\n1 -2 0\n2 3 0\n%\n0\n"],
+    "result": ['{"format": 1, "wires": [["a", 1]], "proof": {"bound": 1.0}}', '// format: 1\n// q[0]: ["a"]\n'],
+}
+SAMPLES["detected"] = [sample for name, samples in SAMPLES.items() if name != "qasm" for sample in samples]
+ODD = ["0", "-1", "99999999999", "9" * 5000, "1e999", "nan", "²", "٣", "é", "\n", " ", '"', "...", "()", "[]", "{}"]
+TOO_SLOW_SECONDS = 15
+
+
+def mutated(rng: random.Random, samples: list[str]) -> str:
+    pieces, spare = (re.findall(r"\w+|\W", rng.choice(samples)) for _ in range(2))
+    for _ in range(rng.choice([1, 1, 2, 3, 6])):
+        start, source = rng.randrange(len(pieces) + 1), rng.randrange(len(spare))
+        new = rng.choice([[], [rng.choice(ODD)], [spare[source]], spare[source : source + rng.randint(1, 8)]])
+        pieces[start : start + rng.choice([0, 1, 1, 1, 3, 1000])] = new
+    return "".join(pieces)
+
+
+def read(name: str, text: str) -> None:
+    with suppress(InputError):
+        if name == "formula":
+            parse_cnf(text, ignore_note)
+        elif name == "result":
+            (results.parse_comments if "//" in text else results.parse_result)(text)
+        else:
+            as_value(registry.parse(text, "fuzz", None if name == "detected" else name, ignore_note))
+
+
+def too_slow(*_: object) -> None:
+    raise TimeoutError
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("formats", nargs="*", metavar="FORMAT", help=f"any of {', '.join(SAMPLES)}; by default all")
+    parser.add_argument("--seconds", type=float, default=120, help="for each format")
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args()
+    signal.signal(signal.SIGALRM, too_slow)
+    faults = set()
+    for name in options.formats or SAMPLES:
+        rng, deadline, tried = random.Random(options.seed), time.monotonic() + options.seconds, 0
+        while time.monotonic() < deadline:
+            text, tried = mutated(rng, SAMPLES[name]), tried + 1
+            signal.alarm(TOO_SLOW_SECONDS)
+            try:
+                read(name, text)
+            except Exception as error:
+                place = traceback.extract_tb(error.__traceback__)[-1]
+                if (fault := (place.filename, place.lineno)) not in faults:
+                    faults.add(fault)
+                    print(f"{name}: {error!r:.100} at {place.name}, line {place.lineno}, on {text!r:.600}", flush=True)
+        print(f"{name}: {tried:,} texts", flush=True)
+    signal.alarm(0)
+    sys.exit(bool(faults))
+
+
+if __name__ == "__main__":
+    main()

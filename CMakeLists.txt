@@ -9,14 +9,9 @@ find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
 # A library of its own keeps the inner loops at -O3; nanobind builds modules for size.
-add_library(kernel STATIC
-  src/kernel/beam.cpp
-  src/kernel/forts.cpp
-  src/kernel/improve.cpp
-  src/kernel/nullity.cpp
-  src/kernel/path_cover.cpp
-  src/kernel/quadratic.cpp
-  src/kernel/wavefront.cpp)
+file(GLOB_RECURSE KERNEL_SOURCES CONFIGURE_DEPENDS src/kernel/*/*.cpp)
+add_library(kernel STATIC ${KERNEL_SOURCES})
+target_include_directories(kernel PUBLIC src/kernel)
 set_target_properties(kernel PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 target_compile_options(kernel PRIVATE -Wall -Wextra)
 target_link_libraries(kernel PUBLIC Threads::Threads)

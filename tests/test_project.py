@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import inspect
 import os
 import re
 import shutil
@@ -11,6 +12,7 @@ import tomllib
 from importlib import import_module
 from pathlib import Path
 
+import networkx as nx
 import pytest
 from click import Context, Group
 
@@ -22,47 +24,60 @@ from reference import EXAMPLES, ROOT
 
 SOURCE = ROOT / "src/circuitwidth"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = [
-    "errors",
-    "limits",
-    "_kernel",
-    "runtime",
-    "model",
-    "rewriting",
-    "formats",
-    "search",
-    "amplitude",
-    "hardness",
-    "problem",
-]
-LAYERS += ["verify", "draw", "api", "batch", "cli"]
+LAYERS = ["errors", "limits", "_kernel", "runtime", "model", "rewriting", "formats", "search", "paper", "hardness"]
+LAYERS += ["contraction", "checking", "draw", "api", "batches", "cli"]
+SOLVERS = {"search", "paper", "contraction"}
+BARRED = {"formats": {"rewriting"}, "checking": SOLVERS, "draw": SOLVERS}
+MODULES = {
+    ".".join(path.relative_to(SOURCE).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in SOURCE.rglob("*.py")
+    if not path.relative_to(SOURCE).parts[0].startswith("__")
+}
 
 
-def imported_packages(path):
+def imported_modules(path):
+    """Wherever the import stands, also inside a function."""
     for node in ast.walk(ast.parse(path.read_text())):
         if isinstance(node, (ast.Import, ast.ImportFrom)):
             assert not getattr(node, "level", 0)
             for alias in node.names:
-                parts = [*getattr(node, "module", "").split("."), *alias.name.split(".")]
-                if "circuitwidth" in parts and "__version__" not in parts:
-                    yield parts[parts.index("circuitwidth") + 1]
+                package, _, name = f"{getattr(node, 'module', '')}.{alias.name}".strip(".").partition(".")
+                if package == "circuitwidth" and name != "__version__":
+                    yield name if name in MODULES or "." not in name else name.rpartition(".")[0]
 
 
 def test_each_package_imports_only_from_those_above_it():
-    for path in SOURCE.rglob("*.py"):
-        layer = path.relative_to(SOURCE).parts[0].removesuffix(".py")
-        if not layer.startswith("__"):
-            allowed = set(LAYERS[: LAYERS.index(layer) + 1])
-            allowed -= {"search"} if layer == "verify" else set()
-            allowed -= {"_kernel"} if layer not in ("search", "amplitude") else set()
-            assert set(imported_packages(path)) <= allowed, path
+    for module, path in MODULES.items():
+        layer = module.partition(".")[0]
+        allowed = set(LAYERS[: LAYERS.index(layer) + 1]) - BARRED.get(layer, set())
+        allowed -= set() if layer in SOLVERS else {"_kernel"}
+        assert {name.partition(".")[0] for name in imported_modules(path)} <= allowed, path
 
 
-def test_public_names_load_and_functions_keep_theirs_from_packages():
-    for module in ("amplitude.tables", "verify.results", "batch.schedule"):
-        import_module(f"circuitwidth.{module}")
-    assert all(callable(getattr(cw, name)) for name in cw.__all__ if name != "hardness")
+def test_no_modules_import_each_other_in_a_circle():
+    imports = nx.DiGraph((module, name) for module, path in MODULES.items() for name in imported_modules(path))
+    assert imports.has_edge("paper.decomposition", "paper.korhonen")  # an import inside a function
+    assert not list(nx.simple_cycles(imports, length_bound=2)) and nx.is_directed_acyclic_graph(imports)
+
+
+def test_public_names_load_and_no_package_has_the_name_of_a_function():
+    functions = {name for name in cw.__all__ if callable(getattr(cw, name))}
+    assert set(cw.__all__) - functions == set(cw.__all__) & set(LAYERS) == {"hardness"}
     assert cw.__version__ == tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+
+
+def test_public_functions_have_an_example_and_a_reference():
+    for package in (cw, cw.hardness):
+        for function in filter(inspect.isfunction, (getattr(package, name) for name in package.__all__)):
+            assert ">>> " in function.__doc__ and "See " in function.__doc__, function
+
+
+def test_it_runs_without_the_parts_of_python_that_windows_lacks():
+    code = "import os, sys; sys.modules['resource'] = sys.modules['fcntl'] = None; import psutil\n"
+    code += "del os.sched_getaffinity; from circuitwidth.runtime import machine; machine.os = type(os)('os')\n"
+    code += "machine.os.cpu_count = os.cpu_count; import circuitwidth as cw\n"
+    code += "print(cw.solve(cw.Polynomial.parse('a*b + b*c')).width)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "1\n"
 
 
 def test_the_stub_matches_the_kernel():
@@ -110,7 +125,7 @@ def test_the_manual(page, checkout):
             printed = shell(line.removeprefix(".venv/bin/"))
             assert not expected or doctest.OutputChecker().check_output(expected, printed, doctest.ELLIPSIS), printed
     for test_file, name in re.findall(r"`(test_\w+\.py)::(\w+)`", text):
-        assert f"def {name}(" in (ROOT / "tests" / test_file).read_text()
+        assert f"def {name}(" in next((ROOT / "tests").rglob(test_file)).read_text()
 
 
 def every_command(command):

@@ -4,8 +4,6 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from circuitwidth.amplitude.hadamard_test import hadamard_test, log2_shots_on_more_qubits, mean_and_error, sample_zeros
-from circuitwidth.amplitude.scaled import Scaled, finite
 from circuitwidth.api.result import NarrowCircuit
 from circuitwidth.api.solving import solve, whole_number
 from circuitwidth.api.sources import as_value
@@ -15,6 +13,8 @@ from circuitwidth.limits import Limit
 from circuitwidth.model.circuit import Circuit, Gate, extract
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.terms import from_angle, reduced
+from circuitwidth.rewriting.hadamard_test import hadamard_test, log2_shots_on_more_qubits, mean_and_error, sample_zeros
+from circuitwidth.rewriting.scaled import Scaled, finite
 from circuitwidth.runtime.budget import memory_bytes
 
 _SIMULATED_SHOTS = Limit(10_000_000, "shots on the state-vector sampler")

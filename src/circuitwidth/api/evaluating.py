@@ -4,15 +4,15 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from circuitwidth.amplitude.evaluate import OnFraction, exact_gap
-from circuitwidth.amplitude.plans import is_integral
-from circuitwidth.amplitude.scaled import Amplitude, Scaled
 from circuitwidth.api.solving import make_budget, whole_number
 from circuitwidth.api.sources import as_circuit, as_value
+from circuitwidth.contraction.evaluate import OnFraction, exact_gap
+from circuitwidth.contraction.plans import is_integral
 from circuitwidth.errors import InputError, quote
 from circuitwidth.model.circuit import Circuit, extract
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.terms import TOLERANCE, add_term
+from circuitwidth.rewriting.scaled import Amplitude, Scaled
 
 
 def gap(

@@ -15,7 +15,7 @@ from circuitwidth.formats.files import Source, write_whole
 from circuitwidth.model.circuit import Circuit, realise
 from circuitwidth.model.layout import named
 from circuitwidth.model.polynomial import Polynomial
-from circuitwidth.problem import Problem
+from circuitwidth.rewriting.problem import Problem
 from circuitwidth.search.solve import Solution
 
 _PICTURES = (".svg", ".png", ".pdf")

@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from circuitwidth.amplitude.simplify import LEVELS
+from circuitwidth.api.methods import METHODS, require_method
 from circuitwidth.api.result import Result
 from circuitwidth.api.sources import as_circuit, as_value
 from circuitwidth.errors import InputError, Note, ignore_note, located
@@ -14,7 +14,8 @@ from circuitwidth.model import circuit as circuits
 from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.polynomial import Polynomial
-from circuitwidth.problem import Problem
+from circuitwidth.rewriting.problem import Problem
+from circuitwidth.rewriting.simplify import LEVELS
 from circuitwidth.runtime.budget import Budget, Progress, checked_seconds, memory_bytes
 from circuitwidth.runtime.machine import cores
 from circuitwidth.search import solve as search
@@ -76,7 +77,7 @@ def solve(
     >>> result.width, result.optimal
     (2, True)
     """
-    search.require_method(method)
+    require_method(method)
     at_most = None if at_most is None else whole_number(at_most, "k", 0)
     budget = make_budget(time_limit, memory_limit, threads, seed)
     budget.on_progress = progress
@@ -89,7 +90,9 @@ def solve_problem(problem: Problem, budget: Budget, method: str, at_most: int | 
     """`solve`, once its arguments have been checked."""
     if simplify:
         problem = _narrowest_form(problem, budget)
-    solution = search.solve(ConnectionGraph.of(problem.polynomial), budget, method, at_most, problem.known_layout)
+    solution = search.solve(
+        ConnectionGraph.of(problem.polynomial), budget, METHODS[method], at_most, problem.known_layout
+    )
     if budget.on_progress:
         budget.on_progress(Progress(solution.proof.bound, len(solution.layout), budget.method, budget.elapsed()))
     return Result(problem, solution, at_most, budget.elapsed(), budget.interrupted)
@@ -105,7 +108,9 @@ def _narrowest_form(problem: Problem, budget: Budget) -> Problem:
         if form.is_rounded and form.input_qubits is None:  # a polynomial's coefficients are meant exactly
             continue
         trial = budget.share(_TRIAL_SHARE)
-        layout = search.solve(ConnectionGraph.of(form.polynomial), trial, "heuristic", known=form.known_layout).layout
+        layout = search.solve(
+            ConnectionGraph.of(form.polynomial), trial, METHODS["heuristic"], known=form.known_layout
+        ).layout
         if best is None or len(layout) < len(best.known_layout or ()):
             best = form._replace(known_layout=layout)
         if not layout:

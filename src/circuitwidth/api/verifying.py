@@ -6,11 +6,11 @@ from typing import Any
 
 from circuitwidth.api.result import Result
 from circuitwidth.api.sources import as_circuit, as_value
+from circuitwidth.checking.results import Verdict, verify_result
 from circuitwidth.errors import ignore_note, located
 from circuitwidth.formats import results
 from circuitwidth.formats.circuits.qasm.reader import parse_qasm
 from circuitwidth.formats.files import Source, label, read_text
-from circuitwidth.verify.results import Verdict, verify_result
 
 
 def verify(source: Any, result: Result | Mapping[str, Any] | Source) -> Verdict:

@@ -11,8 +11,8 @@ from circuitwidth.model import layout as layouts
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import ImpossibleLayout, named, numbered
 from circuitwidth.model.polynomial import Polynomial
-from circuitwidth.problem import Problem
-from circuitwidth.search.paper.witness import rank, run_witness, unrank
+from circuitwidth.paper.witness import rank, run_witness, unrank
+from circuitwidth.rewriting.problem import Problem
 
 
 class WitnessOutcome(NamedTuple):

@@ -11,11 +11,11 @@ from typing import Any, TextIO
 
 import click
 
-from circuitwidth.batch.instances import count_instances, instances
-from circuitwidth.batch.library import checked
-from circuitwidth.batch.resume import Done, replace_rows, skip_done
-from circuitwidth.batch.schedule import run
-from circuitwidth.batch.worker import Options, Row
+from circuitwidth.batches.instances import count_instances, instances
+from circuitwidth.batches.library import checked
+from circuitwidth.batches.resume import Done, replace_rows, skip_done
+from circuitwidth.batches.schedule import run
+from circuitwidth.batches.worker import Options, Row
 from circuitwidth.cli import console, options
 from circuitwidth.cli.summary import count
 from circuitwidth.formats.files import cannot_write

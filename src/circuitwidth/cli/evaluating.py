@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 
 import click
 
-from circuitwidth.amplitude.scaled import Amplitude
 from circuitwidth.api import estimating, evaluating
 from circuitwidth.api.solving import read
 from circuitwidth.cli import console, options
@@ -16,6 +15,7 @@ from circuitwidth.cli.summary import count
 from circuitwidth.draw.labels import printable
 from circuitwidth.errors import InputError, located
 from circuitwidth.formats.files import label, write_whole
+from circuitwidth.rewriting.scaled import Amplitude
 
 T = TypeVar("T")
 

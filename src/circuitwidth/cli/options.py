@@ -6,8 +6,8 @@ from typing import Any
 
 from click import argument, option
 
+from circuitwidth.api.methods import METHODS
 from circuitwidth.formats.registry import FORMATS
-from circuitwidth.search.solve import METHODS
 
 Decorator = Callable[[Any], Any]
 

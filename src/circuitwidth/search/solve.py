@@ -5,7 +5,6 @@ from contextlib import suppress
 from operator import itemgetter
 from typing import NamedTuple
 
-from circuitwidth.errors import InputError, quote
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import Layout, check
 from circuitwidth.runtime.budget import Budget
@@ -14,8 +13,6 @@ from circuitwidth.search.bounds import Bounds, Tally
 from circuitwidth.search.heuristic import first_layout, lower_the_width
 from circuitwidth.search.lower.degree import degree_bound
 from circuitwidth.search.lower.path_cover import path_cover_bound
-from circuitwidth.search.paper.fpt import fpt
-from circuitwidth.search.paper.xp import xp
 from circuitwidth.search.proof import Proof
 from circuitwidth.search.wavefront import UNLIMITED, Wavefront
 
@@ -27,7 +24,7 @@ class Solution(NamedTuple):
     proof: Proof
 
 
-def _wavefront(bounds: Bounds, budget: Budget) -> None:
+def by_wavefront(bounds: Bounds, budget: Budget) -> None:
     bounds.prove(degree_bound(bounds.graph))
     first_layout(bounds, budget, passes=20)
     search = Wavefront(bounds, budget)
@@ -39,7 +36,7 @@ def _wavefront(bounds: Bounds, budget: Budget) -> None:
     search.advance(UNLIMITED)
 
 
-def _sat(bounds: Bounds, budget: Budget) -> None:
+def by_sat(bounds: Bounds, budget: Budget) -> None:
     bounds.prove(degree_bound(bounds.graph))
     bounds.prove(path_cover_bound(bounds, budget))
     first_layout(bounds, budget, passes=20)
@@ -47,25 +44,13 @@ def _sat(bounds: Bounds, budget: Budget) -> None:
     sat.solve_link_model(bounds, budget)
 
 
-METHODS: dict[str, Callable[[Bounds, Budget], None]] = {
-    "auto": auto.auto,
-    "heuristic": auto.heuristic,
-    "wavefront": _wavefront,
-    "sat": _sat,
-    "xp": xp,
-    "fpt": fpt,
-}
-
-
-def require_method(method: str) -> None:
-    if method not in METHODS:
-        raise InputError(f"there is no method {quote(str(method))}; choose from {', '.join(METHODS)}")
+Method = Callable[[Bounds, Budget], None]
 
 
 def solve(
     graph: ConnectionGraph,
     budget: Budget,
-    method: str = "auto",
+    method: Method = auto.auto,
     at_most: int | None = None,
     known: Layout | None = None,
 ) -> Solution:
@@ -75,7 +60,7 @@ def solve(
     if known is not None:
         bounds.offer_layout(known)
     with suppress(MemoryError):  # a limit like any other: the bounds so far stand
-        METHODS[method](bounds, budget)
+        method(bounds, budget)
     layout = sorted(bounds.wires(), key=itemgetter(0))
     check(graph, layout)
     return Solution(layout, bounds.proof)

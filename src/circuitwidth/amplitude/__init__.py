@@ -1,1 +1,0 @@
-"""Simplifying, evaluating and estimating gaps and amplitudes."""

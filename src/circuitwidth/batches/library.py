@@ -1,0 +1,51 @@
+"""`batch` for Python callers."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor
+from typing import Any
+
+from circuitwidth.api.methods import require_method
+from circuitwidth.api.solving import make_budget, whole_number
+from circuitwidth.batches.instances import instances
+from circuitwidth.batches.schedule import run
+from circuitwidth.batches.worker import Options
+from circuitwidth.errors import ignore_note
+from circuitwidth.formats.registry import format_named
+from circuitwidth.runtime.machine import default_memory
+
+
+def checked(options: Options, workers: int | None, is_local: bool) -> tuple[Options, int]:
+    """A bad option is one error, not one for each instance. Local workers share the default memory."""
+    require_method(options.method)
+    format_named(options.format or "poly")
+    whole_number(options.at_most or 0, "k", 0)
+    budget = make_budget(options.time_limit, options.memory_limit, workers, options.seed)
+    if is_local and options.memory_limit is None:
+        options = options._replace(memory_limit=default_memory() / 2**20 / budget.threads)
+    return options, budget.threads
+
+
+def batch(
+    inputs: Iterable[Any],
+    *,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    format: str | None = None,
+    method: str = "auto",
+    at_most: int | None = None,
+    time_limit: float | None = 60,
+    memory_limit: float | None = None,
+    seed: int = 0,
+    simplify: bool = False,
+) -> Iterator[dict[str, Any]]:
+    """One dictionary for each instance, in input order; one that fails has the field `error`.
+
+    Inputs are names of files and folders, or anything that `solve` takes. They run on local
+    processes, or on any `concurrent.futures` executor, which is kept busy as if it had `workers`.
+    """
+    options = Options(format, method, at_most, time_limit, memory_limit, seed, simplify)
+    options, workers = checked(options, workers, is_local=executor is None)
+    stream = instances([inputs] if isinstance(inputs, (str, os.PathLike)) else inputs, format, ignore_note)
+    return (json.loads(row.text) for rows in run(stream, options, executor, workers) for row in rows)

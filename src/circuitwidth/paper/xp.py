@@ -1,0 +1,23 @@
+"""The deterministic algorithm (`cor:deterministic`): try every witness, here every set of k heads."""
+
+from itertools import combinations
+
+from circuitwidth.model.layout import Layout
+from circuitwidth.paper.deciding import search_over_k, stay_within
+from circuitwidth.paper.witness import extend
+from circuitwidth.runtime.budget import Budget
+from circuitwidth.search.bounds import Bounds
+
+
+def xp(bounds: Bounds, budget: Budget) -> None:
+    graph = bounds.graph
+
+    def decide(k: int) -> Layout | None:
+        for heads in combinations(range(len(graph)), k):
+            stay_within(budget)
+            wires = extend(graph, heads)
+            if sum(map(len, wires)) == len(graph):
+                return wires
+        return None
+
+    search_over_k(bounds, budget, "xp", decide)

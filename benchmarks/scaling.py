@@ -16,18 +16,18 @@ WIRES = 40
 SIZES = (100_000, 1_000_000)
 
 
-def planted_circuit(symbols: int) -> Iterator[str]:
+def planted_circuit(symbols: int, wires: int = WIRES) -> Iterator[str]:
     """The polynomial of a random circuit of H, CZ and CCZ, with its symbols renamed at random."""
     rng = random.Random(0)
     unused = rng.sample(range(symbols), symbols)
-    current = [unused.pop() for _ in range(WIRES)]
+    current = [unused.pop() for _ in range(wires)]
     # Repeated terms cancel, and what is left is still the polynomial of a circuit on these wires.
     while unused:
         if rng.random() < 1 / 3:
-            wire = rng.randrange(WIRES)
+            wire = rng.randrange(wires)
             term, current[wire] = [current[wire], unused[-1]], unused.pop()
         else:
-            term = rng.sample(current, 3 if rng.random() < 0.1 else 2)
+            term = rng.sample(current, min(wires, 3 if rng.random() < 0.1 else 2))
         yield "*".join(f"s{v}" for v in term) + " +\n"
     yield "0\n"
 
@@ -70,6 +70,17 @@ def growth(folder: Path) -> None:
             )
 
 
+def fixed_parameter(folder: Path) -> None:
+    """The search's own time, as the best of three, since the process's start would flatter the ratio."""
+    seconds = []
+    for size in (4_000, 40_000):
+        (folder / "in.poly").write_text("".join(planted_circuit(size, wires=2)))
+        runs = (circuitwidth("solve", folder / "in.poly", "--method", "fpt", "--json").fields() for _ in range(3))
+        seconds.append(min(fields["seconds"] for fields in runs if fields and fields["optimal"]))
+    header("job", "4,000 symbols, s", "40,000 symbols, s", "ratio")
+    row(["`solve --method fpt`, planted circuit on 2 wires", *map(figure, [*seconds, seconds[1] / seconds[0]])])
+
+
 def throughput(folder: Path) -> None:
     geng = shutil.which("nauty-geng") or shutil.which("geng")
     if geng is None:
@@ -93,7 +104,7 @@ def throughput(folder: Path) -> None:
 
 
 def main() -> None:
-    parts = {"growth": growth, "throughput": throughput}
+    parts = {"growth": growth, "fpt": fixed_parameter, "throughput": throughput}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
     only = parser.parse_args().only

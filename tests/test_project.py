@@ -73,7 +73,7 @@ def test_public_functions_have_an_example_and_a_reference():
 
 
 def test_it_runs_without_the_parts_of_python_that_windows_lacks():
-    code = "import os, sys; sys.modules['resource'] = sys.modules['fcntl'] = None; import psutil\n"
+    code = "import os, sys, psutil; sys.modules['resource'] = sys.modules['fcntl'] = None\n"
     code += "del os.sched_getaffinity; from circuitwidth.runtime import machine; machine.os = type(os)('os')\n"
     code += "machine.os.cpu_count = os.cpu_count; import circuitwidth as cw\n"
     code += "print(cw.solve(cw.Polynomial.parse('a*b + b*c')).width)"
@@ -87,12 +87,15 @@ def test_the_stub_matches_the_kernel():
     assert declared == {name: re.findall(r"(\w+): ", getattr(_kernel, name).__doc__) for name in functions}
 
 
-def test_docstring_examples():
+def test_docstring_examples(monkeypatch):
+    monkeypatch.chdir(ROOT)
     tried = 0
     for path in SOURCE.rglob("*.py"):
         if ">>> " in path.read_text():
             name = ".".join(path.relative_to(SOURCE.parent).with_suffix("").parts).removesuffix(".__init__")
-            failed, attempted = doctest.testmod(import_module(name), extraglobs={"Polynomial": cw.Polynomial})
+            failed, attempted = doctest.testmod(
+                import_module(name), extraglobs={"Polynomial": cw.Polynomial, "Path": Path}
+            )
             assert not failed
             tried += attempted
     assert tried > 10

@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 
@@ -36,7 +37,8 @@ def test_the_report_for_people():
     assert all(
         words in shown for words in ("Width 3, proved optimal by", "q2: ", "[H]", "gap / 2^((7+3)/2)", "16 times")
     )
-    assert "already as narrow as its polynomial allows" in command("solve", EXAMPLES / "toffoli.qc").stdout
+    first, advice, *_ = command("solve", EXAMPLES / "toffoli.qc").stdout.splitlines()
+    assert first.startswith("Nothing is gained") and "--simplify" in advice
     assert "●" not in command("solve", CUBIC, env={**os.environ, "PYTHONIOENCODING": "ascii"}).stdout
 
 
@@ -97,3 +99,17 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_result(tmp_path):
     os.close(screen)
     assert process.returncode == 130 and printed == json.loads((tmp_path / "best.json").read_text())
     assert cw.verify(tmp_path / "hard.g6", printed)
+
+
+def test_a_graph_is_answered_in_the_words_of_zero_forcing():
+    shown = command("solve", "-", "-k", 1, input="a b\nb c\nc d\nd a\n", status=1).stdout
+    shown += command("solve", "-", input="a b\nb c\n").stdout
+    assert all(
+        words in shown for words in ("no zero forcing set of 1", "Zero forcing number 1", "A minimum zero", "chains")
+    )
+    assert not any(word in shown for word in ("shots", "amplitude", "qubit", "wire", "symbol"))
+
+
+def test_verbose_shows_each_step_with_its_reason_and_the_bounds():
+    log = command("solve", "-", "-v", "--time-limit", 1, input=HARD).stderr
+    assert re.search(r"wavefront +\d+\.\d+ s +\d+ to \d+ +it raises the bound", log) and "first look" in log

@@ -2,14 +2,20 @@
 
 import itertools
 import random
+from collections import Counter
 
+import networkx as nx
 import pytest
 
 import circuitwidth as cw
 from circuitwidth import hardness
 from circuitwidth.errors import ignore_note
 from circuitwidth.formats.cnf import parse_cnf
-from circuitwidth.hardness import Formula
+from circuitwidth.hardness import Formula, gadgets
+from circuitwidth.hardness.survival import dead_copies
+from circuitwidth.hardness.three_cnf import three_cnf
+from circuitwidth.hardness.twin import Copies
+from circuitwidth.model.layout import numbered, wire_numbers
 
 
 def assignments(formula):
@@ -144,3 +150,65 @@ def test_a_formula_with_several_contradictions_is_proved(threads):
     formula = Formula([(sign * v,) * 3 for v in (1, 2, 3) for sign in (1, -1)])
     result = cw.solve(hardness.reduce(formula), threads=threads)
     assert result.optimal and result.width == hardness.threshold(formula, 3)
+
+
+def twin_layouts(count):
+    """Narrow ones from the heuristic, and wasteful ones grown from random heads."""
+    rng = random.Random(0)
+    for seed in range(count):
+        formula, twin = random_formula(rng, 2, 2, (1, 3)), (rng.randint(3, 7), 4)
+        polynomial = hardness.reduce(formula, twin)
+        wires = cw.solve(polynomial, "heuristic", time_limit=0.05, seed=seed, threads=1).wires
+        heads = {wire[-1] for wire in wires} | set(rng.sample(polynomial.symbols, 10))
+        for layout in (wires, cw.witness(polynomial, sorted(heads)).wires):
+            yield formula, twin, polynomial, layout
+
+
+def test_at_most_two_of_a_clique_share_a_wire():
+    for size in range(2, 7):
+        graph = nx.complete_graph(size)
+        graph.add_edges_from([(0, "a"), (1, "b"), ("b", "c")])
+        for heads in (heads for k in range(len(graph)) for heads in itertools.combinations(graph, k)):
+            if wires := cw.witness(graph, heads).wires:
+                on_wire = [sum(name.isdecimal() for name in wire) for wire in wires]
+                assert sum(count for count in on_wire if count > 1) <= 2
+
+
+def test_all_but_two_copies_survive_a_cubic_term_and_few_die_in_all():
+    deaths = 0
+    for formula, twin, polynomial, wires in twin_layouts(12):
+        clauses, layout = three_cnf(formula).clauses, numbered(polynomial.symbols, wires)
+        copies, wire_of, dead = Copies(len(clauses), twin), wire_numbers(layout), set()
+        for term in (term for term in gadgets.terms(clauses) if len(term) == 3):
+            members = [copy for v in term for copy in copies.of(v)]
+            on_wire = Counter(wire_of[copy] for copy in members)
+            killed = {copy for copy in members if on_wire[wire_of[copy]] > 1}
+            assert len(killed) <= 2
+            dead |= killed
+        assert dead_copies(clauses, copies, layout) == dead
+        deaths += len(dead)
+    assert deaths
+
+
+def test_a_long_twin_keeps_all_but_twenty_copies_of_each_symbol():
+    formula, twin = Formula([(1, -2, 3)]), (24, 70)
+    polynomial, copies = hardness.reduce(formula, twin), Copies(1, twin)
+    layout = numbered(polynomial.symbols, cw.solve(polynomial, "heuristic", time_limit=0.5, threads=1).wires)
+    dead = dead_copies(formula.clauses, copies, layout)
+    assert dead and all(len(dead.intersection(copies.of(v))) <= (20 if v else 60) for v in range(copies.originals))
+
+
+def test_a_layout_of_the_twin_decodes_to_an_assignment_that_satisfies_each_clause_with_a_good_copy():
+    good = 0
+    for formula, twin, polynomial, wires in twin_layouts(25):
+        clauses, layout = three_cnf(formula).clauses, numbered(polynomial.symbols, wires)
+        copies, wire_of = Copies(len(clauses), twin), wire_numbers(layout)
+        dead, true = dead_copies(clauses, copies, layout), set(hardness.decode(formula, wires, twin))
+        for (index, clause), j in itertools.product(enumerate(clauses), range(twin[0])):
+            own = [copies.of(1 + 18 * index + v)[j] for v in range(18)]
+            if dead.isdisjoint(own) and len({wire_of[v] for v in own}) == 6:
+                good += 1
+                assert not true.isdisjoint(clause)
+    assert good > 20
+    formula = Formula([(1, -2, 3), (-1, 2, 2), (-3, -3, -3)])
+    assert hardness.decode(formula, hardness.encode(formula, [1, 2, -3], (3, 2)), (3, 2)) == [1, 2, -3]

@@ -14,6 +14,7 @@ from circuitwidth.paper import korhonen
 from circuitwidth.paper.decomposition import decompose
 from circuitwidth.paper.fpt import nice_nodes, run_program
 from circuitwidth.paper.trees import Decomposition, rooted
+from circuitwidth.search.proof import NO_PROOF, Proof
 
 from reference import PAPER_FIGURE, brute_width, budget, closure, from_graph, planted, small_cases
 
@@ -83,7 +84,7 @@ def test_fpt_matches_brute_force():
             assert cw.solve(polynomial, "fpt", k).answer is (width <= k), str(polynomial)
         if width <= 3:
             result = cw.solve(polynomial, "fpt")
-            assert (result.width, result.optimal, result.proof["kind"]) == (width, True, "fpt")
+            assert (result.width, result.optimal) == (width, True) and result.proof["kind"] in ("fpt", "minor")
 
 
 def test_join_nodes_from_any_root():
@@ -128,7 +129,7 @@ def test_decomposition_keeps_its_contract(method):
     for _, graph, _ in small_cases("treewidth", 120, 8):
         for k in (0, 1, 2):
             tree = method(graph, k, budget())
-            if tree is None:
+            if isinstance(tree, Proof) or tree is None:
                 refusals += 1
                 assert treewidth(graph) > k
             else:
@@ -163,3 +164,13 @@ def test_splitting_decides_when_the_heuristics_do_not(monkeypatch):
 def test_the_structure_lemma_needs_its_clean_up():
     """For a*b + a*b*c the lists (a, b), (c) meet the lemma's conditions, but no circuit has two qubits."""
     assert cw.solve(cw.Polynomial.parse("a*b + a*b*c")).width == 3
+
+
+def test_a_no_names_what_proved_it(monkeypatch):
+    by_minor = cw.solve(nx.complete_graph(6), "fpt", 3)
+    assert by_minor.proof["kind"] == "minor" and cw.verify(nx.complete_graph(6), by_minor).lower_bound_checked
+    assert cw.solve(nx.star_graph(5), "fpt", 2).proof["kind"] == "fpt"
+    monkeypatch.setattr("circuitwidth.paper.decomposition.minor_bound", lambda *arguments, **options: NO_PROOF)
+    by_splitting = cw.solve(nx.complete_graph(6), "fpt", 1)
+    assert (by_splitting.answer, by_splitting.proof["kind"]) == (False, "treewidth")
+    assert cw.verify(nx.complete_graph(6), by_splitting)

@@ -70,6 +70,12 @@ def estimate(
     """Estimate the gap's real part by the Hadamard test on the narrowest circuit found within the time limit.
 
     The sampler is any Qiskit `BaseSamplerV2`; by default the state-vector sampler, with this seed.
+
+    >>> found = estimate(Polynomial.parse("a*b + b*c"), shots=1000, seed=1)
+    >>> abs(found.estimate - 4) <= found.error
+    True
+
+    See docs/mathematics.md, "Exact gaps and estimates".
     """
     require_shots(shots, seed, simulated=sampler is None)
     return run_test(prepare_test(source, simplify, time_limit, memory_limit), shots, sampler, seed, memory_limit)

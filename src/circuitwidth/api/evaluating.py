@@ -29,6 +29,8 @@ def gap(
 
     >>> gap(Polynomial.parse("a*b*c"))
     6
+
+    See docs/mathematics.md, "Exact gaps and estimates".
     """
     budget = make_budget(time_limit, memory_limit, threads)
     value = as_value(source)
@@ -51,7 +53,13 @@ def amplitude(
     threads: int | None = None,
     progress: OnFraction | None = None,
 ) -> Amplitude:
-    """<output|C|input>, for basis states as ints or as strings of bits with qubit 0 last, as in Qiskit."""
+    """<output|C|input>, for basis states as ints or as strings of bits with qubit 0 last, as in Qiskit.
+
+    >>> amplitude(Path("examples/toffoli.qc")).real
+    1.0
+
+    See docs/mathematics.md, "A circuit and its polynomial".
+    """
     budget = make_budget(time_limit, memory_limit, threads)
     value = as_circuit(circuit)
     polynomial, layout = extract(value)

@@ -28,6 +28,11 @@ def read(path: Source, format: str | None = None, *, note: Note = ignore_note) -
     """Read a polynomial, a graph (as its polynomial) or a circuit; `-` is standard input.
 
     Where the file leaves a choice, `note` is told how it was read.
+
+    >>> read("examples/cubic.poly")
+    <Polynomial with 9 symbols and 15 terms>
+
+    See docs/formats.md.
     """
     with located(label(path)):
         return as_value(registry.read(path, format, note))
@@ -37,6 +42,11 @@ def extract(circuit: Any, *, bare: bool = False) -> Polynomial:
     """The polynomial f of a circuit, with <0|C|0> = gap(f) / 2^((symbols + qubits)/2).
 
     With `bare`, one H is added at each end of each wire, as in the paper, which changes the amplitude.
+
+    >>> extract(read("examples/iqp.qasm"))
+    <Polynomial with 8 symbols and 13 terms>
+
+    See `subsec:extraction` in the paper.
     """
     return circuits.extract(as_circuit(circuit), bare)[0]
 
@@ -67,20 +77,24 @@ def solve(
     memory_limit: float | None = None,
     simplify: bool = False,
     progress: Callable[[Progress], object] | None = None,
+    explain: Callable[[str], object] | None = None,
 ) -> Result:
     """The circuit with the fewest qubits that has the source's polynomial, or one on `at_most` qubits.
 
     The source is a `Polynomial`, a NetworkX graph, a `QuantumCircuit`, a `Path` or what `read` gave.
     Limits are in seconds and MB. Reaching one, or Ctrl-C, gives the best layout and bounds so far.
+    `explain` gets a line for each step of the search.
 
     >>> result = solve(Polynomial.parse("a*b + b*c + c*d + d*a"))
     >>> result.width, result.optimal
     (2, True)
+
+    See `def:width` in the paper, and docs/mathematics.md for why this is the zero forcing number on a graph.
     """
     require_method(method)
     at_most = None if at_most is None else whole_number(at_most, "k", 0)
     budget = make_budget(time_limit, memory_limit, threads, seed)
-    budget.on_progress = progress
+    budget.on_progress, budget.explain = progress, explain
     problem = Problem.of(as_value(source))
     with budget.catching_interrupts():
         return solve_problem(problem, budget, method, at_most, simplify)

@@ -14,7 +14,13 @@ from circuitwidth.formats.files import Source, label, read_text
 
 
 def verify(source: Any, result: Result | Mapping[str, Any] | Source) -> Verdict:
-    """Check a `Result`, its dictionary, or a saved `.json` or OpenQASM file against the source, with no search."""
+    """Check a `Result`, its dictionary, or a saved `.json` or OpenQASM file against the source, with no search.
+
+    >>> bool(verify(Polynomial.parse("a*b + b*c"), {"wires": [["a", "b", "c"]]}))
+    True
+
+    See `lem:structure` in the paper, and docs/mathematics.md for the certificates.
+    """
     value = as_value(source)
     if isinstance(result, (Result, Mapping)):
         return verify_result(value, results.validated(result.to_dict() if isinstance(result, Result) else result))

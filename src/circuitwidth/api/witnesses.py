@@ -53,6 +53,8 @@ def witness(
 
     >>> witness(Polynomial.parse("a*b + b*c"), ["a"]).wires
     [['a', 'b', 'c']]
+
+    See `alg:nondeterministic` in the paper.
     """
     polynomial = _polynomial(source)
     names = polynomial.symbols
@@ -66,14 +68,26 @@ def witness(
 
 
 def witness_to_int(source: Any, heads: Iterable[object], tails: Iterable[object]) -> int:
-    """The witness as a number below C(n,k)^2, so of the paper's 2*log2 C(n,k) bits."""
+    """The witness as a number below C(n,k)^2, so of the paper's 2*log2 C(n,k) bits.
+
+    >>> witness_to_int(Polynomial.parse("a*b + b*c"), ["a"], ["c"])
+    2
+
+    See `thm:nondeterministic` in the paper.
+    """
     polynomial = _polynomial(source)
     first, last = _ends(polynomial, heads, tails)
     return rank(first) * comb(len(polynomial.symbols), len(first)) + rank(last)
 
 
 def witness_from_int(source: Any, k: int, number: int) -> tuple[list[str], list[str]]:
-    """The k heads and k tails that `witness_to_int` gave this number for."""
+    """The k heads and k tails that `witness_to_int` gave this number for.
+
+    >>> witness_from_int(Polynomial.parse("a*b + b*c"), 1, 2)
+    (['a'], ['c'])
+
+    See `thm:nondeterministic` in the paper.
+    """
     names = _polynomial(source).symbols
     count = comb(len(names), whole_number(k, "k", 0))
     if whole_number(number, "the witness", 0) >= count**2:
@@ -87,6 +101,8 @@ def path_decomposition(source: Any, wires: Sequence[Sequence[str]]) -> list[list
 
     >>> path_decomposition(Polynomial.parse("a*b + b*c"), [["a", "b", "c"]])
     [['a'], ['a', 'b'], ['b', 'c']]
+
+    See `lem:pathdecomposition` in the paper.
     """
     polynomial = _polynomial(source)
     names = polynomial.symbols

@@ -44,6 +44,11 @@ def batch(
 
     Inputs are names of files and folders, or anything that `solve` takes. They run on local
     processes, or on any `concurrent.futures` executor, which is kept busy as if it had `workers`.
+
+    >>> [row["width"] for row in batch([Polynomial.parse("a*b + b*c")], workers=1)]
+    [1]
+
+    See docs/commands.md, "batch", for the fields.
     """
     options = Options(format, method, at_most, time_limit, memory_limit, seed, simplify)
     options, workers = checked(options, workers, is_local=executor is None)

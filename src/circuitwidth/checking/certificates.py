@@ -10,7 +10,7 @@ from circuitwidth.errors import quote
 
 Proof = Mapping[str, Any]
 
-_SEARCHES = ("wavefront", "sat", "xp", "fpt")
+_SEARCHES = ("wavefront", "sat", "xp", "fpt", "treewidth")
 _LARGEST_MATRIX = 2048
 
 

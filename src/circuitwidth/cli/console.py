@@ -26,6 +26,10 @@ def note(message: str) -> None:
     print(f"note: {printable(message)}", file=sys.stderr)
 
 
+def log(line: str) -> None:
+    print(line, file=sys.stderr)
+
+
 def report(as_json: bool, fields: Mapping[str, Any], text: str) -> None:
     print(json.dumps(fields) if as_json else text)
 

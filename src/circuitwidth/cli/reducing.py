@@ -71,15 +71,16 @@ def encode(source: str, assignment: str, twin: Twin, as_json: bool) -> None:
 @hardness.command()
 @_cnf
 @click.argument("result")
+@_twin
 @options.as_json
-def decode(source: str, result: str, as_json: bool) -> None:
+def decode(source: str, result: str, twin: Twin, as_json: bool) -> None:
     """Read the assignment in a layout.
 
     Example: circuitwidth hardness decode examples/small.cnf small.json
     """
     formula = reductions.read_formula(source, note=console.note)
     with located(label(result)):
-        assignment = reductions.decode(formula, parse_result(read_text(result, console.note))["wires"])
+        assignment = reductions.decode(formula, parse_result(read_text(result, console.note))["wires"], twin)
     satisfied = formula.satisfied(assignment)
     text = f"{' '.join(map(str, assignment))}\nIt satisfies {satisfied} of {count(len(formula.clauses), 'clause')}."
     console.report(as_json, {"assignment": assignment, "satisfied": satisfied}, text)

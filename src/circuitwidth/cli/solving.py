@@ -45,15 +45,20 @@ def _solve_and_save(
 @options.threads
 @options.seed
 @options.simplify
+@click.option(
+    "-v", "--verbose", is_flag=True, help="Print each step, its time, the bounds after it and why it was chosen."
+)
 @options.output("Write by extension: .qasm, .qasm3, .json, .svg, .png, .pdf or .tex.", multiple=True)
 @options.format
 @options.as_json
-def solve(source: str, output: Sequence[Path], format: str | None, as_json: bool, **settings: Any) -> None:
+def solve(
+    source: str, output: Sequence[Path], format: str | None, as_json: bool, verbose: bool, **settings: Any
+) -> None:
     """Find the circuit with the fewest qubits.
 
     Example: circuitwidth solve examples/iqp.qasm -o narrow.qasm
     """
-    result = _solve_and_save(source, format, output, "both", settings)
+    result = _solve_and_save(source, format, output, "both", {**settings, "explain": console.log if verbose else None})
     fields = result.to_dict()
     print(json.dumps(fields) if as_json else summary(result, fields))
     if result.interrupted:

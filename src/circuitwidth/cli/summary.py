@@ -8,8 +8,10 @@ from typing import Any
 from circuitwidth.api.result import Result
 from circuitwidth.draw.labels import printable
 from circuitwidth.draw.text import as_text
+from circuitwidth.model.polynomial import GraphPolynomial
 
 _MOST_WIRES_SHOWN = 40
+_MOST_HEADS_SHOWN = 200
 _MOST_NAMES_SHOWN = 16
 _DRAWN_WIRES, _DRAWN_TERMS = 8, 40
 _PROOFS = {
@@ -25,7 +27,8 @@ _PROOFS = {
     "wavefront": "exhaustive search (wavefront)",
     "sat": "CP-SAT",
     "xp": "enumeration of witnesses (xp)",
-    "fpt": "the paper's FPT algorithm",
+    "fpt": "the paper's dynamic program (fpt)",
+    "treewidth": "the treewidth (Korhonen's bag splitting)",
 }
 
 
@@ -39,7 +42,7 @@ def power_of_two(exponent: float) -> str:
     return f"2^{exponent:.10g}"
 
 
-def wire_lines(wires: list[list[str]]) -> Iterator[str]:
+def wire_lines(wires: list[list[str]], noun: str = "wire") -> Iterator[str]:
     for index, wire in enumerate(wires[:_MOST_WIRES_SHOWN]):
         half = _MOST_NAMES_SHOWN // 2
         shown = (
@@ -47,13 +50,15 @@ def wire_lines(wires: list[list[str]]) -> Iterator[str]:
             if len(wire) <= _MOST_NAMES_SHOWN
             else [*wire[:half], f"({len(wire) - 2 * half:,} more)", *wire[-half:]]
         )
-        yield f"  q{index}: " + " -> ".join(map(printable, shown))
+        yield (f"  q{index}: " if noun == "wire" else "  ") + " -> ".join(map(printable, shown))
     if len(wires) > _MOST_WIRES_SHOWN:
-        yield f"  and {count(len(wires) - _MOST_WIRES_SHOWN, 'more wire')}; --json gives them all"
+        yield f"  and {count(len(wires) - _MOST_WIRES_SHOWN, f'more {noun}')}; --json gives them all"
 
 
 def summary(result: Result, fields: dict[str, Any]) -> str:
-    blocks = ["\n".join(_verdict(result, fields)), "\n".join(wire_lines(fields["wires"]))]
+    if isinstance(result.polynomial, GraphPolynomial):
+        return "\n".join(_about_a_graph(result, fields))
+    blocks = ["\n".join([*_no_gain(result, fields), *_verdict(result, fields)]), "\n".join(wire_lines(fields["wires"]))]
     can_draw = (sys.stdout.encoding or "").lower().startswith("utf")
     if can_draw and 0 < result.width <= _DRAWN_WIRES and len(result.polynomial.terms) <= _DRAWN_TERMS:
         blocks.append(as_text(result.circuit, fields["wires"], max(40, shutil.get_terminal_size((100, 24)).columns)))
@@ -65,6 +70,37 @@ def _reason(proof: dict[str, Any]) -> str:
     if proof["kind"] != "reductions":
         return _PROOFS[proof["kind"]]
     return " and ".join(dict.fromkeys(["exact reductions", *map(_reason, proof["parts"])]))
+
+
+def _about_a_graph(result: Result, fields: dict[str, Any]) -> Iterator[str]:
+    if "answer" in fields:
+        size = f"zero forcing set of {fields['at_most']:,} or fewer"
+        answers = {True: f"Yes, there is a {size}.", False: f"No, there is no {size}."}
+        yield answers.get(fields["answer"], f"Undecided whether there is a {size}.")
+    reason = _reason(fields["proof"])
+    if result.optimal:
+        yield f"Zero forcing number {result.width}" + (f", proved by {reason}." if result.width else ".")
+    else:
+        yield f"Zero forcing number from {result.lower_bound} to {result.width}; the lower bound is by {reason}."
+    vertices, edges = fields["symbols"], sum(len(term) == 2 for term in result.polynomial.terms)
+    size = f"{vertices:,} {'vertex' if vertices == 1 else 'vertices'} and {count(edges, 'edge')}"
+    yield f"{size}; {result.seconds:.2f} s{', interrupted' * result.interrupted}.\n"
+    heads, hidden = result.heads[:_MOST_HEADS_SHOWN], result.width - _MOST_HEADS_SHOWN
+    members = ", ".join(map(printable, heads)) + f", and {hidden:,} more" * (hidden > 0)
+    yield f"A {'minimum ' * result.optimal}zero forcing set: {{{members}}}"
+    yield "Its forcing chains:"
+    yield from wire_lines(fields["wires"], "chain")
+
+
+def _no_gain(result: Result, fields: dict[str, Any]) -> Iterator[str]:
+    if result.width != result.input_qubits or result.log2_scale is None:
+        return
+    qubits = count(result.width, "qubit")
+    found = f"its polynomial needs all {qubits}" if result.optimal else f"no circuit on fewer than {qubits} was found"
+    yield f"Nothing is gained on this circuit: {found}."
+    ideas = ["a longer --time-limit"] * (not result.optimal)
+    ideas += ["--simplify, which keeps only the amplitude"] * ("simplified" not in fields)
+    yield f"Try {'; '.join([*ideas, '`circuitwidth amplitude` for the value itself'])}."
 
 
 def _verdict(result: Result, fields: dict[str, Any]) -> Iterator[str]:
@@ -101,10 +137,3 @@ def _gains(result: Result, fields: dict[str, Any]) -> Iterator[str]:
         yield "No circuit is left to run: that factor is the amplitude."
     elif scale:
         yield f"The same precision takes {power_of_two(2 * abs(scale))} times {'fewer' if scale < 0 else 'more'} shots."
-    if width == qubits:
-        hint = "" if "simplified" in fields else " --simplify may still shrink it."
-        yield (
-            f"The circuit is already as narrow as its polynomial allows.{hint}"
-            if result.optimal
-            else "No narrower circuit was found."
-        )

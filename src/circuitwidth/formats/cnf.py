@@ -7,7 +7,13 @@ from circuitwidth.model.formula import Formula
 
 
 def read_formula(source: Source, *, note: Note = ignore_note) -> Formula:
-    """Read a DIMACS CNF file, or standard input for `-`."""
+    """Read a DIMACS CNF file, or standard input for `-`.
+
+    >>> read_formula("examples/small.cnf").variables
+    3
+
+    See docs/formats.md, "Formulas".
+    """
     with located(label(source)):
         return parse_cnf(read_text(source, note), note)
 

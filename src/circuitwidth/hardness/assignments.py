@@ -1,16 +1,17 @@
 """Assignments to layouts by the paper's construction, with no search, and layouts back to assignments."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from circuitwidth.errors import InputError
 from circuitwidth.hardness import gadgets
 from circuitwidth.hardness.reduction import reduce, require_within_limits
+from circuitwidth.hardness.survival import dead_copies
 from circuitwidth.hardness.three_cnf import Clause, three_cnf
 from circuitwidth.hardness.twin import Copies
 from circuitwidth.model.formula import Formula
 from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.model.layout import ImpossibleLayout, check, named, numbered, wire_numbers
+from circuitwidth.model.layout import ImpossibleLayout, Layout, check, named, numbered, wire_numbers
 
 # Supports in time, as placed in the proof of `lem:var-rlz`.
 Support = tuple[Fraction, Fraction]
@@ -24,6 +25,11 @@ def encode(formula: Formula, assignment: Iterable[int], twin: tuple[int, int] | 
 
     There are `budget(formula)` of them, and one more for each unsatisfied clause. The twin has
     (6M+N)m, and M more for each unsatisfied clause.
+
+    >>> len(encode(Formula([(1, 2, 3), (-1, -1, -1)]), [-1, 2, 3]))
+    13
+
+    See `thm:completeness` and `lem:twin-complete` in the paper.
     """
     require_within_limits(formula, twin)
     literals = _complete_assignment(formula, assignment)
@@ -76,25 +82,47 @@ def _place_or(triple: gadgets.Triple, u: Support, v: Support) -> tuple[Sequence[
     return (triple, (a, b)) if a < b else (triple[::-1], (b, a))
 
 
-def decode(formula: Formula, wires: Sequence[Sequence[str]]) -> list[int]:
-    """The assignment in any valid layout of `reduce(formula)`, as signed variable numbers.
+def decode(formula: Formula, wires: Sequence[Sequence[str]], twin: tuple[int, int] | None = None) -> list[int]:
+    """The assignment in any valid layout of `reduce(formula, twin)`, as signed variable numbers.
 
-    It leaves at most `len(wires) - budget(formula)` clauses unsatisfied (`thm:maxsat-reduction`).
+    It leaves at most `len(wires) - budget(formula)` clauses unsatisfied. For the twin, it satisfies more than t
+    clauses if there are fewer wires than the lower of `twin_bounds(formula, twin, t)`.
+
+    >>> formula = Formula([(1, -2, -2), (2, 2, 2)])
+    >>> decode(formula, encode(formula, [1, 2], twin=(2, 1)), twin=(2, 1))
+    [1, 2]
+
+    See `def:encode`, `thm:maxsat-reduction` and `lem:twin-sound` in the paper.
     """
-    polynomial = reduce(formula)
+    polynomial = reduce(formula, twin)
     layout = numbered(polynomial.symbols, wires)
     try:
         check(ConnectionGraph.of(polynomial), layout)
     except ImpossibleLayout as error:
         raise InputError(f"not a layout of the formula's polynomial: {error.reason(polynomial.symbols)}") from None
     wire_of = wire_numbers(layout)
-    heads = {wire[0] for wire in layout}
+    place = {v: index for wire in layout for index, v in enumerate(wire)}
+    clauses = three_cnf(formula).clauses
     true = set()
-    for index, clause in enumerate(three_cnf(formula).clauses):
-        marker, variables, *ors = gadgets.clause_symbols(index)
-        if all(wire_of[triple[0]] == wire_of[triple[2]] for triple in (marker, *variables, *ors)):
-            # In a good clause, x overlaps t exactly when they are at the same end of their wires.
-            for literal, variable in zip(clause, variables, strict=True):
-                if (variable[0] in heads) == (marker[0] in heads):
+    for clause, (marker, *triples) in _clause_copies(clauses, twin, layout):
+        if all(wire_of[first] == wire_of[middle] == wire_of[last] for first, middle, last in (marker, *triples)):
+            # In a good clause, x overlaps t exactly when their wires run the same way.
+            for literal, variable in zip(clause, triples, strict=False):
+                if (place[variable[0]] < place[variable[2]]) == (place[marker[0]] < place[marker[2]]):
                     true.add(abs(literal))
     return [v if v in true else -v for v in range(1, formula.variables + 1)]
+
+
+def _clause_copies(
+    clauses: Sequence[Clause], twin: tuple[int, int] | None, layout: Layout
+) -> Iterator[tuple[Clause, Sequence[gadgets.Triple]]]:
+    """The six triples of each clause, or of each copy of it whose symbols all survive."""
+    copies = Copies(len(clauses), twin) if twin else None
+    dead = dead_copies(clauses, copies, layout) if copies else set()
+    for index, clause in enumerate(clauses):
+        marker, variables, *ors = gadgets.clause_symbols(index)
+        triples = [marker, *variables, *ors]
+        for j in range(copies.each if copies else 1):
+            own = [[copies.of(v)[j] for v in triple] for triple in triples] if copies else triples
+            if all(dead.isdisjoint(triple) for triple in own):
+                yield clause, own

@@ -15,7 +15,13 @@ _CUBIC_PER_CLAUSE = 18
 
 
 def size(formula: Formula, twin: tuple[int, int] | None = None) -> tuple[int, int]:
-    """The numbers of symbols and of terms that `reduce` would give, without building anything."""
+    """The numbers of symbols and of terms that `reduce` would give, without building anything.
+
+    >>> size(Formula([(1, 2, 3), (-1, -1, -1)]))
+    (37, 81)
+
+    See `sec:reduction` in the paper.
+    """
     clauses = three_cnf(formula).clauses
     m = len(clauses)
     occurrences = Counter(abs(literal) for clause in clauses for literal in clause)
@@ -39,6 +45,11 @@ def reduce(formula: Formula, twin: tuple[int, int] | None = None) -> Polynomial:
     """The polynomial whose width is `budget(formula)` plus the least number of unsatisfied clauses.
 
     With `twin=(M, N)`, the twin polynomial of degree 2 instead.
+
+    >>> reduce(Formula([(1, 2, 3), (-1, -1, -1)]))
+    <Polynomial with 37 symbols and 81 terms>
+
+    See `sec:reduction` and `def:twin-poly` in the paper.
     """
     require_within_limits(formula, twin)
     clauses = three_cnf(formula).clauses

@@ -12,12 +12,24 @@ _SOUND_N = 61
 
 
 def budget(formula: Formula) -> int:
-    """k = 1 + 6m, which the width reaches exactly when the formula is satisfiable."""
+    """k = 1 + 6m, which the width reaches exactly when the formula is satisfiable.
+
+    >>> budget(Formula([(1, 2, 3), (-1, -1, -1)]))
+    13
+
+    See `thm:completeness` and `thm:soundness` in the paper.
+    """
     return 1 + 6 * len(three_cnf(formula).clauses)
 
 
 def threshold(formula: Formula, satisfied: int) -> int:
-    """1 + 7m - t: the width is at most this exactly when so many of the formula's clauses can be satisfied."""
+    """1 + 7m - t: the width is at most this exactly when so many of the formula's clauses can be satisfied.
+
+    >>> threshold(Formula([(1, 2, 3), (-1, -1, -1)]), 1)
+    14
+
+    See `thm:maxsat-reduction` in the paper.
+    """
     return budget(formula) + _unsatisfied(formula, satisfied)
 
 
@@ -26,6 +38,11 @@ def twin_bounds(formula: Formula, twin: tuple[int, int], satisfied: int) -> tupl
 
     It is at least the second if at most so many clauses can be satisfied (`lem:twin-sound`). That
     lemma needs N > 60, and the second is None otherwise.
+
+    >>> twin_bounds(Formula([(1, 2, 3), (-1, -1, -1)]), (2, 1), 2)
+    (26, None)
+
+    See those two lemmas in the paper.
     """
     m = len(three_cnf(formula).clauses)
     copies = Copies(m, twin)
@@ -35,7 +52,13 @@ def twin_bounds(formula: Formula, twin: tuple[int, int], satisfied: int) -> tupl
 
 
 def twin_parameters(epsilon: float | Fraction) -> tuple[int, int]:
-    """The M and N with which `thm:degree2-hard` gets the ratio 49/48 - epsilon. It needs m >= M/N."""
+    """The M and N with which `thm:degree2-hard` gets the ratio 49/48 - epsilon. It needs m >= M/N.
+
+    >>> twin_parameters(0.01)
+    (16221, 61)
+
+    See the proof of that theorem in the paper.
+    """
     if not 0 < epsilon < Fraction(1, 48):
         raise InputError(f"epsilon must lie strictly between 0 and 1/48, not {epsilon}")
     return math.floor((750 + _SOUND_N) / (5 * Fraction(str(epsilon)))) + 1, _SOUND_N

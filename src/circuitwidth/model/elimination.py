@@ -1,6 +1,7 @@
 """Elimination orders: a symbol goes, and its remaining neighbours become a clique."""
 
 import heapq
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from random import Random
 
@@ -46,6 +47,24 @@ def greedily(graph: ConnectionGraph, score: Score, random: Random | None = None)
             yield v, others
             _remove(around, v)
             rescore(others)
+
+
+def by_least_degree(graph: ConnectionGraph) -> Elimination:
+    """In time linear in the symbols, while the degrees that are met stay bounded."""
+    around = list(map(set, graph.neighbours))
+    waiting: defaultdict[int, list[int]] = defaultdict(list)
+    for v, others in enumerate(around):
+        waiting[len(others)].append(v)
+    gone, least, left = bytearray(len(graph)), 0, len(graph)
+    while left:
+        if not waiting[least]:
+            least += 1
+        elif not gone[v := waiting[least].pop()] and len(others := around[v]) == least:
+            yield v, others
+            _remove(around, v)
+            gone[v], least, left = True, max(0, least - 1), left - 1
+            for u in others:
+                waiting[len(around[u])].append(u)
 
 
 def _remove(around: list[set[int]], v: int) -> None:

@@ -111,9 +111,15 @@ def without_constant(polynomial: Polynomial) -> tuple[Polynomial, Coefficient]:
     return Polynomial(polynomial.symbols, terms), constant
 
 
+class GraphPolynomial(Polynomial):
+    """One that the user gave as a graph, and wants to hear about in a graph's words."""
+
+    __slots__ = ()
+
+
 def from_edges(names: Sequence[str], edges: Iterable[tuple[int, int]]) -> Polynomial:
     """A graph's polynomial: a repeated edge counts once, and a loop is a linear term."""
-    return Polynomial(names, {(u, v) if u < v else (v, u) if v < u else (u,): 1 for u, v in edges})
+    return GraphPolynomial(names, {(u, v) if u < v else (v, u) if v < u else (u,): 1 for u, v in edges})
 
 
 def _term_text(factors: list[str], coefficient: Coefficient) -> str:

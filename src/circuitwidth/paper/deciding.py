@@ -17,8 +17,11 @@ def stay_within(budget: Budget, bytes_needed: int = 0) -> None:
         raise LimitReached
 
 
-def search_over_k(bounds: Bounds, budget: Budget, method: str, decide: Callable[[int], Layout | None]) -> None:
-    """`decide(k)` gives a layout on at most k wires, or None when there is none."""
+def search_over_k(bounds: Bounds, budget: Budget, method: str, decide: Callable[[int], Layout | Proof | None]) -> None:
+    """`decide(k)` gives a layout on at most k wires, or None when the method finds that there is none.
+
+    A "no" that was clear before the method itself ran comes as its own proof.
+    """
     budget.method = method
     if len(bounds.graph):
         bounds.prove(Proof(method, 1))
@@ -28,7 +31,7 @@ def search_over_k(bounds: Bounds, budget: Budget, method: str, decide: Callable[
             layout = decide(k)
         except LimitReached:
             return
-        if layout is None:
-            bounds.prove(Proof(method, k + 1))
+        if layout is None or isinstance(layout, Proof):
+            bounds.prove(layout or Proof(method, k + 1))
         else:
             bounds.offer_layout(layout)

@@ -11,18 +11,19 @@ from circuitwidth.paper.deciding import stay_within
 from circuitwidth.paper.trees import Decomposition, rooted
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.lower.minor import minor_bound
+from circuitwidth.search.proof import Proof
 
 # NetworkX's heuristics take quadratic time and cannot be interrupted.
 _NETWORKX_ARCS = 2_000
 
 
-def decompose(graph: ConnectionGraph, k: int, budget: Budget) -> Decomposition | None:
-    """None proves that the treewidth, and so by `lem:pathdecomposition` the width, is above k."""
+def decompose(graph: ConnectionGraph, k: int, budget: Budget) -> Decomposition | Proof:
+    """Or the proof that the treewidth, and so by `lem:pathdecomposition` the width, is above k."""
     best = _by_least_degree(graph, 2 * k + 1, budget)
     if best is not None and best.width <= k:
         return best
-    if minor_bound(graph, budget).bound > k:
-        return None
+    if (minor := minor_bound(graph, budget, enough=k + 1)).bound > k:
+        return minor
     if graph.arcs() <= _NETWORKX_ARCS:
         found = [best, *_by_networkx(graph)] if best else _by_networkx(graph)
         best = min(found, key=lambda decomposition: decomposition.width)
@@ -30,12 +31,12 @@ def decompose(graph: ConnectionGraph, k: int, budget: Budget) -> Decomposition |
         return best
     from circuitwidth.paper.korhonen import by_splitting
 
-    return by_splitting(graph, k, budget)
+    return by_splitting(graph, k, budget) or Proof("treewidth", k + 1)
 
 
 def _by_least_degree(graph: ConnectionGraph, widest: int, budget: Budget) -> Decomposition | None:
     steps = []
-    for v, others in elimination.greedily(graph, elimination.degree):
+    for v, others in elimination.by_least_degree(graph):
         stay_within(budget)
         if len(others) > widest:
             return None

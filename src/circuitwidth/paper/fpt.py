@@ -20,6 +20,7 @@ from circuitwidth.paper.states import State
 from circuitwidth.paper.trees import Decomposition
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
+from circuitwidth.search.proof import Proof
 
 Table = dict[State, tuple[State, ...]]  # each realizable state, with the children's states that gave it
 
@@ -35,9 +36,11 @@ class Node(NamedTuple):
 
 
 def fpt(bounds: Bounds, budget: Budget) -> None:
-    def decide(k: int) -> Layout | None:
+    def decide(k: int) -> Layout | Proof | None:
         decomposition = decompose(bounds.graph, k, budget)
-        return None if decomposition is None else run_program(bounds.graph, decomposition, k, budget)
+        return (
+            decomposition if isinstance(decomposition, Proof) else run_program(bounds.graph, decomposition, k, budget)
+        )
 
     with _cycle_collector_paused():
         search_over_k(bounds, budget, "fpt", decide)
@@ -82,7 +85,8 @@ def nice_nodes(decomposition: Decomposition) -> list[Node]:
 
 def run_program(graph: ConnectionGraph, decomposition: Decomposition, k: int, budget: Budget) -> Layout | None:
     nodes = nice_nodes(decomposition)
-    slot_of = _slots(nodes, decomposition.width + 1)
+    slots = decomposition.width + 1  # this takes a pass over the bags, so not once for each leaf
+    slot_of = _slots(nodes, slots)
     neighbours, links = list(map(set, graph.neighbours)), list(map(set, graph.links))
     cached = lru_cache(min(1 << 16, budget.memory // 4 // _BYTES_PER_CACHED_STEP))
     introduce = cached(lambda state, u, near, linked: tuple(states.introduce(state, u, near, linked, k)))
@@ -90,7 +94,7 @@ def run_program(graph: ConnectionGraph, decomposition: Decomposition, k: int, bu
 
     def transitions(node: Node, below: list[Table]) -> Iterator[tuple[State | None, tuple[State, ...]]]:
         if node.kind == "leaf":
-            yield states.leaf(decomposition.width + 1), ()
+            yield states.leaf(slots), ()
         elif node.kind == "introduce":
             u = node.symbol
             near, linked = (sum(1 << slot_of[v] for v in node.bag & row[u]) for row in (neighbours, links))

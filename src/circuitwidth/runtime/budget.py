@@ -4,7 +4,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from circuitwidth.errors import InputError
 from circuitwidth.runtime.machine import default_memory
 
 _REPORT_EVERY = 0.1
+_UNEXPLAINED = nullcontext()
 
 
 def memory_bytes(megabytes: float | None) -> int:
@@ -47,6 +48,7 @@ class Budget:
     seed: int = 0
     on_progress: Callable[[Progress], object] | None = None
     parent: "Budget | None" = None
+    explain: Callable[[str], object] | None = None
 
     def __post_init__(self) -> None:
         self.started = self._reported = time.monotonic()
@@ -75,6 +77,17 @@ class Budget:
         if self.on_progress and now >= self._reported + _REPORT_EVERY and threading.get_ident() == self._owner:
             self.report()
         return self.interrupted or now >= self.deadline or (self.parent is not None and self.parent.expired())
+
+    def step(self, method: str, reason: str) -> AbstractContextManager[None]:
+        """Tells `explain` what ran, for how long and why, and the bounds after it."""
+        return self._explained(method, reason, self.explain) if self.explain else _UNEXPLAINED
+
+    @contextmanager
+    def _explained(self, method: str, reason: str, explain: Callable[[str], object]) -> Iterator[None]:
+        started = time.monotonic()
+        yield
+        lower, upper = self.current_bounds() if self.current_bounds else (0, 0)
+        explain(f"{method:<12} {time.monotonic() - started:8.3f} s  {f'{lower} to {upper}':<12} {reason}")
 
     def report(self) -> None:
         self._reported = time.monotonic()

@@ -20,8 +20,11 @@ from circuitwidth.search.rounds import rounds
 from circuitwidth.search.wavefront import try_directly
 
 _SMALL = 64  # symbols; up to here, trying for the proof at once is quicker than anything else
-_LARGE = 20_000
-_REDUCTION_ROUNDS = 4
+_LARGE = 20_000  # symbols; from here a minimum cut is dearer than a bramble
+_REDUCTION_ROUNDS = 4  # one rule can make room for another, but seldom more often than this
+_DIRECT_NODES = 2_000  # a millisecond
+_BRANCH_NODES = 100_000
+_FIRST_PASSES, _LATER_PASSES = 4, 60  # the first are enough for trees and reversible circuits
 
 
 def auto(bounds: Bounds, budget: Budget) -> None:
@@ -34,10 +37,12 @@ def heuristic(bounds: Bounds, budget: Budget) -> None:
 
 
 def _reduce_and_solve(whole: Bounds, budget: Budget, exact: bool) -> None:
-    _first_look(whole, budget, exact)
+    with budget.step("first look", "a few passes settle most circuits and small graphs"):
+        _first_look(whole, budget, exact)
     if whole.settled() or budget.expired():
         return
-    remainder = _reduce(whole.graph, budget, exact)
+    with budget.step("reductions", "leaves, twins and small branches can be taken off exactly"):
+        remainder = _reduce(whole.graph, budget, exact)
     components = list(whole.graph.components(remainder.present))
     if not remainder.steps and len(components) == 1:
         deque(rounds(whole, budget, exact), maxlen=0)
@@ -47,8 +52,9 @@ def _reduce_and_solve(whole: Bounds, budget: Budget, exact: bool) -> None:
     tally = Tally(whole.tally.at_most, saved, saved)
     parts = _parts(whole, components, tally)
     budget.current_bounds = lambda: (max(whole.lower, tally.lower), min(whole.upper, tally.upper))
-    for part in parts:
-        _first_look(part, budget, exact)
+    with budget.step("first look", f"the reductions left {len(parts)} part(s)"):
+        for part in parts:
+            _first_look(part, budget, exact)
     waiting = deque(rounds(part, budget, exact) for part in parts if not part.settled())
     while waiting and tally.upper > whole.lower and tally.lower < whole.upper:
         turns = waiting.popleft()
@@ -71,18 +77,18 @@ def _first_look(bounds: Bounds, budget: Budget, exact: bool) -> None:
         first_layout(bounds, budget, passes=0)
         try_proofs(bounds, budget, partial(path_cover_bound, bounds, budget))
         if exact and not budget.expired():
-            try_directly(bounds, budget, nodes=2_000)
+            try_directly(bounds, budget, _DIRECT_NODES)
         return
     budget.method = "heuristic"
     path_cover = partial(path_cover_bound, bounds, budget)
-    first_layout(bounds, budget, passes=4)
+    first_layout(bounds, budget, _FIRST_PASSES)
     # Paths settle trees and reversible circuits at once. On other deep circuits they are slow and useless.
     by_paths_first = bounds.upper**2 > len(graph) or len(graph) < _LARGE
     if by_paths_first:
         try_proofs(bounds, budget, path_cover)
     try_proofs(bounds, budget, partial(_deep_circuit_bound, bounds, budget))
     before = bounds.upper
-    first_layout(bounds, budget, passes=60)
+    first_layout(bounds, budget, _LATER_PASSES)
     if bounds.upper < before:
         try_proofs(bounds, budget, partial(_deep_circuit_bound, bounds, budget))
     if not by_paths_first:
@@ -99,7 +105,7 @@ def _reduce(graph: ConnectionGraph, budget: Budget, exact: bool) -> Remainder:
     def solve_small(branch: ConnectionGraph) -> Layout | None:
         bounds = Bounds(branch)
         first_layout(bounds, budget, passes=0)
-        try_directly(bounds, budget, nodes=100_000)
+        try_directly(bounds, budget, _BRANCH_NODES)
         return bounds.wires() if bounds.settled() else None
 
     budget.method = "reductions"

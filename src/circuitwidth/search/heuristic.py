@@ -1,5 +1,8 @@
 """Upper bounds: reverse and prune at any size, and the beam where bitsets are cheap.
 
+The tails of a layout are heads too (reversal, from Barioli and others), and from them some head may turn out spare.
+The beam keeps only the most promising of the wavefront's closed sets at each cost.
+
 Effort is counted in steps of about a microsecond, never by the clock, so that runs repeat.
 """
 

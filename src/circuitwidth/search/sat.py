@@ -1,4 +1,4 @@
-"""CP-SAT on the link model with forts.
+"""CP-SAT on the link model with forts, after the infection and fort models of Brimkov, Fast and Hicks (2019).
 
 Each link may be used in one direction, and each symbol has at most one used link in and one out;
 a symbol with none in is a head. Start times rule out cycles of constraints. Forts are implied by

@@ -59,7 +59,8 @@ def solve(
     budget.current_bounds = lambda: (bounds.lower, bounds.upper)
     if known is not None:
         bounds.offer_layout(known)
-    with suppress(MemoryError):  # a limit like any other: the bounds so far stand
+    # Running out of memory is a limit like any other: the bounds so far stand.
+    with budget.step("in all", "the method has ended"), suppress(MemoryError):
         method(bounds, budget)
     layout = sorted(bounds.wires(), key=itemgetter(0))
     check(graph, layout)

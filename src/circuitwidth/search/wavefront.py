@@ -1,4 +1,6 @@
-"""Exact search over closed sets. The kernel decides one width at a time; this chooses which.
+"""Exact search over closed sets: the wavefront of Butler and others, depth first.
+
+The kernel decides one width at a time; this chooses which.
 
 Refuting a width takes a steady factor more nodes than refuting the one below. The factor forecasts
 the cost of a proof, and lets the search skip the widths between.
@@ -14,6 +16,9 @@ from circuitwidth.search.lower.forts import small_forts
 from circuitwidth.search.proof import Proof
 
 UNLIMITED = 1 << 62
+USUAL_GROWTH = 3  # of the nodes from one width to the next, on sparse graphs
+_BITSET_SYMBOLS = 16_384  # past this, the rows of bits alone take 64 MB
+_CLOSURE_WORK_PER_EFFORT, _DEAREST_CLOSURE = 1024, 16  # measured on deep circuits
 _STRIDE_FACTOR = 12  # so the widths below the last one add about a tenth to its time
 _NODES_WORTH_THREADS = 8_000
 _TABLE_BYTES_PER_NODE = 16
@@ -63,6 +68,20 @@ class Wavefront:
         failures = [(tried, 4 * nodes) for tried, nodes in self.gave_up.items() if last_width < tried <= width]
         growth = min(most_growth, self._growth())
         return max(nodes * growth ** min(width - known, 60) for known, nodes in [(last_width, last_nodes), *failures])
+
+    def proof_effort(self, most_growth: float = math.inf) -> float:
+        if len(self.bounds.graph) > _BITSET_SYMBOLS:
+            return math.inf
+        return self.forecast(self.bounds.target, most_growth) * self._effort_per_node()
+
+    def spend(self, effort: int) -> None:
+        if len(self.bounds.graph) <= _BITSET_SYMBOLS:
+            self.advance(effort // self._effort_per_node())
+
+    def _effort_per_node(self) -> int:
+        """A step for every two words of a set. Closures run along the wires, so long wires make nodes dearer."""
+        size = len(self.bounds.graph)
+        return 1 + size // 128 + min(_DEAREST_CLOSURE, size**2 // (_CLOSURE_WORK_PER_EFFORT * self.bounds.upper))
 
     def advance(self, allowance: int) -> None:
         """Decide widths while the next one is expected to take at most so many nodes, less those lost to failures."""

@@ -13,7 +13,7 @@ from math import isqrt
 from circuitwidth import limits
 from circuitwidth.errors import InputError, Note, located, quote
 from circuitwidth.formats.files import content_lines
-from circuitwidth.model.polynomial import Polynomial, from_edges
+from circuitwidth.model.polynomial import GraphPolynomial, Polynomial, from_edges
 
 _BITS = {63 + value: "".join(chr(value >> shift & 1) for shift in range(5, -1, -1)) for value in range(64)}
 _AS_DIGITS = bytes.maketrans(b"\0\1", b"01")
@@ -63,7 +63,7 @@ def decode_line(line: str) -> Polynomial:
         raise InputError(f"graph6 for {size} vertices has {_body_length(size)} characters of edges, not {len(body)}")
     if size <= _CACHED_SIZE:
         names, pairs = _small_graph(size)
-        return Polynomial(names, dict.fromkeys(compress(pairs, body.translate(_BITS).encode()), 1))
+        return GraphPolynomial(names, dict.fromkeys(compress(pairs, body.translate(_BITS).encode()), 1))
     bits = body.translate(_BITS)[: size * (size - 1) // 2]
     limits.TERMS.check(bits.count("\1"))
     return from_edges(_names(size), (_pair(bit.start()) for bit in re.finditer("\1", bits)))

@@ -1,6 +1,6 @@
 """A bramble of crosses: k disjoint connected rows that each meet k disjoint connected columns need k wires.
 
-The rows are wires of a good layout, and the columns are slices of it in time.
+The rows are wires of a good layout, and the columns are slices of it in time. Brambles are Seymour and Thomas's.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""No hand-over can enter a fort, so disjoint forts hold different heads."""
+"""No hand-over can enter a fort, so disjoint forts hold different heads (Brimkov, Fast and Hicks, 2019)."""
 
 from collections import Counter
 from itertools import chain

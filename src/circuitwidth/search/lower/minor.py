@@ -5,6 +5,7 @@ fewest neighbours (the least-c rule of Bodlaender, Koster and Wolle).
 """
 
 import heapq
+import math
 from collections.abc import Sequence
 
 from circuitwidth.model.graph import ConnectionGraph
@@ -19,7 +20,9 @@ def wire_halves(layout: Layout) -> list[Sequence[int]]:
     return [half for half in halves if half]
 
 
-def minor_bound(graph: ConnectionGraph, budget: Budget, parts: Sequence[Sequence[int]] | None = None) -> Proof:
+def minor_bound(
+    graph: ConnectionGraph, budget: Budget, parts: Sequence[Sequence[int]] | None = None, enough: float = math.inf
+) -> Proof:
     """The best minor met while contracting, starting from connected parts that cover the symbols."""
     parts = parts or [[v] for v in range(len(graph))]
     part_of = {v: index for index, part in enumerate(parts) for v in part}
@@ -29,7 +32,7 @@ def minor_bound(graph: ConnectionGraph, budget: Budget, parts: Sequence[Sequence
     queue = sorted((len(others), index) for index, others in around.items())
     merges: list[tuple[int, int | None]] = []
     best, merges_at_best = 0, 0
-    while len(around) > best + 1 and not budget.expired():
+    while len(around) > best + 1 and best < enough and not budget.expired():
         degree, v = heapq.heappop(queue)
         if v not in around or len(around[v]) != degree:
             continue

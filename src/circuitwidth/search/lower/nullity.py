@@ -1,6 +1,6 @@
 """Width is at least the nullity of A + d*I over any field, where A is the adjacency matrix.
 
-A null vector that is zero on the heads stays zero at each hand-over.
+A null vector that is zero on the heads stays zero at each hand-over (AIM Minimum Rank Work Group, 2008).
 """
 
 from circuitwidth import _kernel

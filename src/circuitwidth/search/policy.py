@@ -1,0 +1,106 @@
+"""Which method runs next on one connected part, and for how long. Nothing here does any work.
+
+Work goes in rounds of growing effort. A round goes down `RULES` and takes each step whose condition holds, so every
+method starts from the bounds that the others have reached. Effort is counted in steps of about a microsecond and
+never by the clock, so on one thread a seed always gives the same layout.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+# The effort of a round.
+_FIRST_ROUND = 2_000  # less would be lost in the cost of a call
+_EDGES_PER_EFFORT = 4  # and a round must allow a pass over the graph
+_LONG_ROUND = 2_000_000  # until here rounds grow fourfold; then twofold, to waste less of the last one
+_PASSES_WITHOUT_SEARCH = 100  # where `heuristic` stops on a large graph
+
+# The round from which a method is worth its start-up.
+_CERTIFICATES_FROM = 30_000
+_CYCLES_FROM = 100_000  # loading OR-Tools takes about that long
+_SAT_FROM = 400_000
+
+# Forecasts of the wavefront's proof, in rounds.
+_NEAR = 16  # finishing now is cheaper than two more rounds of everything
+_FAR = 64  # a certificate that closes the gap would save far more than it costs
+_WITHIN_REACH = 300_000_000  # in effort: minutes
+
+_STALLED_ROUNDS = 3  # after so many without a narrower layout, it is probably optimal
+
+
+class Situation(NamedTuple):
+    size: int  # symbols and arcs together
+    upper: int
+    is_exact: bool = True  # whether searches may run
+    counting_bound: int = 0  # the best from paths, cycles and forts
+    forecast: float = math.inf  # the effort that the wavefront is expected to need for its proof
+    hopeful_forecast: float = math.inf  # the same if it grows no faster than usual; early forecasts run high
+    has_searched_in_vain: bool = False  # a forecast of a near proof was wrong
+    stalled_rounds: int = 0
+    effort: int = 0  # of the present round; 0 before the first
+    place: int = 0  # the first rule that has not had its turn in this round
+
+    @property
+    def suits_sat(self) -> bool:
+        """CP-SAT proves by counting heads in forts and paths, so it does well where those give half the width."""
+        return self.is_exact and self.effort >= _SAT_FROM and 2 * self.counting_bound >= self.upper
+
+    @property
+    def is_near(self) -> bool:
+        return not self.has_searched_in_vain and self.forecast <= _NEAR * self.effort
+
+    @property
+    def is_far(self) -> bool:
+        return self.forecast > _FAR * self.effort
+
+    @property
+    def is_within_reach(self) -> bool:
+        return not self.has_searched_in_vain and self.hopeful_forecast <= _WITHIN_REACH
+
+    @property
+    def has_stalled(self) -> bool:
+        return self.stalled_rounds >= _STALLED_ROUNDS
+
+
+class Rule(NamedTuple):
+    method: str
+    share: float  # of the round's effort
+    reason: str
+    applies: Callable[[Situation], bool]
+
+
+# The layout is mostly optimal long before the proof, so the heuristics get the small shares.
+RULES = (
+    Rule("heuristic", 1 / 2, "no search is to run", lambda s: not s.is_exact),
+    Rule("heuristic", 1 / 8, "the layout may still narrow", lambda s: s.is_exact and not s.has_stalled),
+    Rule("heuristic", 1 / 24, "the layout has stopped narrowing", lambda s: s.is_exact and s.has_stalled),
+    Rule("cycles", 32, "it seldom needs its share, and beats a search", lambda s: s.effort >= _CYCLES_FROM),
+    Rule("wavefront", 1, "it raises the bound and sharpens the forecast", lambda s: s.is_exact),
+    Rule("proof", _NEAR, "the wavefront's proof is near", lambda s: s.is_near),
+    Rule("certificates", 1, "a proof by search is far off", lambda s: s.effort >= _CERTIFICATES_FROM and s.is_far),
+    Rule("sat", 3, "counting comes close, but so may the wavefront", lambda s: s.suits_sat and s.is_within_reach),
+    Rule("wavefront", _NEAR, "it takes even turns with CP-SAT", lambda s: s.suits_sat and s.is_within_reach),
+    Rule(
+        "sat", 30, "counting comes close, and the wavefront does not", lambda s: s.suits_sat and not s.is_within_reach
+    ),
+)
+
+
+class Step(NamedTuple):
+    method: str
+    effort: int
+    reason: str
+    round_effort: int
+    place: int  # for the next situation
+
+
+def next_step(situation: Situation) -> Step | None:
+    """None once a run without searches has had its effort."""
+    one_pass = situation.size // _EDGES_PER_EFFORT
+    situation = situation._replace(effort=situation.effort or max(_FIRST_ROUND, one_pass))
+    while situation.is_exact or situation.effort <= max(_LONG_ROUND, _PASSES_WITHOUT_SEARCH * one_pass):
+        for place, rule in enumerate(RULES[situation.place :], situation.place + 1):
+            if rule.applies(situation):
+                return Step(rule.method, int(rule.share * situation.effort), rule.reason, situation.effort, place)
+        situation = situation._replace(effort=situation.effort * (4 if situation.effort < _LONG_ROUND else 2), place=0)
+    return None

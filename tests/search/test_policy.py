@@ -1,0 +1,57 @@
+"""What `auto` does next, in a table of situations."""
+
+import pytest
+
+from circuitwidth.search.policy import Situation, next_step
+
+START = Situation(size=400, upper=20)
+LATE = START._replace(effort=512_000)
+COUNTABLE = LATE._replace(counting_bound=15)
+
+
+def one_round(situation):
+    steps, effort = [], next_step(situation).round_effort
+    while (step := next_step(situation)) and step.round_effort == effort:
+        steps.append(f"{step.method} {step.effort / effort:.2g}")
+        situation = situation._replace(effort=effort, place=step.place)
+    return ", ".join(steps)
+
+
+@pytest.mark.parametrize(
+    ("situation", "steps"),
+    [
+        (START, "heuristic 0.12, wavefront 1"),
+        (START._replace(stalled_rounds=3), "heuristic 0.042, wavefront 1"),
+        (START._replace(forecast=30_000), "heuristic 0.12, wavefront 1, proof 16"),
+        (START._replace(forecast=30_000, has_searched_in_vain=True), "heuristic 0.12, wavefront 1"),
+        (START._replace(effort=32_000), "heuristic 0.12, wavefront 1, certificates 1"),
+        (START._replace(effort=32_000, forecast=1e6), "heuristic 0.12, wavefront 1"),
+        (LATE, "heuristic 0.12, cycles 32, wavefront 1, certificates 1"),
+        (COUNTABLE, "heuristic 0.12, cycles 32, wavefront 1, certificates 1, sat 30"),
+        (
+            COUNTABLE._replace(forecast=2e7, hopeful_forecast=2e7),
+            "heuristic 0.12, cycles 32, wavefront 1, sat 3, wavefront 16",
+        ),
+        (COUNTABLE._replace(is_exact=False), "heuristic 0.5, cycles 32, certificates 1"),
+    ],
+)
+def test_the_steps_of_a_round(situation, steps):
+    assert one_round(situation) == steps
+
+
+def efforts(situation, count):
+    found = []
+    while len(found) < count and (step := next_step(situation)):
+        found.append(step.round_effort)
+        situation = situation._replace(effort=step.round_effort, place=99)
+    return found
+
+
+def test_rounds_grow_fourfold_and_then_twofold():
+    assert efforts(START, 7) == [2_000, 8_000, 32_000, 128_000, 512_000, 2_048_000, 4_096_000]
+
+
+def test_without_searches_the_effort_is_fixed_and_grows_with_the_graph():
+    assert efforts(START._replace(is_exact=False), 99)[-1] == 512_000
+    large = efforts(START._replace(is_exact=False, size=4_000_000), 99)
+    assert (large[0], large[-1]) == (1_000_000, 64_000_000)

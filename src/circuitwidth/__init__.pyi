@@ -2,6 +2,7 @@ from circuitwidth import hardness as hardness
 from circuitwidth.api.estimating import Estimate as Estimate
 from circuitwidth.api.estimating import estimate as estimate
 from circuitwidth.api.evaluating import amplitude as amplitude
+from circuitwidth.api.evaluating import amplitudes as amplitudes
 from circuitwidth.api.evaluating import gap as gap
 from circuitwidth.api.result import Result as Result
 from circuitwidth.api.solving import extract as extract

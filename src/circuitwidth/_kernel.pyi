@@ -26,3 +26,39 @@ def nullity(graph: Graph, heads: Sequence[int], prime: int, diagonal: int, wante
 def quadratic_gaps(
     symbols: int, branched: int, terms: Sequence[Sequence[int]], first: int, last: int, should_stop: Callable[[], bool]
 ) -> dict[int, int]: ...
+
+class Network:
+    def __init__(self, summed: int, leaves: Sequence[Sequence[int]]) -> None: ...
+
+class Tree:
+    pairs: list[tuple[int, int]]
+    sliced: list[int]
+    def __init__(self, pairs: Sequence[tuple[int, int]], sliced: Sequence[int]) -> None: ...
+
+class Runner:
+    def run(
+        self, given: Sequence[int], first: int, last: int, should_stop: Callable[[], bool]
+    ) -> list[tuple[complex, int, float]]: ...
+    def fraction_done(self) -> float: ...
+
+def tree_in_order(network: Network, order: Sequence[int]) -> Tree | None: ...
+def greedy_tree(network: Network, seed: int) -> Tree | None: ...
+def anneal(
+    network: Network,
+    tree: Tree,
+    room: tuple[int, int, int, float],
+    cooling: tuple[int, float, float, int],
+    should_stop: Callable[[], bool],
+) -> Tree: ...
+def figures(network: Network, tree: Tree, outputs: float) -> tuple[float, float, int, float]: ...
+def runner(
+    network: Network,
+    tree: Tree,
+    phases: Sequence[complex],
+    errors: Sequence[float],
+    products: Sequence[int],
+    entries: str,
+    modulus: int,
+    gemm: object | None,
+    threads: int,
+) -> Runner: ...

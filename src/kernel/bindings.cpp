@@ -1,9 +1,12 @@
 // The only file that knows about Python. Long calls release the GIL and take it back to poll.
 #include <nanobind/nanobind.h>
+#include <nanobind/stl/complex.h>
 #include <nanobind/stl/map.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
 #include <nanobind/stl/tuple.h>
+#include <nanobind/stl/unique_ptr.h>
 #include <nanobind/stl/vector.h>
 
 #include "contraction/contraction.hpp"
@@ -38,9 +41,7 @@ auto polled(const ShouldStop& should_stop, Run run) {
     return result;
 }
 
-}  // namespace
-
-NB_MODULE(_kernel, module) {
+void bind_search(nb::module_& module) {
     nb::class_<Graph>(module, "Graph").def(
         "__init__",
         [](Graph* self, const std::vector<Symbols>& links, const std::vector<Symbols>& others) {
@@ -95,6 +96,64 @@ NB_MODULE(_kernel, module) {
         },
         "graph"_a, "should_stop"_a);
 
+    module.def("wires_from", &wires_from, "graph"_a, "heads"_a);
+    module.def("nullity", &nullity, "graph"_a, "heads"_a, "prime"_a, "diagonal"_a, "wanted"_a,
+               nb::call_guard<nb::gil_scoped_release>());
+}
+
+using Pairs = std::vector<std::pair<int, int>>;
+
+void bind_contraction(nb::module_& module) {
+    const auto unlocked = nb::call_guard<nb::gil_scoped_release>();
+    nb::class_<Network>(module, "Network").def(nb::init<int, std::vector<Symbols>>(), "summed"_a, "leaves"_a);
+    nb::class_<Tree>(module, "Tree")
+        .def(nb::init<Pairs, Symbols>(), "pairs"_a, "sliced"_a)
+        .def_ro("pairs", &Tree::pairs)
+        .def_ro("sliced", &Tree::sliced);
+    module.def("tree_in_order", &tree_in_order, "network"_a, "order"_a, unlocked);
+    module.def("greedy_tree", &greedy_tree, "network"_a, "seed"_a, unlocked);
+
+    module.def(
+        "anneal",
+        [](const Network& network, const Tree& tree, std::tuple<int, std::size_t, int, double> room,
+           std::tuple<int, double, double, std::uint64_t> cooling, const ShouldStop& should_stop) {
+            const auto [cap, elements, least_sliced, outputs] = room;
+            const auto [sweeps, first_beta, last_beta, seed] = cooling;
+            const Room fitted{std::min(cap, most_indices), elements, least_sliced, outputs};
+            const Cooling schedule{sweeps, first_beta, last_beta, seed};
+            return polled(should_stop, [&](Poll& poll) { return anneal(network, tree, fitted, schedule, poll); });
+        },
+        "network"_a, "tree"_a, "room"_a, "cooling"_a, "should_stop"_a);
+
+    module.def(
+        "figures",
+        [](const Network& network, const Tree& tree, double outputs) {
+            const Figures found = figures_of(network, tree, outputs);
+            return std::tuple(found.cost, found.multiply_adds, found.largest, found.elements);
+        },
+        "network"_a, "tree"_a, "outputs"_a, unlocked);
+
+    nb::class_<Runner>(module, "Runner")
+        .def("fraction_done", &Runner::fraction_done)
+        .def(
+            "run",
+            [](Runner& runner, const Symbols& given, std::uint64_t first, std::uint64_t last, const ShouldStop& should_stop) {
+                std::vector<std::tuple<std::complex<double>, std::int64_t, double>> values;
+                for (const Value& value : polled(should_stop, [&](Poll& poll) { return runner.run(given, first, last, poll); }))
+                    values.emplace_back(value.mantissa, value.exponent, value.error);
+                return values;
+            },
+            "given"_a, "first"_a, "last"_a, "should_stop"_a);
+
+    module.def(
+        "runner",
+        [](const Network& network, const Tree& tree, std::vector<std::complex<double>> phases, std::vector<double> errors,
+           Symbols products, std::string entries, int modulus, std::optional<nb::capsule> gemm, int threads) {
+            const Arithmetic arithmetic{entries, modulus, gemm ? reinterpret_cast<Gemm>(gemm->data()) : nullptr};
+            return make_runner(network, tree, {std::move(phases), std::move(errors), std::move(products)}, arithmetic, threads);
+        },
+        "network"_a, "tree"_a, "phases"_a, "errors"_a, "products"_a, "entries"_a, "modulus"_a, "gemm"_a.none(), "threads"_a);
+
     module.def(
         "quadratic_gaps",
         [](int symbols, int branched, const std::vector<Symbols>& terms, std::uint64_t first, std::uint64_t last,
@@ -103,8 +162,11 @@ NB_MODULE(_kernel, module) {
                           [&](Poll& poll) { return quadratic_gaps(symbols, branched, terms, first, last, poll); });
         },
         "symbols"_a, "branched"_a, "terms"_a, "first"_a, "last"_a, "should_stop"_a);
+}
 
-    module.def("wires_from", &wires_from, "graph"_a, "heads"_a);
-    module.def("nullity", &nullity, "graph"_a, "heads"_a, "prime"_a, "diagonal"_a, "wanted"_a,
-               nb::call_guard<nb::gil_scoped_release>());
+}  // namespace
+
+NB_MODULE(_kernel, module) {
+    bind_search(module);
+    bind_contraction(module);
 }

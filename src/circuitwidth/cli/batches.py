@@ -31,7 +31,7 @@ from circuitwidth.runtime.executors import dask_executor
 @options.seed
 @options.simplify
 @click.option("--workers", "--threads", type=int, metavar="N", help="Processes; by default, one for each core.")
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@options.scheduler
 @options.output("Write here, or resume what is here.")
 @options.format
 @click.option("--json", is_flag=True, hidden=True, expose_value=False)

@@ -1,8 +1,12 @@
 """The commands about gaps and amplitudes."""
 
 import math
+import re
+import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,26 +18,41 @@ from circuitwidth.cli import console, options
 from circuitwidth.cli.summary import count
 from circuitwidth.draw.labels import printable
 from circuitwidth.errors import InputError, located
-from circuitwidth.formats.files import label, write_whole
+from circuitwidth.formats.files import label, read_text, write_whole
 from circuitwidth.rewriting.scaled import Amplitude
 
 T = TypeVar("T")
 
+_verbose = click.option("-v", "--verbose", is_flag=True, help="Print the plan and the time of each stage.")
+
 
 def _evaluate(function: Callable[..., T], source: str, format: str | None, settings: dict[str, Any]) -> T:
     value = read(source, format, note=console.note)
-    with console.live_line() as show, located(label(source)):
-        return function(value, progress=lambda fraction: show(f"summing, {fraction:.0%}", fraction), **settings)
+    settings["explain"] = console.log if settings.pop("verbose") else None
+    with ExitStack() as stack:
+        if scheduler := settings.pop("scheduler"):
+            from circuitwidth.runtime.executors import dask_executor
+
+            settings["executor"], _ = stack.enter_context(dask_executor(scheduler))
+        show, started = stack.enter_context(console.live_line()), cache(time.monotonic)
+
+        def progress(fraction: float) -> None:
+            spent = time.monotonic() - started()
+            left = f", about {spent * (1 - fraction) / fraction:,.0f} s left" if fraction and spent > 1 else ""
+            show(f"summing, {fraction:.0%}{left}", fraction)
+
+        with located(label(source)):
+            return function(value, progress=progress, **settings)
 
 
-def _report_complex(value: Amplitude, as_json: bool) -> None:
+def _complex_text(value: Amplitude) -> str:
     text = f"{value.real:.12g} {'-' if value.imag < 0 else '+'} {abs(value.imag):.12g}i"
     if value.log2_magnitude is not None:
         polar = f"2^{value.log2_magnitude:.12g} * exp({value.phase:.12g}i)"
         text = f"{text} = {polar}" if abs(value.log2_magnitude) < 1000 else polar
     if value.below_rounding_error:
         text += f", or a value below the rounding error of about 2^{value.log2_rounding_error:.0f}"
-    console.report(as_json, value.to_dict(), text)
+    return text
 
 
 @click.command()
@@ -41,6 +60,8 @@ def _report_complex(value: Amplitude, as_json: bool) -> None:
 @options.time_limit(600)
 @options.memory_limit
 @options.threads
+@options.scheduler
+@_verbose
 @options.format
 @options.as_json
 def gap(source: str, format: str | None, as_json: bool, **settings: Any) -> None:
@@ -50,7 +71,7 @@ def gap(source: str, format: str | None, as_json: bool, **settings: Any) -> None
     """
     value = _evaluate(evaluating.gap, source, format, settings)
     if isinstance(value, Amplitude):
-        _report_complex(value, as_json)
+        console.report(as_json, value.to_dict(), _complex_text(value))
     else:
         digits = f"{Decimal(value):f}"  # `str` refuses very long ints
         console.report(as_json, {"gap": digits}, digits)
@@ -59,18 +80,32 @@ def gap(source: str, format: str | None, as_json: bool, **settings: Any) -> None
 @click.command()
 @options.circuit_source
 @click.option("--input", default="0", metavar="BITS", help="The state before, with qubit 0 last as in Qiskit.")
-@click.option("--output", default="0", metavar="BITS", help="The state after.")
+@click.option("--output", multiple=True, metavar="BITS", help="The state after; by default all 0. It may be repeated.")
+@click.option("--outputs", metavar="BITS,...", help="Several states after, or @FILE with one on each line.")
 @options.time_limit(600)
 @options.memory_limit
 @options.threads
+@options.scheduler
+@_verbose
 @options.format
 @options.as_json
-def amplitude(source: str, format: str | None, as_json: bool, **settings: Any) -> None:
-    """Compute one exact amplitude of a circuit.
+def amplitude(source: str, outputs: str | None, format: str | None, as_json: bool, **settings: Any) -> None:
+    """Compute exact amplitudes of a circuit.
 
     Example: circuitwidth amplitude examples/iqp.qasm --output 00000011
     """
-    _report_complex(_evaluate(evaluating.amplitude, source, format, settings), as_json)
+    states = list(settings.pop("output"))
+    if outputs is not None:
+        listed = read_text(outputs[1:], console.note) if outputs.startswith("@") else outputs
+        states += filter(None, map(str.strip, re.split("[,\n]", listed)))
+    is_single = outputs is None and len(states) < 2
+    values = _evaluate(evaluating.amplitudes, source, format, {**settings, "outputs": states or ["0"] * is_single})
+    if is_single:
+        console.report(as_json, values[0].to_dict(), _complex_text(values[0]))
+        return
+    rows = [{"output": state, **value.to_dict()} for state, value in zip(states, values, strict=True)]
+    lines = (f"{printable(state)}: {_complex_text(value)}" for state, value in zip(states, values, strict=True))
+    console.report(as_json, {"amplitudes": rows}, "\n".join(lines))
 
 
 def _interval(found: estimating.Estimate, exponent: float) -> str:

@@ -19,6 +19,9 @@ at_most = option("-k", "at_most", type=int, metavar="K", help="Ask whether K qub
 method = option("--method", default="auto", metavar="M", help=f"One of {', '.join(METHODS)}.")
 memory_limit = option("--memory-limit", type=float, metavar="MB", help="By default, half of the machine's memory.")
 threads = option("--threads", type=int, metavar="N", help="By default, all cores.")
+scheduler = option(
+    "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, with the memory limit for each worker."
+)
 seed = option("--seed", default=0, metavar="N", help="On one thread, a seed always gives the same layout.")
 simplify = option("--simplify", is_flag=True, help="First sum out the symbols that the path-sum rules can remove.")
 

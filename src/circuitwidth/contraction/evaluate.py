@@ -1,116 +1,171 @@
-"""Exact gaps: simplify, then evaluate each component by its cheapest plan."""
+"""Gaps: simplify, choose a way for each part, refuse what cannot finish, and run the rest."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
-from circuitwidth import _kernel
-from circuitwidth.contraction.plans import Plan, best_plan, is_integral
+from circuitwidth.contraction import integers
+from circuitwidth.contraction.branching import Branching
+from circuitwidth.contraction.choosing import Job, Setting, choose, split
+from circuitwidth.contraction.parts import Assignment
+from circuitwidth.contraction.plans import Plan, Room
+from circuitwidth.contraction.running import Contraction
+from circuitwidth.contraction.tasks import Run, Tick, run_here
 from circuitwidth.errors import InputError
-from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.model.polynomial import Polynomial, without_constant
-from circuitwidth.model.terms import Terms, phase_factor
+from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.rewriting.simplify import simplify
 from circuitwidth.runtime.budget import Budget
-from circuitwidth.runtime.threads import run_together
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 OnFraction = Callable[[float], object]
-Job = list[tuple[Polynomial, Plan]]
 
-_SECONDS_PER_CHUNK = 0.1
-_SECONDS_PER_SIMPLIFIED_TERM = 1e-4
+_DOUBTFUL_ERROR = 2.0**-40  # relative; beyond it, wide entries may know better
+_MOST_WIDE_MULTIPLY_ADDS = 2e7  # about a second
+_WIDE_PER_LEAF = 100  # and no longer than it took to read the input
+_SECONDS_TO_START_A_STEP = 3e-6
+_WIDE_ENTRY_BYTES = 32
+_ESTIMATE_SLACK = 2  # a job is started unless its estimate is this far over the limit; then its own pace decides
+_SECONDS_TO_JUDGE_THE_PACE = 3
 
 
-def exact_gap(polynomial: Polynomial, budget: Budget, snaps: bool, on_progress: OnFraction | None = None) -> Scaled:
-    """The gap, with an int mantissa if the coefficients are integers. A job past the budget is refused."""
-    gentle, factor, _ = simplify(polynomial, "gentle", snaps)
-    gentle, constant = without_constant(gentle)
-    factors = [factor, Scaled(phase_factor(constant))]
-    job: Job = []
-    for component in _components(gentle):
-        job += _cheapest(component, factors, budget, snaps)
-    if not all(factor.mantissa for factor in factors):
-        return Scaled(0)
-    _refuse_if_too_large(job, budget)
+class Question(NamedTuple):
+    """The polynomial's last symbols may be given: each is one bit of the outputs, and there is a gap for each output."""
 
-    total, done = _seconds(job), 0.0
-    for component, plan in job:
-        for fraction in (_branch if plan.method == "branching" else _eliminate)(component, plan, factors, budget):
-            if budget.expired():
-                raise InputError(f"the time limit of {budget.seconds:g} s ran out before the gap was known")
-            if on_progress:
-                on_progress((done + fraction * plan.seconds) / total)
-        done += plan.seconds
+    polynomial: Polynomial
+    has_rounded_angles: bool  # so coefficients that nearly cancel are meant to
+    place_of: Mapping[str, int] = {}
+    outputs: Sequence[int] = (0,)
+
+
+def gaps(
+    question: Question,
+    budget: Budget,
+    on_progress: OnFraction | None = None,
+    executor: "Executor | None" = None,
+    time_order: Callable[[Polynomial], Sequence[int]] | None = None,
+) -> list[Scaled]:
+    """With int mantissas if the coefficients are integers."""
+    polynomial, has_rounded_angles, place_of, outputs = question
+    room, run = _means(budget, executor)
+    check = partial(_check_time, budget)
+    setting = Setting(budget, room, outputs, place_of, has_rounded_angles, check, time_order, executor is not None)
+    polynomial, factor, _ = simplify(polynomial, "gentle", has_rounded_angles, len(place_of))
+    factor, parts = split(polynomial, factor, setting)
+    factors, jobs = [factor], []
+    for part in parts:
+        choice = choose(part, setting)
+        if choice.factor.is_zero():
+            return [Scaled(0)] * len(outputs)
+        factors.append(choice.factor)
+        jobs += choice.jobs
+    if jobs:
+        worst = max(jobs, key=lambda job: job.seconds)
+        budget.tell("planning", f"{len(jobs):,} part(s); the dearest takes {worst.way!r}")
+        _refuse_if_too_long(worst, sum(job.seconds for job in jobs), budget)
+
+    pace = _Pace(budget, sum(job.seconds for job in jobs), on_progress)
+    columns = []
+    for job in jobs:
+        assignments = list(dict.fromkeys(map(job.part.assignment, outputs)))
+        values = dict(zip(assignments, _values(job, assignments, run, pace), strict=True))
+        if job.part.places:
+            columns.append([values[job.part.assignment(output)] for output in outputs])
+        else:
+            factors += values.values()
+    budget.tell("summing", "done")
+    shared = _product(factors)
+    return [_product([shared, *(column[row] for column in columns)]) for row in range(len(outputs))]
+
+
+def _means(budget: Budget, executor: "Executor | None") -> tuple[Room, Run]:
+    if executor is None:
+        return Room(budget.memory, budget.threads), partial(run_here, budget.threads)
+    from circuitwidth.contraction.spreading import run_on
+    from circuitwidth.runtime.executors import capacity
+
+    workers, sharing = capacity(executor)
+    return Room(budget.memory / sharing, workers), partial(run_on, executor, workers)
+
+
+def _product(factors: list[Scaled]) -> Scaled:
     while len(factors) > 1:  # in pairs, so that huge integers multiply in near-linear time
         factors = [a.times(b) for a, b in zip(factors[::2], [*factors[1::2], Scaled()], strict=False)]
     return factors[0]
 
 
-def _components(polynomial: Polynomial) -> list[Polynomial]:
-    components = list(ConnectionGraph.of(polynomial).components())
-    if len(components) == 1:
-        return [polynomial]
-    place = {v: (index, own) for index, symbols in enumerate(components) for own, v in enumerate(sorted(symbols))}
-    terms: list[Terms] = [{} for _ in components]
-    for term, coefficient in polynomial.terms.items():
-        terms[place[term[0]][0]][tuple(place[v][1] for v in term)] = coefficient
-    return [Polynomial([""] * len(symbols), own) for symbols, own in zip(components, terms, strict=True)]
+def _check_time(budget: Budget) -> None:
+    if budget.expired():
+        raise InputError(f"the time limit of {budget.seconds:g} s ran out before the gap was known")
 
 
-def _cheapest(component: Polynomial, factors: list[Scaled], budget: Budget, snaps: bool) -> Job:
-    """Full simplification may remove everything or tangle it further, so it has to earn its place."""
-    plan = best_plan(component, budget)
-    if plan.fits(budget) and plan.seconds < len(component.terms) * _SECONDS_PER_SIMPLIFIED_TERM + 0.01:
-        return [(component, plan)]
-    full, factor, _ = simplify(component, "full", snaps)
-    if len(full.symbols) == len(component.symbols):
-        return [(component, plan)]
-    full, constant = without_constant(full)
-    job = [(part, best_plan(part, budget)) for part in _components(full)]
-    if all(own.fits(budget) for _, own in job) and (not plan.fits(budget) or _seconds(job) < plan.seconds):
-        factors += [factor, Scaled(phase_factor(constant))]
-        return job
-    return [(component, plan)]
-
-
-def _seconds(job: Job) -> float:
-    return sum(plan.seconds for _, plan in job)
-
-
-def _refuse_if_too_large(job: Job, budget: Budget) -> None:
-    if all(plan.fits(budget) for _, plan in job) and _seconds(job) <= budget.remaining():
+def _refuse_if_too_long(worst: Job, seconds: float, budget: Budget) -> None:
+    if seconds <= _ESTIMATE_SLACK * budget.remaining() and seconds < math.inf:
         return
-    worst = max((plan for _, plan in job), key=lambda plan: (not plan.fits(budget), plan.seconds))
-    way = f"has width {worst.width}" if worst.method == "elimination" else f"branches on {worst.width} symbols"
-    memory = f"{2**worst.log2_bytes / 2**20:,.0f} MB" if worst.log2_bytes < 45 else f"2^{worst.log2_bytes:.0f} bytes"
-    time = f" and about {_seconds(job):.2g} s" if math.isfinite(_seconds(job)) else ""
-    raise InputError(
-        f"the best way found to the exact gap {way} and would need {memory} of memory{time}; "
-        f"the limits are {budget.memory / 2**20:,.0f} MB and {budget.seconds:g} s"
-    )
+    limits = f"the limits are {budget.memory / 2**20:,.0f} MB and {budget.seconds:g} s"
+    if seconds == math.inf:
+        raise InputError(f"every way found to the exact gap needs over 2^62 slices to fit the memory; {limits}")
+    raise InputError(f"the best way found to the exact gap takes {worst.way!r}, and about {seconds:.2g} s; {limits}")
 
 
-def _eliminate(component: Polynomial, plan: Plan, factors: list[Scaled], budget: Budget) -> Iterator[float]:
-    from circuitwidth.contraction.tables import eliminate
+class _Pace:
+    """Reports progress, and ends a run that is too slow to finish."""
 
-    entries = 0
-    for step, size in enumerate(eliminate(component, plan.symbols, is_integral(component), factors), 1):
-        entries += size
-        yield (entries + step) / (plan.entries + len(plan.symbols))
+    def __init__(self, budget: Budget, seconds: float, on_progress: OnFraction | None) -> None:
+        self.budget, self.total, self.on_progress = budget, seconds, on_progress
+        self.done, self.started = 0.0, budget.elapsed()
+
+    def stage(self, seconds: float, is_extra: bool = False) -> Tick:
+        before, self.done, self.total = self.done, self.done + seconds, self.total + seconds * is_extra
+        return lambda fraction: self._tick(min(1, (before + fraction * seconds) / self.total))
+
+    def _tick(self, fraction: float) -> None:
+        _check_time(self.budget)
+        if self.on_progress:
+            self.on_progress(fraction)
+        spent = self.budget.elapsed() - self.started
+        if spent > max(_SECONDS_TO_JUDGE_THE_PACE, self.budget.seconds / 10) and fraction:
+            if (left := spent * (1 - fraction) / fraction) > _ESTIMATE_SLACK * self.budget.remaining():
+                raise InputError(
+                    f"the exact gap would take about {left:.2g} s more, past the limit of {self.budget.seconds:g} s"
+                )
 
 
-def _branch(component: Polynomial, plan: Plan, factors: list[Scaled], budget: Budget) -> Iterator[float]:
-    size = len(component.symbols)
-    number = {v: index for index, v in enumerate(dict.fromkeys([*plan.symbols, *range(size)]))}
-    gaps = partial(_kernel.quadratic_gaps, size, plan.width, [[number[v] for v in term] for term in component.terms])
-    count = 1 << plan.width
-    chunk = max(1, int(count * min(1, _SECONDS_PER_CHUNK / plan.seconds)))
-    total = 0
-    for start in range(0, count, chunk * budget.threads):
-        end = min(count, start + chunk * budget.threads)
-        jobs = [partial(gaps, first, min(end, first + chunk), budget.expired) for first in range(start, end, chunk)]
-        for multiples in run_together(jobs, budget):
-            total += sum(multiple << exponent for exponent, multiple in multiples.items())
-        yield end / count
-    factors.append(Scaled(total))
+def _values(job: Job, assignments: list[Assignment], run: Run, pace: _Pace) -> list[Scaled]:
+    if isinstance(job.way, Branching):
+        return run(job.way, assignments, pace.stage(job.seconds))
+    assert job.way is not None
+    plan, is_integral = job.way, job.part.is_integral
+    task = Contraction(plan, len(assignments), "real" if is_integral else "complex")
+    values = run(task, assignments, pace.stage(job.seconds))
+    if is_integral:
+        return (
+            values if not any(value.error for value in values) else _large_integers(job, plan, assignments, run, pace)
+        )
+    doubtful = [i for i, value in enumerate(values) if value.error > _DOUBTFUL_ERROR * abs(value.mantissa)]
+    is_cheap = plan.multiply_adds <= _MOST_WIDE_MULTIPLY_ADDS + _WIDE_PER_LEAF * len(plan.pairs)
+    if doubtful and is_cheap and plan.elements * _WIDE_ENTRY_BYTES <= job.room.memory:
+        again = run(task._replace(entries="wide"), [assignments[i] for i in doubtful], pace.stage(job.seconds, True))
+        for i, value in zip(doubtful, again, strict=True):
+            values[i] = value
+    return values
+
+
+def _large_integers(job: Job, plan: Plan, assignments: list[Assignment], run: Run, pace: _Pace) -> list[Scaled]:
+    bits = job.part.summed
+    in_python = integers.seconds_in_python(plan, bits, job.room.memory) * len(assignments)
+    by_residues = integers.seconds_by_residues(job.seconds + len(plan.pairs) * _SECONDS_TO_START_A_STEP, bits)
+    _refuse_if_too_long(job, min(in_python, by_residues), pace.budget)
+    if in_python < by_residues:
+        ticks = (pace.stage(in_python / len(assignments), True) for _ in assignments)
+        return [Scaled(integers.in_python(plan, own, tick)) for own, tick in zip(assignments, ticks, strict=True)]
+    primes = integers.primes_for(bits)
+    pace.total += job.seconds * len(primes)
+    runs = [
+        run(Contraction(plan, len(assignments), "real", prime), assignments, pace.stage(job.seconds))
+        for prime in primes
+    ]
+    return [Scaled(integers.from_residues([value.whole() for value in own], primes)) for own in zip(*runs, strict=True)]

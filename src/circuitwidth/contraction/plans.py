@@ -1,121 +1,132 @@
-"""Choosing how to evaluate the gap of one component, by estimates of time and memory."""
+"""Contraction trees: a plan as a value, and the search for a cheap one.
+
+The kernel builds greedy trees and anneals them, slices included. Rounds of annealing grow longer, on all threads, and
+the caller stops them when they no longer pay.
+"""
 
 import math
-from collections import Counter
-from collections.abc import Iterator
-from itertools import chain
-from random import Random
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
-from circuitwidth.model import elimination
-from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.model.layout import check
-from circuitwidth.model.polynomial import Polynomial
+from circuitwidth import _kernel
+from circuitwidth.contraction.network import Network
 from circuitwidth.runtime.budget import Budget
-from circuitwidth.search.auto import heuristic
-from circuitwidth.search.solve import solve
+from circuitwidth.runtime.threads import run_together
 
-# Rough costs on one core of a current machine.
-_SECONDS_PER_ENTRY = 8e-9
-_SECONDS_PER_SYMBOL = 2e-5
-_SECONDS_PER_WORD = 1e-9
-_BIG_INTEGER_SYMBOLS = 124  # past this, the entries of an exact table may leave 64 bits
-_WIDEST_TABLE = 50
-_MOST_BRANCHED = 62
-_PLANNING_SHARE = 0.2
-_MOST_PLANNING_SECONDS = 5
+# Rough rates on one core of a current machine. The kernel's cost is in multiply-adds of BLAS.
+SECONDS_PER_COST = 2.5e-10
+_SECONDS_PER_FRESH_BYTE = 3e-10  # the system has to find and clear each page
+_SECONDS_PER_SWEPT_LEAF = 4e-8
+_SPEEDUP_PER_THREAD = 0.8
+
+_ARENA_SHARE = 0.8  # of the memory; the rest is for the buffers of the threads and of BLAS
+_BUFFER_BYTES_PER_THREAD = 5 << 20
+_TENSORS_AT_ONCE = 2.5  # an operand, its result, and smaller ones
+_MOST_SLICED = 62
+
+_FIRST_SWEEPS, _GROWTH = 150, 3
+_FIRST_BETA, _LAST_BETA = 2.5, 12  # hotter forgets too much of the last round, and colder only freezes
 
 
 class Plan(NamedTuple):
-    method: str  # "elimination" in the order of `symbols`, or "branching" on them
-    symbols: list[int]
-    width: int  # the symbols in the largest table, or those branched on
-    seconds: float
-    log2_bytes: float
-    entries: float = 0  # in all tables together
+    """The leaves are the first nodes, and each pair makes the next. It is run once for each value of `sliced`."""
 
-    def fits(self, budget: Budget) -> bool:
-        return self.log2_bytes <= math.log2(budget.memory)
+    network: Network
+    pairs: list[tuple[int, int]]
+    sliced: list[int]
+    cost: float
+    multiply_adds: float
+    largest: int  # the indices of the largest tensor
+    elements: float  # of all tensors that exist at once
 
+    @property
+    def slices(self) -> int:
+        return 1 << len(self.sliced)
 
-def is_integral(polynomial: Polynomial) -> bool:
-    return all(coefficient == 1 for coefficient in polynomial.terms.values())
-
-
-def best_plan(polynomial: Polynomial, budget: Budget) -> Plan:
-    """Look for cheaper plans only while the search costs much less than the best one would."""
-    started = budget.elapsed()
-    graph = ConnectionGraph.of(polynomial)
-    integral = is_integral(polynomial)
-    best = None
-    for attempt, plan in enumerate(_candidates(polynomial, graph, integral, budget)):
-        if plan and (best is None or (not plan.fits(budget), plan.seconds) < (not best.fits(budget), best.seconds)):
-            best = plan
-        if best is None:
-            continue
-        saving = best.seconds - len(graph) * _SECONDS_PER_SYMBOL if best.fits(budget) else math.inf
-        spent = budget.elapsed() - started
-        has_tried_all = attempt >= 3
-        is_hopeless = best.width > _WIDEST_TABLE or spent > _MOST_PLANNING_SECONDS or budget.expired()
-        if (spent > _PLANNING_SHARE * saving and best.seconds <= budget.remaining()) or (has_tried_all and is_hopeless):
-            break
-        if saving < 1e-3:
-            break
-    assert best is not None  # a sweep is always a candidate
-    return best
+    def __repr__(self) -> str:
+        return (
+            f"2^{math.log2(self.multiply_adds):.1f} multiply-adds in {self.slices:,} slice{'s' * (self.slices > 1)}, "
+            f"with tensors of up to 2^{self.largest} entries"
+        )
 
 
-def _candidates(
-    polynomial: Polynomial, graph: ConnectionGraph, integral: bool, budget: Budget
-) -> Iterator[Plan | None]:
-    random = Random(0)
-    yield _branching(polynomial, random) if integral else None
-    yield _eliminating(elimination.greedily(graph, elimination.degree), integral)
-    yield _eliminating(elimination.greedily(graph, elimination.fill), integral) if graph.arcs() < 100_000 else None
-    yield _sweeping(graph, integral, budget)
-    for _ in range(200):
-        yield _eliminating(elimination.greedily(graph, elimination.fill, random), integral)
-        yield _branching(polynomial, random) if integral else None
+class Room(NamedTuple):
+    """Where a plan is to run."""
+
+    memory: float  # bytes for one runner
+    threads: int  # in all
+    least_slices: int = 1  # to share out, if the job is long
+    outputs: int = 1
+    entry_bytes: int = 16
+
+    @property
+    def elements(self) -> int:
+        buffers = min(self.memory / 2, _BUFFER_BYTES_PER_THREAD * self.threads)
+        return int(min(_ARENA_SHARE * self.memory, self.memory - buffers) / self.entry_bytes)
+
+    def fits(self, plan: Plan) -> bool:
+        return plan.elements <= self.elements and len(plan.sliced) <= _MOST_SLICED
+
+    def seconds(self, plan: Plan) -> float:
+        speedup = 1 + _SPEEDUP_PER_THREAD * (self.threads - 1)
+        seconds = plan.cost * SECONDS_PER_COST + plan.elements * self.entry_bytes * _SECONDS_PER_FRESH_BYTE
+        return seconds / speedup if self.fits(plan) else math.inf
 
 
-def _table_plan(order: list[int], width: int, entries: float, integral: bool) -> Plan:
-    is_big = integral and len(order) > _BIG_INTEGER_SYMBOLS
-    slowdown, entry_bytes = (10 + len(order) / 200, 40 + len(order) / 15) if is_big else (1, 8 if integral else 16)
-    seconds = entries * _SECONDS_PER_ENTRY * slowdown + len(order) * _SECONDS_PER_SYMBOL
-    return Plan("elimination", order, width, seconds, width + math.log2(5 * entry_bytes), entries)
+class Planner:
+    def __init__(self, network: Network, room: Room, budget: Budget) -> None:
+        self.network, self.room, self.budget = network, room, budget
+        self.best: Plan | None = None
+        self._kernel = _kernel.Network(network.summed, network.leaves)
+        self._tree: _kernel.Tree | None = None
+        self._sweeps = _FIRST_SWEEPS
+        self._rounds = 0
+        self._offer(_kernel.greedy_tree(self._kernel, 0))
 
+    @property
+    def seconds(self) -> float:
+        return self.room.seconds(self.best) if self.best else math.inf
 
-def _eliminating(steps: elimination.Elimination, integral: bool) -> Plan | None:
-    order, width, entries = [], 0, 0
-    for v, others in steps:
-        if len(others) > _WIDEST_TABLE:
-            return None
-        order.append(v)
-        width = max(width, len(others))
-        entries += 1 << len(others)
-    return _table_plan(order, width, entries, integral)
+    @property
+    def next_round_seconds(self) -> float:
+        return self._sweeps * len(self.network.leaves) * _SECONDS_PER_SWEPT_LEAF if self._tree else math.inf
 
+    def try_order(self, order: Sequence[int]) -> None:
+        """Sum each symbol out once its neighbours have come, as a simulator that goes through a circuit does."""
+        place = {v: index for index, v in enumerate(order)}
+        ready = [place.get(v, 0) for v in range(self.network.summed)]
+        for leaf in self.network.leaves:
+            last = max([place.get(v, 0) for v in leaf], default=0)
+            for v in leaf:
+                if v < len(ready) and ready[v] < last:
+                    ready[v] = last
+        self._offer(_kernel.tree_in_order(self._kernel, sorted(range(len(ready)), key=ready.__getitem__)))
 
-def _sweeping(graph: ConnectionGraph, integral: bool, budget: Budget) -> Plan:
-    """Sum each symbol out once its neighbours have started, as a simulator of the narrow circuit would."""
-    layout = solve(graph, Budget(min(0.2 + len(graph) / 20_000, budget.remaining()), budget.memory), heuristic).layout
-    start = {v: step for step, v in enumerate(check(graph, layout))}
-    order = sorted(start, key=lambda v: (max(start[u] for u in (v, *graph.neighbours[v])), start[v]))
-    exact = _eliminating(elimination.in_order(graph, order), integral)
-    return exact or _table_plan(order, len(layout), math.inf, integral)
+    def anneal(self, most_seconds: float) -> None:
+        sweeps = max(1, int(self._sweeps * min(1, most_seconds / self.next_round_seconds)))
+        self._rounds += 1
+        jobs = [self._annealing(sweeps, self._rounds * self.budget.threads + i) for i in range(self.budget.threads)]
+        for tree in run_together(jobs, self.budget):
+            self._offer(tree)
+        self._sweeps = _GROWTH * max(sweeps, self._sweeps // _GROWTH)
 
+    def finish(self) -> None:
+        """Slice a tree that no round has fitted to the room."""
+        if self.best and (not self.room.fits(self.best) or self.best.slices < self.room.least_slices):
+            tree, self.best = self._annealing(0, 0)(), None
+            self._offer(tree)
 
-def _branching(polynomial: Polynomial, random: Random) -> Plan | None:
-    """Greedily pick symbols until no term has more than two others."""
-    branched: list[int] = []
-    higher = [term for term in polynomial.terms if len(term) > 2]
-    while higher:
-        if len(branched) == _MOST_BRANCHED:
-            return None
-        counts = Counter(chain.from_iterable(higher))
-        branched.append(chosen := max(counts, key=lambda v: counts[v] + 1.5 * random.random()))
-        higher = [rest for term in higher if len(rest := tuple(v for v in term if v != chosen)) > 2]
-    free = len(polynomial.symbols) - len(branched)
-    words = 1 + free // 64
-    seconds = 2 ** len(branched) * (30 + free**2 * words / 3) * _SECONDS_PER_WORD
-    return Plan("branching", branched, len(branched), seconds, math.log2(1 + 16 * free * words))
+    def _annealing(self, sweeps: int, seed: int) -> Callable[[], _kernel.Tree]:
+        assert self._tree is not None
+        cap = max(0, int(math.log2(max(1, self.room.elements / _TENSORS_AT_ONCE))))
+        room = cap, self.room.elements, (self.room.least_slices - 1).bit_length(), self.room.outputs
+        cooling = sweeps, _FIRST_BETA, _LAST_BETA, seed
+        return partial(_kernel.anneal, self._kernel, self._tree, room, cooling, self.budget.expired)
+
+    def _offer(self, tree: _kernel.Tree | None) -> None:
+        if tree is None:
+            return
+        plan = Plan(self.network, tree.pairs, tree.sliced, *_kernel.figures(self._kernel, tree, self.room.outputs))
+        if self.best is None or (self.room.seconds(plan), plan.cost) < (self.seconds, self.best.cost):
+            self.best, self._tree = plan, tree

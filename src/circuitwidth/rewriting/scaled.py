@@ -4,6 +4,8 @@ import cmath
 import math
 from typing import Any, NamedTuple
 
+_ROUNDING = 2.0**-53
+
 
 class Scaled(NamedTuple):
     """mantissa * 2^(halves/2). An int mantissa is exact, and stays so under multiplication."""
@@ -20,6 +22,21 @@ class Scaled(NamedTuple):
         a, b = self.rounded(), other.rounded()
         error = math.hypot(a.error * abs(b.mantissa), b.error * abs(a.mantissa), a.error * b.error)
         return Scaled(a.mantissa * b.mantissa, a.halves + b.halves, error)
+
+    def plus(self, other: "Scaled") -> "Scaled":
+        if self.is_zero() or other.is_zero():
+            return other if self.is_zero() else self
+        low, high = sorted([self, other], key=lambda value: value.halves)
+        if isinstance(low.mantissa, int) and isinstance(high.mantissa, int) and not (high.halves - low.halves) % 2:
+            return Scaled(low.mantissa + (high.mantissa << (high.halves - low.halves) // 2), low.halves)
+        low, high = sorted([self.rounded(), other.rounded()], key=lambda value: value.halves)
+        ratio = 2 ** (max(-2_000, low.halves - high.halves) / 2)
+        error = math.hypot(high.error, ratio * low.error, _ROUNDING)
+        return Scaled(high.mantissa + ratio * low.mantissa, high.halves, error)
+
+    def whole(self) -> int:
+        assert isinstance(self.mantissa, int) and not self.halves % 2
+        return self.mantissa << self.halves // 2
 
     def is_zero(self) -> bool:
         """Exactly, and not just as far as rounding can tell."""
@@ -69,6 +86,8 @@ class Amplitude(complex):
     about 2^log2_rounding_error.
     """
 
+    _SAFETY = 16  # an error is estimated as a standard deviation, and errors are not quite independent
+
     log2_magnitude: float | None
     phase: float
     below_rounding_error: bool
@@ -76,8 +95,8 @@ class Amplitude(complex):
 
     @classmethod
     def _of(cls, value: Scaled) -> "Amplitude":
-        is_noise = value.error > 0 and abs(value.mantissa) <= value.error
-        error = math.log2(value.error) + value.halves / 2 if is_noise else None
+        is_noise = value.error > 0 and abs(value.mantissa) <= cls._SAFETY * value.error
+        error = math.log2(cls._SAFETY * value.error) + value.halves / 2 if is_noise else None
         value = Scaled(0) if is_noise else value
         number = cls(complex(value))
         number.below_rounding_error, number.log2_rounding_error = is_noise, error

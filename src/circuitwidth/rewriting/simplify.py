@@ -49,9 +49,12 @@ class Simplified(NamedTuple):
     has_snapped: bool = False  # whether a coefficient was taken for the simple fraction next to it
 
 
-def simplify(polynomial: Polynomial, level: str, snaps: bool = True) -> Simplified:
-    """Snapping lets rounded angles cancel. It is wrong for coefficients that are meant exactly."""
-    simplifier = _Simplifier(polynomial, snaps)
+def simplify(polynomial: Polynomial, level: str, snaps: bool = True, given: int = 0) -> Simplified:
+    """Snapping lets rounded angles cancel. It is wrong for coefficients that are meant exactly.
+
+    So many last symbols are `given`: they stand for values, and are neither summed nor solved for.
+    """
+    simplifier = _Simplifier(polynomial, snaps, given)
     simplifier.run(growth=None)
     if level == "full":
         # Steps that cost nothing come first, as they often make the dearer ones needless.
@@ -76,7 +79,8 @@ def _twice_the_sine(coefficient: Coefficient) -> Scaled:
 
 
 class _Simplifier:
-    def __init__(self, polynomial: Polynomial, snaps: bool) -> None:
+    def __init__(self, polynomial: Polynomial, snaps: bool, given: int) -> None:
+        self.summed = len(polynomial.symbols) - given
         self.snaps, self.has_snapped = snaps, False
         self.terms = dict(polynomial.terms)
         self.terms_of: dict[int, set[Term]] = {v: set() for v in range(len(polynomial.symbols))}
@@ -96,11 +100,11 @@ class _Simplifier:
         while self.queue and self.factor.mantissa and self.work_left > 0:
             y = self.queue.popleft()
             self.queued.discard(y)
-            if y in self.terms_of and len(self.terms_of[y]) <= _MOST_TERMS_OF_SUMMED:
+            if y < self.summed and y in self.terms_of and len(self.terms_of[y]) <= _MOST_TERMS_OF_SUMMED:
                 self.try_summing(y, growth)
 
     def sum_out_unused(self) -> None:
-        self.scale(Scaled(1, 2 * sum(not terms for terms in self.terms_of.values())))
+        self.scale(Scaled(1, 2 * sum(not terms and v < self.summed for v, terms in self.terms_of.items())))
 
     def enqueue(self, symbols: Iterable[int]) -> None:
         for v in symbols:
@@ -139,7 +143,7 @@ class _Simplifier:
     def sum_pendant(self, y: int, part: Term, linear: Coefficient, joint: Coefficient) -> None:
         if not reduced(2 * linear + joint):
             self.sum_alone([y], {part: reduced(-linear)}, linear)
-        elif len(part) == 1 and 1 in (linear, reduced(linear + joint)):
+        elif len(part) == 1 and part[0] < self.summed and 1 in (linear, reduced(linear + joint)):
             # The sum vanishes for one value of the other symbol, so it has the other value.
             added = self.substituted(part[0], [()] if linear == 1 else [], y)
             if added is not None:
@@ -157,7 +161,9 @@ class _Simplifier:
         if growth is None and (len(parts) > 2 or max(map(len, parts)) > 1):
             return
         in_products = {v for part in parts if len(part) > 1 for v in part}
-        solvable = [part[0] for part in parts if len(part) == 1 and part[0] not in in_products]
+        solvable = [
+            part[0] for part in parts if len(part) == 1 and part[0] < self.summed and part[0] not in in_products
+        ]
         for x in sorted(solvable, key=lambda v: len(self.terms_of[v]))[:2]:
             value = [part for part in parts if part != (x,)] + [()] * equals_one
             added = self.substituted(x, value, y)

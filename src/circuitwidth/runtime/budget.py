@@ -78,6 +78,10 @@ class Budget:
             self.report()
         return self.interrupted or now >= self.deadline or (self.parent is not None and self.parent.expired())
 
+    def tell(self, stage: str, outcome: str) -> None:
+        if self.explain:
+            self.explain(f"{stage:<12} {self.elapsed():8.3f} s  {outcome}")
+
     def step(self, method: str, reason: str) -> AbstractContextManager[None]:
         """Tells `explain` what ran, for how long and why, and the bounds after it."""
         return self._explained(method, reason, self.explain) if self.explain else _UNEXPLAINED

@@ -6,12 +6,13 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from multiprocessing import parent_process
 from typing import Any
 
 from circuitwidth.errors import InputError, missing_extra, quote
+from circuitwidth.runtime.machine import cores
 
 _CONNECT_SECONDS = 10
 _WATCH_EVERY = 1
@@ -56,10 +57,20 @@ def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {quote(address)}: {error}") from None
     try:
-        yield client.get_executor(pure=False), max(1, ClusterWatch(client.get_executor()).threads())
+        yield client.get_executor(pure=False), capacity(client.get_executor())[0]
     finally:
         with suppress(Exception):  # there may be nobody left to say goodbye to
             client.close(timeout=_WATCH_EVERY)
+
+
+def capacity(executor: Executor) -> tuple[int, int]:
+    """How many calls it runs at once, and how many of them share the memory of one process."""
+    watch = ClusterWatch(executor)
+    if watch.client is not None:
+        threads = watch.threads() or [1]
+        return sum(threads), max(threads)
+    workers = getattr(executor, "_max_workers", None) or cores()
+    return workers, workers if isinstance(executor, ThreadPoolExecutor) else 1
 
 
 class ClusterWatch:
@@ -70,10 +81,11 @@ class ClusterWatch:
         self.has_failed = False
         self._asked = self._seen_workers = time.monotonic()
 
-    def threads(self) -> int:
+    def threads(self) -> list[int]:
+        """Of each worker."""
         try:
             if self.client.status == "running":
-                return int(sum(self.client.nthreads(callback_timeout=_ANSWER_SECONDS).values()))
+                return list(self.client.nthreads(callback_timeout=_ANSWER_SECONDS).values())
         except Exception:  # a closed connection, a timeout or a cancelled call
             pass
         self.has_failed = True

@@ -2,10 +2,75 @@
 #pragma once
 
 #include <map>
+#include <memory>
+#include <optional>
+#include <string>
 
-#include "common/graph.hpp"
+#include "contraction/network.hpp"
+#include "contraction/step.hpp"
 
 namespace circuitwidth {
+
+// Trees that sum out one symbol at a time: in this order, or always the one that leaves the smallest tensor.
+// There is none if the tensors grow hopelessly large.
+std::optional<Tree> tree_in_order(const Network& network, const Symbols& order);
+std::optional<Tree> greedy_tree(const Network& network, std::uint64_t seed);
+
+constexpr int most_sliced = 62;
+
+// What a tree has to fit.
+struct Room {
+    int cap;               // indices of one tensor
+    std::size_t elements;  // of all tensors that exist at once
+    int least_sliced;      // so that there are slices to share out
+    double outputs;
+};
+
+struct Cooling {
+    int sweeps;
+    double first_beta, last_beta;
+    std::uint64_t seed;
+};
+
+// The result fits the room unless that takes more than `most_sliced` symbols. With no sweeps it is only sliced.
+Tree anneal(const Network& network, Tree tree, const Room& room, const Cooling& cooling, Poll& poll);
+
+struct Figures {
+    double cost, multiply_adds;  // over all slices and outputs
+    int largest;
+    double elements;
+};
+Figures figures_of(const Network& network, const Tree& tree, double outputs);
+
+// A leaf is its phase where all its symbols are 1, and 1 elsewhere. But if it has a product, it is 1 where that
+// symbol is the product of its others, and 0 elsewhere.
+struct Leaves {
+    std::vector<std::complex<double>> phases;
+    std::vector<double> errors;
+    Symbols products;
+};
+
+struct Arithmetic {
+    std::string entries;  // real, complex or wide
+    int modulus;          // for real entries, a prime below 2^21, or else 0
+    Gemm gemm;            // or none
+};
+
+// mantissa * 2^exponent, with an estimate of the mantissa's error. With none, the mantissa is whole and exact.
+struct Value {
+    std::complex<double> mantissa;
+    std::int64_t exponent;
+    double error;
+};
+
+class Runner {
+public:
+    virtual ~Runner() = default;
+    // The slices first..last-1, or nothing if the poll stopped it.
+    virtual std::vector<Value> run(const std::vector<int>& given, std::uint64_t first, std::uint64_t last, Poll& poll) = 0;
+    virtual double fraction_done() const = 0;
+};
+std::unique_ptr<Runner> make_runner(const Network& network, const Tree& tree, Leaves leaves, Arithmetic arithmetic, int threads);
 
 // The gap of a polynomial over F2 that is quadratic once its first `branched` symbols are fixed,
 // summed over the assignments first..last-1 of those: exponent e maps to the multiple of 2^e.

@@ -4,13 +4,11 @@
 // which only costs time. Threads never wait: a slot that is in use counts as a miss.
 #pragma once
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <climits>
-#include <new>
 
 #include "common/bits.hpp"
+#include "common/pages.hpp"
 
 namespace circuitwidth {
 
@@ -18,25 +16,8 @@ template <class Set>
 class Table {
 public:
     Table(std::size_t bytes, int words)
-        : stride_(words + 1), slots_(std::clamp<std::size_t>(bytes / (8 * stride_), 1, UINT32_MAX)) {
-        // Small tables come from the heap, to keep system calls out of easy instances.
-        if (this->bytes() <= 1 << 18) {
-            small_.resize(slots_ * stride_);
-            memory_ = small_.data();
-            return;
-        }
-        void* mapped = mmap(nullptr, this->bytes(), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        if (mapped == MAP_FAILED) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-        madvise(mapped, this->bytes(), MADV_HUGEPAGE);
-#endif
-        memory_ = static_cast<std::uint64_t*>(mapped);
-    }
-    ~Table() {
-        if (small_.empty()) munmap(memory_, bytes());
-    }
-    Table(const Table&) = delete;
-    Table& operator=(const Table&) = delete;
+        : stride_(words + 1), slots_(std::clamp<std::size_t>(bytes / (8 * stride_), 1, UINT32_MAX)),
+          pages_(slots_ * stride_ * 8), memory_(pages_.as<std::uint64_t>()) {}
 
     std::uint64_t* slot(const Set& set) const {
         std::uint64_t* found = memory_ + ((set.hash() >> 32) * slots_ >> 32) * stride_;
@@ -62,10 +43,9 @@ public:
 
 private:
     static constexpr std::uint64_t in_use = ~std::uint64_t{0};
-    std::size_t bytes() const { return slots_ * stride_ * 8; }
 
     std::size_t stride_, slots_;
-    std::vector<std::uint64_t> small_;
+    Pages pages_;
     std::uint64_t* memory_;
 };
 

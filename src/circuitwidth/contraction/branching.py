@@ -1,0 +1,80 @@
+"""Integer gaps by branching: fix a few symbols that leave no term of degree above 2.
+
+Each assignment of them leaves a quadratic form, whose gap takes polynomial time (as in Maslov and others, 2024).
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import chain
+from random import Random
+from typing import NamedTuple
+
+from circuitwidth import _kernel
+from circuitwidth.contraction.parts import Assignment, Part
+from circuitwidth.contraction.tasks import SumOfPieces, Tick
+from circuitwidth.model.terms import Term
+from circuitwidth.rewriting.scaled import Scaled
+from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.threads import run_together
+
+_MOST_BRANCHED = 62
+_MOST_FREE = 4096  # beyond it the rows are long, and the Clifford step does better
+_SECONDS_PER_WORD = 1e-9
+_WORDS_PER_FORM = 30
+_SECONDS_WORTH_THREADS = 0.002
+_NOISE = 1.5  # in terms; it breaks ties and near ties
+
+
+class Branching(NamedTuple):
+    """A task whose pieces are the assignments of the first `branched` symbols."""
+
+    summed: int
+    branched: int
+    terms: list[Term]
+
+    @classmethod
+    def of(cls, part: Part, random: Random) -> "Branching | None":
+        summed = part.summed
+        branched: list[int] = []
+        higher = [
+            own for term in part.polynomial.terms if len(term) > 2 and len(own := [v for v in term if v < summed]) > 2
+        ]
+        while higher and len(branched) < _MOST_BRANCHED and summed <= _MOST_FREE:
+            counts = Counter(chain.from_iterable(higher))
+            branched.append(chosen := max(counts, key=lambda v: counts[v] + _NOISE * random.random()))
+            higher = [rest for term in higher if len(rest := [v for v in term if v != chosen]) > 2]
+        if higher or summed > _MOST_FREE:
+            return None
+        order = dict.fromkeys([*branched, *range(len(part.polynomial.symbols))])
+        number = {v: index for index, v in enumerate(order)}
+        return cls(summed, len(branched), [tuple([number[v] for v in term]) for term in part.polynomial.terms])
+
+    @property
+    def pieces(self) -> int:
+        return 1 << self.branched
+
+    @property
+    def seconds(self) -> float:
+        free = self.summed - self.branched
+        return self.pieces * (_WORDS_PER_FORM + free**2 * (1 + free // 64) / 3) * _SECONDS_PER_WORD
+
+    def __repr__(self) -> str:
+        return f"2^{self.branched} quadratic forms on {self.summed - self.branched} symbols"
+
+    @contextmanager
+    def started(self, threads: int) -> Iterator[SumOfPieces]:
+        yield partial(self._sum_of, threads)
+
+    def _sum_of(self, threads: int, assignment: Assignment, first: int, last: int, tick: Tick) -> Scaled:
+        summed, terms = self.summed, self.terms
+        if assignment:
+            present = (term for term in terms if all(assignment[v - summed] for v in term if v >= summed))
+            terms = [tuple([v for v in term if v < summed]) for term in present]
+        share = -(-(last - first) // (threads if self.seconds > _SECONDS_WORTH_THREADS else 1))
+        budget = Budget(float("inf"), 0)
+        gaps = partial(_kernel.quadratic_gaps, summed, self.branched, terms)
+        jobs = [partial(gaps, start, min(last, start + share), budget.expired) for start in range(first, last, share)]
+        sums = run_together(jobs, budget)
+        return Scaled(sum(multiple << exponent for multiples in sums for exponent, multiple in multiples.items()))

@@ -1,0 +1,59 @@
+"""A polynomial to sum, some of whose symbols may be given instead: the bits of the outputs that are asked for."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from circuitwidth.model.polynomial import Polynomial
+from circuitwidth.model.terms import Terms
+
+Assignment = tuple[int, ...]  # of a part's given symbols
+
+
+class Part(NamedTuple):
+    polynomial: Polynomial  # its given symbols are its last
+    places: Sequence[int] = ()  # the bit of an output that each of them stands for
+
+    @classmethod
+    def of(cls, polynomial: Polynomial, place_of: Mapping[str, int]) -> "Part":
+        names = polynomial.symbols[-len(place_of) :] if place_of else ()
+        return cls(polynomial, [place_of[name] for name in names if name in place_of])
+
+    @property
+    def summed(self) -> int:
+        return len(self.polynomial.symbols) - len(self.places)
+
+    @property
+    def is_integral(self) -> bool:
+        return all(coefficient == 1 for coefficient in self.polynomial.terms.values())
+
+    def assignment(self, output: int) -> Assignment:
+        return tuple([output >> place & 1 for place in self.places])
+
+    def components(self) -> Iterator["Part"]:
+        """Its gap is the product of theirs. Given symbols join nothing, and the constant is left out."""
+        summed, names = self.summed, self.polynomial.symbols
+        leader = list(range(summed + 1))  # the last one leads the terms with no summed symbol
+
+        def find(v: int) -> int:
+            while leader[v] != v:
+                leader[v] = leader[leader[v]]
+                v = leader[v]
+            return v
+
+        for term in self.polynomial.terms:
+            for v in term[1:]:
+                if v < summed:
+                    leader[find(v)] = find(term[0])
+        groups: dict[int, Terms] = {find(v): {} for v in range(summed)}
+        for term, coefficient in self.polynomial.terms.items():
+            if term:
+                groups.setdefault(find(min(term[0], summed)), {})[term] = coefficient
+        for root, terms in groups.items():
+            symbols = sorted({v for term in terms for v in term}) or [root]
+            if len(symbols) < len(names):
+                number = {v: own for own, v in enumerate(symbols)}
+                terms = {tuple([number[v] for v in term]): coefficient for term, coefficient in terms.items()}
+            yield Part(
+                Polynomial([names[v] for v in symbols], terms),
+                [self.places[v - summed] for v in symbols if v >= summed],
+            )

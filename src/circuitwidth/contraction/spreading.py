@@ -1,0 +1,131 @@
+"""Running a task's pieces on any `concurrent.futures` executor.
+
+A call carries only a key and a range. A worker that does not know the key says so and is sent the task, which it
+keeps, with what its pieces share, until it has been idle for a while. A call that fails is tried again, so a lost
+worker costs only its own calls.
+"""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from contextlib import ExitStack
+from typing import Any, NamedTuple
+
+from circuitwidth.contraction.parts import Assignment
+from circuitwidth.contraction.tasks import SumOfPieces, Task, Tick, pieces_per_call
+from circuitwidth.errors import InputError
+from circuitwidth.rewriting.scaled import Scaled
+from circuitwidth.runtime.executors import ClusterWatch
+
+_SECONDS_PER_CALL = 0.5  # far above a scheduler's delay, and little to lose or to wait for
+_CALLS_PER_WORKER = 2  # one runs while the next is on its way
+_TRIES = 4
+_IDLE_SECONDS = 5
+
+
+class _Call(NamedTuple):
+    output: int
+    first: int
+    last: int
+    failures: int = 0
+    carries_task: bool = False
+
+
+def run_on(executor: Executor, workers: int, task: Task, assignments: Sequence[Assignment], tick: Tick) -> list[Scaled]:
+    key, watch = os.urandom(16).hex(), ClusterWatch(executor)
+    share = task.seconds * len(assignments) / (_CALLS_PER_WORKER * workers)
+    stride = pieces_per_call(task, min(_SECONDS_PER_CALL, share))
+    fresh: Iterator[_Call] = (
+        _Call(output, first, min(task.pieces, first + stride))
+        for output in range(len(assignments))
+        for first in range(0, task.pieces, stride)
+    )
+    again: deque[_Call] = deque()
+    running: dict[Future[Scaled | None], _Call] = {}
+    sums, done = [Scaled(0)] * len(assignments), 0
+    try:
+        while True:
+            while len(running) < _CALLS_PER_WORKER * workers and (
+                call := again.popleft() if again else next(fresh, None)
+            ):
+                arguments = key, task if call.carries_task else None, assignments[call.output], call.first, call.last
+                running[_submitted(executor, watch, arguments)] = call
+            if not running:
+                return sums
+            wait(running, timeout=0.1, return_when=FIRST_COMPLETED)
+            for future in [future for future in running if future.done()]:
+                call = running.pop(future)
+                try:
+                    value = future.result()
+                except Exception as error:
+                    watch.check(now=True)
+                    if call.failures + 1 == _TRIES:
+                        raise InputError(f"a slice failed on {_TRIES} tries: {type(error).__name__}: {error}") from None
+                    again.append(call._replace(failures=call.failures + 1))
+                    continue
+                if value is None:
+                    again.append(call._replace(carries_task=True))
+                else:
+                    sums[call.output], done = sums[call.output].plus(value), done + call.last - call.first
+            watch.check()
+            tick(done / (task.pieces * len(assignments)))
+    finally:
+        for future in () if watch.has_failed else running:
+            future.cancel()
+
+
+def _submitted(executor: Executor, watch: ClusterWatch, arguments: tuple[Any, ...]) -> Future[Scaled | None]:
+    try:
+        return executor.submit(_work, *arguments)
+    except BrokenExecutor:  # a process pool does not survive the death of a worker, so the rest is done here
+        future: Future[Scaled | None] = Future()
+        future.set_result(_work(*arguments))
+        return future
+    except Exception:
+        watch.check(now=True)
+        raise
+
+
+class _Shelf:
+    """What a worker process keeps of one task: the task, and a runner for each thread that has needed one."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.idle: list[SumOfPieces] = []
+        self.stack = ExitStack()
+        self.timer: threading.Timer | None = None
+
+
+_SHELVES: dict[str, _Shelf] = {}
+_LOCK = threading.Lock()
+
+
+def _work(key: str, task: Task | None, assignment: Assignment, first: int, last: int) -> Scaled | None:
+    with _LOCK:
+        if key not in _SHELVES:
+            if task is None:
+                return None
+            for other in _SHELVES.values():  # the memory limit is for one task at a time
+                other.idle.clear()
+                other.stack.close()
+            _SHELVES[key] = _Shelf(task)
+        shelf = _SHELVES[key]
+        if shelf.timer:
+            shelf.timer.cancel()
+        sum_of = shelf.idle.pop() if shelf.idle else shelf.stack.enter_context(shelf.task.started(1))
+    value = sum_of(assignment, first, last, lambda _: None)
+    with _LOCK:
+        shelf.idle.append(sum_of)
+        if shelf.timer:
+            shelf.timer.cancel()
+        shelf.timer = threading.Timer(_IDLE_SECONDS, _forget, [key])
+        shelf.timer.daemon = True
+        shelf.timer.start()
+    return value
+
+
+def _forget(key: str) -> None:
+    with _LOCK:
+        _SHELVES.pop(key, None)

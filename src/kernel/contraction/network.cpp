@@ -1,0 +1,148 @@
+#include "contraction/network.hpp"
+
+#include <cmath>
+#include <map>
+#include <set>
+
+namespace circuitwidth {
+
+Shapes::Shapes(const Network& network, const Tree& tree, double outputs)
+    : repeats(std::ldexp(outputs, static_cast<int>(std::min<std::size_t>(tree.sliced.size(), 500)))) {
+    const int leaves = network.size(), nodes = 2 * leaves - 1;
+    if (static_cast<int>(tree.pairs.size()) != leaves - 1) throw std::invalid_argument("the tree is incomplete");
+    std::vector<char> is_fixed(network.symbols, true), is_used(nodes);
+    std::fill_n(is_fixed.begin(), network.summed, false);
+    for (int v : tree.sliced) is_fixed.at(v) = true;
+    indices.resize(nodes), involved.resize(nodes), varies.resize(nodes);
+    std::vector<std::vector<int>> counts(nodes);  // of the leaves below that hold each index
+    for (int leaf = 0; leaf < leaves; ++leaf) {
+        for (int v : network.leaves[leaf])
+            if (is_fixed[v]) varies[leaf] = true;
+            else indices[leaf].push_back(v);
+        counts[leaf].assign(indices[leaf].size(), 1);
+    }
+    for (int node = leaves; node < nodes; ++node) {
+        const auto [left, right] = tree.pairs[node - leaves];
+        for (int child : {left, right})
+            if (child < 0 || child >= node || is_used[child]++) throw std::invalid_argument("this is not a tree");
+        const Symbols &a = indices[left], &b = indices[right];
+        indices[node].reserve(a.size() + b.size()), counts[node].reserve(a.size() + b.size());
+        for (std::size_t i = 0, j = 0; i < a.size() || j < b.size(); ++involved[node]) {
+            const int v = j == b.size() || (i < a.size() && a[i] < b[j]) ? a[i] : b[j];
+            int count = 0;
+            if (i < a.size() && a[i] == v) count += counts[left][i++];
+            if (j < b.size() && b[j] == v) count += counts[right][j++];
+            if (count < network.uses[v]) indices[node].push_back(v), counts[node].push_back(count);
+        }
+        varies[node] = varies[left] || varies[right];
+        counts[left] = counts[right] = {};
+    }
+}
+
+namespace {
+
+double entries(std::size_t indices) { return std::ldexp(1.0, static_cast<int>(std::min<std::size_t>(indices, 400))); }
+
+// Best fit, with free neighbours joined.
+class Arena {
+public:
+    std::size_t end = 0;
+
+    std::size_t take(std::size_t size) {
+        if (const auto fit = by_size_.lower_bound({size, 0}); fit != by_size_.end()) {
+            const auto [length, start] = *fit;
+            remove(start);
+            if (length > size) insert(start + size, length - size);
+            return start;
+        }
+        std::size_t start = end;
+        if (!by_start_.empty() && by_start_.rbegin()->first + by_start_.rbegin()->second == end)
+            remove(start = by_start_.rbegin()->first);
+        end = start + size;
+        return start;
+    }
+
+    void give_back(std::size_t start, std::size_t size) {
+        if (by_start_.count(start + size)) size += remove(start + size);
+        if (auto before = by_start_.lower_bound(start); before != by_start_.begin())
+            if (--before; before->first + before->second == start) size += remove(start = before->first);
+        insert(start, size);
+    }
+
+private:
+    void insert(std::size_t start, std::size_t size) { by_start_[start] = size, by_size_.insert({size, start}); }
+    std::size_t remove(std::size_t start) {
+        const std::size_t size = by_start_[start];
+        by_start_.erase(start), by_size_.erase({size, start});
+        return size;
+    }
+
+    std::map<std::size_t, std::size_t> by_start_;
+    std::set<std::pair<std::size_t, std::size_t>> by_size_;
+};
+
+}  // namespace
+
+double Shapes::cost_of(int node) const {
+    const double once = entries(involved[node]) + cost_per_element * entries(indices[node].size()) + cost_per_step;
+    return varies[node] ? once * repeats : once;
+}
+
+double Shapes::cost() const {
+    double total = 0;
+    for (std::size_t node = (indices.size() + 1) / 2; node < indices.size(); ++node) total += cost_of(node);
+    return total;
+}
+
+double Shapes::multiply_adds() const {
+    double total = 0;
+    for (std::size_t node = (indices.size() + 1) / 2; node < indices.size(); ++node)
+        total += entries(involved[node]) * (varies[node] ? repeats : 1);
+    return total;
+}
+
+int Shapes::largest() const {
+    std::size_t most = 0;
+    for (const Symbols& own : indices) most = std::max(most, own.size());
+    return static_cast<int>(most);
+}
+
+Placement::Placement(const Network& network, const Tree& tree, const Shapes& shapes) : offset(shapes.indices.size()) {
+    if (shapes.largest() > most_indices) throw std::invalid_argument("a tensor is too large");
+    const int leaves = network.size(), nodes = 2 * leaves - 1;
+    const auto size = [&](int node) { return std::size_t{1} << shapes.indices[node].size(); };
+    // The child that needs more room beyond its own result goes first (Sethi and Ullman).
+    std::vector<std::size_t> need(nodes);
+    auto children = tree.pairs;
+    for (int node = 0; node < nodes; ++node) {
+        need[node] = size(node);
+        if (node < leaves) continue;
+        auto& [first, second] = children[node - leaves];
+        if (need[first] - size(first) < need[second] - size(second)) std::swap(first, second);
+        need[node] = std::max({need[first], size(first) + need[second], size(first) + size(second) + size(node)});
+    }
+    for (std::vector<int> waiting{nodes - 1}; !waiting.empty();) {
+        const int node = order.emplace_back(waiting.back());
+        waiting.pop_back();
+        if (node >= leaves) waiting.insert(waiting.end(), {children[node - leaves].first, children[node - leaves].second});
+    }
+    std::reverse(order.begin(), order.end());
+    first_varying =
+        std::stable_partition(order.begin(), order.end(), [&](int node) { return !shapes.varies[node]; }) - order.begin();
+
+    // Small tensors have an arena of their own, so that they do not cut the large ones' room into pieces.
+    constexpr std::size_t large = 1 << 10;
+    Arena arenas[2];
+    for (int node : order) {
+        offset[node] = arenas[size(node) < large].take(size(node));
+        if (node < leaves) continue;
+        for (int child : {children[node - leaves].first, children[node - leaves].second})
+            if (shapes.varies[child] == shapes.varies[node])
+                arenas[size(child) < large].give_back(offset[child], size(child));
+    }
+    for (int node : order)
+        if (size(node) < large) offset[node] += arenas[0].end;
+    elements = arenas[0].end + arenas[1].end;
+}
+
+}  // namespace circuitwidth

@@ -28,7 +28,7 @@ def with_aer(method: str, circuit: QuantumCircuit) -> complex:
     return complex(simulator.run(runnable, shots=1).result().data()["amplitudes"][0])
 
 
-def with_quimb(optimize: str, circuit: QuantumCircuit) -> complex:
+def with_quimb(optimize: object, circuit: QuantumCircuit) -> complex:
     import quimb.tensor
 
     network = quimb.tensor.Circuit(circuit.num_qubits)
@@ -47,11 +47,15 @@ SIMULATORS = {
 }
 
 
-def main(name: str, path: str) -> None:
+def load(path: str) -> QuantumCircuit:
     extra = [
         qasm2.CustomInstruction(gate().name, 0, gate().num_qubits, gate, builtin=True) for gate in (CCZGate, iSwapGate)
     ]
-    circuit = qasm2.load(path, custom_instructions=[*qasm2.LEGACY_CUSTOM_INSTRUCTIONS, *extra])
+    return qasm2.load(path, custom_instructions=[*qasm2.LEGACY_CUSTOM_INSTRUCTIONS, *extra])
+
+
+def main(name: str, path: str) -> None:
+    circuit = load(path)
     small = qasm2.loads('include "qelib1.inc"; qreg q[2]; h q; t q; cz q[0], q[1]; t q; h q;')
     SIMULATORS[name](small)  # loads the modules
     times: list[float] = []

@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from fractions import Fraction
 from pathlib import Path
 
+import pytest
+
 import circuitwidth as cw
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.runtime.budget import Budget
@@ -243,3 +245,15 @@ def dask_cluster(folder, workers):
         for process in processes:
             process.kill()
             process.wait()
+
+
+def sparse_cases(seed, count):
+    rng = random.Random(seed)
+    for _ in range(count):
+        density = {0: 0.3, 1: rng.random(), 2: rng.uniform(0.1, 0.5), 3: rng.choice([0, 0.03, 0.1])}
+        yield random_polynomial(rng, rng.randint(1, 8), rng.choice([(1,), (1, 1, 1, 0.5, 1.5), MIXED]), density)
+
+
+def same(expected):
+    """Brute force itself leaves noise where the gap is 0."""
+    return pytest.approx(expected, rel=1e-10, abs=0) if abs(expected) > 1e-10 else pytest.approx(0, abs=1e-12)

@@ -27,7 +27,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 LAYERS = ["errors", "limits", "_kernel", "runtime", "model", "rewriting", "formats", "search", "paper", "hardness"]
 LAYERS += ["contraction", "checking", "draw", "api", "batches", "cli"]
 SOLVERS = {"search", "paper", "contraction"}
-BARRED = {"formats": {"rewriting"}, "checking": SOLVERS, "draw": SOLVERS}
+BARRED = {"formats": {"rewriting"}, "checking": SOLVERS, "draw": SOLVERS, "contraction": {"search", "paper"}}
 MODULES = {
     ".".join(path.relative_to(SOURCE).with_suffix("").parts).removesuffix(".__init__"): path
     for path in SOURCE.rglob("*.py")

@@ -105,8 +105,8 @@ def main() -> None:
                 if (fault := (place.filename, place.lineno)) not in faults:
                     faults.add(fault)
                     print(f"{name}: {error!r:.100} at {place.name}, line {place.lineno}, on {text!r:.600}", flush=True)
+            signal.alarm(0)
         print(f"{name}: {tried:,} texts", flush=True)
-    signal.alarm(0)
     sys.exit(bool(faults))
 
 

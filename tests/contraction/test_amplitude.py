@@ -12,80 +12,28 @@ from qiskit.providers.basic_provider import BasicSimulator
 from qiskit.quantum_info import Operator, Statevector
 
 import circuitwidth as cw
-from circuitwidth.contraction import evaluate, plans
-from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.rewriting.hadamard_test import mean_and_error
-from circuitwidth.rewriting.scaled import Scaled
-from circuitwidth.rewriting.simplify import LEVELS, simplify
 
-from reference import EXAMPLES, MIXED, brute_gap, budget, command, from_graph, planted, random_polynomial
-
-
-def sparse_cases(seed, count):
-    rng = random.Random(seed)
-    for _ in range(count):
-        density = {0: 0.3, 1: rng.random(), 2: rng.uniform(0.1, 0.5), 3: rng.choice([0, 0.03, 0.1])}
-        yield random_polynomial(rng, rng.randint(1, 8), rng.choice([(1,), (1, 1, 1, 0.5, 1.5), MIXED]), density)
-
-
-@pytest.mark.parametrize("level", LEVELS)
-def test_simplifying_keeps_the_gap_and_adds_no_terms(level):
-    removed = 0
-    for polynomial in sparse_cases(level, 2000):
-        smaller, factor, _ = simplify(polynomial, level)
-        assert complex(factor) * brute_gap(smaller) == pytest.approx(brute_gap(polynomial), abs=1e-9), str(polynomial)
-        assert len(smaller.terms.keys() - {()}) <= len(polynomial.terms)
-        removed += len(polynomial.symbols) - len(smaller.symbols)
-    assert removed > 2000
-
-
-@pytest.mark.parametrize(
-    "text", ["symbols: a", "y*(a + b*c) + a*b/4 + b*c", "y/2 + y*a + y*b", "y/4 + 3/2*x*y + x/8", "y + x*y/4 + x/8"]
+from reference import (
+    EXAMPLES,
+    MIXED,
+    brute_gap,
+    command,
+    from_graph,
+    random_polynomial,
+    same,
+    sparse_cases,
 )
-def test_each_rule_removes_a_symbol(text):
-    polynomial = cw.Polynomial.parse(text)
-    assert len(simplify(polynomial, "full").polynomial.symbols) < len(polynomial.symbols)
 
 
 def test_gaps_match_brute_force():
     for polynomial in sparse_cases("gap", 600):
         value = cw.gap(polynomial)
-        assert value == pytest.approx(brute_gap(polynomial), abs=1e-9)
+        assert value == same(brute_gap(polynomial))
         assert isinstance(value, int) == (set(polynomial.terms.values()) <= {1})
 
 
-def by_plan(polynomial, plan, threads=1):
-    factors = []
-    run = evaluate._branch if plan.method == "branching" else evaluate._eliminate
-    assert list(run(polynomial, plan, factors, budget(threads=threads)))[-1] == 1
-    total = Scaled()
-    for factor in factors:
-        total = total.times(factor)
-    return total.mantissa << total.halves // 2 if isinstance(total.mantissa, int) else complex(total)
-
-
-def every_plan(polynomial):
-    graph, integral = ConnectionGraph.of(polynomial), plans.is_integral(polynomial)
-    candidates = plans._candidates(polynomial, graph, integral, budget(0.02))
-    return [plan for _, plan in zip(range(4), candidates, strict=False) if plan]
-
-
-def test_every_plan_alone_matches_brute_force():
-    rng = random.Random(0)
-    for index in range(300):
-        polynomial = random_polynomial(rng, rng.randint(1, 9), MIXED if index % 2 else (1,))
-        for plan in every_plan(polynomial):
-            assert by_plan(polynomial, plan) == pytest.approx(brute_gap(polynomial), abs=1e-9)
-
-
-@pytest.mark.parametrize("size", [63, 66, 70, 127, 131, 135, 400])
-def test_plans_agree_exactly_on_large_integers(size):
-    polynomial = planted(random.Random(size), 5, size, cubic=6 / size)
-    values = {by_plan(polynomial, plan._replace(seconds=1), threads=2) for plan in every_plan(polynomial)}
-    assert values == {cw.gap(polynomial)}
-
-
-def test_wide_tables_agree_with_a_state_vector():
+def test_wide_tensors_agree_with_a_state_vector():
     polynomial = random_polynomial(random.Random(0), 18, MIXED, {1: 1, 2: 0.9, 3: 0.01})
     result = cw.solve(polynomial)
     assert cw.gap(polynomial) == pytest.approx(2**result.log2_scale * Statevector(result.circuit.to_qiskit()).data[0])
@@ -120,9 +68,7 @@ def test_amplitudes_between_any_basis_states():
         matrix = Operator(circuit).data
         for _ in range(4):
             before, after = rng.randrange(1 << qubits), rng.randrange(1 << qubits)
-            assert cw.amplitude(circuit, f"{before:0{qubits}b}", after) == pytest.approx(
-                matrix[after, before], abs=1e-9
-            )
+            assert cw.amplitude(circuit, f"{before:0{qubits}b}", after) == same(matrix[after, before])
 
 
 @pytest.mark.parametrize("state", ["1", "012", 8, -1])
@@ -133,10 +79,8 @@ def test_a_bad_basis_state_is_refused(state):
 
 def test_a_job_past_the_limits_is_refused_with_its_needs():
     dense = from_graph(nx.complete_graph(70), not_links=1)
-    with pytest.raises(cw.InputError, match=r"width 70 and would need 2\^\d+ bytes"):
-        cw.gap(dense)
-    with pytest.raises(cw.InputError, match=r"width 21 and would need \d+ MB"):
-        cw.gap(from_graph(nx.complete_graph(22), not_links=1), memory_limit=10, time_limit=1)
+    with pytest.raises(cw.InputError, match=r"multiply-adds in [\d,]+ slices.* and about [\d.e+]+ s; the limits"):
+        cw.gap(dense, time_limit=2)
 
 
 def test_simplifying_shrinks_a_reversible_circuit():
@@ -149,9 +93,7 @@ def test_the_test_circuit_measures_the_real_part():
         found = cw.estimate(polynomial, 1, seed=0, simplify=index % 2)
         zero, one = Statevector(found.circuit.to_qiskit()).probabilities([0])
         expected = brute_gap(polynomial).real
-        assert found.error == 0 == round(expected, 9) or 2**found.log2_scale * (zero - one) == pytest.approx(
-            expected, abs=1e-9
-        )
+        assert found.error == 0 == round(expected, 9) or 2**found.log2_scale * (zero - one) == same(expected)
 
 
 @pytest.mark.parametrize("share", [0.5, 0.9, 0.999])

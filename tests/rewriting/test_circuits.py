@@ -18,7 +18,7 @@ from circuitwidth.api.sources import as_circuit
 from circuitwidth.model.qiskit_bridge import to_qiskit
 from circuitwidth.rewriting.synthesis import matrix_from, prepare_state, synthesise
 
-from reference import EXAMPLES, MIXED, random_polynomial, unitary
+from reference import EXAMPLES, MIXED, random_polynomial, same, unitary
 
 HEADER = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'
 HEADER_3 = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
@@ -73,7 +73,7 @@ def test_random_circuits_keep_their_amplitude_through_the_narrow_circuit():
         assert result.width <= result.input_qubits == circuit.num_qubits
         narrow = Statevector(qasm2.loads(result.circuit.to_qasm())).data[0] if result.width else 1
         scale = 0 if result.log2_scale is None else 2**result.log2_scale * cmath.exp(1j * result.phase)
-        assert scale * narrow == pytest.approx(Statevector(circuit).data[0], abs=1e-9)
+        assert scale * narrow == same(Statevector(circuit).data[0])
         assert cw.verify(circuit, result)
 
 

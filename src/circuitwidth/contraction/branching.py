@@ -3,6 +3,7 @@
 Each assignment of them leaves a quadratic form, whose gap takes polynomial time (as in Maslov and others, 2024).
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -27,6 +28,10 @@ _SECONDS_WORTH_THREADS = 0.002
 _NOISE = 1.5  # in terms; it breaks ties and near ties
 
 
+def _seconds_per_form(free: int) -> float:
+    return (_WORDS_PER_FORM + free**2 * (1 + free // 64) / 3) * _SECONDS_PER_WORD
+
+
 class Branching(NamedTuple):
     """A task whose pieces are the assignments of the first `branched` symbols."""
 
@@ -35,15 +40,21 @@ class Branching(NamedTuple):
     terms: list[Term]
 
     @classmethod
-    def of(cls, part: Part, random: Random) -> "Branching | None":
+    def of(cls, part: Part, random: Random, most_seconds: float) -> "Branching | None":
+        """None as soon as it is clear that it would take longer."""
         summed = part.summed
+        most = min(_MOST_BRANCHED, math.log2(max(1, most_seconds / _seconds_per_form(max(0, summed - _MOST_BRANCHED)))))
         branched: list[int] = []
         higher = [
             own for term in part.polynomial.terms if len(term) > 2 and len(own := [v for v in term if v < summed]) > 2
         ]
-        while higher and len(branched) < _MOST_BRANCHED and summed <= _MOST_FREE:
+        while higher and summed <= _MOST_FREE:
             counts = Counter(chain.from_iterable(higher))
-            branched.append(chosen := max(counts, key=lambda v: counts[v] + _NOISE * random.random()))
+            highest = max(counts.values())
+            if len(branched) + len(higher) / highest > most:
+                return None
+            close = (v for v, count in counts.items() if count + _NOISE > highest)
+            branched.append(chosen := max(close, key=lambda v: counts[v] + _NOISE * random.random()))
             higher = [rest for term in higher if len(rest := [v for v in term if v != chosen]) > 2]
         if higher or summed > _MOST_FREE:
             return None
@@ -57,8 +68,7 @@ class Branching(NamedTuple):
 
     @property
     def seconds(self) -> float:
-        free = self.summed - self.branched
-        return self.pieces * (_WORDS_PER_FORM + free**2 * (1 + free // 64) / 3) * _SECONDS_PER_WORD
+        return self.pieces * _seconds_per_form(self.summed - self.branched)
 
     def __repr__(self) -> str:
         return f"2^{self.branched} quadratic forms on {self.summed - self.branched} symbols"

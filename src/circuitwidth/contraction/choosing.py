@@ -6,6 +6,7 @@ beside the plan, and planning goes on only while it costs little beside the plan
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
 from random import Random
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from circuitwidth.runtime.budget import Budget
 
 _SECONDS_PER_SIMPLIFIED_TERM = 2e-4
 _SECONDS_PER_CLIFFORD_SYMBOL = 3e-5
+_SECONDS_PER_PLANNED_TERM = 2e-5
 _SECONDS_PER_SWEPT_TERM = 5e-6
 _SECONDS_PER_BRANCHING_TERM = 2e-5
 _SECONDS_FOR_A_LAYOUT = 0.3
@@ -69,6 +71,9 @@ def split(polynomial: Polynomial, factor: Scaled, setting: Setting) -> tuple[Sca
 
 
 def choose(part: Part, setting: Setting, rewritings: Sequence[str] = ("clifford", "full")) -> Choice:
+    search = _Search(part, setting)
+    if search.has_quick_branching():
+        return Choice(Scaled(), [Job(part, search.branching, search.room, search.branching_seconds)])
     kept = outside_clifford_terms(part.polynomial) | set(range(part.summed, len(part.polynomial.symbols)))
     costs = {"full": len(part.polynomial.terms) * _SECONDS_PER_SIMPLIFIED_TERM} if "full" in rewritings else {}
     if "clifford" in rewritings and 2 * len(kept) <= len(part.polynomial.symbols):
@@ -76,7 +81,6 @@ def choose(part: Part, setting: Setting, rewritings: Sequence[str] = ("clifford"
             return _chosen(*_rewritten(part, "clifford", kept, setting), setting, ())
         costs["clifford"] = part.summed * _SECONDS_PER_CLIFFORD_SYMBOL
 
-    search = _Search(part, setting)
     greedy_cost = search.planner.best.cost if search.planner.best else math.inf
     for spent in search.steps():
         for name in [name for name, cost in costs.items() if cost <= spent / 2 and cost < search.seconds]:
@@ -102,10 +106,11 @@ def _rewritten(part: Part, name: str, kept: set[int], setting: Setting) -> tuple
 
 
 def _chosen(factor: Scaled, parts: list[Part], setting: Setting, rewritings: Sequence[str]) -> Choice:
-    jobs = []
+    jobs: list[Job] = []
     for part in parts:
         own = choose(part, setting, rewritings)
-        factor, jobs = factor.times(own.factor), jobs + own.jobs
+        factor = factor.times(own.factor)
+        jobs += own.jobs
     return Choice(factor, jobs)
 
 
@@ -117,24 +122,39 @@ class _Search:
         self.started = setting.budget.elapsed()
         outputs = len({part.assignment(output) for output in setting.outputs})
         self.room = setting.room._replace(outputs=outputs, entry_bytes=8 if part.is_integral else 16)
-        self.planner = Planner(Network.of(part, setting.has_rounded_angles), self.room, setting.budget)
         self.branching: Branching | None = None
-        self._random = Random(0)
+
+    @cached_property
+    def planner(self) -> Planner:
+        return Planner(Network.of(self.part, self.setting.has_rounded_angles), self.room, self.setting.budget)
+
+    @cached_property
+    def _random(self) -> Random:
+        return Random(0)
+
+    def has_quick_branching(self) -> bool:
+        """Whether it takes less time than even the first tree."""
+        first_tree = len(self.part.polynomial.terms) * _SECONDS_PER_PLANNED_TERM
+        self._branch(first_tree)
+        return self.branching_seconds <= first_tree
 
     @property
     def seconds(self) -> float:
-        return min(self.planner.seconds, self._branching_seconds())
+        return min(self.planner.seconds, self.branching_seconds)
 
-    def _branching_seconds(self) -> float:
+    @property
+    def branching_seconds(self) -> float:
         return self.branching.seconds * self.room.outputs / self.room.threads if self.branching else math.inf
 
     def rough_cost(self) -> float:
-        self._branch()
+        self._branch(self.planner.seconds)
         by_branching = self.branching.seconds / SECONDS_PER_COST if self.branching else math.inf
         return min(by_branching, self.planner.best.cost if self.planner.best else math.inf)
 
-    def _branch(self) -> None:
-        found = Branching.of(self.part, self._random) if self.part.is_integral else None
+    def _branch(self, most_seconds: float) -> None:
+        found = (
+            Branching.of(self.part, self._random, most_seconds * self.room.threads) if self.part.is_integral else None
+        )
         if found and (self.branching is None or found.branched < self.branching.branched):
             self.branching = found
 
@@ -143,7 +163,7 @@ class _Search:
         planner, budget, terms = self.planner, self.setting.budget, len(self.part.polynomial.terms)
         most = _SHARE_OF_THE_LIMIT * budget.remaining()
         if self.seconds > terms * _SECONDS_PER_BRANCHING_TERM:
-            self._branch()
+            self._branch(self.seconds)
         if self.seconds > terms * _SECONDS_PER_SWEPT_TERM / _PLANNING_SHARE:
             planner.try_order(range(self.part.summed))
         has_tried_a_layout = False
@@ -157,8 +177,8 @@ class _Search:
             if spent > _SECONDS_FOR_A_LAYOUT and not has_tried_a_layout:
                 has_tried_a_layout = self._try_a_layout()
             planner.anneal(allowed)
-            if self.branching and self._branching_seconds() < _GAIN_WORTH_A_REWRITING * planner.seconds:
-                self._branch()
+            if self.branching and self.branching_seconds < _GAIN_WORTH_A_REWRITING * planner.seconds:
+                self._branch(self.seconds)
         if planner.best is None:
             self._try_a_layout()
         if self.seconds > budget.remaining():
@@ -176,6 +196,7 @@ class _Search:
             planner.room = self.room._replace(
                 least_slices=-(-_SLICES_PER_WORKER * self.room.threads // self.room.outputs)
             )
-        planner.finish()
-        way = self.branching if self._branching_seconds() < planner.seconds else planner.best
+        if self.branching_seconds > planner.unsliced_seconds:
+            planner.finish()
+        way = self.branching if self.branching_seconds < planner.seconds else planner.best
         return Job(self.part, way, self.room, self.seconds)

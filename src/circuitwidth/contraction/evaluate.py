@@ -28,12 +28,12 @@ _MOST_WIDE_MULTIPLY_ADDS = 2e7  # about a second
 _WIDE_PER_LEAF = 100  # and no longer than it took to read the input
 _SECONDS_TO_START_A_STEP = 3e-6
 _WIDE_ENTRY_BYTES = 32
-_ESTIMATE_SLACK = 2  # a job is started unless its estimate is this far over the limit; then its own pace decides
+_ESTIMATE_SLACK = 2  # estimates are rough; up to this far over the limit, a job's own pace decides
 _SECONDS_TO_JUDGE_THE_PACE = 3
 
 
 class Question(NamedTuple):
-    """The polynomial's last symbols may be given: each is one bit of the outputs, and there is a gap for each output."""
+    """The polynomial's last symbols may be given: each is a bit of the outputs, and each output has its gap."""
 
     polynomial: Polynomial
     has_rounded_angles: bool  # so coefficients that nearly cancel are meant to

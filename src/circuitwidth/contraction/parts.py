@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from circuitwidth.model.polynomial import Polynomial
+from circuitwidth.model.polynomial import Polynomial, without_constant
 from circuitwidth.model.terms import Terms
 
 Assignment = tuple[int, ...]  # of a part's given symbols
@@ -42,9 +42,12 @@ class Part(NamedTuple):
 
         for term in self.polynomial.terms:
             for v in term[1:]:
-                if v < summed:
+                if v < summed and leader[v] != leader[term[0]]:
                     leader[find(v)] = find(term[0])
         groups: dict[int, Terms] = {find(v): {} for v in range(summed)}
+        if len(groups) == 1 and not self.places:
+            yield Part(without_constant(self.polynomial)[0])
+            return
         for term, coefficient in self.polynomial.terms.items():
             if term:
                 groups.setdefault(find(min(term[0], summed)), {})[term] = coefficient

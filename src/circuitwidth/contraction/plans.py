@@ -16,7 +16,7 @@ from circuitwidth.runtime.threads import run_together
 
 # Rough rates on one core of a current machine. The kernel's cost is in multiply-adds of BLAS.
 SECONDS_PER_COST = 2.5e-10
-_SECONDS_PER_FRESH_BYTE = 3e-10  # the system has to find and clear each page
+_SECONDS_PER_FRESH_BYTE = 6e-10  # the system has to find and clear each page
 _SECONDS_PER_SWEPT_LEAF = 4e-8
 _SPEEDUP_PER_THREAD = 0.8
 
@@ -24,6 +24,7 @@ _ARENA_SHARE = 0.8  # of the memory; the rest is for the buffers of the threads 
 _BUFFER_BYTES_PER_THREAD = 5 << 20
 _TENSORS_AT_ONCE = 2.5  # an operand, its result, and smaller ones
 _MOST_SLICED = 62
+_CACHED_INDICES = 18  # tensors up to this size stay in the cache
 
 _FIRST_SWEEPS, _GROWTH = 150, 3
 _FIRST_BETA, _LAST_BETA = 2.5, 12  # hotter forgets too much of the last round, and colder only freezes
@@ -89,6 +90,11 @@ class Planner:
         return self.room.seconds(self.best) if self.best else math.inf
 
     @property
+    def unsliced_seconds(self) -> float:
+        """If memory were no object."""
+        return self.best.cost * SECONDS_PER_COST / self.room.threads if self.best else math.inf
+
+    @property
     def next_round_seconds(self) -> float:
         return self._sweeps * len(self.network.leaves) * _SECONDS_PER_SWEPT_LEAF if self._tree else math.inf
 
@@ -116,10 +122,15 @@ class Planner:
         if self.best and (not self.room.fits(self.best) or self.best.slices < self.room.least_slices):
             tree, self.best = self._annealing(0, 0)(), None
             self._offer(tree)
+        # Fresh memory is slow, and the first few slices often cost next to nothing.
+        while (best := self.best) and best.largest > _CACHED_INDICES and self.seconds < math.inf:
+            self._offer(self._annealing(0, 0, best.largest - 1)())
+            if self.best is best:
+                break
 
-    def _annealing(self, sweeps: int, seed: int) -> Callable[[], _kernel.Tree]:
+    def _annealing(self, sweeps: int, seed: int, cap: float = math.inf) -> Callable[[], _kernel.Tree]:
         assert self._tree is not None
-        cap = max(0, int(math.log2(max(1, self.room.elements / _TENSORS_AT_ONCE))))
+        cap = int(min(cap, math.log2(max(1, self.room.elements / _TENSORS_AT_ONCE))))
         room = cap, self.room.elements, (self.room.least_slices - 1).bit_length(), self.room.outputs
         cooling = sweeps, _FIRST_BETA, _LAST_BETA, seed
         return partial(_kernel.anneal, self._kernel, self._tree, room, cooling, self.budget.expired)

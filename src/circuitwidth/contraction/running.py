@@ -38,10 +38,10 @@ class Contraction(NamedTuple):
         plan, network = self.plan, self.plan.network
         is_loaded = "scipy.linalg" in sys.modules
         uses_blas = self.entries != "wide" and plan.multiply_adds >= (_WORTH_BLAS if is_loaded else _WORTH_LOADING_BLAS)
-        gemm = _gemm("dgemm" if self.entries == "real" else "zgemm") if uses_blas else None
-        shape = _kernel.Network(network.summed, network.leaves), _kernel.Tree(plan.pairs, plan.sliced)
+        gemm = _gemm() if uses_blas else None
+        shape, tree = _kernel.Network(network.summed, network.leaves), _kernel.Tree(plan.pairs, plan.sliced)
         values = network.phases, network.errors, network.products
-        runner = _kernel.runner(*shape, *values, self.entries, self.modulus, gemm, threads)
+        runner = _kernel.runner(shape, tree, *values, self.entries, self.modulus, gemm, threads)
 
         def sum_of(assignment: Assignment, first: int, last: int, tick: Tick) -> Scaled:
             def should_stop() -> bool:
@@ -59,10 +59,10 @@ class Contraction(NamedTuple):
         yield sum_of
 
 
-def _gemm(name: str) -> object:
+def _gemm() -> object:
     from scipy.linalg import cython_blas
 
-    return cython_blas.__pyx_capi__[name]
+    return cython_blas.__pyx_capi__["dgemm"]
 
 
 @cache

@@ -30,6 +30,7 @@ from circuitwidth.model.program import (
 
 _MOST_CONTROLLED_AT_ONCE = 200  # gates; Qiskit takes milliseconds for each
 _standard = cache(get_standard_gate_name_mapping)
+_WITHOUT_PARAMETERS = {name: Standard(name) for name, (parameters, _) in SIGNATURES.items() if not parameters}
 _NOT_GATES = ((Measure, MEASURE), (Reset, RESET), (Barrier, BARRIER), (Delay, BARRIER))
 
 
@@ -43,8 +44,9 @@ def from_qiskit(circuit: QuantumCircuit, note: Note) -> Program:
             )
     qubit = {bit: index for index, bit in enumerate(circuit.qubits)}.__getitem__
     bit = {bit: index for index, bit in enumerate(circuit.clbits)}.__getitem__
+    has_bits = bool(circuit.num_clbits)
     operations = [
-        Operation(gate_of(step), tuple(map(qubit, step.qubits)), None, tuple(map(bit, step.clbits)))
+        Operation(gate_of(step), tuple(map(qubit, step.qubits)), None, tuple(map(bit, step.clbits)) if has_bits else ())
         for step in circuit.data
     ]
     return Program(circuit.num_qubits, operations, circuit.global_phase, origin=circuit)
@@ -52,8 +54,8 @@ def from_qiskit(circuit: QuantumCircuit, note: Note) -> Program:
 
 def gate_of(instruction: Any) -> AnyGate:
     """By what the instruction is. A name alone says nothing: anyone may call a gate `cz` or `reset`."""
-    if instruction.is_standard_gate() and instruction.name in SIGNATURES:
-        return Standard(instruction.name, tuple(instruction.params))
+    if instruction.is_standard_gate() and (name := instruction.name) in SIGNATURES:
+        return _WITHOUT_PARAMETERS.get(name) or Standard(name, tuple(instruction.params))
     operation = instruction.operation
     return next((gate for kind, gate in _NOT_GATES if isinstance(operation, kind)), None) or Foreign(operation)
 

@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 
 from circuitwidth.errors import InputError
 
@@ -13,6 +14,7 @@ Terms = dict[Term, Coefficient]
 
 TOLERANCE = 1e-12
 _LARGEST_DENOMINATOR = 4096
+_CACHED_FRACTIONS = 1024
 _LAST_DIGITS = 1e-15
 
 
@@ -21,11 +23,24 @@ def reduced(coefficient: Coefficient) -> Coefficient:
     numerator, denominator = coefficient.numerator, coefficient.denominator
     if denominator == 1:
         return numerator & 1
-    return coefficient if 0 < numerator < 2 * denominator else coefficient % 2
+    return coefficient if 0 < numerator < 2 * denominator else _fraction(numerator % (2 * denominator), denominator)
+
+
+_fraction = lru_cache(_CACHED_FRACTIONS)(Fraction)
+
+
+def added(left: Coefficient, right: Coefficient) -> Coefficient:
+    """The reduced sum. `Fraction` is slow, and circuits add the same few values again and again."""
+    return _added(left.numerator, left.denominator, right.numerator, right.denominator)
+
+
+@lru_cache(_CACHED_FRACTIONS)
+def _added(p: int, q: int, r: int, s: int) -> Coefficient:
+    return reduced(Fraction((p * s + r * q) % (2 * q * s), q * s))
 
 
 def add_term(terms: Terms, term: Term, coefficient: Coefficient) -> None:
-    total = reduced(terms[term] + coefficient if term in terms else coefficient)
+    total = added(terms[term], coefficient) if term in terms else reduced(coefficient)
     if total:
         terms[term] = total
     else:
@@ -111,9 +126,10 @@ def is_rounded(coefficient: Coefficient) -> bool:
 
 def phase_factor(coefficient: Coefficient) -> complex:
     """exp(i*pi*coefficient), exact at the quarter turns."""
-    if coefficient.denominator <= 2:
-        return (1, 1j, -1, -1j)[int(2 * coefficient) % 4]
-    return cmath.exp(1j * math.pi * float(coefficient % 2))
+    numerator, denominator = coefficient.numerator, coefficient.denominator
+    if denominator <= 2:
+        return (1, 1j, -1, -1j)[2 * numerator // denominator % 4]
+    return cmath.exp(1j * math.pi * (numerator % (2 * denominator) / denominator))
 
 
 def settle(terms: Terms, sums: Iterable[Term]) -> None:

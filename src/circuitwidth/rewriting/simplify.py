@@ -121,6 +121,8 @@ class _Simplifier:
         self.work_left -= 1 + len(joint) // 8
         if not joint:
             self.sum_alone([y], {}, linear)
+        elif growth is None and len(joint) > 2:
+            return  # no gentle rule takes so many terms
         elif linear.denominator <= 2 and all(self.terms[term] == 1 for term in joint):
             parts = sorted([_without(term, y) for term in joint])
             if linear.denominator == 1:

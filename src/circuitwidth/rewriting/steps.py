@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from circuitwidth import limits
 from circuitwidth.model.circuit import Circuit, Gate
-from circuitwidth.model.terms import Coefficient, Terms, reduced
+from circuitwidth.model.terms import Coefficient, Terms, added, reduced
 
 
 class Kind(Enum):
@@ -62,12 +62,18 @@ class Builder:
     def add(self, steps: Iterable[Step], qubits: Sequence[int]) -> None:
         wire_of, pending = self._wire_of, self._pending
         for kind, own, coefficient in steps:
-            wires = (wire_of[qubits[own[0]]],) if len(own) == 1 else tuple([wire_of[qubits[q]] for q in own])
+            wires: tuple[int, ...]
+            if len(own) == 1:
+                wires = (wire_of[qubits[own[0]]],)
+            elif len(own) == 2:
+                wires = wire_of[qubits[own[0]]], wire_of[qubits[own[1]]]
+            else:
+                wires = tuple([wire_of[qubits[q]] for q in own])
             if kind is _PHASE:
                 if len(wires) > 1:
                     self._add_phase(wires, coefficient)
                 else:
-                    pending[wires] = pending[wires] + coefficient if wires in pending else coefficient
+                    pending[wires] = added(pending[wires], coefficient) if wires in pending else coefficient
             elif kind is not _SWAP:
                 self._add_hadamard(wires, kind is _WRITTEN_H)
             else:
@@ -88,7 +94,8 @@ class Builder:
     def _add_phase(self, wires: tuple[int, ...], coefficient: Coefficient) -> None:
         self._gates.append(Gate(wires, coefficient))
         for wire in wires:
-            self._trailing.pop(wire, None)
+            if wire in self._trailing:
+                del self._trailing[wire]
 
     def _add_hadamard(self, wires: tuple[int, ...], written: bool) -> None:
         if wires in self._pending:

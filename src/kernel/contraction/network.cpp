@@ -130,19 +130,29 @@ Placement::Placement(const Network& network, const Tree& tree, const Shapes& sha
     first_varying =
         std::stable_partition(order.begin(), order.end(), [&](int node) { return !shapes.varies[node]; }) - order.begin();
 
-    // Small tensors have an arena of their own, so that they do not cut the large ones' room into pieces.
-    constexpr std::size_t large = 1 << 10;
-    Arena arenas[2];
+    // Small tensors lie apart, so that they do not cut the large ones' room into pieces, and only reuse equal places.
+    constexpr std::size_t large = 10;
+    Arena arena;
+    std::vector<std::size_t> spare[large];
     for (int node : order) {
-        offset[node] = arenas[size(node) < large].take(size(node));
+        if (const std::size_t rank = shapes.indices[node].size(); rank >= large) {
+            offset[node] = arena.take(size(node));
+        } else if (spare[rank].empty()) {
+            offset[node] = std::exchange(elements, elements + size(node));
+        } else {
+            offset[node] = spare[rank].back();
+            spare[rank].pop_back();
+        }
         if (node < leaves) continue;
-        for (int child : {children[node - leaves].first, children[node - leaves].second})
-            if (shapes.varies[child] == shapes.varies[node])
-                arenas[size(child) < large].give_back(offset[child], size(child));
+        for (int child : {children[node - leaves].first, children[node - leaves].second}) {
+            if (shapes.varies[child] != shapes.varies[node]) continue;
+            if (const std::size_t rank = shapes.indices[child].size(); rank >= large) arena.give_back(offset[child], size(child));
+            else spare[rank].push_back(offset[child]);
+        }
     }
     for (int node : order)
-        if (size(node) < large) offset[node] += arenas[0].end;
-    elements = arenas[0].end + arenas[1].end;
+        if (shapes.indices[node].size() < large) offset[node] += arena.end;
+    elements += arena.end;
 }
 
 }  // namespace circuitwidth

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <complex>
 #include <cstdint>
+#include <cstring>
 
 namespace circuitwidth {
 
@@ -65,10 +66,15 @@ struct Summary {
             for (std::size_t lane = 0; lane < lanes; ++lane) sums[lane] += parts[i + lane] * parts[i + lane];
         for (; i < count; ++i) sums[0] += parts[i] * parts[i];
         for (double sum : sums) squares += sum;
-        std::int64_t all = 0;
-        if (are_whole)
-            for (i = 0; i < count; ++i) all |= static_cast<std::int64_t>(std::abs(parts[i]));
-        bits |= all;
+        // Adding 2^52 leaves a whole number in the low bits of the float, with no conversion.
+        std::uint64_t all = 0;
+        for (i = 0; are_whole && i < count; ++i) {
+            const double shifted = std::abs(parts[i]) + 0x1p52;
+            std::uint64_t pattern;
+            std::memcpy(&pattern, &shifted, sizeof pattern);
+            all |= pattern;
+        }
+        bits |= all & ((std::uint64_t{1} << 52) - 1);
     }
 };
 
@@ -95,7 +101,7 @@ struct Scale {
 // Before a step that sums over so many indices. Errors are taken to be independent and spread evenly.
 inline Scale scale_of_product(const Scale& a, const Scale& b, int summed) {
     Scale result{a.exponent + a.shift + b.exponent + b.shift};
-    if (a.is_zero() || b.is_zero() || (a.error == 0 && b.error == 0 && a.bits + b.bits + summed < 53)) return result;
+    if (a.is_zero() || b.is_zero() || (a.error == 0 && b.error == 0 && a.bits + b.bits + summed < 52)) return result;
     const double carried = std::hypot(std::hypot(a.size, a.error) * b.error, a.error * b.size);
     result.error = std::ldexp(std::hypot(carried, rounding * a.size * b.size), -a.shift - b.shift) * std::exp2(summed / 2.0);
     return result;

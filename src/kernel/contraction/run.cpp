@@ -12,7 +12,7 @@ constexpr std::size_t turns_per_thread = 8;     // so that a slow thread holds t
 template <class T>
 class TypedRunner final : public Runner {
     struct alignas(64) Member {
-        Operand<T> left, right;
+        Multiplier<T> multiplier;
         Summary summary;
     };
 
@@ -75,10 +75,9 @@ private:
         const double done_before = done_;
 
         const auto work = [&](int member) {
-            auto& [left, right, summary] = members_[member];
+            auto& [multiplier, summary] = members_[member];
             summary = {};
-            left.prepare(step.rows, step.inner, &Axis::in_a);
-            right.prepare(step.uses_blas ? step.columns : step.rows, step.inner, &Axis::in_b);
+            multiplier.prepare(step);
             for (std::size_t start; (start = next.fetch_add(turn)) < blocks;)
                 for (std::size_t block = start; block < std::min(blocks, start + turn); ++block) {
                     const T* x = tensor(a) + offset_of(step.outer, block, &Axis::in_a);
@@ -92,7 +91,7 @@ private:
                             if (poll.stopped()) stop = true;
                         }
                         if (stop.load(std::memory_order_relaxed)) return;
-                        multiply_block(step, left, right, x + offset_of(step.deep, deep, &Axis::in_a),
+                        multiplier.multiply(x + offset_of(step.deep, deep, &Axis::in_a),
                                        y + offset_of(step.deep, deep, &Axis::in_b), z, factor, deep == 0, arithmetic_.gemm);
                         if (arithmetic_.modulus) reduce(parts, count);
                     }

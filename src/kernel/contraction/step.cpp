@@ -5,8 +5,10 @@ namespace {
 
 // In indices, so a 7 is 128 entries.
 constexpr int longest_side = 8;     // of a block in BLAS; with this it runs near its full rate
-constexpr int shortest_side = 6;    // of the rows, if there are so many
-constexpr int block_in_cache = 13;  // a block of A or C, where the matrices are thin
+constexpr int shortest_side = 5;    // of the rows, if there are so many
+constexpr int block_in_cache = 11;  // a block of A or C, where the matrices are thin
+constexpr int thin = 12;            // columns and inner indices together
+constexpr int unpacked = 17;        // all three together; up to here OpenBLAS does not copy the matrices again
 constexpr int least_for_blas = 9;   // rows, columns and inner indices together; below it the call costs more
 constexpr int least_reuse = 2;      // columns and inner indices together; below it the step only moves memory
 constexpr int loop_rows = 9, loop_inner = 10;
@@ -47,13 +49,13 @@ Step::Step(const Symbols& a, const Symbols& b, const Symbols& kept, bool has_bla
         m += is_kept && !axis.in_b, n += is_kept && !axis.in_a;
     }
     const int k = static_cast<int>(deep.size());
-    const bool b_is_large = b.size() > block_in_cache;
+    const bool b_is_large = b.size() > thin;
     uses_blas = has_blas && m + n + k >= least_for_blas && n + k >= least_reuse && m + n >= least_reuse;
     if (!uses_blas) {
         inner = take_close(deep, loop_inner, b_is_large);
         // An index that only B has reuses the same entries of A, so it goes inside the block.
         std::stable_partition(outer.begin(), outer.end(), [&](const Axis& x) { return !x.in_a && n <= least_reuse; });
-        rows = take_close(outer, std::min(loop_rows, block_in_cache - static_cast<int>(inner.size())), b_is_large);
+        rows = take_close(outer, std::min(loop_rows, thin - static_cast<int>(inner.size())), b_is_large);
         return;
     }
     inner = take_close(deep, longest_side, b_is_large);
@@ -61,21 +63,22 @@ Step::Step(const Symbols& a, const Symbols& b, const Symbols& kept, bool has_bla
     for (const Axis& axis : outer) (!axis.in_b ? of_a : !axis.in_a ? of_b : shared).push_back(axis);
     // One block alone could not be shared between threads.
     const int spare = m + n + static_cast<int>(shared.size()) - 1;
-    columns = take(of_b, longest_side - (n >= longest_side && m < longest_side + 2));
+    columns = take(of_b, inner.size() < thin / 2 ? thin / 2 : longest_side - 1);
     const int other = static_cast<int>(std::max(columns.size(), inner.size()));
-    const int wanted = other >= longest_side - 1 ? longest_side : std::max(shortest_side, block_in_cache - other);
+    const int both = static_cast<int>(columns.size() + inner.size());
+    const int wanted = both > thin ? longest_side : std::max(shortest_side, std::min(unpacked - both, block_in_cache - other));
     rows = take(of_a, std::min(wanted, std::max(1, spare - static_cast<int>(columns.size()))));
     // Blocks that follow each other share the rest of A's cache lines, or else B's block.
     outer = of_a;
     outer.insert(outer.end(), shared.begin(), shared.end());
-    if (columns.size() + inner.size() < block_in_cache) std::sort(outer.begin(), outer.end(), by_a);
+    if (both < thin / 2) std::sort(outer.begin(), outer.end(), by_a);
     outer.insert(outer.end(), of_b.begin(), of_b.end());
 }
 
 Symbols Step::result() const {
     Symbols order;
     order.reserve(rows.size() + columns.size() + outer.size());
-    for (const Axes* axes : {&rows, &columns, &outer})
+    for (const Axes* axes : {&columns, &rows, &outer})
         for (const Axis& axis : *axes) order.push_back(axis.symbol);
     return order;
 }

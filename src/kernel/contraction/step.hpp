@@ -3,6 +3,9 @@
 // No tensor is ever transposed as a whole. A block takes the indices that lie closest together in its operand, and
 // goes to BLAS where it is, or else through a small buffer. The result has whatever order of indices makes each of its
 // blocks one run of memory.
+//
+// A complex product is one real product, with each entry of the smaller operand as a 2 x 2 matrix. That is the same
+// arithmetic, and OpenBLAS's dgemm is up to three times as fast as its zgemm on thin matrices.
 #pragma once
 
 #include <type_traits>
@@ -12,9 +15,9 @@
 
 namespace circuitwidth {
 
-// BLAS's dgemm or zgemm, with Fortran's conventions.
-using Gemm = void (*)(const char*, const char*, const int*, const int*, const int*, const void*, const void*, const int*,
-                      const void*, const int*, const void*, void*, const int*);
+// BLAS's dgemm, with Fortran's conventions.
+using Gemm = void (*)(const char*, const char*, const int*, const int*, const int*, const double*, const double*,
+                      const int*, const double*, const int*, const double*, double*, const int*);
 
 struct Axis {
     int symbol;
@@ -47,12 +50,6 @@ struct Offsets {
         for (std::size_t bit = 0; bit < axes.size(); ++bit)
             for (std::size_t i = 0, half = std::size_t{1} << bit; i < half; ++i) at[half + i] = at[i] + axes[bit].*stride;
     }
-    // The distance from each to the next, or 0 if that varies.
-    std::size_t spacing() const {
-        for (std::size_t i = 2; i < at.size(); i *= 2)
-            if (at[i] != i * at[1]) return 0;
-        return at.size() > 1 ? at[1] : 0;
-    }
 };
 
 inline std::size_t offset_of(const Axes& axes, std::size_t value, std::size_t Axis::*stride) {
@@ -61,66 +58,103 @@ inline std::size_t offset_of(const Axes& axes, std::size_t value, std::size_t Ax
     return offset;
 }
 
-// One operand's side of the blocks, on one thread.
-template <class T>
-class Operand {
+// Copies blocks of an operand into a matrix. It reads in the order of memory, so that each cache line is fetched once.
+class Gatherer {
 public:
-    Offsets across, along;  // its rows or columns, and the inner axes
-
-    void prepare(const Axes& own, const Axes& inner, std::size_t Axis::*stride) {
-        across.fill(own, stride), along.fill(inner, stride);
-        buffered_ = nullptr;
+    void prepare(const Axes& fast, const Axes& slow, std::size_t Axis::*stride, std::size_t column_length) {
+        // Here `in_a` is the stride in the operand, and `in_b` that in the matrix.
+        Axes near;
+        for (std::size_t i = 0; i < fast.size(); ++i) near.push_back({0, fast[i].*stride, std::size_t{1} << i});
+        for (std::size_t i = 0; i < slow.size(); ++i) near.push_back({0, slow[i].*stride, column_length << i});
+        is_identity_ = std::all_of(near.begin(), near.end(), [](const Axis& x) { return x.in_a == x.in_b; });
+        std::sort(near.begin(), near.end(), [](const Axis& x, const Axis& y) { return x.in_a < y.in_a; });
+        const Axes far(near.begin() + std::min<std::size_t>(near.size(), 4), near.end());
+        near.resize(near.size() - far.size());
+        near_from_.fill(near, &Axis::in_a), near_to_.fill(near, &Axis::in_b);
+        far_from_.fill(far, &Axis::in_a), far_to_.fill(far, &Axis::in_b);
     }
+    bool is_identity() const { return is_identity_; }
 
-    struct Matrix {
-        const T* entries;
-        bool inner_is_fast;
-        int leading;
-    };
-
-    Matrix matrix(const T* block) {
-        const std::size_t count = across.at.size(), depth = along.at.size();
-        const bool inner_is_fast = count == 1 || (depth > 1 && along.at[1] && along.at[1] < across.at[1]);
-        const Offsets &fast = inner_is_fast ? along : across, &slow = inner_is_fast ? across : along;
-        const std::size_t length = fast.at.size(), leading = slow.at.size() == 1 ? length : slow.spacing();
-        if (fast.spacing() == 1 && leading >= length && leading < 1 << 30) return {block, inner_is_fast, static_cast<int>(leading)};
-        if (std::exchange(buffered_, block) != block) {
-            if (buffer_.size() < count * depth) buffer_.resize(count * depth);
-            T* __restrict out = buffer_.data();
-            const std::size_t* __restrict offsets = fast.at.data();
-            const bool in_fours = length >= 4 && offsets[1] == 1 && offsets[2] == 2;
-            for (std::size_t start : slow.at) {
-                const T* from = block + start;
-                if (in_fours)
-                    for (std::size_t i = 0; i < length; i += 4) __builtin_memcpy(out + i, from + offsets[i], 4 * sizeof(T));
-                else
-                    for (std::size_t i = 0; i < length; ++i) out[i] = from[offsets[i]];
-                out += length;
+    template <class T, class Store>
+    void gather(const T* block, Store store) const {
+        const std::size_t *from = near_from_.at.data(), *to = near_to_.at.data(), runs = far_from_.at.size();
+        const auto each_run = [&](auto length) {
+            for (std::size_t run = 0; run < runs; ++run) {
+                const T* source = block + far_from_.at[run];
+                const T* ahead = block + far_from_.at[(run + runs_ahead) & (runs - 1)];
+                for (std::size_t i = 0; i < length; i += 64 / sizeof(T)) __builtin_prefetch(ahead + from[i]);
+                const std::size_t target = far_to_.at[run];
+                for (std::size_t i = 0; i < length; ++i) store(target + to[i], source[from[i]]);
             }
-        }
-        return {buffer_.data(), inner_is_fast, static_cast<int>(length)};
+        };
+        if (near_from_.at.size() == 16) each_run(std::integral_constant<std::size_t, 16>());
+        else each_run(near_from_.at.size());
     }
 
 private:
-    std::vector<T> buffer_;
-    const T* buffered_ = nullptr;
+    static constexpr std::size_t runs_ahead = 4;
+
+    Offsets near_from_, near_to_, far_from_, far_to_;
+    bool is_identity_ = false;
 };
 
-// Adds, or at first writes, `factor` times one block of the product.
+// Multiplies the blocks of one step after another, on one thread.
 template <class T>
-void multiply_block(const Step& step, Operand<T>& left, Operand<T>& right, const T* a, const T* b, T* c, double factor,
-                    bool is_first, Gemm gemm) {
-    const int rows = static_cast<int>(left.across.at.size()), depth = static_cast<int>(left.along.at.size());
-    if (step.uses_blas) {
-        const int columns = static_cast<int>(right.across.at.size());
-        const auto x = left.matrix(a), y = right.matrix(b);
-        const Complex alpha{factor, 0}, beta{is_first ? 0.0 : 1.0, 0};
-        gemm(x.inner_is_fast ? "T" : "N", y.inner_is_fast ? "N" : "T", &rows, &columns, &depth, &alpha, x.entries,
-             &x.leading, y.entries, &y.leading, &beta, c, &rows);
-        return;
+class Multiplier {
+public:
+    void prepare(const Step& step) {
+        step_ = &step;
+        in_right_ = nullptr;
+        if (!step.uses_blas) {
+            rows_a_.fill(step.rows, &Axis::in_a), rows_b_.fill(step.rows, &Axis::in_b);
+            inner_a_.fill(step.inner, &Axis::in_a), inner_b_.fill(step.inner, &Axis::in_b);
+            return;
+        }
+        const std::size_t depth = std::size_t{1} << step.inner.size(), columns = std::size_t{1} << step.columns.size();
+        from_a_.prepare(step.inner, step.rows, &Axis::in_a, depth);
+        from_b_.prepare(step.columns, step.inner, &Axis::in_b, parts * columns);
+        left_.resize(std::max(left_.size(), (depth << step.rows.size()) + line));
+        right_.resize(std::max(right_.size(), parts * columns * depth + line));
     }
-    const std::size_t *row_a = left.across.at.data(), *row_b = right.across.at.data();
-    const std::size_t *inner_a = left.along.at.data(), *inner_b = right.along.at.data();
+
+    // Adds, or at first writes, `factor` times one block of the product.
+    void multiply(const T* a, const T* b, T* c, double factor, bool is_first, Gemm gemm) {
+        if (!step_->uses_blas) return by_loops(a, b, c, factor, is_first);
+        const int rows = 1 << step_->rows.size(), columns = parts << step_->columns.size(), depth = parts << step_->inner.size();
+        T *const left = aligned(left_), *const right = aligned(right_);
+        if (!from_a_.is_identity()) from_a_.gather(std::exchange(a, left), [left](std::size_t to, T entry) { left[to] = entry; });
+        if (std::exchange(in_right_, b) != b)
+            from_b_.gather(b, [right, next = columns / parts](std::size_t to, T entry) {
+                right[to] = entry;
+                if constexpr (std::is_same_v<T, Complex>) right[to + next] = {-entry.im, entry.re};
+            });
+        const double beta = is_first ? 0 : 1;
+        gemm("N", "N", &columns, &rows, &depth, &factor, reinterpret_cast<const double*>(right), &columns,
+             reinterpret_cast<const double*>(a), &depth, &beta, reinterpret_cast<double*>(c), &columns);
+    }
+
+private:
+    static constexpr int parts = std::is_same_v<T, Complex> ? 2 : 1;
+    static constexpr std::size_t line = 64;
+
+    static T* aligned(std::vector<T>& buffer) {
+        return buffer.data() + -reinterpret_cast<std::uintptr_t>(buffer.data()) % line / sizeof(T);
+    }
+
+    void by_loops(const T* a, const T* b, T* c, double factor, bool is_first) const;
+
+    const Step* step_ = nullptr;
+    Offsets rows_a_, rows_b_, inner_a_, inner_b_;
+    Gatherer from_a_, from_b_;
+    std::vector<T> left_, right_;
+    const T* in_right_ = nullptr;
+};
+
+template <class T>
+void Multiplier<T>::by_loops(const T* a, const T* b, T* c, double factor, bool is_first) const {
+    const int rows = static_cast<int>(rows_a_.at.size()), depth = static_cast<int>(inner_a_.at.size());
+    const std::size_t *row_a = rows_a_.at.data(), *row_b = rows_b_.at.data();
+    const std::size_t *inner_a = inner_a_.at.data(), *inner_b = inner_b_.at.data();
     const auto each_row = [&](auto known_depth) {
         for (int row = 0; row < rows; ++row) {
             const T *x = a + row_a[row], *y = b + row_b[row];

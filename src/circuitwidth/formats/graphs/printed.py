@@ -65,7 +65,9 @@ def parse_printed(text: str, note: Note) -> Polynomial:
         if (any(len(cells) != 2 for _, cells in rows) and not _are_weighted_edges(top, rows)) or is_square:
             return matrix.from_rows(rows, note)
     is_one_edge = top.name in _EDGE_NAMES or top.bracket not in "[{"
-    return _from_edges(vertices, [top] if is_one_edge and isinstance(top.items[0], str) else top.items, top.line)
+    return _from_edges(
+        vertices, [top] if is_one_edge and top.items and isinstance(top.items[0], str) else top.items, top.line
+    )
 
 
 def _parse(text: str) -> list[_Item]:

@@ -181,7 +181,9 @@ class Evaluator:
         return self.spend_on(value) if sign == "++" else value
 
     def _index(self, base: Node, selections: list[Node]) -> Any:
-        return self.spend_on(indexing.part(self.value(base), [self.whole_value(node) for node in selections]))
+        value = self.value(base)
+        self.spend(getattr(value, "width", 0) // _ELEMENTS_PER_STEP)
+        return self.spend_on(indexing.part(value, [self.whole_value(node) for node in selections]))
 
     def _range(self, *ends: Node | None) -> slice:
         first, step, last = (None if end is None else whole(self.whole_value(end), "a range") for end in ends)

@@ -152,6 +152,7 @@ class Interpreter(Evaluator):
         value = self.typed_value(node, variable.type)
         if sign != "=":
             value = self.operate(sign[:-1], indexing.part(variable.value, selections), value)
+        self.spend(_STEPS_PER_TURN + (variable.type.width or 0) // 8 * bool(selections))
         self._store(variable, variable.type, selections, self.spend_on(value))
 
     def _store(self, variable: Variable, kind: Type, selections: list[Any], value: Any) -> None:
@@ -230,7 +231,9 @@ class Interpreter(Evaluator):
 
     def _call(self, name: str, nodes: list[Node]) -> Any:
         if name not in self._subroutines:
-            return values.function(name, [self.value(node) for node in nodes])
+            arguments = [self.value(node) for node in nodes]
+            self.spend(_STEPS_PER_TURN + sum(getattr(value, "width", 0) for value in arguments) // 8)
+            return values.function(name, arguments)
         parameters, returns, body = self._subroutines[name]
         if body is None:
             return Unknown(f"the extern function {quote(name)}")

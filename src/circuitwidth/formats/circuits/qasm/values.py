@@ -140,7 +140,7 @@ def bits_of(value: Any) -> Bits:
     if not isinstance(value, (int, Turn)):
         raise InputError("only bits, integers, angles, arrays and registers have parts")
     pattern = value.steps if isinstance(value, Turn) else value
-    return Bits(pattern >> place & 1 for place in range(getattr(value, "width", _DEFAULT_WIDTH)))
+    return _as_bits(pattern, getattr(value, "width", _DEFAULT_WIDTH))
 
 
 def cast(value: Any, kind: Type) -> Any:

@@ -40,9 +40,7 @@ def with_quimb(optimize: object, circuit: QuantumCircuit) -> complex:
 
 SIMULATORS = {
     "circuitwidth": with_circuitwidth,
-    "statevector": partial(with_aer, "statevector"),
     "matrix_product_state": partial(with_aer, "matrix_product_state"),
-    "quimb": partial(with_quimb, "auto-hq"),  # its default
     "quimb_greedy": partial(with_quimb, "greedy"),
 }
 
@@ -60,7 +58,7 @@ def main(name: str, path: str) -> None:
     SIMULATORS[name](small)  # loads the modules
     times: list[float] = []
     # quimb compiles code and finds a contraction order on its first run, and reuses both on the next.
-    while len(times) < 5 and sum(times) + min(times, default=0) < 45:
+    while len(times) < 2 or (len(times) < 40 and sum(times) < 1):
         started = time.perf_counter()
         value = SIMULATORS[name](circuit)
         times.append(time.perf_counter() - started)

@@ -8,7 +8,7 @@ from statistics import geometric_mean
 
 from measure import HERE, figure, header, machine, row, run
 
-SETTINGS = ("greedy", "kahypar")
+SETTINGS = ("kahypar", "greedy")
 
 
 def main() -> None:

@@ -4,8 +4,10 @@ It runs in the simulator's own environment, so it imports only `amplitudes_worke
 """
 
 import json
+import os
 import signal
 import sys
+import threading
 import time
 from functools import partial
 
@@ -30,7 +32,7 @@ def with_cotengra(setting: str, circuit: QuantumCircuit) -> complex:
     if setting == "greedy":
         return with_quimb(Refined(), circuit)
     # It plans for as long as its best tree would take to run.
-    options = {"minimize": "combo", "max_time": "rate:2e9", "max_repeats": 10_000, "reconf_opts": {}, "parallel": False}
+    options = {"minimize": "combo", "max_time": "rate:2e9", "max_repeats": 10_000, "reconf_opts": {}, "parallel": True}
     return with_quimb(cotengra.HyperOptimizer(methods=["kahypar", "random-greedy"], **options), circuit)
 
 
@@ -42,13 +44,17 @@ SIMULATORS = {
 
 
 def main(name: str, path: str, time_limit: str) -> None:
+    os.setpgrp()
     circuit = load(path)
     shallow = QuantumCircuit.from_instructions(circuit.data[: len(circuit.data) // 2], qubits=circuit.qubits)
     SIMULATORS[name](shallow)  # loads the modules, and compiles quimb's code
-    signal.setitimer(signal.ITIMER_REAL, float(time_limit))  # which ends the process
+    # Ending the whole group ends cotengra's pool of processes too.
+    timer = threading.Timer(float(time_limit), os.killpg, [0, signal.SIGKILL])
+    timer.start()
     started = time.perf_counter()
     value = SIMULATORS[name](circuit)
     seconds = time.perf_counter() - started
+    timer.cancel()
     kernels = sorted({pool["architecture"] for pool in threadpool_info() if pool["user_api"] == "blas"})
     print(json.dumps({"seconds": seconds, "real": value.real, "imag": value.imag, "blas": kernels}))
 

@@ -27,7 +27,7 @@ _MOST_SLICED = 62
 _CACHED_INDICES = 18  # tensors up to this size stay in the cache
 
 _FIRST_SWEEPS, _GROWTH = 150, 3
-_FIRST_BETA, _LAST_BETA = 2.5, 12  # hotter forgets too much of the last round, and colder only freezes
+_FIRST_BETA, _LAST_BETA = 4, 12  # hotter forgets too much of the last round, and colder only freezes
 
 
 class Plan(NamedTuple):

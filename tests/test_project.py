@@ -25,8 +25,8 @@ from reference import EXAMPLES, ROOT
 SOURCE = ROOT / "src/circuitwidth"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 LAYERS = ["errors", "limits", "_kernel", "runtime", "model", "rewriting", "formats", "search", "paper", "hardness"]
-LAYERS += ["contraction", "checking", "draw", "api", "batches", "cli"]
-SOLVERS = {"search", "paper", "contraction"}
+LAYERS += ["contraction", "recycling", "checking", "draw", "api", "batches", "passes", "cli"]
+SOLVERS = {"search", "paper", "contraction", "recycling"}
 BARRED = {"formats": {"rewriting"}, "checking": SOLVERS, "draw": SOLVERS, "contraction": {"search", "paper"}}
 MODULES = {
     ".".join(path.relative_to(SOURCE).with_suffix("").parts).removesuffix(".__init__"): path

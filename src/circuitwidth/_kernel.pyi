@@ -62,3 +62,27 @@ def runner(
     gemm: object | None,
     threads: int,
 ) -> Runner: ...
+
+class Cones:
+    def __init__(self, cones: Sequence[bytes]) -> None: ...
+    def reversed(self) -> Cones: ...
+    def from_reversed(self, order: Sequence[int]) -> list[int]: ...
+    def width(self, order: Sequence[int]) -> int: ...
+
+def order_by_beam(
+    cones: Cones, at_most: int, breadth: int, seed: int, memory_bytes: int, should_stop: Callable[[], bool]
+) -> tuple[bool, list[int] | None]: ...
+def order_by_search(
+    cones: Cones, at_most: int, nodes: int, memory_bytes: int, should_stop: Callable[[], bool]
+) -> tuple[bool, list[int] | None]: ...
+def shallow_timetable(
+    qubits: int,
+    runs_of: Sequence[Sequence[int]],
+    owner: Sequence[int],
+    previous: Sequence[int],
+    order: Sequence[int],
+    wires: int,
+    tries: int,
+    seed: int,
+    should_stop: Callable[[], bool],
+) -> tuple[int, list[int], list[list[int]]]: ...

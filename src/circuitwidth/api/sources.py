@@ -12,6 +12,8 @@ from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.program import Program
 
+_NO_CIRCUIT = "this needs a circuit, but the input is a polynomial or a graph"
+
 
 def as_written(source: Any) -> Polynomial | Program | Circuit:
     if isinstance(source, (Polynomial, Program, Circuit)):
@@ -44,8 +46,19 @@ def as_value(source: Any) -> Polynomial | Circuit:
         return rewrite(value)
 
 
+def as_program(source: Any) -> Program:
+    value = as_written(source)
+    if isinstance(value, Circuit):
+        from circuitwidth.model.qiskit_bridge import from_qiskit, to_qiskit
+
+        return value.program or from_qiskit(to_qiskit(value), ignore_note)
+    if not isinstance(value, Program):
+        raise InputError(_NO_CIRCUIT)
+    return value
+
+
 def as_circuit(source: Any) -> Circuit:
     value = as_value(source)
     if not isinstance(value, Circuit):
-        raise InputError("this needs a circuit, but the input is a polynomial or a graph")
+        raise InputError(_NO_CIRCUIT)
     return value

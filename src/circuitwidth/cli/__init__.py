@@ -15,6 +15,7 @@ from circuitwidth.errors import InputError
 
 _HOMES = {
     "solve": "solving",
+    "reuse": "reusing",
     "verify": "checking",
     "extract": "solving",
     "witness": "checking",

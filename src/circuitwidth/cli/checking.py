@@ -6,10 +6,13 @@ import math
 import click
 
 from circuitwidth.api import solving, verifying, witnesses
+from circuitwidth.checking.results import Verdict
 from circuitwidth.cli import console, options
 from circuitwidth.cli.summary import count, wire_lines
 from circuitwidth.draw.labels import printable
-from circuitwidth.errors import InputError
+from circuitwidth.errors import InputError, located
+from circuitwidth.formats import registry
+from circuitwidth.formats.files import label
 from circuitwidth.formats.results import layout_fields
 
 
@@ -21,14 +24,20 @@ from circuitwidth.formats.results import layout_fields
 def verify(source: str, result: str, format: str | None, as_json: bool) -> None:
     """Check a result or a written circuit against the input.
 
-    RESULT is a .json file or a circuit that `solve -o` wrote.
+    RESULT is a .json file or a circuit that `solve -o` or `reuse -o` wrote.
 
     Example: circuitwidth verify examples/iqp.qasm narrow.qasm
     """
-    verdict = verifying.verify(solving.read(source, format, note=console.note), result)
+    verdict = _verify(source, result, format)
     console.report(as_json, verdict._asdict(), f"{'Valid' if verdict else 'Not valid'}: {printable(verdict.message)}.")
     if not verdict:
         raise SystemExit(console.ANSWER_IS_NO)
+
+
+def _verify(source: str, result: str, format: str | None) -> Verdict:
+    written = registry.read(source, format, console.note)
+    with located(label(source)):
+        return verifying.verify(written, result)
 
 
 def _names(text: str) -> list[str]:

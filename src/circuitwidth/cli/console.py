@@ -11,6 +11,7 @@ from typing import Any
 from circuitwidth.draw.labels import printable
 from circuitwidth.errors import InputError
 from circuitwidth.formats.files import write_whole
+from circuitwidth.runtime.budget import Progress
 
 ANSWER_IS_NO, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
 
@@ -70,9 +71,27 @@ def live_line() -> Iterator[Show]:
         yield show
 
 
-def _bar() -> Any:
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn
+@contextmanager
+def bounds_line() -> Iterator[Callable[[Progress], None]]:
+    with live_line() as show:
+        yield lambda now: show(
+            f"width {now.lower_bound} to {now.width}, {now.method}, {now.seconds:.1f} s",
+            now.lower_bound / max(1, now.width),
+        )
 
-    columns = BarColumn(20), TextColumn("{task.description}", markup=False)
-    return Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False)
+
+def exit_by_answer(interrupted: bool, at_most: int | None, answer: bool | None) -> None:
+    if interrupted:
+        raise SystemExit(INTERRUPTED)
+    if at_most is not None and not answer:
+        raise SystemExit(UNDECIDED if answer is None else ANSWER_IS_NO)
+
+
+def _bar() -> Any:
+    from rich import progress
+    from rich.console import Console
+
+    columns = progress.BarColumn(20), progress.TextColumn("{task.description}", markup=False)
+    return progress.Progress(
+        *columns, console=Console(stderr=True), transient=True, auto_refresh=False, redirect_stdout=False
+    )

@@ -23,12 +23,9 @@ from circuitwidth.rewriting.scaled import Amplitude
 
 T = TypeVar("T")
 
-_verbose = click.option("-v", "--verbose", is_flag=True, help="Print the plan and the time of each stage.")
-
 
 def _evaluate(function: Callable[..., T], source: str, format: str | None, settings: dict[str, Any]) -> T:
     value = read(source, format, note=console.note)
-    settings["explain"] = console.log if settings.pop("verbose") else None
     with ExitStack() as stack:
         if scheduler := settings.pop("scheduler"):
             from circuitwidth.runtime.executors import dask_executor
@@ -61,7 +58,7 @@ def _complex_text(value: Amplitude) -> str:
 @options.memory_limit
 @options.threads
 @options.scheduler
-@_verbose
+@options.verbose
 @options.format
 @options.as_json
 def gap(source: str, format: str | None, as_json: bool, **settings: Any) -> None:
@@ -86,7 +83,7 @@ def gap(source: str, format: str | None, as_json: bool, **settings: Any) -> None
 @options.memory_limit
 @options.threads
 @options.scheduler
-@_verbose
+@options.verbose
 @options.format
 @options.as_json
 def amplitude(source: str, outputs: str | None, format: str | None, as_json: bool, **settings: Any) -> None:

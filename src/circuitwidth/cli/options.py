@@ -7,6 +7,7 @@ from typing import Any
 from click import argument, option
 
 from circuitwidth.api.methods import METHODS
+from circuitwidth.cli import console
 from circuitwidth.formats.registry import FORMATS
 
 Decorator = Callable[[Any], Any]
@@ -21,6 +22,14 @@ memory_limit = option("--memory-limit", type=float, metavar="MB", help="By defau
 threads = option("--threads", type=int, metavar="N", help="By default, all cores.")
 scheduler = option(
     "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, with the memory limit for each worker."
+)
+verbose = option(
+    "-v",
+    "--verbose",
+    "explain",
+    is_flag=True,
+    callback=lambda _, __, flag: console.log if flag else None,
+    help="Print each step, with its time and its reason.",
 )
 seed = option("--seed", default=0, metavar="N", help="On one thread, a seed always gives the same layout.")
 simplify = option("--simplify", is_flag=True, help="First sum out the symbols that the path-sum rules can remove.")

@@ -14,7 +14,6 @@ from circuitwidth.cli.summary import count, summary
 from circuitwidth.draw.labels import printable
 from circuitwidth.errors import located
 from circuitwidth.formats.files import label
-from circuitwidth.runtime.budget import Progress
 
 
 def _solve_and_save(
@@ -24,12 +23,7 @@ def _solve_and_save(
         output_kind(output, view)
         console.require_folder(output)
     value = solving.read(source, format, note=console.note)
-    with console.live_line() as show:
-
-        def progress(state: Progress) -> None:
-            text = f"width {state.lower_bound} to {state.width}, {state.method}, {state.seconds:.1f} s"
-            show(text, state.lower_bound / max(1, state.width))
-
+    with console.bounds_line() as progress:
         result = solving.solve(value, progress=progress, **settings)
     for output in outputs:
         result.save(output, view=view)
@@ -45,26 +39,19 @@ def _solve_and_save(
 @options.threads
 @options.seed
 @options.simplify
-@click.option(
-    "-v", "--verbose", is_flag=True, help="Print each step, its time, the bounds after it and why it was chosen."
-)
+@options.verbose
 @options.output("Write by extension: .qasm, .qasm3, .json, .svg, .png, .pdf or .tex.", multiple=True)
 @options.format
 @options.as_json
-def solve(
-    source: str, output: Sequence[Path], format: str | None, as_json: bool, verbose: bool, **settings: Any
-) -> None:
+def solve(source: str, output: Sequence[Path], format: str | None, as_json: bool, **settings: Any) -> None:
     """Find the circuit with the fewest qubits.
 
     Example: circuitwidth solve examples/iqp.qasm -o narrow.qasm
     """
-    result = _solve_and_save(source, format, output, "both", {**settings, "explain": console.log if verbose else None})
+    result = _solve_and_save(source, format, output, "both", settings)
     fields = result.to_dict()
     print(json.dumps(fields) if as_json else summary(result, fields))
-    if result.interrupted:
-        raise SystemExit(console.INTERRUPTED)
-    if "answer" in fields and not result.answer:
-        raise SystemExit(console.UNDECIDED if result.answer is None else console.ANSWER_IS_NO)
+    console.exit_by_answer(result.interrupted, settings["at_most"], result.answer)
 
 
 @click.command()

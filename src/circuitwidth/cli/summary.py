@@ -98,7 +98,8 @@ def _no_gain(result: Result, fields: dict[str, Any]) -> Iterator[str]:
     qubits = count(result.width, "qubit")
     found = f"its polynomial needs all {qubits}" if result.optimal else f"no circuit on fewer than {qubits} was found"
     yield f"Nothing is gained on this circuit: {found}."
-    ideas = ["a longer --time-limit"] * (not result.optimal)
+    ideas = ["`circuitwidth reuse`, which measures and resets qubits"]
+    ideas += ["a longer --time-limit"] * (not result.optimal)
     ideas += ["--simplify, which keeps only the amplitude"] * ("simplified" not in fields)
     yield f"Try {'; '.join([*ideas, '`circuitwidth amplitude` for the value itself'])}."
 

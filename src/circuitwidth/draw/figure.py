@@ -2,11 +2,13 @@
 
 import io
 import warnings
+from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
 from circuitwidth.draw.circuit_panel import MOST_WIRES, CircuitPanel, SummaryPanel
 from circuitwidth.draw.graph_panel import MOST_SYMBOLS, GraphPanel
+from circuitwidth.draw.timeline import TimelinePanel
 from circuitwidth.errors import InputError, missing_extra, quote
 from circuitwidth.limits import Limit
 from circuitwidth.model.circuit import realise
@@ -25,7 +27,7 @@ _SETTINGS: Any = {
 }
 _NO_DATE: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
-Panel = CircuitPanel | GraphPanel | SummaryPanel
+Panel = CircuitPanel | GraphPanel | SummaryPanel | TimelinePanel
 
 
 def require_drawable(view: str) -> None:
@@ -39,10 +41,14 @@ def require_drawable(view: str) -> None:
 
 def render(polynomial: Polynomial, layout: Layout, title: str, kind: str, view: str = "both") -> bytes:
     require_drawable(view)
+    return stack(_panels(polynomial, layout, view), title, kind)
+
+
+def stack(panels: Sequence[Panel], title: str, kind: str) -> bytes:
+    require_drawable("both")
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    panels = _panels(polynomial, layout, view)
     captions = [" — ".join(filter(None, [title * (i == 0), panel.caption])) for i, panel in enumerate(panels)]
     width = max([5.0, *(panel.inches[0] for panel in panels), *(len(caption) / 13 for caption in captions)])
     height = sum(panel.inches[1] + _CAPTION_INCHES for panel in panels) or _CAPTION_INCHES

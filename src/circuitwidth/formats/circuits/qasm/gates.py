@@ -1,6 +1,7 @@
 """From a gate's name, modifiers and arguments to the gate."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from circuitwidth import limits
@@ -61,11 +62,7 @@ class GateNames:
         if body is not None:
             self._own[name] = self._maker(Definition(name, parameters, qubits, body))
         elif name not in libraries.WAITS:
-
-            def refuse(_: tuple[Angle, ...]) -> AnyGate:
-                raise InputError(f"the operation {quote(name)} is opaque: it has no definition and no matrix")
-
-            self._own[name] = Maker(len(parameters), len(qubits), refuse)
+            self._own[name] = Maker(len(parameters), len(qubits), partial(_opaque, name, len(qubits)))
 
     def find(self, name: str, in_library: bool = False) -> Maker:
         if not in_library and name in self._own:
@@ -114,6 +111,12 @@ class GateNames:
             return self._made[key]
 
         return Maker(len(definition.parameters), len(definition.qubits), make, min(size, 10**31))
+
+
+def _opaque(name: str, qubits: int, angles: tuple[Angle, ...]) -> AnyGate:
+    from qiskit.circuit import Gate
+
+    return Foreign(Gate(name, qubits, list(angles)))
 
 
 def modified(gate: AnyGate, modifiers: Sequence[tuple[str, list[Any]]], operands: int) -> tuple[AnyGate, int]:

@@ -1,0 +1,26 @@
+// One layer of QAOA for MaxCut on a ring of 12 with its diameters.
+OPENQASM 2.0;
+include "qelib1.inc";
+qreg q[12];
+creg c[12];
+h q;
+rzz(0.8) q[0], q[1];
+rzz(0.8) q[1], q[2];
+rzz(0.8) q[2], q[3];
+rzz(0.8) q[3], q[4];
+rzz(0.8) q[4], q[5];
+rzz(0.8) q[5], q[6];
+rzz(0.8) q[6], q[7];
+rzz(0.8) q[7], q[8];
+rzz(0.8) q[8], q[9];
+rzz(0.8) q[9], q[10];
+rzz(0.8) q[10], q[11];
+rzz(0.8) q[11], q[0];
+rzz(0.8) q[0], q[6];
+rzz(0.8) q[1], q[7];
+rzz(0.8) q[2], q[8];
+rzz(0.8) q[3], q[9];
+rzz(0.8) q[4], q[10];
+rzz(0.8) q[5], q[11];
+rx(0.6) q;
+measure q -> c;

@@ -1,0 +1,1 @@
+"""Qubit reuse: the same output distribution on fewer qubits, by measuring and resetting them."""

@@ -1,0 +1,53 @@
+"""From an order of finishing to the operations on wires, as shallow as a local search can make them."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+from circuitwidth import _kernel
+from circuitwidth.model.program import RESET, Operation
+from circuitwidth.model.runs import Runs
+from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.threads import run_together
+
+# The local search tries so many changes for each pair of qubits, but places no more operations than this in all.
+_TRIES_PER_PAIR, _MOST_PLACINGS = 8, 20_000_000
+_EFFORT_WITH_SPARE_WIRES = 5  # depth is then all that was asked for
+_PLACINGS_WORTH_THREADS = 200_000
+
+
+class Timetable(NamedTuple):
+    wires: list[list[int]]  # the qubits that each carries, in time order
+    operations: list[Operation]  # on wires
+    sources: list[int | None]  # which of the runs' operations each is; None for a reset between two qubits
+    spans: dict[int, tuple[int, int]]  # each qubit's first layer, and the one after its last
+
+
+def arrange(runs: Runs, order: Sequence[int], wires: int, has_spare_wires: bool, budget: Budget) -> Timetable:
+    budget.method = "depth"
+    size = len(runs.operations) + 1
+    tries = min(_TRIES_PER_PAIR * len(order) ** 2, _MOST_PLACINGS // size) * (
+        _EFFORT_WITH_SPARE_WIRES if has_spare_wires else 1
+    )
+    place = partial(
+        _kernel.shallow_timetable, runs.qubits, runs.runs_of, runs.owner, runs.previous, order, wires, tries
+    )
+    threads = budget.threads if tries * size >= _PLACINGS_WORTH_THREADS else 1
+    found = run_together([partial(place, budget.seed_for(index), budget.expired) for index in range(threads)], budget)
+    _, layers, carried = min(found)
+    sequence = sorted(range(len(layers)), key=layers.__getitem__)
+    wire_of = {q: wire for wire, own in enumerate(carried) for q in own}
+    table = Timetable(carried, [], [], {})
+    for index in sequence:
+        gate, qubits, line, bits = runs.operations[index]
+        for q in qubits:
+            if q not in table.spans and carried[wire_of[q]][0] != q:
+                table.operations.append(Operation(RESET, (wire_of[q],)))
+                table.sources.append(None)
+            table.spans[q] = table.spans.get(q, (layers[index],))[0], layers[index] + 1
+        table.operations.append(Operation(gate, tuple([wire_of[q] for q in qubits]), line, bits))
+        table.sources.append(index)
+    # An idle qubit leaves its wire as it was, so it goes first, and needs no reset.
+    if idle := [q for q in range(runs.qubits) if q not in wire_of]:
+        carried[:1] = [[*idle, *(carried[0] if carried else ())]]
+    return table

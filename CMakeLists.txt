@@ -16,6 +16,6 @@ set_target_properties(kernel PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBIL
 target_compile_options(kernel PRIVATE -Wall -Wextra)
 target_link_libraries(kernel PUBLIC Threads::Threads)
 
-nanobind_add_module(_kernel NOSTRIP src/kernel/bindings.cpp)
+nanobind_add_module(_kernel src/kernel/bindings.cpp)
 target_link_libraries(_kernel PRIVATE kernel)
 install(TARGETS _kernel LIBRARY DESTINATION circuitwidth)

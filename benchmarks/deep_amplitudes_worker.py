@@ -11,6 +11,7 @@ import threading
 import time
 from functools import partial
 
+import scipy.linalg  # noqa: F401  (both load BLAS from it, and imports are not timed)
 from qiskit import QuantumCircuit
 from threadpoolctl import threadpool_info
 

@@ -4,7 +4,7 @@
 // Between stages of rising beta, symbols are sliced or given back, so the tree settles around its slices.
 #include <cmath>
 
-#include "common/bits.hpp"
+#include "common/dispatch.hpp"
 #include "contraction/slicing.hpp"
 
 namespace circuitwidth {
@@ -44,7 +44,11 @@ public:
         double thresholds[256];
         for (int i = 0; i < 256; ++i) thresholds[i] = std::pow((i + 0.5) / 256, -1 / beta);
         while (times-- > 0 && !poll.stopped())
-            for (int node : inner_) rotate(node, random.next(), thresholds);
+            vectorised([&] {
+                Random own = random;
+                for (int node : inner_) rotate(node, own.next(), thresholds);
+                random = own;
+            });
     }
 
     Tree result() const {
@@ -121,16 +125,17 @@ private:
         if (inner.source >= 0) return;
         const int kept = random >> 1 & 1, a = inner.child[kept], b = inner.child[!kept], c = parent.child[!side];
         const std::uint64_t *in_a = set(a), *in_b = set(b), *in_c = set(c), *above = set(top);
+        const int words = words_;
         int below = 0, rank = 0, at_top = 0;
-        for (int i = 0; i < words_; ++i) {
+        for (int i = 0; i < words; ++i) {
             const std::uint64_t both = in_a[i] | in_c[i], left = both & (in_b[i] | above[i]);
-            below += count_bits(both), rank += count_bits(left), at_top += count_bits(left | in_b[i]);
+            below += __builtin_popcountll(both), rank += __builtin_popcountll(left), at_top += __builtin_popcountll(left | in_b[i]);
         }
         const bool varies = nodes_[a].varies || nodes_[c].varies;
         const double inner_cost = cost(below, rank, varies), parent_cost = cost(at_top, parent.rank, parent.varies);
         if (inner_cost + parent_cost > (inner.cost + parent.cost) * thresholds[random >> 56]) return;
-        std::uint64_t* out = set(middle);
-        for (int i = 0; i < words_; ++i) out[i] = (in_a[i] | in_c[i]) & (in_b[i] | above[i]);
+        std::uint64_t* __restrict out = set(middle);
+        for (int i = 0; i < words; ++i) out[i] = (in_a[i] | in_c[i]) & (in_b[i] | above[i]);
         inner.child[!kept] = c, parent.child[!side] = b;
         inner.rank = rank, inner.varies = varies, inner.cost = inner_cost, parent.cost = parent_cost;
     }

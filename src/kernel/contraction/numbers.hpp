@@ -59,7 +59,7 @@ struct Summary {
     std::uint64_t bits = 0;  // all sizes or-ed together, if they are whole numbers
 
     void add(const double* parts, std::size_t count, bool are_whole) {
-        constexpr std::size_t lanes = 8;
+        constexpr std::size_t lanes = 16;
         double sums[lanes] = {};
         std::size_t i = 0;
         for (; i + lanes <= count; i += lanes)

@@ -95,7 +95,7 @@ private:
                                        y + offset_of(step.deep, deep, &Axis::in_b), z, factor, deep == 0, arithmetic_.gemm);
                         if (arithmetic_.modulus) reduce(parts, count);
                     }
-                    if (is_scaled) summary.add(parts, count, scale.error == 0);
+                    if (is_scaled) vectorised([&, &own = summary] { own.add(parts, count, scale.error == 0); });
                 }
         };
         std::atomic<bool> is_out_of_memory{false};

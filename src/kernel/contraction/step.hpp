@@ -10,6 +10,7 @@
 
 #include <type_traits>
 
+#include "common/dispatch.hpp"
 #include "common/graph.hpp"
 #include "contraction/numbers.hpp"
 
@@ -119,7 +120,7 @@ public:
 
     // Adds, or at first writes, `factor` times one block of the product.
     void multiply(const T* a, const T* b, T* c, double factor, bool is_first, Gemm gemm) {
-        if (!step_->uses_blas) return by_loops(a, b, c, factor, is_first);
+        if (!step_->uses_blas) return vectorised([&] { by_loops(a, b, c, factor, is_first); });
         const int rows = 1 << step_->rows.size(), columns = parts << step_->columns.size(), depth = parts << step_->inner.size();
         T *const left = aligned(left_), *const right = aligned(right_);
         if (!from_a_.is_identity()) from_a_.gather(std::exchange(a, left), [left](std::size_t to, T entry) { left[to] = entry; });

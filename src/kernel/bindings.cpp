@@ -57,14 +57,15 @@ void bind_search(nb::module_& module) {
     module.def(
         "wavefront",
         [](const Graph& graph, int at_most, const std::vector<Symbols>& forts, std::uint64_t nodes,
-           std::size_t table_bytes, std::size_t memory_bytes, int threads, const ShouldStop& should_stop) {
+           std::size_t table_bytes, std::size_t memory_bytes, int threads, const ShouldStop& should_stop,
+           const std::vector<Symbols>& automorphisms) {
             auto outcome = polled(should_stop, [&](Poll& poll) {
-                return wavefront(graph, at_most, forts, {nodes, table_bytes, memory_bytes, threads}, poll);
+                return wavefront(graph, at_most, forts, automorphisms, {nodes, table_bytes, memory_bytes, threads}, poll);
             });
             return std::tuple(outcome.decided, std::move(outcome.heads), outcome.nodes);
         },
         "graph"_a, "at_most"_a, "forts"_a, "nodes"_a, "table_bytes"_a, "memory_bytes"_a, "threads"_a,
-        "should_stop"_a);
+        "should_stop"_a, "automorphisms"_a = std::vector<Symbols>());
 
     module.def(
         "beam",
@@ -96,6 +97,14 @@ void bind_search(nb::module_& module) {
             return polled(should_stop, [&](Poll& poll) { return path_cover(graph, poll); });
         },
         "graph"_a, "should_stop"_a);
+
+    module.def(
+        "heavy_rectangles",
+        [](const Graph& graph, const std::vector<std::vector<double>>& weights, int tries, std::uint64_t seed,
+           const ShouldStop& should_stop) {
+            return polled(should_stop, [&](Poll& poll) { return heavy_rectangles(graph, weights, tries, seed, poll); });
+        },
+        "graph"_a, "weights"_a, "tries"_a, "seed"_a, "should_stop"_a);
 
     module.def("wires_from", &wires_from, "graph"_a, "heads"_a);
     module.def("nullity", &nullity, "graph"_a, "heads"_a, "prime"_a, "diagonal"_a, "wanted"_a,

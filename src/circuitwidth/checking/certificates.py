@@ -56,10 +56,8 @@ def _path_cover(graph: Graph, proof: Proof) -> int:
 
 
 def _cycles(graph: Graph, proof: Proof) -> int:
-    whole, weights = proof["denominator"], [*proof["symbol_weights"], *proof["cycle_weights"]]
-    require(
-        all(type(weight) is int and weight > 0 for weight in (whole, *weights)), "a weight is not a positive integer"
-    )
+    whole = proof["denominator"]
+    _require_weights(whole, *proof["symbol_weights"], *proof["cycle_weights"])
     covered: Counter[frozenset[str]] = Counter()
     usable = 0
     for u, weight in zip(proof["symbols"], proof["symbol_weights"], strict=True):
@@ -70,9 +68,30 @@ def _cycles(graph: Graph, proof: Proof) -> int:
         require(0 < len(cycle) <= len(edges), "one of the cycles has too few edges")
         usable += (len(cycle) - 2) * weight
         covered.update(dict.fromkeys(edges, weight))
+    return len(graph) - (usable + _uncovered(graph, covered, whole)) // int(whole)
+
+
+def _rectangles(graph: Graph, proof: Proof) -> int:
+    whole = proof["denominator"]
+    _require_weights(whole, *proof["weights"])
+    covered: Counter[frozenset[str]] = Counter()
+    for rows, columns, weight in zip(
+        map(set, proof["rows"]), map(set, proof["columns"]), proof["weights"], strict=True
+    ):
+        for u in rows:
+            for v in columns - {u}:
+                require(v in graph[u], "one of the rectangles lacks an edge")
+                covered[frozenset((u, v))] += weight
+    return len(graph) - (2 * int(sum(proof["weights"])) + _uncovered(graph, covered, whole)) // int(whole)
+
+
+def _require_weights(*weights: object) -> None:
+    require(all(type(weight) is int and weight > 0 for weight in weights), "a weight is not a positive integer")
+
+
+def _uncovered(graph: Graph, covered: Counter[frozenset[str]], whole: int) -> int:
     links = {frozenset((u, v)) for u in graph for v, is_link in graph[u].items() if is_link}
-    usable += sum(max(0, whole - covered[link]) for link in links)
-    return len(graph) - usable // int(whole)
+    return sum(max(0, whole - covered[link]) for link in links)
 
 
 def _owners(graph: Graph, sets: list[list[str]], what: str, connected: bool = True) -> dict[str, int]:
@@ -109,18 +128,31 @@ def _forts(graph: Graph, proof: Proof) -> int:
 
 
 def _nullity(graph: Graph, proof: Proof) -> int:
+    entries = {(u, v): 1 for u in graph for v in graph[u]} | {(v, v): int(proof["diagonal"]) for v in graph}
+    return _nullity_of(graph, entries, proof["prime"])
+
+
+def _matrix(graph: Graph, proof: Proof) -> int:
+    entries = dict(zip(zip(proof["rows"], proof["columns"], strict=True), proof["entries"], strict=True))
+    require(all(type(entry) is int for entry in entries.values()), "an entry is not a whole number")
+    require(all(u == v or v in graph[u] for u, v in entries), "the matrix has an entry where there is no edge")
+    on_links = (entries.get((u, v), 0) for u in graph for v, is_link in graph[u].items() if is_link)
+    require(all(entry % proof["prime"] for entry in on_links), "the matrix is zero on a link")
+    return _nullity_of(graph, entries, proof["prime"])
+
+
+def _nullity_of(graph: Graph, entries: Mapping[tuple[str, str], int], prime: int) -> int:
     import numpy as np
 
-    prime = proof["prime"]
     require(
         type(prime) is int and 1 < prime < 1 << 15 and all(prime % q for q in range(2, prime)),
         f"{prime} is not a prime below 2^15",
     )
     require(len(graph) <= _LARGEST_MATRIX, f"a nullity certificate is for at most {_LARGEST_MATRIX} symbols")
     number = {v: index for index, v in enumerate(graph)}
-    matrix = np.eye(len(graph), dtype=np.int32) * (int(proof["diagonal"]) % prime)
-    for v, around in graph.items():
-        matrix[number[v], [number[u] for u in around]] = 1
+    matrix = np.zeros((len(graph), len(graph)), np.int32)
+    for (u, v), entry in entries.items():
+        matrix[number[u], number[v]] = entry % prime
     for _ in graph:
         if len(rows := np.flatnonzero(matrix[:, 0])):
             pivot = matrix[rows[0]] * pow(int(matrix[rows[0], 0]), -1, prime) % prime
@@ -136,10 +168,12 @@ _CERTIFICATES: dict[str, Callable[[Graph, Proof], int]] = {
     "clique": _clique,
     "path cover": _path_cover,
     "cycles": _cycles,
+    "rectangles": _rectangles,
     "minor": _minor,
     "bramble": _bramble,
     "forts": _forts,
     "nullity": _nullity,
+    "matrix": _matrix,
 }
 
 

@@ -1,7 +1,8 @@
 """Choosing which of the dearer certificates to try, and with how much effort."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import islice
 
 from circuitwidth import _kernel
 from circuitwidth.model.layout import Layout
@@ -13,15 +14,17 @@ from circuitwidth.search.lower.cycles import CycleBound
 from circuitwidth.search.lower.degree import clique_bound
 from circuitwidth.search.lower.forts import fort_bound
 from circuitwidth.search.lower.minor import minor_bound, wire_halves
-from circuitwidth.search.lower.nullity import nullity_bound
+from circuitwidth.search.lower.nullity import LARGEST_GRAPH, nullity_bound
+from circuitwidth.search.lower.rectangles import RectangleBound
 from circuitwidth.search.proof import Proof
 
 _MINOR_ARCS = 200_000
-_CYCLE_ARCS = 100_000
-_BYTES_PER_CYCLE_ARC = 2_000
+_PROGRAM_ARCS = 100_000
+_BYTES_PER_PROGRAM_ARC = 2_000
 _EFFORT_ON_ONE_LAYOUT = 2_000_000
 _FRESH_LAYOUTS = 8
 _REVERSALS = 2
+_SAMPLED_EDGES, _SAMPLED_DEGREE = 200, 30  # enough to tell most graphs from products
 
 
 def try_proofs(bounds: Bounds, budget: Budget, *attempts: Callable[[], Proof | None]) -> None:
@@ -36,7 +39,8 @@ class Certifier:
         self.budget = budget
         self.counting_bound = 0  # the best from paths, cycles and forts
         self._cycles: CycleBound | None = None
-        self._has_counted_paths = False
+        self._rectangles = RectangleBound(bounds, budget)
+        self._has_counted_paths = self._has_tried_products = False
         self._certified_width: int | None = None
 
     def try_cycles(self, effort: int) -> None:
@@ -48,12 +52,30 @@ class Certifier:
         if not self._has_counted_paths:
             self._has_counted_paths = True
             self.counting_bound = max(self.counting_bound, _kernel.path_cover(bounds.kernel, budget.expired)[0])
-            fits = arcs <= min(_CYCLE_ARCS, budget.memory // _BYTES_PER_CYCLE_ARC)
+            fits = arcs <= min(_PROGRAM_ARCS, budget.memory // _BYTES_PER_PROGRAM_ARC)
             if fits and 2 * self.counting_bound >= bounds.upper:
                 self._cycles = CycleBound(bounds.graph, budget)
         if self._cycles:
             bounds.prove(self._cycles.advance(effort, bounds.target + 1))
             self.counting_bound = max(self.counting_bound, self._cycles.best)
+
+    def try_rectangles(self, effort: int) -> None:
+        bounds, budget = self.bounds, self.budget
+        if bounds.graph.arcs() <= min(_PROGRAM_ARCS, budget.memory // _BYTES_PER_PROGRAM_ARC):
+            budget.method = "bounds"
+            bounds.prove(self._rectangles.advance(effort, bounds.target + 1))
+
+    def try_products(self) -> None:
+        """Every edge of a product lies on a square, which rules most graphs out before NetworkX is loaded."""
+        bounds, rows = self.bounds, self.bounds.graph.neighbours
+        if self._has_tried_products or len(rows) > LARGEST_GRAPH:
+            return
+        self._has_tried_products = True
+        if all(any(w != u and x != v and x in rows[w] for x in rows[u] for w in rows[v]) for u, v in _some_edges(rows)):
+            from circuitwidth.search.lower.products import product_bound
+
+            self.budget.method = "bounds"
+            bounds.prove(product_bound(bounds.graph, self.budget, bounds.lower + 1))
 
     def try_the_rest(self, effort: int) -> None:
         bounds = self.bounds
@@ -81,6 +103,10 @@ class Certifier:
         try_proofs(bounds, budget, partial(nullity_bound, bounds, budget, effort // 2))
         if len(graph) >= 4 * len(wires) and len(wires) ** 2 <= _MINOR_ARCS:
             try_proofs(bounds, budget, lambda: minor_bound(graph, budget, wire_halves(wires)))
+
+
+def _some_edges(rows: Sequence[Sequence[int]]) -> Iterator[tuple[int, int]]:
+    return islice(((u, row[0]) for u, row in enumerate(rows) if 0 < len(row) <= _SAMPLED_DEGREE), _SAMPLED_EDGES)
 
 
 def _rows_for_brambles(bounds: Bounds, budget: Budget, effort: int) -> Iterator[Layout]:

@@ -46,6 +46,10 @@ class Situation(NamedTuple):
         return self.is_exact and self.effort >= _SAT_FROM and 2 * self.counting_bound >= self.upper
 
     @property
+    def suits_rectangles(self) -> bool:
+        return self.effort >= _CYCLES_FROM and self.is_far and not self.is_within_reach
+
+    @property
     def is_near(self) -> bool:
         return not self.has_searched_in_vain and self.forecast <= _NEAR * self.effort
 
@@ -78,6 +82,8 @@ RULES = (
     Rule("wavefront", 1, "it raises the bound and sharpens the forecast", lambda s: s.is_exact),
     Rule("proof", _NEAR, "the wavefront's proof is near", lambda s: s.is_near),
     Rule("certificates", 1, "a proof by search is far off", lambda s: s.effort >= _CERTIFICATES_FROM and s.is_far),
+    Rule("products", 1, "a proof by search is far off", lambda s: s.effort >= _CYCLES_FROM and s.is_far),
+    Rule("rectangles", 4, "a proof by search is out of reach", lambda s: s.suits_rectangles),
     Rule("sat", 3, "counting comes close, but so may the wavefront", lambda s: s.suits_sat and s.is_within_reach),
     Rule("wavefront", _NEAR, "it takes even turns with CP-SAT", lambda s: s.suits_sat and s.is_within_reach),
     Rule(

@@ -20,6 +20,8 @@ def rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
         "heuristic": lambda effort: lower_the_width(bounds, budget, effort),
         "cycles": certifier.try_cycles,
         "certificates": certifier.try_the_rest,
+        "products": lambda _: certifier.try_products(),
+        "rectangles": certifier.try_rectangles,
         "wavefront": wavefront.spend,
         "proof": wavefront.spend,
         "sat": lambda effort: sat.solve_link_model(bounds, budget, effort / _EFFORT_PER_SECOND),

@@ -14,6 +14,7 @@ from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
 from circuitwidth.search.lower.forts import small_forts
 from circuitwidth.search.proof import Proof
+from circuitwidth.search.symmetry import automorphisms
 
 UNLIMITED = 1 << 62
 USUAL_GROWTH = 3  # of the nodes from one width to the next, on sparse graphs
@@ -24,6 +25,7 @@ _NODES_WORTH_THREADS = 8_000
 _TABLE_BYTES_PER_NODE = 16
 _LARGEST_TABLE = 1 << 30
 _SHORTEST_FORT_SEARCH, _LONGEST_FORT_SEARCH = 200, 100_000
+_SYMMETRY_FROM, _SYMMETRY_GAIN = 50_000, 32  # in nodes; loading igraph takes as long as a million or two
 _NODES_PER_SECOND = 1_000_000
 
 
@@ -34,14 +36,20 @@ def try_directly(bounds: Bounds, budget: Budget, nodes: int) -> None:
 
 
 def _decide(
-    bounds: Bounds, budget: Budget, width: int, nodes: int, expected: int, forts: Sequence[Sequence[int]] = ()
+    bounds: Bounds,
+    budget: Budget,
+    width: int,
+    nodes: int,
+    expected: int,
+    forts: Sequence[Sequence[int]] = (),
+    maps: Sequence[Sequence[int]] = (),
 ) -> int | None:
     """The nodes that it took to decide whether so many wires are enough; None if a limit came first."""
     table = min(expected * _TABLE_BYTES_PER_NODE, budget.memory // 2, _LARGEST_TABLE)
     threads = budget.threads if expected >= _NODES_WORTH_THREADS else 1
     try:
         decided, heads, used = _kernel.wavefront(
-            bounds.kernel, width, forts, nodes, table, budget.memory // 2, threads, budget.expired
+            bounds.kernel, width, forts, nodes, table, budget.memory // 2, threads, budget.expired, maps
         )
     except MemoryError:
         return None
@@ -61,6 +69,7 @@ class Wavefront:
         self.out_of_memory = False
         self.forts: list[list[int]] = []
         self.fort_effort = 0
+        self.automorphisms: list[list[int]] | None = None
 
     def forecast(self, width: int, most_growth: float = math.inf) -> float:
         """The nodes that refuting this width is expected to take."""
@@ -87,13 +96,19 @@ class Wavefront:
         """Decide widths while the next one is expected to take at most so many nodes, less those lost to failures."""
         bounds, budget = self.bounds, self.budget
         budget.method = "wavefront"
+        if self.automorphisms is None and _SYMMETRY_FROM <= allowance < self.forecast(bounds.target) / _SYMMETRY_GAIN:
+            self.automorphisms = automorphisms(bounds.graph)
+            if self.automorphisms:  # the forecasts no longer hold
+                self.refuted, self.gave_up = [], {}
         while not (bounds.settled() or budget.expired() or self.out_of_memory):
             width = self._next_width(allowance)
             expected = self.forecast(width)
             if expected > allowance:
                 return
             limit = min(2 * allowance, int(64 * expected) + 10_000)
-            used = _decide(bounds, budget, width, limit, int(expected), self._forts_for(expected))
+            used = _decide(
+                bounds, budget, width, limit, int(expected), self._forts_for(expected), self.automorphisms or ()
+            )
             if used is None:
                 self.out_of_memory = limit > UNLIMITED // 2
                 self.gave_up[width] = limit

@@ -19,9 +19,9 @@ struct WavefrontOutcome {
     std::uint64_t nodes = 0;
 };
 
-// The forts, smallest first, only speed it up; there may be none.
+// The forts, smallest first, and the automorphisms only speed it up; there may be none.
 WavefrontOutcome wavefront(const Graph& graph, int at_most, const std::vector<Symbols>& forts,
-                           const WavefrontLimits& limits, Poll& poll);
+                           const std::vector<Symbols>& automorphisms, const WavefrontLimits& limits, Poll& poll);
 
 // Heads for at most `at_most` wires, if the beam finds any. A closed set scores 8 for each symbol
 // in it and `bonus` for each that still has a waiting neighbour.
@@ -40,6 +40,14 @@ std::vector<Symbols> small_forts(const Graph& graph, std::uint64_t work, std::ui
 
 // A lower bound on the paths that cover the links, and the weights in halves that prove it.
 std::pair<int, std::vector<int>> path_cover(const Graph& graph, Poll& poll);
+
+using Rectangle = std::pair<Symbols, Symbols>;
+using HeavyRectangles = std::pair<std::vector<std::pair<double, Rectangle>>, std::uint64_t>;
+
+// For each link that has weight, a heavy rectangle through it with its weight; and the steps that this took.
+// The weights are in the order of each symbol's links.
+HeavyRectangles heavy_rectangles(const Graph& graph, const std::vector<std::vector<double>>& weights, int tries,
+                                 std::uint64_t seed, Poll& poll);
 
 // The nullity of adjacency + diagonal * I modulo a prime below 256, or 0 if it is below `wanted`.
 int nullity(const Graph& graph, const Symbols& heads, int prime, int diagonal, int wanted);

@@ -10,6 +10,7 @@
 //   would have started and its cost as credit. When later moves have paid for that many of those
 //   symbols, making the sleeping move first would have been no dearer.
 // - The table. A closed set that was reached before at no greater cost is not searched again.
+// - Symmetry. A move's images under automorphisms that fix the moves so far go to sleep with it.
 #include <atomic>
 #include <memory>
 #include <mutex>
@@ -17,6 +18,7 @@
 
 #include "search/board.hpp"
 #include "search/fort_index.hpp"
+#include "search/orbit.hpp"
 #include "search/search.hpp"
 #include "search/table.hpp"
 
@@ -25,6 +27,7 @@ namespace {
 
 // Below this many wires to spare, searching a set again is quicker than a cache miss.
 constexpr int table_from_spare = 2;
+constexpr int symmetry_from_spare = 3;  // below it, an orbit takes longer than the search that it saves
 constexpr int tasks_per_thread = 512;
 constexpr std::uint64_t nodes_between_checks = 512;
 // A node with many moves is slow, so checks also go by steps. Comparing a move with a sleeper is one.
@@ -36,6 +39,7 @@ struct Shared {
     const Board& board;
     const int at_most;
     const WavefrontLimits& limits;
+    const Permutations& automorphisms;
     Table<typename Board::Set> table;
     const FortIndex<typename Board::Set> forts;
     alignas(64) std::atomic<bool> stop{false};
@@ -73,6 +77,7 @@ class Search {
         typename FortIndex<Set>::Row untouched_forts;
         std::vector<Child> children;
         std::vector<std::uint64_t> order;
+        Permutations automorphisms;  // each fixes this node's closed set
         int symbol;  // the move being searched
 
         void put_to_sleep(const Set& gain, int credit) {
@@ -106,6 +111,7 @@ public:
 private:
     void walk() {
         frame(0).barred = board_.none;
+        frame(0).automorphisms = shared_.automorphisms;
         frame(0).untouched_forts = shared_.forts.everything();
         shared_.forts.touch(frame(0).untouched_forts, board_.unlinked);
         const State root = board_.closure(board_.unlinked);
@@ -157,14 +163,28 @@ private:
                     seen = redundant_from <= spent + cost;
                     if (seen) credit = redundant_from - spent;
                 }
+                std::unique_ptr<Orbit> orbit;
+                if (!here.automorphisms.empty() && left >= symmetry_from_spare)
+                    orbit = std::make_unique<Orbit>(child.move.symbol, here.automorphisms);
                 if (!seen) {
                     here.symbol = child.move.symbol;
-                    descend(here, child, left, depth + 1);
+                    descend(here, child, orbit.get(), left, depth + 1);
                     if (shared_.stop.load(std::memory_order_relaxed)) return;
                 }
-                here.put_to_sleep(state.waiting - child.state.waiting, credit);
+                const Set gain = state.waiting - child.state.waiting;
+                if (orbit) put_images_to_sleep(here, *orbit, gain, credit);
+                else here.put_to_sleep(gain, credit);
             }
         }
+    }
+
+    void put_images_to_sleep(Frame& here, const Orbit& orbit, const Set& gain, int credit) {
+        for (const Symbols& map : orbit.maps()) {
+            Set image = board_.none;
+            gain.for_each([&](int v) { image.add(map[v]); });
+            here.put_to_sleep(image, credit);
+        }
+        steps_ += orbit.maps().size() * board_.size;
     }
 
     // Returns true, with the move in `here.symbol`, if one of them starts every symbol.
@@ -187,10 +207,12 @@ private:
         return finished;
     }
 
-    void descend(const Frame& here, const Child& child, int spare, int depth) {
+    void descend(const Frame& here, const Child& child, const Orbit* orbit, int spare, int depth) {
         Frame& next = frame(depth);
         next.barred = here.barred;
         next.sleepers.clear();
+        if (orbit) next.automorphisms = orbit->fixing();
+        else next.automorphisms.clear();
         for (const Sleeper& sleeper : here.sleepers) {
             const int credit = sleeper.credit - child.move.saving(sleeper.gain);
             if (credit > spare) continue;
@@ -281,13 +303,18 @@ void search_on_threads(Shared<Board>& shared, Poll& poll) {
 }  // namespace
 
 WavefrontOutcome wavefront(const Graph& graph, int at_most, const std::vector<Symbols>& forts,
-                           const WavefrontLimits& limits, Poll& poll) {
+                           const Permutations& automorphisms, const WavefrontLimits& limits, Poll& poll) {
+    for (const Symbols& map : automorphisms) {
+        graph.require_symbols(map);
+        if (static_cast<int>(map.size()) != graph.size()) throw std::invalid_argument("a map needs every symbol");
+    }
     for (const Symbols& fort : forts) graph.require_symbols(fort);
     if (board_bytes(graph) > limits.memory_bytes) return {};
     return on_board(graph, [&](const auto& board) -> WavefrontOutcome {
         using Board = std::decay_t<decltype(board)>;
         if (board.unlinked.count() > at_most) return {true, std::nullopt, 0};
-        Shared<Board> shared{board, at_most, limits, {limits.table_bytes, board.none.size()}, {forts, board.size}};
+        Shared<Board> shared{
+            board, at_most, limits, automorphisms, {limits.table_bytes, board.none.size()}, {forts, board.size}};
         if (limits.threads > 1) search_on_threads(shared, poll);
         else Search<Board>(shared, 0, &poll).run();
         if (shared.moves) return {true, board.heads_of(*shared.moves), shared.nodes};

@@ -1,14 +1,17 @@
-"""Reuse the qubits of one circuit, from a loaded `QuantumCircuit` to another. It runs in the tool's own environment."""
+"""Reuse the qubits of one circuit, from a loaded `QuantumCircuit` to another.
+
+It runs in the tool's own environment, so it imports only `amplitudes_worker` from this folder.
+"""
 
 import json
 import sys
 import time
 
-from qiskit import QuantumCircuit
+from amplitudes_worker import load
 
 
 def main(tool: str, path: str, time_limit: str) -> None:
-    circuit = QuantumCircuit.from_qasm_file(path)
+    circuit = load(path)
     circuit.remove_final_measurements()
     circuit.measure_all()
     circuit.data = [step for step in circuit.data if step.operation.name != "barrier"]

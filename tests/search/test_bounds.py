@@ -17,6 +17,7 @@ from circuitwidth.search.lower.forts import fort_bound
 from circuitwidth.search.lower.minor import minor_bound, wire_halves
 from circuitwidth.search.lower.nullity import nullity_bound
 from circuitwidth.search.lower.path_cover import path_cover_bound
+from circuitwidth.search.lower.rectangles import RectangleBound
 
 from reference import brute_width, budget, from_graph, planted, small_cases
 
@@ -25,6 +26,7 @@ BOUNDS = {
     "clique": lambda b: clique_bound(b.graph, budget()),
     "path cover": lambda b: path_cover_bound(b, budget()),
     "cycles": lambda b: CycleBound(b.graph, budget()).advance(10**6, len(b.graph)),
+    "rectangles": lambda b: RectangleBound(b, budget()).advance(10**6, len(b.graph)),
     "forts": lambda b: fort_bound(b, budget(), min(5000, len(b.graph) ** 2)),
     "minor": lambda b: minor_bound(b.graph, budget()),
     "minor of halves": lambda b: minor_bound(b.graph, budget(), wire_halves(b.wires())),
@@ -68,6 +70,8 @@ def test_no_bound_is_above_the_width(cases, kind):
         ("clique", nx.lollipop_graph(12, 5), 11),
         ("path cover", nx.balanced_tree(3, 4), 61),
         ("cycles", nx.windmill_graph(9, 3), 10),
+        ("rectangles", nx.strong_product(nx.path_graph(7), nx.path_graph(9)), 15),
+        ("rectangles", nx.complete_bipartite_graph(6, 7), 11),
         ("forts", nx.windmill_graph(9, 3), 9),
         ("bramble", nx.grid_2d_graph(7, 30), 7),
         ("nullity", nx.hypercube_graph(6), 32),
@@ -101,6 +105,12 @@ def test_forged_certificates_never_prove_too_much():
             weights = {field: [rng.randint(-1, 3) for _ in items] for field, items in weights.items()}
             return {"kind": "cycles", "symbols": symbols, "cycles": cycles, "denominator": rng.randint(0, 2), **weights}
 
+        def numbers(count):
+            return [rng.randint(-1, 3) for _ in range(count)]
+
+        cells = [(u, v) for u in names for v in names if u == v or v in graph[u] or rng.random() < 0.05]
+        matrix = {"rows": [u for u, _ in cells], "columns": [v for _, v in cells], "entries": numbers(len(cells))}
+        sides = {side: [subset(), subset()] for side in ("rows", "columns")}
         arity = {"lone": 1, "leaf": 2, "fork": 3, "twin": 3}
         steps = [[rule, *rng.choices(names, k=arity[rule])] for rule in rng.choices(list(arity), k=rng.randint(0, 2))]
         parts = [{"holding": v, "kind": "degree", "bound": rng.randint(1, width + 1)} for v in subset()[:2]]
@@ -113,6 +123,8 @@ def test_forged_certificates_never_prove_too_much():
             {"kind": "bramble", "rows": family(), "columns": family()},
             {"kind": "forts", "forts": family()},
             {"kind": "nullity", "prime": rng.randint(0, 9), "diagonal": rng.randint(-3, 3)},
+            {"kind": "matrix", "prime": rng.randint(0, 5), **matrix},
+            {"kind": "rectangles", **sides, "weights": numbers(2), "denominator": rng.randint(0, 2)},
             {"kind": "reductions", "steps": steps, "parts": parts},
         ):
             with pytest.raises(Rejected):

@@ -1,6 +1,9 @@
 """The compiled loops against plain Python, above all at the sizes where a set gains a word."""
 
+import os
 import random
+import subprocess
+import sys
 
 import networkx as nx
 import pytest
@@ -74,6 +77,19 @@ def test_threads_agree_with_one_thread_where_the_tree_is_shared_out():
             k for k in range(44) if _kernel.wavefront(compiled(graph), k, (), 1 << 60, 0, 1 << 30, 1, never)[1]
         )
         assert_decides(graph, width, table=1 << 20, threads=4)
+
+
+def test_the_portable_loops_search_the_same_tree():
+    code = "import networkx as nx; from circuitwidth import _kernel as k\n"
+    code += "for n in (66, 128): g = nx.random_regular_graph(4, n, seed=0); "
+    code += (
+        "print(k.wavefront(k.Graph([[*g[v]] for v in range(n)], [[]] * n), 10, (), 1 << 60, 1 << 20, 1 << 30, 1, bool))"
+    )
+    usual, portable = (
+        subprocess.check_output([sys.executable, "-c", code], text=True, env=os.environ | extra)
+        for extra in ({}, {"CIRCUITWIDTH_PORTABLE": "1"})
+    )
+    assert usual == portable and usual.count("True, None") == 2
 
 
 def test_forts_are_minimal_forts():

@@ -26,13 +26,13 @@ def one_round(situation):
         (START._replace(forecast=30_000, has_searched_in_vain=True), "heuristic 0.12, wavefront 1"),
         (START._replace(effort=32_000), "heuristic 0.12, wavefront 1, certificates 1"),
         (START._replace(effort=32_000, forecast=1e6), "heuristic 0.12, wavefront 1"),
-        (LATE, "heuristic 0.12, cycles 32, wavefront 1, certificates 1"),
-        (COUNTABLE, "heuristic 0.12, cycles 32, wavefront 1, certificates 1, sat 30"),
+        (LATE, "heuristic 0.12, cycles 32, wavefront 1, certificates 1, products 1, rectangles 4"),
+        (COUNTABLE, "heuristic 0.12, cycles 32, wavefront 1, certificates 1, products 1, rectangles 4, sat 30"),
         (
             COUNTABLE._replace(forecast=2e7, hopeful_forecast=2e7),
             "heuristic 0.12, cycles 32, wavefront 1, sat 3, wavefront 16",
         ),
-        (COUNTABLE._replace(is_exact=False), "heuristic 0.5, cycles 32, certificates 1"),
+        (COUNTABLE._replace(is_exact=False), "heuristic 0.5, cycles 32, certificates 1, products 1, rectangles 32"),
     ],
 )
 def test_the_steps_of_a_round(situation, steps):

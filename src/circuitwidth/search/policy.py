@@ -83,7 +83,8 @@ RULES = (
     Rule("proof", _NEAR, "the wavefront's proof is near", lambda s: s.is_near),
     Rule("certificates", 1, "a proof by search is far off", lambda s: s.effort >= _CERTIFICATES_FROM and s.is_far),
     Rule("products", 1, "a proof by search is far off", lambda s: s.effort >= _CYCLES_FROM and s.is_far),
-    Rule("rectangles", 4, "a proof by search is out of reach", lambda s: s.suits_rectangles),
+    Rule("rectangles", 4, "a proof by search is out of reach", lambda s: s.suits_rectangles and s.is_exact),
+    Rule("rectangles", 32, "no search is to run", lambda s: s.suits_rectangles and not s.is_exact),
     Rule("sat", 3, "counting comes close, but so may the wavefront", lambda s: s.suits_sat and s.is_within_reach),
     Rule("wavefront", _NEAR, "it takes even turns with CP-SAT", lambda s: s.suits_sat and s.is_within_reach),
     Rule(

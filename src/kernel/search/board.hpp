@@ -72,7 +72,14 @@ public:
         return found;
     }
 
-    static constexpr int dearest_move = (1 << P) - 2;
+    // The symbols that have fewer waiting around them than before, but still some.
+    Set touched(const State& before, const State& after) const {
+        Set changed = none, some = none;
+        for (int p = 0; p < P; ++p) changed |= before.planes[p] ^ after.planes[p], some |= after.planes[p];
+        return changed & some;
+    }
+
+    static constexpr int count_planes = P, dearest_move = (1 << P) - 2;
 
     // The heads that a sequence of moves pays for, after the symbols that have no link.
     Symbols heads_of(const Symbols& moves) const {

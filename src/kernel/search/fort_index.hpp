@@ -23,6 +23,7 @@ public:
         }
     }
 
+    bool empty() const { return !words_; }
     const Row& everything() const { return everything_; }
 
     // Removes the forts that hold one of the symbols; the words before `first` are left as they are.

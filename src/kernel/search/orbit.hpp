@@ -12,7 +12,7 @@ using Permutations = std::vector<Symbols>;
 
 class Orbit {
 public:
-    Orbit(int symbol, const Permutations& generators)
+    [[gnu::noinline]] Orbit(int symbol, const Permutations& generators)
         : symbol_(symbol), generators_(generators), index_(generators[0].size(), -1), maps_(1, index_) {
         std::iota(maps_[0].begin(), maps_[0].end(), 0);
         index_[symbol] = 0;
@@ -29,7 +29,7 @@ public:
 
     // A few random ones nearly always generate all that fix the symbol, and missing some only costs time.
     // They depend on nothing but the symbol and the generators, so the threads agree on them.
-    Permutations fixing() const {
+    [[gnu::noinline]] Permutations fixing() const {
         if (maps_.size() == 1) return generators_;
         Permutations found;
         Random random(symbol_);

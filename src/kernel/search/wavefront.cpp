@@ -6,20 +6,22 @@
 // Order the sequences of moves as the search meets them. Each rule below discards a sequence only
 // when another is cheaper, or as cheap and earlier, so the first cheapest sequence survives all.
 //
-// - Sleepers. A move that was tried and then passed over goes to sleep, with the symbols that it
-//   would have started and its cost as credit. When later moves have paid for that many of those
-//   symbols, making the sleeping move first would have been no dearer.
+// - Sleepers. A move that was tried and then passed over bars later moves from paying for what it would have started.
 // - The table. A closed set that was reached before at no greater cost is not searched again.
+// - The last head. Two closed sets that meet at no symbol with a waiting neighbour have a closed union. So a last
+//   head is of no use inside a closed set that the move before it has left untouched.
 // - Symmetry. A move's images under automorphisms that fix the moves so far go to sleep with it.
 #include <atomic>
 #include <memory>
 #include <mutex>
 #include <thread>
 
+#include "common/dispatch.hpp"
 #include "search/board.hpp"
 #include "search/fort_index.hpp"
 #include "search/orbit.hpp"
 #include "search/search.hpp"
+#include "search/sleepers.hpp"
 #include "search/table.hpp"
 
 namespace circuitwidth {
@@ -30,9 +32,10 @@ constexpr int table_from_spare = 2;
 constexpr int symmetry_from_spare = 3;  // below it, an orbit takes longer than the search that it saves
 constexpr int tasks_per_thread = 512;
 constexpr std::uint64_t nodes_between_checks = 512;
-// A node with many moves is slow, so checks also go by steps. Comparing a move with a sleeper is one.
+// A node with many moves is slow, so checks also go by steps. A word of sleepers is one.
 constexpr std::uint64_t steps_between_checks = 1 << 21, steps_per_closure = 256;
-constexpr std::size_t sleepers_per_node = 64;
+
+[[gnu::noinline]] void sort_keys(std::vector<std::uint64_t>& keys) { std::sort(keys.begin(), keys.end()); }
 
 template <class Board>
 struct Shared {
@@ -54,42 +57,25 @@ class Search {
     using Set = typename Board::Set;
     using State = typename Board::State;
 
-    struct Sleeper {
-        Set gain;
-        int credit;
-    };
-    struct Move {
-        Set fresh;    // the waiting part of the closed neighbourhood
-        Set targets;  // those of them that the hand-over could reach
-        int symbol;
+    using Asleep = Sleepers<Set, Board::count_planes>;
 
-        // How many fewer heads the move would need if `started` had started already.
-        int saving(const Set& started) const { return (fresh & started).count() - !(targets - started).any(); }
-    };
     struct Child {
-        Move move;
+        Payment<Set> payment;
         State state;
         std::uint64_t* slot;
+        int symbol;
+    };
+    struct Step {  // what a move of cost 1 does
+        Set gain, touched;
     };
     struct Frame {
-        std::vector<Sleeper> sleepers;
-        Set barred;  // the gains of all sleepers with credit 1
+        typename Asleep::Credits credits;
         typename FortIndex<Set>::Row untouched_forts;
         std::vector<Child> children;
+        std::vector<Step> steps;
         std::vector<std::uint64_t> order;
         Permutations automorphisms;  // each fixes this node's closed set
-        int symbol;  // the move being searched
-
-        void put_to_sleep(const Set& gain, int credit) {
-            if (credit == 1) barred |= gain;
-            else sleepers.push_back({gain, credit});
-        }
-        bool is_redundant(const Move& move, std::size_t first_sleeper) const {
-            if (move.saving(barred) > 0) return true;
-            for (std::size_t i = first_sleeper; i < sleepers.size(); ++i)
-                if (move.saving(sleepers[i].gain) >= sleepers[i].credit) return true;
-            return false;
-        }
+        int symbol;                  // the move being searched
     };
 
 public:
@@ -110,7 +96,7 @@ public:
 
 private:
     void walk() {
-        frame(0).barred = board_.none;
+        frame(0).credits.barred = board_.none;
         frame(0).automorphisms = shared_.automorphisms;
         frame(0).untouched_forts = shared_.forts.everything();
         shared_.forts.touch(frame(0).untouched_forts, board_.unlinked);
@@ -134,24 +120,39 @@ private:
         ++task_;
     }
 
-    void expand(const State& state, int spare, int depth) {
+    [[gnu::noinline]] void expand(const State& state, int spare, int depth) {
         if (++nodes_ >= nodes_between_checks || steps_ >= steps_between_checks || is_large_) check_limits(depth);
+        const std::size_t asleep = sleepers_.size();
+        const auto search = [&] { spare == 1 ? try_last_heads(state, depth) : try_moves(state, spare, depth); };
+        // Each copy takes long to compile, and the long proofs are on boards of two words.
+        if constexpr (std::is_same_v<Set, Bits<2>>) vectorised(search);
+        else search();
+        sleepers_.keep_first(asleep);
+    }
+
+    void try_last_heads(const State& state, int depth) {
         Frame& here = *frames_[depth];
+        if (finishes_with(here, state, 1, here.credits.barred)) succeed(depth + 1);
+    }
+
+    void try_moves(const State& state, int spare, int depth) {
+        Frame& here = *frames_[depth];
+        here.steps.clear();
         // Above the split the threads must agree on the tree, so the table stays out of it.
         const bool remember = depth >= split_depth_;
         for (int cost = 1; cost <= std::min(spare, Board::dearest_move); ++cost) {
-            const Set candidates = board_.moves_costing(state, cost);
-            if (!candidates.any()) continue;
             const int left = spare - cost;
             const bool use_table = remember && left >= table_from_spare;
-            if (list_children(here, state, candidates, use_table)) return succeed(depth + 1);
+            if (left ? list_children(here, state, cost, use_table) : finishes_with(here, state, cost, here.credits.barred))
+                return succeed(depth + 1);
             if (left == 0 || (is_large_ && shared_.stop)) return;
-            const std::size_t unchecked = here.sleepers.size();
-            std::sort(here.order.begin(), here.order.end());
+            const std::size_t checked = sleepers_.size();
+            sort_keys(here.order);
             for (std::uint64_t key : here.order) {
                 const Child& child = here.children[static_cast<std::uint32_t>(key)];
-                if (is_large_ && stops_after(here.sleepers.size() / sleepers_per_node)) return;
-                if (here.is_redundant(child.move, unchecked)) continue;
+                if (is_large_ && stops_after(sleepers_.rows())) return;
+                if (child.payment.enters(here.credits.barred)) continue;
+                if (sleepers_.size() > checked && sleepers_.exhausts(here.credits, child.payment)) continue;
                 int credit = cost;
                 bool seen = false;
                 if (use_table) {
@@ -165,68 +166,90 @@ private:
                 }
                 std::unique_ptr<Orbit> orbit;
                 if (!here.automorphisms.empty() && left >= symmetry_from_spare)
-                    orbit = std::make_unique<Orbit>(child.move.symbol, here.automorphisms);
+                    orbit = std::make_unique<Orbit>(child.symbol, here.automorphisms);
                 if (!seen) {
-                    here.symbol = child.move.symbol;
-                    descend(here, child, orbit.get(), left, depth + 1);
+                    here.symbol = child.symbol;
+                    descend(here, state, child, orbit.get(), left, depth + 1);
                     if (shared_.stop.load(std::memory_order_relaxed)) return;
                 }
                 const Set gain = state.waiting - child.state.waiting;
                 if (orbit) put_images_to_sleep(here, *orbit, gain, credit);
-                else here.put_to_sleep(gain, credit);
+                else sleepers_.add(here.credits, gain, credit);
             }
         }
     }
 
-    void put_images_to_sleep(Frame& here, const Orbit& orbit, const Set& gain, int credit) {
+    [[gnu::noinline]] void put_images_to_sleep(Frame& here, const Orbit& orbit, const Set& gain, int credit) {
         for (const Symbols& map : orbit.maps()) {
             Set image = board_.none;
             gain.for_each([&](int v) { image.add(map[v]); });
-            here.put_to_sleep(image, credit);
+            sleepers_.add(here.credits, image, credit);
         }
         steps_ += orbit.maps().size() * board_.size;
     }
 
-    // Returns true, with the move in `here.symbol`, if one of them starts every symbol.
-    bool list_children(Frame& here, const State& state, const Set& candidates, bool use_table) {
-        here.children.clear();
-        here.order.clear();
-        steps_ += candidates.count() * (steps_per_closure + here.sleepers.size());
-        bool finished = false;
-        candidates.for_each([&](int v) {
-            if (finished || (is_large_ && stops_after(here.sleepers.size() / sleepers_per_node))) return;
-            const Move move{board_.around[v] & state.waiting, board_.links[v] & state.waiting, v};
-            if (!move.targets.any() || here.is_redundant(move, 0) || (is_large_ && stops_after(1))) return;
-            const State next = board_.after(state, move.fresh);
-            const std::uint64_t waiting = next.waiting.count();
-            if (waiting == 0) finished = true, here.symbol = v;
-            // Large gains first: they bar the most for the moves that follow.
-            here.order.push_back(waiting << 32 | here.children.size());
-            here.children.push_back({move, next, use_table ? shared_.table.slot(next.waiting) : nullptr});
-        });
-        return finished;
+    // Visits the moves of one cost that no sleeper bars. Returns true, with the move in `here.symbol`, if one of them
+    // starts every symbol.
+    template <class Visit>
+    bool finishes_with(Frame& here, const State& state, int cost, Set barred, Visit visit) {
+        // A waiting symbol that is barred would be a head of its own move.
+        const Set candidates = board_.moves_costing(state, cost) - (barred & state.waiting);
+        steps_ += candidates.count() * (steps_per_closure + sleepers_.rows());
+        const auto payment_at = [&](int v) {
+            return Payment<Set>{board_.around[v] & state.waiting, board_.links[v] & state.waiting};
+        };
+        // Most are barred, and which ones is hard to predict, so they are sifted without a branch.
+        int* end = unbarred_.data();
+        candidates.for_each([&](int v) { *end = v, end += !payment_at(v).enters(barred); });
+        for (const int v : Span{unbarred_.data(), end}) {
+            const Payment<Set> payment = payment_at(v);
+            if (is_large_ && stops_after(1)) return false;
+            if (!payment.targets.any()) continue;
+            if (cost > 1 ? sleepers_.exhausts(here.credits, payment) : payment.enters(barred)) continue;
+            const State next = board_.after(state, payment.fresh);
+            if (!next.waiting.any()) return here.symbol = v, true;
+            // A move of cost 1 into another's gain reaches no more than that one.
+            if (cost == 1) barred |= state.waiting - next.waiting;
+            visit(v, payment, next);
+        }
+        return false;
     }
 
-    void descend(const Frame& here, const Child& child, const Orbit* orbit, int spare, int depth) {
+    bool finishes_with(Frame& here, const State& state, int cost, const Set& barred) {
+        return finishes_with(here, state, cost, barred, [](int, const Payment<Set>&, const State&) {});
+    }
+
+    bool list_children(Frame& here, const State& state, int cost, bool use_table) {
+        here.children.clear();
+        here.order.clear();
+        return finishes_with(here, state, cost, here.credits.barred, [&](int v, const auto& payment, const State& next) {
+            if (cost == 1) here.steps.push_back({state.waiting - next.waiting, board_.touched(state, next)});
+            // Large gains first: they bar the most for the moves that follow.
+            here.order.push_back(static_cast<std::uint64_t>(next.waiting.count()) << 32 | here.children.size());
+            here.children.push_back({payment, next, use_table ? shared_.table.slot(next.waiting) : nullptr, v});
+        });
+    }
+
+    void descend(const Frame& here, const State& state, const Child& child, const Orbit* orbit, int spare, int depth) {
         Frame& next = frame(depth);
-        next.barred = here.barred;
-        next.sleepers.clear();
         if (orbit) next.automorphisms = orbit->fixing();
         else next.automorphisms.clear();
-        for (const Sleeper& sleeper : here.sleepers) {
-            const int credit = sleeper.credit - child.move.saving(sleeper.gain);
-            if (credit > spare) continue;
-            const Set gain = sleeper.gain & child.state.waiting;
-            if (gain.count() >= credit) next.put_to_sleep(gain, credit);
+        sleepers_.pay(here.credits, child.payment, next.credits);
+        if (spare == 1) {
+            const Set touched = board_.touched(state, child.state);
+            for (const Step& step : here.steps)
+                if (!(step.touched & touched).any() && (child.state.waiting - step.gain).any())
+                    next.credits.barred |= step.gain;
         }
+        if (shared_.forts.empty()) return enter(child.state, spare, depth);
         next.untouched_forts = here.untouched_forts;
-        shared_.forts.touch(next.untouched_forts, child.move.fresh);
+        shared_.forts.touch(next.untouched_forts, child.payment.fresh);
         scratch_ = next.untouched_forts;
-        if (shared_.forts.need_more_than(scratch_, spare, next.barred)) ++nodes_;
+        if (shared_.forts.need_more_than(scratch_, spare, next.credits.barred)) ++nodes_;
         else enter(child.state, spare, depth);
     }
 
-    void succeed(int depth) {
+    [[gnu::noinline]] void succeed(int depth) {
         const std::lock_guard<std::mutex> lock(shared_.mutex);
         shared_.moves.emplace();
         for (int d = 0; d < depth; ++d) shared_.moves->push_back(frames_[d]->symbol);
@@ -240,12 +263,12 @@ private:
         return shared_.stop.load(std::memory_order_relaxed);
     }
 
-    void check_limits(int depth) {
+    [[gnu::noinline]] void check_limits(int depth) {
         constexpr int deepest_safe_recursion = 2000;
         steps_ = 0;
-        std::size_t sets = 0;
+        std::size_t sets = 2 * sleepers_.size();  // each gain, and as many bits across
         for (const auto& each : frames_)
-            sets += each->sleepers.capacity() + each->children.capacity() * (sizeof(Child) / sizeof(Set));
+            sets += 2 * each->steps.capacity() + each->children.capacity() * (sizeof(Child) / sizeof(Set));
         const bool too_large = sets * board_.set_bytes() * shared_.limits.threads > shared_.limits.memory_bytes;
         const bool too_long = (shared_.nodes += std::exchange(nodes_, 0)) > shared_.limits.nodes;
         if (too_large || too_long || depth > deepest_safe_recursion || (poll_ && poll_->stopped())) shared_.stop = true;
@@ -256,6 +279,8 @@ private:
     const int split_depth_;
     Poll* const poll_;
     const bool is_large_ = board_.size > 512;
+    Asleep sleepers_{board_.size};
+    Symbols unbarred_ = Symbols(board_.size + 1);
     std::vector<std::unique_ptr<Frame>> frames_;
     typename FortIndex<Set>::Row scratch_;
     std::uint64_t nodes_ = 0, steps_ = 0;

@@ -7,10 +7,11 @@ from circuitwidth.model.graph import ConnectionGraph
 
 _MOST_SYMBOLS, _MOST_ARCS = 1024, 50_000  # bliss cannot be stopped, and an orbit holds a map for each member
 _RADIUS = 5
+_RIGID_SHARE = 0.8  # swapping a few symbols saves next to nothing
 
 
 def automorphisms(graph: ConnectionGraph) -> list[list[int]]:
-    if len(graph) > _MOST_SYMBOLS or graph.arcs() > _MOST_ARCS or _has_distinct_symbols(graph):
+    if len(graph) > _MOST_SYMBOLS or graph.arcs() > _MOST_ARCS or _is_mostly_rigid(graph):
         return []
     import igraph
 
@@ -24,8 +25,8 @@ def automorphisms(graph: ConnectionGraph) -> list[list[int]]:
     return [own for own in generators if _is_automorphism(graph, own)]
 
 
-def _has_distinct_symbols(graph: ConnectionGraph) -> bool:
-    """By their surroundings. That holds for most graphs, and is much quicker than loading igraph."""
+def _is_mostly_rigid(graph: ConnectionGraph) -> bool:
+    """Whether surroundings tell most symbols apart. They usually do, and that is much quicker than loading igraph."""
     balls, colours = [1 << v for v in range(len(graph))], [0] * len(graph)
     for _ in range(_RADIUS):
         balls = [reduce(or_, (balls[v] for v in row), balls[u]) for u, row in enumerate(graph.neighbours)]
@@ -33,7 +34,7 @@ def _has_distinct_symbols(graph: ConnectionGraph) -> bool:
             hash((colours[u], balls[u].bit_count(), *sorted(colours[v] for v in row)))
             for u, row in enumerate(graph.neighbours)
         ]
-    return len(set(colours)) == len(graph)
+    return len(set(colours)) > _RIGID_SHARE * len(graph)
 
 
 def _is_automorphism(graph: ConnectionGraph, image: list[int]) -> bool:

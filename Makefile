@@ -8,16 +8,16 @@ demo: .venv/kernel.stamp
 	$(BIN)/circuitwidth solve examples/cubic.poly
 
 test: .venv/dev.stamp
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Builds an sdist, a wheel from it, and runs the wheel in a clean environment.
+# Builds an sdist, a wheel from it, and runs the wheel in a clean environment. Optimising would only add time.
 package: .venv/dev.stamp
-	$(BIN)/python tools/check_package.py
+	CMAKE_ARGS=-DCMAKE_CXX_FLAGS_RELEASE=-O0 $(BIN)/python tools/check_package.py
 
 .venv/tools.stamp:
 	$(PYTHON) -m venv .venv

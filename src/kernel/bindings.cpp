@@ -60,12 +60,13 @@ void bind_search(nb::module_& module) {
            std::size_t table_bytes, std::size_t memory_bytes, int threads, const ShouldStop& should_stop,
            const std::vector<Symbols>& automorphisms) {
             auto outcome = polled(should_stop, [&](Poll& poll) {
-                return wavefront(graph, at_most, forts, automorphisms, {nodes, table_bytes, memory_bytes, threads}, poll);
+                return wavefront(graph, at_most, forts, automorphisms, {nodes, table_bytes, memory_bytes, threads},
+                                 poll);
             });
             return std::tuple(outcome.decided, std::move(outcome.heads), outcome.nodes);
         },
-        "graph"_a, "at_most"_a, "forts"_a, "nodes"_a, "table_bytes"_a, "memory_bytes"_a, "threads"_a,
-        "should_stop"_a, "automorphisms"_a = std::vector<Symbols>());
+        "graph"_a, "at_most"_a, "forts"_a, "nodes"_a, "table_bytes"_a, "memory_bytes"_a, "threads"_a, "should_stop"_a,
+        "automorphisms"_a = std::vector<Symbols>());
 
     module.def(
         "beam",
@@ -147,9 +148,11 @@ void bind_contraction(nb::module_& module) {
         .def("fraction_done", &Runner::fraction_done)
         .def(
             "run",
-            [](Runner& runner, const Symbols& given, std::uint64_t first, std::uint64_t last, const ShouldStop& should_stop) {
+            [](Runner& runner, const Symbols& given, std::uint64_t first, std::uint64_t last,
+               const ShouldStop& should_stop) {
                 std::vector<std::tuple<std::complex<double>, std::int64_t, double>> values;
-                for (const Value& value : polled(should_stop, [&](Poll& poll) { return runner.run(given, first, last, poll); }))
+                for (const Value& value :
+                     polled(should_stop, [&](Poll& poll) { return runner.run(given, first, last, poll); }))
                     values.emplace_back(value.mantissa, value.exponent, value.error);
                 return values;
             },
@@ -157,12 +160,15 @@ void bind_contraction(nb::module_& module) {
 
     module.def(
         "runner",
-        [](const Network& network, const Tree& tree, std::vector<std::complex<double>> phases, std::vector<double> errors,
-           Symbols products, std::string entries, int modulus, std::optional<nb::capsule> gemm, int threads) {
+        [](const Network& network, const Tree& tree, std::vector<std::complex<double>> phases,
+           std::vector<double> errors, Symbols products, std::string entries, int modulus,
+           std::optional<nb::capsule> gemm, int threads) {
             const Arithmetic arithmetic{entries, modulus, gemm ? reinterpret_cast<Gemm>(gemm->data()) : nullptr};
-            return make_runner(network, tree, {std::move(phases), std::move(errors), std::move(products)}, arithmetic, threads);
+            return make_runner(network, tree, {std::move(phases), std::move(errors), std::move(products)}, arithmetic,
+                               threads);
         },
-        "network"_a, "tree"_a, "phases"_a, "errors"_a, "products"_a, "entries"_a, "modulus"_a, "gemm"_a.none(), "threads"_a);
+        "network"_a, "tree"_a, "phases"_a, "errors"_a, "products"_a, "entries"_a, "modulus"_a, "gemm"_a.none(),
+        "threads"_a);
 
     module.def(
         "quadratic_gaps",
@@ -190,16 +196,21 @@ void bind_recycling(nb::module_& module) {
 
     module.def(
         "order_by_beam",
-        [](const Cones& cones, int at_most, int breadth, std::uint64_t seed, std::size_t memory_bytes, const ShouldStop& should_stop) {
-            auto found = polled(should_stop, [&](Poll& poll) { return order_by_beam(cones, at_most, breadth, seed, memory_bytes, poll); });
+        [](const Cones& cones, int at_most, int breadth, std::uint64_t seed, std::size_t memory_bytes,
+           const ShouldStop& should_stop) {
+            auto found = polled(should_stop, [&](Poll& poll) {
+                return order_by_beam(cones, at_most, breadth, seed, memory_bytes, poll);
+            });
             return std::tuple(found.decided, std::move(found.order));
         },
         "cones"_a, "at_most"_a, "breadth"_a, "seed"_a, "memory_bytes"_a, "should_stop"_a);
 
     module.def(
         "order_by_search",
-        [](const Cones& cones, int at_most, std::uint64_t nodes, std::size_t memory_bytes, const ShouldStop& should_stop) {
-            auto found = polled(should_stop, [&](Poll& poll) { return order_by_search(cones, at_most, nodes, memory_bytes, poll); });
+        [](const Cones& cones, int at_most, std::uint64_t nodes, std::size_t memory_bytes,
+           const ShouldStop& should_stop) {
+            auto found = polled(should_stop,
+                                [&](Poll& poll) { return order_by_search(cones, at_most, nodes, memory_bytes, poll); });
             return std::tuple(found.decided, std::move(found.order));
         },
         "cones"_a, "at_most"_a, "nodes"_a, "memory_bytes"_a, "should_stop"_a);
@@ -209,7 +220,9 @@ void bind_recycling(nb::module_& module) {
         [](int qubits, std::vector<Symbols> runs_of, Symbols owner, Symbols previous, const Symbols& order, int wires,
            std::uint64_t tries, std::uint64_t seed, const ShouldStop& should_stop) {
             const Dependencies dependencies{qubits, std::move(runs_of), std::move(owner), std::move(previous)};
-            auto table = polled(should_stop, [&](Poll& poll) { return shallow_timetable(dependencies, order, wires, tries, seed, poll); });
+            auto table = polled(should_stop, [&](Poll& poll) {
+                return shallow_timetable(dependencies, order, wires, tries, seed, poll);
+            });
             return std::tuple(table.depth, std::move(table.layers), std::move(table.wires));
         },
         "qubits"_a, "runs_of"_a, "owner"_a, "previous"_a, "order"_a, "wires"_a, "tries"_a, "seed"_a, "should_stop"_a);

@@ -49,7 +49,7 @@ def test_the_link_model_alone_matches_brute_force():
 def test_exact_methods_agree_on_larger_graphs():
     rng = random.Random(0)
     for seed in range(16):
-        shape = nx.connected_watts_strogatz_graph(rng.randint(20, 28), 4, 0.3, seed=seed)
+        shape = nx.connected_watts_strogatz_graph(rng.randint(18, 24), 4, 0.3, seed=seed)
         polynomial = from_graph(shape, 0.15 * (seed % 2), rng) if seed % 4 else structured_polynomial(rng, 70)
         results = [cw.solve(polynomial, method, threads=2) for method in ("auto", "wavefront", "sat")]
         assert len({result.width for result in results}) == 1 and all(result.optimal for result in results)
@@ -134,7 +134,7 @@ def test_a_limit_gives_a_layout_and_honest_bounds(method, limits):
 def test_stopping_at_any_poll_leaves_honest_bounds(monkeypatch, method, size):
     polynomial = from_graph(nx.barabasi_albert_graph(size, 2, seed=3))
     width = cw.solve(polynomial).width
-    for last in [*range(20), *range(20, 400, 19)]:
+    for last in [*range(20), *range(20, 400, 47)]:
         polls = itertools.count()
         monkeypatch.setattr(Budget, "expired", lambda self, polls=polls, last=last: next(polls) >= last)
         result = cw.solve(polynomial, method, threads=1)

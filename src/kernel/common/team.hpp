@@ -22,7 +22,8 @@ public:
     void run(const std::function<void(int)>& job) {
         try {
             while (static_cast<int>(helpers_.size()) + 1 < wanted_)
-                helpers_.emplace_back([this, member = helpers_.size() + 1, seen = round_.load()] { serve(member, seen); });
+                helpers_.emplace_back(
+                    [this, member = helpers_.size() + 1, seen = round_.load()] { serve(member, seen); });
         } catch (const std::system_error&) {
             wanted_ = static_cast<int>(helpers_.size()) + 1;
         }

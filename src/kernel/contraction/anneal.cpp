@@ -25,7 +25,11 @@ class Annealer {
 
 public:
     Annealer(const Network& network, const Tree& tree, const Shapes& shapes, int cap)
-        : network_(network), tree_(tree), repeats_(shapes.repeats), to_multiply_(largest_rank + 1), to_write_(largest_rank + 1) {
+        : network_(network),
+          tree_(tree),
+          repeats_(shapes.repeats),
+          to_multiply_(largest_rank + 1),
+          to_write_(largest_rank + 1) {
         for (int rank = 0; rank <= largest_rank; ++rank) {
             to_multiply_[rank] = std::ldexp(1.0, std::min(rank, 200));
             to_write_[rank] = cost_per_element * std::ldexp(to_multiply_[rank], std::clamp(2 * (rank - cap), 0, 20));
@@ -68,7 +72,8 @@ public:
             } else if (node < 0 && ~node < leaves) {
                 done.push_back(~node);
             } else {
-                const auto [left, right] = node < 0 ? tree_.pairs[~node - leaves] : std::pair(~nodes_[node].child[0], ~nodes_[node].child[1]);
+                const auto [left, right] =
+                    node < 0 ? tree_.pairs[~node - leaves] : std::pair(~nodes_[node].child[0], ~nodes_[node].child[1]);
                 waiting.insert(waiting.end(), {{node, true}, {~left, false}, {~right, false}});
             }
         }
@@ -101,7 +106,8 @@ private:
             inner_.push_back(static_cast<int>(i));
             own.child[0] = static_cast<int>(origin.size()), own.child[1] = own.child[0] + 1;
             origin.insert(origin.end(), {tree_.pairs[node - leaves].first, tree_.pairs[node - leaves].second});
-            own.cost = cost(std::min(shapes.involved[node], largest_rank), std::min(own.rank, largest_rank), own.varies);
+            own.cost =
+                cost(std::min(shapes.involved[node], largest_rank), std::min(own.rank, largest_rank), own.varies);
         }
         words_ = (bits + 63) / 64;
         if (words_ > most_words) return false;
@@ -129,7 +135,8 @@ private:
         int below = 0, rank = 0, at_top = 0;
         for (int i = 0; i < words; ++i) {
             const std::uint64_t both = in_a[i] | in_c[i], left = both & (in_b[i] | above[i]);
-            below += __builtin_popcountll(both), rank += __builtin_popcountll(left), at_top += __builtin_popcountll(left | in_b[i]);
+            below += __builtin_popcountll(both), rank += __builtin_popcountll(left),
+                at_top += __builtin_popcountll(left | in_b[i]);
         }
         const bool varies = nodes_[a].varies || nodes_[c].varies;
         const double inner_cost = cost(below, rank, varies), parent_cost = cost(at_top, parent.rank, parent.varies);
@@ -177,7 +184,8 @@ Tree anneal(const Network& network, Tree tree, const Room& room, const Cooling& 
                 break;
             }
         }
-        const double beta = cooling.first_beta * std::pow(cooling.last_beta / cooling.first_beta, stage / (stages - 1.0));
+        const double beta =
+            cooling.first_beta * std::pow(cooling.last_beta / cooling.first_beta, stage / (stages - 1.0));
         annealer->sweep((cooling.sweeps + stages - 1) / stages, beta, random, poll);
     }
     if (annealer) tree = annealer->result();

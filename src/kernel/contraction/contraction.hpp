@@ -67,10 +67,12 @@ class Runner {
 public:
     virtual ~Runner() = default;
     // The slices first..last-1, or nothing if the poll stopped it.
-    virtual std::vector<Value> run(const std::vector<int>& given, std::uint64_t first, std::uint64_t last, Poll& poll) = 0;
+    virtual std::vector<Value> run(const std::vector<int>& given, std::uint64_t first, std::uint64_t last,
+                                   Poll& poll) = 0;
     virtual double fraction_done() const = 0;
 };
-std::unique_ptr<Runner> make_runner(const Network& network, const Tree& tree, Leaves leaves, Arithmetic arithmetic, int threads);
+std::unique_ptr<Runner> make_runner(const Network& network, const Tree& tree, Leaves leaves, Arithmetic arithmetic,
+                                    int threads);
 
 // The gap of a polynomial over F2 that is quadratic once its first `branched` symbols are fixed,
 // summed over the assignments first..last-1 of those: exponent e maps to the multiple of 2^e.

@@ -37,7 +37,8 @@ public:
             for (const Index& index : tensors_[tensor]) tally_[index.symbol] += index.count;
         for (int tensor : own)
             for (const Index& index : tensors_[tensor])
-                if (const int count = std::exchange(tally_[index.symbol], 0)) size += count < network_.uses[index.symbol];
+                if (const int count = std::exchange(tally_[index.symbol], 0))
+                    size += count < network_.uses[index.symbol];
         return size;
     }
 

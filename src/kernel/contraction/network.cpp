@@ -124,11 +124,12 @@ Placement::Placement(const Network& network, const Tree& tree, const Shapes& sha
     for (std::vector<int> waiting{nodes - 1}; !waiting.empty();) {
         const int node = order.emplace_back(waiting.back());
         waiting.pop_back();
-        if (node >= leaves) waiting.insert(waiting.end(), {children[node - leaves].first, children[node - leaves].second});
+        if (node >= leaves)
+            waiting.insert(waiting.end(), {children[node - leaves].first, children[node - leaves].second});
     }
     std::reverse(order.begin(), order.end());
-    first_varying =
-        std::stable_partition(order.begin(), order.end(), [&](int node) { return !shapes.varies[node]; }) - order.begin();
+    first_varying = std::stable_partition(order.begin(), order.end(), [&](int node) { return !shapes.varies[node]; }) -
+                    order.begin();
 
     // Small tensors lie apart, so that they do not cut the large ones' room into pieces, and only reuse equal places.
     constexpr std::size_t large = 10;
@@ -146,7 +147,8 @@ Placement::Placement(const Network& network, const Tree& tree, const Shapes& sha
         if (node < leaves) continue;
         for (int child : {children[node - leaves].first, children[node - leaves].second}) {
             if (shapes.varies[child] != shapes.varies[node]) continue;
-            if (const std::size_t rank = shapes.indices[child].size(); rank >= large) arena.give_back(offset[child], size(child));
+            if (const std::size_t rank = shapes.indices[child].size(); rank >= large)
+                arena.give_back(offset[child], size(child));
             else spare[rank].push_back(offset[child]);
         }
     }

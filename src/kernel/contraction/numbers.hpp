@@ -37,7 +37,8 @@ inline void add_product(Complex& sum, const Complex& a, const Complex& b) {
 }
 inline void add_product(Wide& sum, const Wide& a, const Wide& b) {
     if (a.is_zero() || b.is_zero()) return;
-    const double variance = (a.norm() + a.variance) * b.variance + (a.variance + a.norm() * rounding * rounding) * b.norm();
+    const double variance =
+        (a.norm() + a.variance) * b.variance + (a.variance + a.norm() * rounding * rounding) * b.norm();
     Wide term{a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re, variance, a.exponent + b.exponent};
     if (sum.is_zero()) sum.exponent = term.exponent;
     if (term.exponent > sum.exponent) sum.move_to(term.exponent);
@@ -103,7 +104,8 @@ inline Scale scale_of_product(const Scale& a, const Scale& b, int summed) {
     Scale result{a.exponent + a.shift + b.exponent + b.shift};
     if (a.is_zero() || b.is_zero() || (a.error == 0 && b.error == 0 && a.bits + b.bits + summed < 52)) return result;
     const double carried = std::hypot(std::hypot(a.size, a.error) * b.error, a.error * b.size);
-    result.error = std::ldexp(std::hypot(carried, rounding * a.size * b.size), -a.shift - b.shift) * std::exp2(summed / 2.0);
+    result.error =
+        std::ldexp(std::hypot(carried, rounding * a.size * b.size), -a.shift - b.shift) * std::exp2(summed / 2.0);
     return result;
 }
 

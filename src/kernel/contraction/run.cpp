@@ -1,4 +1,6 @@
 // Running a tree: once for what does not vary, and then for each slice.
+#include <tuple>
+
 #include "common/pages.hpp"
 #include "common/team.hpp"
 #include "contraction/contraction.hpp"
@@ -18,22 +20,33 @@ class TypedRunner final : public Runner {
 
 public:
     TypedRunner(const Network& network, const Tree& tree, Leaves leaves, const Arithmetic& arithmetic, int threads)
-        : network_(network), tree_(tree), leaves_(std::move(leaves)), arithmetic_(arithmetic), shapes_(network, tree, 1),
-          placement_(network, tree, shapes_), arena_(placement_.elements * sizeof(T)), scales_(shapes_.indices.size()),
-          steps_(tree.pairs.size()), values_(network.symbols, -1), members_(threads), team_(threads) {
+        : network_(network),
+          tree_(tree),
+          leaves_(std::move(leaves)),
+          arithmetic_(arithmetic),
+          shapes_(network, tree, 1),
+          placement_(network, tree, shapes_),
+          arena_(placement_.elements * sizeof(T)),
+          scales_(shapes_.indices.size()),
+          steps_(tree.pairs.size()),
+          values_(network.symbols, -1),
+          members_(threads),
+          team_(threads) {
         if (leaves_.phases.size() != network.leaves.size() || leaves_.products.size() != network.leaves.size())
             throw std::invalid_argument("each leaf needs its value");
         std::vector<Symbols> order(shapes_.indices.begin(), shapes_.indices.begin() + network.size());
         for (auto& [a, b] : tree_.pairs) {
             if (order[a].size() < order[b].size()) std::swap(a, b);
             const std::size_t node = order.size();
-            Step& step = steps_[node - network.size()] = Step(order[a], order[b], shapes_.indices[node], arithmetic.gemm);
+            Step& step = steps_[node - network.size()] =
+                Step(order[a], order[b], shapes_.indices[node], arithmetic.gemm);
             order.push_back(step.result());
             (shapes_.varies[node] ? varying_cost_ : fixed_cost_) += cost_once(node);
         }
     }
 
-    std::vector<Value> run(const std::vector<int>& given, std::uint64_t first, std::uint64_t last, Poll& poll) override {
+    std::vector<Value> run(const std::vector<int>& given, std::uint64_t first, std::uint64_t last,
+                           Poll& poll) override {
         if (static_cast<int>(given.size()) + network_.summed < network_.symbols || tree_.sliced.size() > most_sliced)
             throw std::invalid_argument("a given symbol has no value, or there are too many slices");
         for (int v = network_.summed; v < network_.symbols; ++v) values_[v] = given[v - network_.summed] != 0;
@@ -57,12 +70,17 @@ private:
     double cost_once(int node) const { return shapes_.cost_of(node) / (shapes_.varies[node] ? shapes_.repeats : 1); }
 
     static Value value(double entry, const Scale& scale) { return {entry, scale.exponent, scale.error}; }
-    static Value value(const Complex& entry, const Scale& scale) { return {{entry.re, entry.im}, scale.exponent, scale.error}; }
-    static Value value(const Wide& entry, const Scale&) { return {{entry.re, entry.im}, entry.exponent, std::sqrt(entry.variance)}; }
+    static Value value(const Complex& entry, const Scale& scale) {
+        return {{entry.re, entry.im}, scale.exponent, scale.error};
+    }
+    static Value value(const Wide& entry, const Scale&) {
+        return {{entry.re, entry.im}, entry.exponent, std::sqrt(entry.variance)};
+    }
 
     bool compute(int node, Poll& poll) {
         if (node < network_.size()) return fill_leaf(node), true;
-        const auto [a, b] = tree_.pairs[node - network_.size()];
+        int a, b;  // before C++20, a lambda cannot capture a structured binding
+        std::tie(a, b) = tree_.pairs[node - network_.size()];
         const Step& step = steps_[node - network_.size()];
         const bool is_scaled = !std::is_same_v<T, Wide> && !arithmetic_.modulus;
         Scale& scale = scales_[node] = is_scaled ? scale_of_product(scales_[a], scales_[b], step.summed()) : Scale{};
@@ -92,7 +110,8 @@ private:
                         }
                         if (stop.load(std::memory_order_relaxed)) return;
                         multiplier.multiply(x + offset_of(step.deep, deep, &Axis::in_a),
-                                       y + offset_of(step.deep, deep, &Axis::in_b), z, factor, deep == 0, arithmetic_.gemm);
+                                            y + offset_of(step.deep, deep, &Axis::in_b), z, factor, deep == 0,
+                                            arithmetic_.gemm);
                         if (arithmetic_.modulus) reduce(parts, count);
                     }
                     if (is_scaled) vectorised([&, &own = summary] { own.add(parts, count, scale.error == 0); });
@@ -129,7 +148,8 @@ private:
         const int product = leaves_.products[leaf];
         const std::size_t entries = std::size_t{1} << shapes_.indices[leaf].size();
         const std::complex<double> phase = leaves_.phases[leaf];
-        const bool is_exact = phase.real() * phase.imag() == 0 && std::abs(phase.real() + phase.imag()) == 1 && !leaves_.errors[leaf];
+        const bool is_exact =
+            phase.real() * phase.imag() == 0 && std::abs(phase.real() + phase.imag()) == 1 && !leaves_.errors[leaf];
         const double error = is_exact ? 0 : std::max(rounding, leaves_.errors[leaf]);
         for (std::size_t entry = 0; entry < entries; ++entry) {
             bool all = true, claimed = false;
@@ -163,7 +183,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Runner> make_runner(const Network& network, const Tree& tree, Leaves leaves, Arithmetic arithmetic, int threads) {
+std::unique_ptr<Runner> make_runner(const Network& network, const Tree& tree, Leaves leaves, Arithmetic arithmetic,
+                                    int threads) {
     if (threads < 1 || leaves.errors.size() != network.leaves.size()) throw std::invalid_argument("a bad runner");
     if (arithmetic.entries == "real")
         return std::make_unique<TypedRunner<double>>(network, tree, std::move(leaves), arithmetic, threads);

@@ -51,8 +51,8 @@ void slice_to_fit(const Network& network, Tree& tree, const Room& room) {
 Figures figures_of(const Network& network, const Tree& tree, double outputs) {
     const Shapes shapes(network, tree, outputs);
     const int largest = shapes.largest();
-    const double elements =
-        largest > most_indices ? std::ldexp(1.0, largest) : static_cast<double>(Placement(network, tree, shapes).elements);
+    const double elements = largest > most_indices ? std::ldexp(1.0, largest)
+                                                   : static_cast<double>(Placement(network, tree, shapes).elements);
     return {shapes.cost(), shapes.multiply_adds(), largest, elements};
 }
 

@@ -26,7 +26,8 @@ bool by_a(const Axis& x, const Axis& y) { return x.in_a - 1 < y.in_a - 1; }  // 
 // Those lowest in A, and the few that make up a cache line of B.
 Axes take_close(Axes& axes, int count, bool b_is_large) {
     constexpr std::size_t line = 8;
-    if (b_is_large) std::stable_partition(axes.begin(), axes.end(), [](const Axis& x) { return x.in_b && x.in_b < line; });
+    if (b_is_large)
+        std::stable_partition(axes.begin(), axes.end(), [](const Axis& x) { return x.in_b && x.in_b < line; });
     Axes taken = take(axes, count);
     std::stable_sort(taken.begin(), taken.end(), by_a), std::stable_sort(axes.begin(), axes.end(), by_a);
     return taken;
@@ -66,7 +67,8 @@ Step::Step(const Symbols& a, const Symbols& b, const Symbols& kept, bool has_bla
     columns = take(of_b, inner.size() < thin / 2 ? thin / 2 : longest_side - 1);
     const int other = static_cast<int>(std::max(columns.size(), inner.size()));
     const int both = static_cast<int>(columns.size() + inner.size());
-    const int wanted = both > thin ? longest_side : std::max(shortest_side, std::min(unpacked - both, block_in_cache - other));
+    const int wanted =
+        both > thin ? longest_side : std::max(shortest_side, std::min(unpacked - both, block_in_cache - other));
     rows = take(of_a, std::min(wanted, std::max(1, spare - static_cast<int>(columns.size()))));
     // Blocks that follow each other share the rest of A's cache lines, or else B's block.
     outer = of_a;

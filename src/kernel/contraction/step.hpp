@@ -49,7 +49,8 @@ struct Offsets {
         at.resize(std::size_t{1} << axes.size());
         at[0] = 0;
         for (std::size_t bit = 0; bit < axes.size(); ++bit)
-            for (std::size_t i = 0, half = std::size_t{1} << bit; i < half; ++i) at[half + i] = at[i] + axes[bit].*stride;
+            for (std::size_t i = 0, half = std::size_t{1} << bit; i < half; ++i)
+                at[half + i] = at[i] + axes[bit].*stride;
     }
 };
 
@@ -121,13 +122,15 @@ public:
     // Adds, or at first writes, `factor` times one block of the product.
     void multiply(const T* a, const T* b, T* c, double factor, bool is_first, Gemm gemm) {
         if (!step_->uses_blas) return vectorised([&] { by_loops(a, b, c, factor, is_first); });
-        const int rows = 1 << step_->rows.size(), columns = parts << step_->columns.size(), depth = parts << step_->inner.size();
+        const int rows = 1 << step_->rows.size(), columns = parts << step_->columns.size(),
+                  depth = parts << step_->inner.size();
         T *const left = aligned(left_), *const right = aligned(right_);
-        if (!from_a_.is_identity()) from_a_.gather(std::exchange(a, left), [left](std::size_t to, T entry) { left[to] = entry; });
+        if (!from_a_.is_identity())
+            from_a_.gather(std::exchange(a, left), [left](std::size_t to, T entry) { left[to] = entry; });
         if (std::exchange(in_right_, b) != b)
-            from_b_.gather(b, [right, next = columns / parts](std::size_t to, T entry) {
+            from_b_.gather(b, [=](std::size_t to, T entry) {
                 right[to] = entry;
-                if constexpr (std::is_same_v<T, Complex>) right[to + next] = {-entry.im, entry.re};
+                if constexpr (std::is_same_v<T, Complex>) right[to + columns / parts] = {-entry.im, entry.re};
             });
         const double beta = is_first ? 0 : 1;
         gemm("N", "N", &columns, &rows, &depth, &factor, reinterpret_cast<const double*>(right), &columns,

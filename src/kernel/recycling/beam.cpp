@@ -26,20 +26,24 @@ struct Candidate {
 
 void trim(std::vector<Candidate>& level, std::size_t breadth) {
     std::sort(level.begin(), level.end());
-    level.erase(std::unique(level.begin(), level.end(), [](auto& a, auto& b) { return a.hash == b.hash; }), level.end());
+    level.erase(std::unique(level.begin(), level.end(), [](auto& a, auto& b) { return a.hash == b.hash; }),
+                level.end());
     if (level.size() > breadth) level.resize(breadth);
 }
 
 }  // namespace
 
-OrderOutcome order_by_beam(const Cones& cones, int at_most, int wanted_breadth, std::uint64_t seed, std::size_t memory_bytes, Poll& poll) {
+OrderOutcome order_by_beam(const Cones& cones, int at_most, int wanted_breadth, std::uint64_t seed,
+                           std::size_t memory_bytes, Poll& poll) {
     const int size = cones.size();
     const std::size_t bytes_per_breadth = std::min(size, std::max(at_most, 1)) * (3 * size + 256) + 8 * size + 1;
-    const std::size_t breadth = std::max<std::size_t>(1, std::min<std::size_t>(wanted_breadth, memory_bytes / bytes_per_breadth));
+    const std::size_t breadth =
+        std::max<std::size_t>(1, std::min<std::size_t>(wanted_breadth, memory_bytes / bytes_per_breadth));
     Random random(seed);
     const double hope = 0.3 + 0.1 * random.below(8), decay = 0.4 + 0.05 * random.below(8);
     float promise[nearly_complete + 1] = {};
-    for (int missing = 1; missing < nearly_complete; ++missing) promise[missing] = static_cast<float>(hope * std::pow(decay, missing));
+    for (int missing = 1; missing < nearly_complete; ++missing)
+        promise[missing] = static_cast<float>(hope * std::pow(decay, missing));
 
     std::vector<std::vector<Candidate>> levels(size + 1);
     std::vector<std::pair<int, int>> steps;  // the step before, and the qubit

@@ -5,7 +5,10 @@
 namespace circuitwidth {
 
 Cones::Cones(const std::vector<std::string>& cones)
-    : size_(static_cast<int>(cones.size())), words_((size_ + 63) / 64), cones_(cones.size() * words_), needing_(cones_.size()) {
+    : size_(static_cast<int>(cones.size())),
+      words_((size_ + 63) / 64),
+      cones_(cones.size() * words_),
+      needing_(cones_.size()) {
     if (size_ > UINT16_MAX) throw std::invalid_argument("too many qubits");
     for (int q = 0; q < size_; ++q) {
         for (std::size_t byte = 0; byte < cones[q].size(); ++byte)

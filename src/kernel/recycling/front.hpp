@@ -31,7 +31,8 @@ struct Front {
     void make(const Cones& cones, const Move& move) {
         for (int i = 0; i < cones.words(); ++i) {
             for_each_bit(cones.cone(move.qubit)[i] & ~started[i], i, [&](int fresh) {
-                for (int j = 0; j < cones.words(); ++j) for_each_bit(cones.needing(fresh)[j], j, [&](int q) { --missing[q]; });
+                for (int j = 0; j < cones.words(); ++j)
+                    for_each_bit(cones.needing(fresh)[j], j, [&](int q) { --missing[q]; });
             });
             started[i] |= cones.cone(move.qubit)[i];
         }
@@ -40,7 +41,8 @@ struct Front {
 
     // The moves that fit, cheapest first, without those that another's cone lies within: that one may as well go first.
     // A move that leaves no more qubits live is returned alone, since making it at once never hurts.
-    void list_moves(const Cones& cones, int at_most, std::size_t most, std::vector<Move>& moves, std::vector<std::uint64_t>& scratch) const {
+    void list_moves(const Cones& cones, int at_most, std::size_t most, std::vector<Move>& moves,
+                    std::vector<std::uint64_t>& scratch) const {
         moves.clear(), scratch.clear();
         const unsigned spare = std::max(0, at_most - live);
         for (int q = 0; q < cones.size(); ++q)

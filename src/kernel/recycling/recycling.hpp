@@ -39,8 +39,10 @@ struct OrderOutcome {
 };
 
 // Both look for an order on at most so many wires. The beam decides only when it finds one.
-OrderOutcome order_by_beam(const Cones& cones, int at_most, int breadth, std::uint64_t seed, std::size_t memory_bytes, Poll& poll);
-OrderOutcome order_by_search(const Cones& cones, int at_most, std::uint64_t nodes, std::size_t memory_bytes, Poll& poll);
+OrderOutcome order_by_beam(const Cones& cones, int at_most, int breadth, std::uint64_t seed, std::size_t memory_bytes,
+                           Poll& poll);
+OrderOutcome order_by_search(const Cones& cones, int at_most, std::uint64_t nodes, std::size_t memory_bytes,
+                             Poll& poll);
 
 // Operations in the order given, each with its runs. A run is a stretch of operations on one qubit or bit that may go
 // in any order. The owners below `qubits` are qubits.
@@ -57,6 +59,7 @@ struct Timetable {
 };
 
 // The shallowest timetable found on at most so many wires, by changing an order that fits them so many times.
-Timetable shallow_timetable(const Dependencies& dependencies, Symbols order, int wires, std::uint64_t tries, std::uint64_t seed, Poll& poll);
+Timetable shallow_timetable(const Dependencies& dependencies, Symbols order, int wires, std::uint64_t tries,
+                            std::uint64_t seed, Poll& poll);
 
 }  // namespace circuitwidth

@@ -10,7 +10,8 @@ namespace {
 
 class Visited {
 public:
-    Visited(std::size_t slots, int words) : slots_(std::clamp<std::size_t>(slots, 1, UINT32_MAX)), words_(words), pages_(slots_ * words * 8) {}
+    Visited(std::size_t slots, int words)
+        : slots_(std::clamp<std::size_t>(slots, 1, UINT32_MAX)), words_(words), pages_(slots_ * words * 8) {}
 
     // Whether the set, which is not empty, was there already.
     bool insert(const std::vector<std::uint64_t>& set) {
@@ -41,7 +42,8 @@ struct Frame {
 
 }  // namespace
 
-OrderOutcome order_by_search(const Cones& cones, int at_most, std::uint64_t nodes, std::size_t memory_bytes, Poll& poll) {
+OrderOutcome order_by_search(const Cones& cones, int at_most, std::uint64_t nodes, std::size_t memory_bytes,
+                             Poll& poll) {
     if (!cones.size()) return {true, Symbols()};
     const std::size_t deepest = memory_bytes / 2 / (3 * cones.size() + 128);
     Visited visited(std::min<std::uint64_t>(2 * nodes + 64, memory_bytes / 2 / (8 * cones.words())), cones.words());

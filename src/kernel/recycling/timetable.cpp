@@ -108,7 +108,8 @@ private:
     static int first_free(const Owner& owner, int layer) {
         std::size_t place = layer - owner.from;
         for (; place / 64 < owner.busy.size(); place = (place | 63) + 1)
-            if (const std::uint64_t free = ~owner.busy[place / 64] >> place % 64) return owner.from + static_cast<int>(place) + __builtin_ctzll(free);
+            if (const std::uint64_t free = ~owner.busy[place / 64] >> place % 64)
+                return owner.from + static_cast<int>(place) + __builtin_ctzll(free);
         return owner.from + static_cast<int>(place);
     }
 
@@ -120,13 +121,16 @@ private:
 
 }  // namespace
 
-Timetable shallow_timetable(const Dependencies& dependencies, Symbols order, int wires, std::uint64_t tries, std::uint64_t seed, Poll& poll) {
+Timetable shallow_timetable(const Dependencies& dependencies, Symbols order, int wires, std::uint64_t tries,
+                            std::uint64_t seed, Poll& poll) {
     const int runs = static_cast<int>(dependencies.owner.size());
     const Symbols& previous = dependencies.previous;
-    if (static_cast<int>(previous.size()) != runs || std::any_of(previous.begin(), previous.end(), [&](int run) { return run >= runs; }))
+    if (static_cast<int>(previous.size()) != runs ||
+        std::any_of(previous.begin(), previous.end(), [&](int run) { return run >= runs; }))
         throw std::invalid_argument("a run lacks the one before it");
     for (const Symbols& own : dependencies.runs_of)
-        if (std::any_of(own.begin(), own.end(), [&](int run) { return run < 0 || run >= runs; })) throw std::out_of_range("no such run");
+        if (std::any_of(own.begin(), own.end(), [&](int run) { return run < 0 || run >= runs; }))
+            throw std::out_of_range("no such run");
 
     Scheduler scheduler(dependencies, wires);
     Random random(seed);

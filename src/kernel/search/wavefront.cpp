@@ -143,7 +143,8 @@ private:
         for (int cost = 1; cost <= std::min(spare, Board::dearest_move); ++cost) {
             const int left = spare - cost;
             const bool use_table = remember && left >= table_from_spare;
-            if (left ? list_children(here, state, cost, use_table) : finishes_with(here, state, cost, here.credits.barred))
+            if (left ? list_children(here, state, cost, use_table)
+                     : finishes_with(here, state, cost, here.credits.barred))
                 return succeed(depth + 1);
             if (left == 0 || (is_large_ && shared_.stop)) return;
             const std::size_t checked = sleepers_.size();
@@ -222,12 +223,13 @@ private:
     bool list_children(Frame& here, const State& state, int cost, bool use_table) {
         here.children.clear();
         here.order.clear();
-        return finishes_with(here, state, cost, here.credits.barred, [&](int v, const auto& payment, const State& next) {
-            if (cost == 1) here.steps.push_back({state.waiting - next.waiting, board_.touched(state, next)});
-            // Large gains first: they bar the most for the moves that follow.
-            here.order.push_back(static_cast<std::uint64_t>(next.waiting.count()) << 32 | here.children.size());
-            here.children.push_back({payment, next, use_table ? shared_.table.slot(next.waiting) : nullptr, v});
-        });
+        return finishes_with(
+            here, state, cost, here.credits.barred, [&](int v, const auto& payment, const State& next) {
+                if (cost == 1) here.steps.push_back({state.waiting - next.waiting, board_.touched(state, next)});
+                // Large gains first: they bar the most for the moves that follow.
+                here.order.push_back(static_cast<std::uint64_t>(next.waiting.count()) << 32 | here.children.size());
+                here.children.push_back({payment, next, use_table ? shared_.table.slot(next.waiting) : nullptr, v});
+            });
     }
 
     void descend(const Frame& here, const State& state, const Child& child, const Orbit* orbit, int spare, int depth) {

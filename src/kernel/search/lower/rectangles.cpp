@@ -1,4 +1,5 @@
-// Heavy rectangles: sets R and K, each symbol of R adjacent or equal to each of K, with much weight on links from R to K.
+// Heavy rectangles: sets R and K, each symbol of R adjacent or equal to each of K, with much weight on links from R to
+// K.
 //
 // Around a link uv, R lies within the neighbours of v and K within those of u. A local search adds a symbol to one
 // side, drops from the other what that rules out, and then takes in all that fits.
@@ -83,14 +84,15 @@ private:
     Sides with(int side, std::size_t added, const Side& other) {
         Sides sides;
         sides[!side] = other & fits_[side][added];
-        for (std::size_t i = 0; i < symbols_[side].size(); ++i) sides[side][i] = (sides[!side] & ~fits_[side][i]).none();
+        for (std::size_t i = 0; i < symbols_[side].size(); ++i)
+            sides[side][i] = (sides[!side] & ~fits_[side][i]).none();
         work += symbols_[side].size();
         return sides;
     }
 
     double weight_of(const Sides& sides) {
         double sum = 0;
-        for (const Arc& arc : arcs_) sum += arc.weight * (sides[0][arc.from] & sides[1][arc.to]);
+        for (const Arc& arc : arcs_) sum += arc.weight * (sides[0][arc.from] && sides[1][arc.to]);
         work += arcs_.size();
         return sum;
     }

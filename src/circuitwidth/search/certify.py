@@ -45,15 +45,14 @@ class Certifier:
 
     def try_cycles(self, effort: int) -> None:
         """Cycles add little to the path cover bound, so they are worth a try only where that comes close."""
-        bounds, budget, arcs = self.bounds, self.budget, self.bounds.graph.arcs()
+        bounds, budget = self.bounds, self.budget
         if bounds.settled() or budget.expired():
             return
         budget.method = "bounds"
         if not self._has_counted_paths:
             self._has_counted_paths = True
             self.counting_bound = max(self.counting_bound, _kernel.path_cover(bounds.kernel, budget.expired)[0])
-            fits = arcs <= min(_PROGRAM_ARCS, budget.memory // _BYTES_PER_PROGRAM_ARC)
-            if fits and 2 * self.counting_bound >= bounds.upper:
+            if self._fits_a_program() and 2 * self.counting_bound >= bounds.upper:
                 self._cycles = CycleBound(bounds.graph, budget)
         if self._cycles:
             bounds.prove(self._cycles.advance(effort, bounds.target + 1))
@@ -61,7 +60,7 @@ class Certifier:
 
     def try_rectangles(self, effort: int) -> None:
         bounds, budget = self.bounds, self.budget
-        if bounds.graph.arcs() <= min(_PROGRAM_ARCS, budget.memory // _BYTES_PER_PROGRAM_ARC):
+        if self._fits_a_program():
             budget.method = "bounds"
             bounds.prove(self._rectangles.advance(effort, bounds.target + 1))
 
@@ -85,6 +84,9 @@ class Certifier:
         if self._certified_width != bounds.upper or effort <= _EFFORT_ON_ONE_LAYOUT:
             self._from_the_layout(effort)
         self._certified_width = bounds.upper
+
+    def _fits_a_program(self) -> bool:
+        return self.bounds.graph.arcs() <= min(_PROGRAM_ARCS, self.budget.memory // _BYTES_PER_PROGRAM_ARC)
 
     def _from_the_graph(self, effort: int) -> None:
         bounds, budget, graph = self.bounds, self.budget, self.bounds.graph

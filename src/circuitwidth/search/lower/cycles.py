@@ -11,7 +11,7 @@ from typing import Any
 
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.runtime.budget import Budget
-from circuitwidth.search.lower.programs import DENOMINATOR, Link, ProgramBound, link_between
+from circuitwidth.search.lower.programs import DENOMINATOR, Link, ProgramBound, all_links, link_between
 from circuitwidth.search.proof import NO_PROOF, Proof
 
 _SLACK = 1e-3
@@ -43,12 +43,7 @@ def _links_within(graph: ConnectionGraph, symbols: tuple[int, ...]) -> list[Link
 
 
 def _certificate(graph: ConnectionGraph, symbols: Mapping[int, int], cycles: Mapping[tuple[int, ...], int]) -> Proof:
-    uncovered = {
-        (u, v): DENOMINATOR - symbols.get(u, 0) - symbols.get(v, 0)
-        for u, row in enumerate(graph.links)
-        for v in row
-        if u < v
-    }
+    uncovered = {(u, v): DENOMINATOR - symbols.get(u, 0) - symbols.get(v, 0) for u, v in all_links(graph)}
     usable = 2 * sum(symbols.values())
     for cycle, weight in cycles.items():
         usable += (len(cycle) - 2) * weight

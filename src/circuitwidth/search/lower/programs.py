@@ -23,6 +23,10 @@ def link_between(u: int, v: int) -> Link:
     return (u, v) if u < v else (v, u)
 
 
+def all_links(graph: ConnectionGraph) -> Iterator[Link]:
+    return ((u, v) for u, row in enumerate(graph.links) for v in row if u < v)
+
+
 class ProgramBound(ABC):
     """Keeps its program between calls, so that more effort goes on where less stopped."""
 
@@ -52,7 +56,7 @@ class ProgramBound(ABC):
         from ortools.linear_solver import pywraplp
 
         self._solver = solver = pywraplp.Solver.CreateSolver("GLOP")
-        self._used = {(u, v): solver.NumVar(0, 1, "") for u, row in enumerate(self.graph.links) for v in row if u < v}
+        self._used = {link: solver.NumVar(0, 1, "") for link in all_links(self.graph)}
         for variable in self._used.values():
             solver.Objective().SetCoefficient(variable, 1)
         solver.Objective().SetMaximization()

@@ -13,7 +13,7 @@ from circuitwidth import _kernel
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.lower.programs import DENOMINATOR, Link, ProgramBound, link_between
+from circuitwidth.search.lower.programs import DENOMINATOR, Link, ProgramBound, all_links, link_between
 from circuitwidth.search.proof import NO_PROOF, Proof
 
 Rectangle = tuple[tuple[int, ...], tuple[int, ...]]
@@ -30,7 +30,7 @@ class RectangleBound(ProgramBound):
 
     def _cut_and_solve(self) -> Iterator[Proof]:
         graph = self.graph
-        values = {(u, v): 1.0 for u, row in enumerate(graph.links) for v in row if u < v}
+        values = dict.fromkeys(all_links(graph), 1.0)
         found = self._heaviest(values, _TRIES)
         # Each link at its share of its largest rectangle overuses none, so the program uses at least that much.
         if len(graph) - sum(2 / weight for weight, _ in found) <= self.bounds.lower:
@@ -64,7 +64,7 @@ def _links_across(graph: ConnectionGraph, rectangle: Rectangle) -> Counter[Link]
 
 
 def _certificate(graph: ConnectionGraph, weights: Mapping[Rectangle, int]) -> Proof:
-    uncovered = {(u, v): DENOMINATOR for u, row in enumerate(graph.links) for v in row if u < v}
+    uncovered = dict.fromkeys(all_links(graph), DENOMINATOR)
     for rectangle, weight in weights.items():
         for link, times in _links_across(graph, rectangle).items():
             uncovered[link] -= times * weight

@@ -3,17 +3,24 @@ from collections.abc import Callable, Sequence
 class Graph:
     def __init__(self, links: Sequence[Sequence[int]], others: Sequence[Sequence[int]]) -> None: ...
 
+class Wavefront:
+    def run(
+        self,
+        task: Sequence[tuple[int, int]],
+        effort: int,
+        alone: bool,
+        writes_piece: bool,
+        should_stop: Callable[[], bool],
+    ) -> tuple[list[int] | None, list[list[tuple[int, int]]] | None, int, bytes]: ...
+
 def wavefront(
     graph: Graph,
     at_most: int,
     forts: Sequence[Sequence[int]],
-    nodes: int,
+    automorphisms: Sequence[Sequence[int]],
     table_bytes: int,
     memory_bytes: int,
-    threads: int,
-    should_stop: Callable[[], bool],
-    automorphisms: Sequence[Sequence[int]] = (),
-) -> tuple[bool, list[int] | None, int]: ...
+) -> Wavefront: ...
 def beam(
     graph: Graph, at_most: int, breadth: int, bonus: int, seed: int, memory_bytes: int, should_stop: Callable[[], bool]
 ) -> list[int] | None: ...
@@ -26,7 +33,15 @@ def heavy_rectangles(
     graph: Graph, weights: Sequence[Sequence[float]], tries: int, seed: int, should_stop: Callable[[], bool]
 ) -> tuple[list[tuple[float, tuple[list[int], list[int]]]], int]: ...
 def wires_from(graph: Graph, heads: Sequence[int]) -> list[list[int]]: ...
-def nullity(graph: Graph, heads: Sequence[int], prime: int, diagonal: int, wanted: int) -> int: ...
+def nullity(
+    graph: Graph,
+    heads: Sequence[int],
+    prime: int,
+    diagonal: Sequence[int],
+    entries: Sequence[int],
+    wanted: int,
+    should_stop: Callable[[], bool],
+) -> int: ...
 def quadratic_gaps(
     symbols: int, branched: int, terms: Sequence[Sequence[int]], first: int, last: int, should_stop: Callable[[], bool]
 ) -> dict[int, int]: ...

@@ -24,6 +24,10 @@ class InputError(ValueError):
         return f"{place}: {self.cause}" if place else self.cause
 
 
+class ClusterLost(InputError):
+    """The cluster can run nothing more."""
+
+
 @contextmanager
 def located(source: str | None = None, line: int | None = None) -> Iterator[None]:
     """Give the input errors raised inside a file name or a line, unless they have one."""

@@ -12,6 +12,7 @@
 #include "contraction/contraction.hpp"
 #include "recycling/recycling.hpp"
 #include "search/search.hpp"
+#include "search/wavefront/wavefront.hpp"
 
 namespace nb = nanobind;
 using namespace nb::literals;
@@ -54,19 +55,19 @@ void bind_search(nb::module_& module) {
         },
         "links"_a, "others"_a);
 
-    module.def(
-        "wavefront",
-        [](const Graph& graph, int at_most, const std::vector<Symbols>& forts, std::uint64_t nodes,
-           std::size_t table_bytes, std::size_t memory_bytes, int threads, const ShouldStop& should_stop,
-           const std::vector<Symbols>& automorphisms) {
-            auto outcome = polled(should_stop, [&](Poll& poll) {
-                return wavefront(graph, at_most, forts, automorphisms, {nodes, table_bytes, memory_bytes, threads},
-                                 poll);
-            });
-            return std::tuple(outcome.decided, std::move(outcome.heads), outcome.nodes);
-        },
-        "graph"_a, "at_most"_a, "forts"_a, "nodes"_a, "table_bytes"_a, "memory_bytes"_a, "threads"_a, "should_stop"_a,
-        "automorphisms"_a = std::vector<Symbols>());
+    nb::class_<Wavefront>(module, "Wavefront")
+        .def(
+            "run",
+            [](Wavefront& search, const Task& task, std::uint64_t effort, bool alone, bool writes_piece,
+               const ShouldStop& should_stop) {
+                Run run = polled(should_stop,
+                                 [&](Poll& poll) { return search.run(task, effort, alone, writes_piece, poll); });
+                return std::tuple(std::move(run.heads), std::move(run.rest), run.effort,
+                                  nb::bytes(run.piece.data(), run.piece.size()));
+            },
+            "task"_a, "effort"_a, "alone"_a, "writes_piece"_a, "should_stop"_a);
+    module.def("wavefront", &make_wavefront, "graph"_a, "at_most"_a, "forts"_a, "automorphisms"_a, "table_bytes"_a,
+               "memory_bytes"_a, nb::keep_alive<0, 1>());
 
     module.def(
         "beam",
@@ -108,8 +109,14 @@ void bind_search(nb::module_& module) {
         "graph"_a, "weights"_a, "tries"_a, "seed"_a, "should_stop"_a);
 
     module.def("wires_from", &wires_from, "graph"_a, "heads"_a);
-    module.def("nullity", &nullity, "graph"_a, "heads"_a, "prime"_a, "diagonal"_a, "wanted"_a,
-               nb::call_guard<nb::gil_scoped_release>());
+    module.def(
+        "nullity",
+        [](const Graph& graph, const Symbols& heads, int prime, const std::vector<std::uint16_t>& diagonal,
+           const std::vector<std::uint16_t>& entries, int wanted, const ShouldStop& should_stop) {
+            return polled(should_stop,
+                          [&](Poll& poll) { return nullity(graph, heads, prime, diagonal, entries, wanted, poll); });
+        },
+        "graph"_a, "heads"_a, "prime"_a, "diagonal"_a, "entries"_a, "wanted"_a, "should_stop"_a);
 }
 
 using Pairs = std::vector<std::pair<int, int>>;

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from circuitwidth.batches.instances import Instance
 from circuitwidth.batches.worker import Options, Row, row, solve_chunk
-from circuitwidth.runtime.executors import ClusterWatch, LocalPool
+from circuitwidth.runtime.executors import Cluster, LocalPool
 
 _CHUNK_SECONDS = 0.15
 _LARGEST_CHUNK = 2_000
@@ -33,7 +33,7 @@ class _Schedule:
         self.workers = workers
         self.own_pool = None if executor else LocalPool(workers)
         self.given = executor
-        self.watch = ClusterWatch(executor)
+        self.watch = Cluster(executor)
         self.chunks: list[_Chunk] = []
         self.size = 1
 

@@ -85,9 +85,9 @@ def _means(budget: Budget, executor: "Executor | None") -> tuple[Room, Run]:
     if executor is None:
         return Room(budget.memory, budget.threads), partial(run_here, budget.threads)
     from circuitwidth.contraction.spreading import run_on
-    from circuitwidth.runtime.executors import capacity
+    from circuitwidth.runtime.executors import Cluster
 
-    workers, sharing = capacity(executor)
+    workers, sharing = Cluster(executor).capacity()
     return Room(budget.memory / sharing, workers), partial(run_on, executor, workers)
 
 

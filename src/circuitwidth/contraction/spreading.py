@@ -9,15 +9,15 @@ import os
 import threading
 from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import ExitStack
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from circuitwidth.contraction.parts import Assignment
 from circuitwidth.contraction.tasks import SumOfPieces, Task, Tick, pieces_per_call
 from circuitwidth.errors import InputError
 from circuitwidth.rewriting.scaled import Scaled
-from circuitwidth.runtime.executors import ClusterWatch
+from circuitwidth.runtime.executors import Cluster
 
 _SECONDS_PER_CALL = 0.5  # far above a scheduler's delay, and little to lose or to wait for
 _CALLS_PER_WORKER = 2  # one runs while the next is on its way
@@ -34,7 +34,7 @@ class _Call(NamedTuple):
 
 
 def run_on(executor: Executor, workers: int, task: Task, assignments: Sequence[Assignment], tick: Tick) -> list[Scaled]:
-    key, watch = os.urandom(16).hex(), ClusterWatch(executor)
+    key, cluster = os.urandom(16).hex(), Cluster(executor)
     share = task.seconds * len(assignments) / (_CALLS_PER_WORKER * workers)
     stride = pieces_per_call(task, min(_SECONDS_PER_CALL, share))
     fresh: Iterator[_Call] = (
@@ -51,7 +51,7 @@ def run_on(executor: Executor, workers: int, task: Task, assignments: Sequence[A
                 call := again.popleft() if again else next(fresh, None)
             ):
                 arguments = key, task if call.carries_task else None, assignments[call.output], call.first, call.last
-                running[_submitted(executor, watch, arguments)] = call
+                running[cluster.submit(_work, *arguments)] = call
             if not running:
                 return sums
             wait(running, timeout=0.1, return_when=FIRST_COMPLETED)
@@ -60,7 +60,7 @@ def run_on(executor: Executor, workers: int, task: Task, assignments: Sequence[A
                 try:
                     value = future.result()
                 except Exception as error:
-                    watch.check(now=True)
+                    cluster.check(now=True)
                     if call.failures + 1 == _TRIES:
                         raise InputError(f"a slice failed on {_TRIES} tries: {type(error).__name__}: {error}") from None
                     again.append(call._replace(failures=call.failures + 1))
@@ -69,23 +69,10 @@ def run_on(executor: Executor, workers: int, task: Task, assignments: Sequence[A
                     again.append(call._replace(carries_task=True))
                 else:
                     sums[call.output], done = sums[call.output].plus(value), done + call.last - call.first
-            watch.check()
+            cluster.check()
             tick(done / (task.pieces * len(assignments)))
     finally:
-        for future in () if watch.has_failed else running:
-            future.cancel()
-
-
-def _submitted(executor: Executor, watch: ClusterWatch, arguments: tuple[Any, ...]) -> Future[Scaled | None]:
-    try:
-        return executor.submit(_work, *arguments)
-    except BrokenExecutor:  # a process pool does not survive the death of a worker, so the rest is done here
-        future: Future[Scaled | None] = Future()
-        future.set_result(_work(*arguments))
-        return future
-    except Exception:
-        watch.check(now=True)
-        raise
+        cluster.cancel(running)
 
 
 class _Shelf:

@@ -6,10 +6,13 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from circuitwidth.errors import InputError
 from circuitwidth.runtime.machine import default_memory
+
+if TYPE_CHECKING:
+    from circuitwidth.runtime.executors import Cluster
 
 _REPORT_EVERY = 0.1
 _UNEXPLAINED = nullcontext()
@@ -49,11 +52,14 @@ class Budget:
     on_progress: Callable[[Progress], object] | None = None
     parent: "Budget | None" = None
     explain: Callable[[str], object] | None = None
+    cluster: "Cluster | None" = None
 
     def __post_init__(self) -> None:
         self.started = self._reported = time.monotonic()
         self.deadline = self.started + self.seconds
         self.interrupted = False
+        self.failure: str | None = None
+        self.on_poll: Callable[[], object] | None = None
         self.method = "heuristic"
         self.current_bounds: Callable[[], tuple[int, int]] | None = None
         self._owner = threading.get_ident()
@@ -74,9 +80,13 @@ class Budget:
     def expired(self) -> bool:
         """Whether to stop. Every method asks often, so this is also where progress is reported."""
         now = time.monotonic()
-        if self.on_progress and now >= self._reported + _REPORT_EVERY and threading.get_ident() == self._owner:
+        if now >= self._reported + _REPORT_EVERY and threading.get_ident() == self._owner:
             self.report()
         return self.interrupted or now >= self.deadline or (self.parent is not None and self.parent.expired())
+
+    def fail(self, cause: str) -> None:
+        """Ends the budget now, as a time limit would."""
+        self.failure, self.deadline = cause, time.monotonic()
 
     def tell(self, stage: str, outcome: str) -> None:
         if self.explain:
@@ -95,25 +105,28 @@ class Budget:
 
     def report(self) -> None:
         self._reported = time.monotonic()
+        if self.on_poll:
+            self.on_poll()
         if self.on_progress and self.current_bounds:
             self.on_progress(Progress(*self.current_bounds(), self.method, self.elapsed()))
 
     @contextmanager
-    def catching_interrupts(self) -> Iterator[None]:
+    def catching_interrupts(self, also_sigterm: bool = False) -> Iterator[None]:
         """Turn the first Ctrl-C into the end of the budget. A second one raises as usual."""
-        if (
-            threading.current_thread() is not threading.main_thread()
-            or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
-        ):
-            yield
-            return
+        usual: dict[int, Any] = {signal.SIGINT: signal.default_int_handler}
+        usual |= {signal.SIGTERM: signal.SIG_DFL} if also_sigterm else {}
+        is_main = threading.current_thread() is threading.main_thread()
+        caught = [number for number, handler in usual.items() if is_main and signal.getsignal(number) is handler]
 
-        def interrupt(*_: object) -> None:
+        def interrupt(number: int, _: object) -> None:
             self.interrupted = True
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            if number == signal.SIGINT:  # SIGTERM often comes twice, once for the process and once for its group
+                signal.signal(number, usual[number])
 
-        signal.signal(signal.SIGINT, interrupt)
+        for number in caught:
+            signal.signal(number, interrupt)
         try:
             yield
         finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            for number in caught:
+                signal.signal(number, usual[number])

@@ -5,14 +5,16 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from multiprocessing import parent_process
-from typing import Any
+from typing import Any, TypeVar
 
-from circuitwidth.errors import InputError, missing_extra, quote
+from circuitwidth.errors import ClusterLost, InputError, missing_extra, quote
 from circuitwidth.runtime.machine import cores
+
+T = TypeVar("T")
 
 _CONNECT_SECONDS = 10
 _WATCH_EVERY = 1
@@ -57,35 +59,51 @@ def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {quote(address)}: {error}") from None
     try:
-        yield client.get_executor(pure=False), capacity(client.get_executor())[0]
+        yield client.get_executor(pure=False), Cluster(client.get_executor()).capacity()[0]
     finally:
         with suppress(Exception):  # there may be nobody left to say goodbye to
             client.close(timeout=_WATCH_EVERY)
 
 
-def capacity(executor: Executor) -> tuple[int, int]:
-    """How many calls it runs at once, and how many of them share the memory of one process."""
-    watch = ClusterWatch(executor)
-    if watch.client is not None:
-        threads = watch.threads() or [1]
-        return sum(threads), max(threads)
-    workers = getattr(executor, "_max_workers", None) or cores()
-    return workers, workers if isinstance(executor, ThreadPoolExecutor) else 1
+class Cluster:
+    """Any executor, and a watch on it: Dask waits for ever when its scheduler or its last worker is gone."""
 
-
-class ClusterWatch:
-    """Dask waits for ever when its scheduler or its last worker is gone. For other executors this does nothing."""
-
-    def __init__(self, executor: Executor | None) -> None:
+    def __init__(self, executor: Executor) -> None:
+        self.executor = executor
         self.client: Any = getattr(executor, "_client", None) if hasattr(executor, "_allowed_kwargs") else None
         self.has_failed = False
         self._asked = self._seen_workers = time.monotonic()
+        self._threads: list[int] | None = None
+
+    def capacity(self) -> tuple[int, int]:
+        """How many calls it runs at once, and how many of them share the memory of one process, as last seen."""
+        if self.client is not None:
+            threads = (self.threads() if self._threads is None else self._threads) or [1]
+            return sum(threads), max(threads)
+        workers = getattr(self.executor, "_max_workers", None) or cores()
+        return workers, workers if isinstance(self.executor, ThreadPoolExecutor) else 1
+
+    def submit(self, function: Callable[..., T], *arguments: Any) -> Future[T]:
+        try:
+            return self.executor.submit(function, *arguments)
+        except BrokenExecutor:  # a process pool does not survive the death of a worker, so the rest is done here
+            future: Future[T] = Future()
+            future.set_result(function(*arguments))
+            return future
+        except Exception:
+            self.check(now=True)
+            raise
+
+    def cancel(self, futures: Iterable[Future[T]]) -> None:
+        for future in () if self.has_failed else futures:
+            future.cancel()
 
     def threads(self) -> list[int]:
         """Of each worker."""
         try:
             if self.client.status == "running":
-                return list(self.client.nthreads(callback_timeout=_ANSWER_SECONDS).values())
+                self._threads = list(self.client.nthreads(callback_timeout=_ANSWER_SECONDS).values())
+                return self._threads
         except Exception:  # a closed connection, a timeout or a cancelled call
             pass
         self.has_failed = True
@@ -99,7 +117,3 @@ class ClusterWatch:
             self._seen_workers = time.monotonic()
         elif time.monotonic() > self._seen_workers + _SECONDS_WITHOUT_WORKERS:
             raise ClusterLost(f"the Dask cluster has had no workers for {_SECONDS_WITHOUT_WORKERS} s")
-
-
-class ClusterLost(InputError):
-    """The cluster can run nothing more."""

@@ -17,13 +17,12 @@ from circuitwidth.search.reductions.branches import cut_branches
 from circuitwidth.search.reductions.local import thin_twins, trim_leaves
 from circuitwidth.search.reductions.remainder import Remainder
 from circuitwidth.search.rounds import rounds
-from circuitwidth.search.wavefront import try_directly
+from circuitwidth.search.wavefront.deciding import try_directly
 
 _SMALL = 64  # symbols; up to here, trying for the proof at once is quicker than anything else
 _LARGE = 20_000  # symbols; from here a minimum cut is dearer than a bramble
 _REDUCTION_ROUNDS = 4  # one rule can make room for another, but seldom more often than this
-_DIRECT_NODES = 2_000  # a millisecond
-_BRANCH_NODES = 100_000
+_DIRECT_EFFORT, _BRANCH_EFFORT = 1_000, 50_000
 _FIRST_PASSES, _LATER_PASSES = 4, 60  # the first are enough for trees and reversible circuits
 
 
@@ -77,7 +76,7 @@ def _first_look(bounds: Bounds, budget: Budget, exact: bool) -> None:
         first_layout(bounds, budget, passes=0)
         try_proofs(bounds, budget, partial(path_cover_bound, bounds, budget))
         if exact and not budget.expired():
-            try_directly(bounds, budget, _DIRECT_NODES)
+            try_directly(bounds, budget, _DIRECT_EFFORT)
         return
     budget.method = "heuristic"
     path_cover = partial(path_cover_bound, bounds, budget)
@@ -105,7 +104,7 @@ def _reduce(graph: ConnectionGraph, budget: Budget, exact: bool) -> Remainder:
     def solve_small(branch: ConnectionGraph) -> Layout | None:
         bounds = Bounds(branch)
         first_layout(bounds, budget, passes=0)
-        try_directly(bounds, budget, _BRANCH_NODES)
+        try_directly(bounds, budget, _BRANCH_EFFORT)
         return bounds.wires() if bounds.settled() else None
 
     budget.method = "reductions"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from circuitwidth import _kernel
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import Layout
+from circuitwidth.search.ledger import NO_LEDGER, Entry, Ledger
 from circuitwidth.search.proof import NO_PROOF, Proof
 
 
@@ -24,12 +25,15 @@ class Tally:
 class Bounds:
     """The best heads and the best lower bound known for one graph."""
 
-    def __init__(self, graph: ConnectionGraph, tally: Tally | None = None) -> None:
+    def __init__(self, graph: ConnectionGraph, tally: Tally | None = None, ledger: Ledger = NO_LEDGER) -> None:
         self.graph = graph
         self.kernel = _kernel.Graph(graph.links, graph.others)
         self.heads: Sequence[int] = range(len(graph))
         self._layout: Layout | None = None
         self.proof = NO_PROOF
+        self.claim = NO_PROOF  # where a proof is to be written, a bound that cannot go into it
+        self.ledger = ledger
+        self._entry: Entry | None = None
         self.tally = tally or Tally()
         self.tally.upper += len(graph)
 
@@ -62,7 +66,7 @@ class Bounds:
         if heads is not None and len(heads) < self.upper:
             self.tally.upper -= self.upper - len(heads)
             self.heads, self._layout = heads, None
-            self._require_order()
+            self._changed()
 
     def offer_layout(self, layout: Layout) -> None:
         if len(layout) < self.upper:
@@ -73,13 +77,34 @@ class Bounds:
         if proof is not None and proof.bound > self.lower:
             self.tally.lower += proof.bound - self.lower
             self.proof = proof
-            self._require_order()
+            self._changed()
+
+    def note_claim(self, proof: Proof) -> None:
+        if proof.bound > self.claim.bound:
+            self.claim = proof
+            self._changed()
+
+    def strongest(self) -> Proof:
+        return self.claim if self.claim.bound > self.lower else self.proof
+
+    def resume(self) -> Entry:
+        """Takes what the ledger knows of this graph, and keeps it up to date from now on."""
+        if self._entry is None:
+            entry = self.ledger.entry(self.graph)
+            self.offer(entry.heads)
+            for proof in (entry.proof, entry.claim):
+                (self.prove if proof.is_checkable() or not self.ledger.writes_pieces else self.note_claim)(proof)
+            self._entry = entry
+            self._changed()
+        return self._entry
 
     def wires(self) -> Layout:
         if self._layout is None:
             self._layout = _kernel.wires_from(self.kernel, self.heads)
         return self._layout
 
-    def _require_order(self) -> None:
-        if self.lower > self.upper:
-            raise AssertionError(f"the {self.proof.kind} bound {self.lower} is above a layout of width {self.upper}")
+    def _changed(self) -> None:
+        if (best := self.strongest()).bound > self.upper:
+            raise AssertionError(f"the {best.kind} bound {best.bound} is above a layout of width {self.upper}")
+        if self._entry:
+            self._entry.update(self.heads, self.proof, self.claim)

@@ -74,7 +74,7 @@ class Certifier:
             from circuitwidth.search.lower.products import product_bound
 
             self.budget.method = "bounds"
-            bounds.prove(product_bound(bounds.graph, self.budget, bounds.lower + 1))
+            bounds.prove(product_bound(bounds, self.budget))
 
     def try_the_rest(self, effort: int) -> None:
         bounds = self.bounds

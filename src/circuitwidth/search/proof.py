@@ -3,6 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from circuitwidth.formats.records import Place
+
+_SEARCHES = ("wavefront", "clauses", "branch", "sat", "xp", "fpt", "treewidth")
+
 
 class Proof(NamedTuple):
     kind: str
@@ -13,6 +17,10 @@ class Proof(NamedTuple):
     # For reductions: each rule with its symbols, then each remaining part's symbols with its own proof.
     steps: Sequence[tuple[str, Sequence[int]]] = ()
     parts: Sequence[tuple[Sequence[int], "Proof"]] = ()
+    pieces: Sequence[Place] = ()  # of a search that was written down
+
+    def is_checkable(self) -> bool:
+        return bool(self.pieces) if self.kind in _SEARCHES else all(proof.is_checkable() for _, proof in self.parts)
 
     def to_dict(self, names: Sequence[str]) -> dict[str, Any]:
         data: dict[str, Any] = {"kind": self.kind, "bound": self.bound, **self.numbers}

@@ -8,7 +8,7 @@ from circuitwidth.search.bounds import Bounds
 from circuitwidth.search.certify import Certifier
 from circuitwidth.search.heuristic import lower_the_width
 from circuitwidth.search.policy import Situation, next_step
-from circuitwidth.search.wavefront import USUAL_GROWTH, Wavefront
+from circuitwidth.search.wavefront.widths import USUAL_GROWTH, Wavefront
 
 _EFFORT_PER_SECOND = 1e6
 
@@ -22,8 +22,8 @@ def rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
         "certificates": certifier.try_the_rest,
         "products": lambda _: certifier.try_products(),
         "rectangles": certifier.try_rectangles,
-        "wavefront": wavefront.spend,
-        "proof": wavefront.spend,
+        "wavefront": wavefront.advance,
+        "proof": wavefront.advance,
         "sat": lambda effort: sat.solve_link_model(bounds, budget, effort / _EFFORT_PER_SECOND),
     }
     now = Situation(bounds.graph.arcs() + len(bounds.graph), bounds.upper, exact)

@@ -14,7 +14,7 @@ from circuitwidth.search.heuristic import first_layout, lower_the_width
 from circuitwidth.search.lower.degree import degree_bound
 from circuitwidth.search.lower.path_cover import path_cover_bound
 from circuitwidth.search.proof import Proof
-from circuitwidth.search.wavefront import UNLIMITED, Wavefront
+from circuitwidth.search.wavefront.widths import UNLIMITED, Wavefront
 
 _LONGEST_WARM_UP = 2_000_000
 

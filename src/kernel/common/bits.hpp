@@ -53,6 +53,18 @@ struct Bits {
         while (!words[i]) ++i;
         return 64 * i + __builtin_ctzll(words[i]);
     }
+    // The set of the lowest member alone.
+    Bits lowest() const {
+        Bits only = *this;
+        std::uint64_t none_yet = ~std::uint64_t{0};
+        for (auto& word : only.words) word &= -word & none_yet, none_yet &= -std::uint64_t{!word};
+        return only;
+    }
+    Symbols members() const {
+        Symbols list;
+        for_each([&](int v) { list.push_back(v); });
+        return list;
+    }
     std::uint64_t hash() const {
         std::uint64_t value = 0;
         for (auto word : words) value = Random::mix(value ^ word);

@@ -1,4 +1,4 @@
-// Running an inner loop with AVX2 where the processor has it. A wheel cannot assume that.
+// Running an inner loop with AVX2 or AVX-512 where the processor has them. A wheel cannot assume that.
 #pragma once
 
 #include <cstdlib>
@@ -6,15 +6,26 @@
 namespace circuitwidth {
 
 #if defined(__x86_64__)
-// CIRCUITWIDTH_PORTABLE turns it off, so that both paths can be tested on one machine.
+// CIRCUITWIDTH_PORTABLE and CIRCUITWIDTH_NO_AVX512 turn them off, so that one machine can test each path.
 inline bool uses_avx2() {
     static const bool answer = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2") &&
                                __builtin_cpu_supports("fma") && !std::getenv("CIRCUITWIDTH_PORTABLE");
     return answer;
 }
 
+inline bool uses_avx512() {
+    static const bool answer = uses_avx2() && __builtin_cpu_supports("avx512f") &&
+                               __builtin_cpu_supports("avx512vl") && !std::getenv("CIRCUITWIDTH_NO_AVX512");
+    return answer;
+}
+
 template <class Loop>
 __attribute__((target("avx2,bmi,bmi2,fma,popcnt"), flatten)) void with_avx2(Loop& loop) {
+    loop();
+}
+
+template <class Loop>
+__attribute__((target("avx512f,avx512vl,bmi,bmi2,fma,popcnt"), flatten)) void with_avx512(Loop& loop) {
     loop();
 }
 #endif
@@ -26,6 +37,15 @@ void vectorised(Loop loop) {
     if (uses_avx2()) return with_avx2(loop);
 #endif
     loop();
+}
+
+// The same, and again for AVX-512, which does any logic of three inputs in one instruction.
+template <class Loop>
+void vectorised_logic(Loop loop) {
+#if defined(__x86_64__)
+    if (uses_avx512()) return with_avx512(loop);
+#endif
+    vectorised(loop);
 }
 
 }  // namespace circuitwidth

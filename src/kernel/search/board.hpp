@@ -10,6 +10,17 @@
 
 namespace circuitwidth {
 
+template <class Set>
+struct Payment {
+    Set fresh;    // the waiting part of a closed neighbourhood
+    Set targets;  // those of them that the hand-over could reach; the others become heads
+
+    int cost() const { return fresh.count() - 1; }
+    Set heads() const { return fresh - targets.lowest(); }
+    // Whether the target can be chosen so that a head lies in the set.
+    bool enters(const Set& set) const { return (fresh & set).count() > !(targets - set).any(); }
+};
+
 // W words to a set, and P bits to a count.
 template <int W, int P>
 class Board {
@@ -39,6 +50,7 @@ public:
         unlinked = none;
         for (int v = 0; v < size; ++v)
             if (graph.links(v).size() == 0) unlinked.add(v);
+        linked = blank_.waiting - unlinked;
     }
 
     // The closure of a set of heads.
@@ -64,6 +76,8 @@ public:
         return state;
     }
 
+    Payment<Set> payment(const Set& waiting, int v) const { return {around[v] & waiting, links[v] & waiting}; }
+
     // The symbols at which a move would cost exactly `cost`, if they have a waiting link.
     Set moves_costing(const State& state, int cost) const {
         if ((cost + 1) >> P) return none;
@@ -72,11 +86,16 @@ public:
         return found;
     }
 
-    // The symbols that have fewer waiting around them than before, but still some.
-    Set touched(const State& before, const State& after) const {
-        Set changed = none, some = none;
-        for (int p = 0; p < P; ++p) changed |= before.planes[p] ^ after.planes[p], some |= after.planes[p];
-        return changed & some;
+    // The symbols whose closed neighbourhood holds all of a set that is not empty, or any of a set.
+    Set around_all(const Set& set) const {
+        Set found = linked;
+        set.for_each([&](int v) { found &= around[v]; });
+        return found;
+    }
+    Set around_any(const Set& set) const {
+        Set found = none;
+        set.for_each([&](int v) { found |= around[v]; });
+        return found;
     }
 
     static constexpr int count_planes = P, dearest_move = (1 << P) - 2;
@@ -86,22 +105,18 @@ public:
         Set heads = unlinked;
         State state = closure(heads);
         for (int v : moves) {
-            const Set fresh = around[v] & state.waiting;
-            Set free = none;
-            free.add((links[v] & fresh).first());
-            heads |= fresh - free;
-            state = after(state, fresh);
+            const Payment<Set> paid = payment(state.waiting, v);
+            heads |= paid.heads();
+            state = after(state, paid.fresh);
         }
-        Symbols list;
-        heads.for_each([&](int v) { list.push_back(v); });
-        return list;
+        return heads.members();
     }
 
     std::size_t set_bytes() const { return 8 * none.words.size() + (W == 0 ? 40 : 0); }
 
     const int size;
     const Set none;
-    Set unlinked;             // heads in every layout
+    Set linked, unlinked;     // the latter are heads in every layout
     std::vector<Set> around;  // closed neighbourhoods
     std::vector<Set> links;
 

@@ -7,22 +7,6 @@
 
 namespace circuitwidth {
 
-struct WavefrontLimits {
-    std::uint64_t nodes;
-    std::size_t table_bytes, memory_bytes;
-    int threads;
-};
-
-struct WavefrontOutcome {
-    bool decided = false;          // false when a limit was reached first
-    std::optional<Symbols> heads;  // at most the width asked for; none when there is no such layout
-    std::uint64_t nodes = 0;
-};
-
-// The forts, smallest first, and the automorphisms only speed it up; there may be none.
-WavefrontOutcome wavefront(const Graph& graph, int at_most, const std::vector<Symbols>& forts,
-                           const std::vector<Symbols>& automorphisms, const WavefrontLimits& limits, Poll& poll);
-
 // Heads for at most `at_most` wires, if the beam finds any. A closed set scores 8 for each symbol
 // in it and `bonus` for each that still has a waiting neighbour.
 std::optional<Symbols> beam(const Graph& graph, int at_most, int breadth, int bonus, std::uint64_t seed,
@@ -49,7 +33,9 @@ using HeavyRectangles = std::pair<std::vector<std::pair<double, Rectangle>>, std
 HeavyRectangles heavy_rectangles(const Graph& graph, const std::vector<std::vector<double>>& weights, int tries,
                                  std::uint64_t seed, Poll& poll);
 
-// The nullity of adjacency + diagonal * I modulo a prime below 256, or 0 if it is below `wanted`.
-int nullity(const Graph& graph, const Symbols& heads, int prime, int diagonal, int wanted);
+// The nullity of a matrix modulo a prime, or 0 if it is below `wanted` or the poll stops it. The entries are in the
+// order of each symbol's neighbours; with none, they are all 1.
+int nullity(const Graph& graph, const Symbols& heads, int prime, const std::vector<std::uint16_t>& diagonal,
+            const std::vector<std::uint16_t>& entries, int wanted, Poll& poll);
 
 }  // namespace circuitwidth

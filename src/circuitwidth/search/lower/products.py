@@ -14,8 +14,9 @@ import numpy as np
 
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.runtime.budget import Budget
+from circuitwidth.search.bounds import Bounds
 from circuitwidth.search.lower.factors import Factor, factors_of
-from circuitwidth.search.lower.nullity import LARGEST_GRAPH
+from circuitwidth.search.lower.nullity import LARGEST_GRAPH, matrix_bound
 from circuitwidth.search.lower.spectra import Matrix, cycle_matrix, path_matrix
 from circuitwidth.search.proof import Proof
 
@@ -26,7 +27,8 @@ _MOST_PAIRS_OF_EDGES = 200_000
 _INTEGER_EIGENVALUE = 1e-6
 
 
-def product_bound(graph: ConnectionGraph, budget: Budget, wanted: int) -> Proof | None:
+def product_bound(bounds: Bounds, budget: Budget) -> Proof | None:
+    graph = bounds.graph
     if len(graph) > LARGEST_GRAPH or sum(len(row) ** 2 for row in graph.neighbours) > 2 * _MOST_PAIRS_OF_EDGES:
         return None
     factors = sorted(factors_of(graph), key=lambda factor: (_most_repeats(factor) > 0, len(factor.graph)))
@@ -34,17 +36,11 @@ def product_bound(graph: ConnectionGraph, budget: Budget, wanted: int) -> Proof 
         return None
     random = Random(0)
     for expected, prime, spectra in sorted(_choices(factors), key=lambda choice: -choice[0]):
-        if expected < wanted or budget.expired():
+        if expected <= bounds.lower or budget.expired():
             break
         matrices = [_matrix(*own, prime, random, budget) for own in zip(factors, spectra, strict=True)]
         if all(matrices):
-            matrix = _sum(graph, factors, matrices, prime)
-            return Proof(
-                "matrix",
-                _nullity(len(graph), matrix, prime, budget),
-                symbols={"rows": [u for u, _ in matrix], "columns": [v for _, v in matrix]},
-                numbers={"prime": prime, "entries": list(matrix.values())},
-            )
+            return matrix_bound(bounds, budget, _sum(graph, factors, matrices, prime), prime)
     return None
 
 
@@ -103,19 +99,3 @@ def _sum(graph: ConnectionGraph, factors: list[Factor], matrices: list[Matrix], 
         for u, row in enumerate(graph.neighbours)
         for v in (u, *row)
     }
-
-
-def _nullity(size: int, matrix: Matrix, prime: int, budget: Budget) -> int:
-    """0 if the time runs out."""
-    rows = np.zeros((size, size), np.int32)
-    rows[tuple(zip(*matrix, strict=True))] = list(matrix.values())
-    nullity = 0
-    for column in range(size):
-        if budget.expired():
-            return 0
-        if len(holding := rows[:, column].nonzero()[0]):
-            pivot = rows[holding[0], column:] * pow(int(rows[holding[0], column]), -1, prime) % prime
-            rows[holding, column:] = (rows[holding, column:] - np.outer(rows[holding, column], pivot)) % prime
-        else:
-            nullity += 1
-    return nullity

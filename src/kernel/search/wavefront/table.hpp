@@ -12,11 +12,17 @@
 
 namespace circuitwidth {
 
+struct Visitor {
+    std::uint64_t run;   // from 1, and never the same for two runs
+    std::uint64_t rank;  // a run of lower rank comes earlier in search order
+    bool trusts_others;
+};
+
 template <class Set>
 class Table {
 public:
-    Table(std::size_t bytes, int words)
-        : stride_(words + 1), slots_(std::clamp<std::size_t>(bytes / (8 * stride_), 1, UINT32_MAX)),
+    Table(std::size_t bytes, int symbols)
+        : stride_(Set::none(symbols).size() + 2), slots_(std::clamp<std::size_t>(bytes / (8 * stride_), 1, UINT32_MAX)),
           pages_(slots_ * stride_ * 8), memory_(pages_.as<std::uint64_t>()) {}
 
     std::uint64_t* slot(const Set& set) const {
@@ -25,17 +31,21 @@ public:
         return found;
     }
 
-    // Records a visit. Returns the least cost at which a visit from this task is known to be
-    // redundant, or INT_MAX. A tie counts only against tasks that come no earlier in search order.
-    int visit(std::uint64_t* slot, const Set& set, int cost, std::uint32_t task) const {
+    // Records a visit. Returns the least cost at which this visitor's is known to be redundant, or INT_MAX.
+    // A tie counts only if the other visit is sure to come earlier in search order.
+    int visit(std::uint64_t* slot, const Set& set, int cost, const Visitor& visitor) const {
         std::uint64_t label = __atomic_exchange_n(slot, in_use, __ATOMIC_ACQUIRE);
         if (label == in_use) return INT_MAX;
         int redundant_from = INT_MAX;
-        if (label != 0 && std::equal(set.words.begin(), set.words.end(), slot + 1))
-            redundant_from = static_cast<int>(label >> 32) + (static_cast<std::uint32_t>(label) > task);
+        if (label != 0 && std::equal(set.words.begin(), set.words.end(), slot + 2)) {
+            const int their_cost = label & ((1 << cost_bits) - 1);
+            if (label >> cost_bits == visitor.run) redundant_from = their_cost;
+            else if (visitor.trusts_others) redundant_from = their_cost + (slot[1] >= visitor.rank);
+        }
         if (cost < redundant_from) {
-            std::copy(set.words.begin(), set.words.end(), slot + 1);
-            label = static_cast<std::uint64_t>(cost) << 32 | task;
+            std::copy(set.words.begin(), set.words.end(), slot + 2);
+            slot[1] = visitor.rank;
+            label = visitor.run << cost_bits | cost;
         }
         __atomic_store_n(slot, label, __ATOMIC_RELEASE);
         return redundant_from;
@@ -43,6 +53,7 @@ public:
 
 private:
     static constexpr std::uint64_t in_use = ~std::uint64_t{0};
+    static constexpr int cost_bits = 24;
 
     std::size_t stride_, slots_;
     Pages pages_;

@@ -2,40 +2,21 @@
 //
 // Each has its gain, the symbols that it would have started, and a credit. When later moves have paid for that many
 // heads inside its gain, making it first would have been no dearer. The credits lie across the bits of a few rows, so
-// one subtraction charges a move to hundreds of sleepers.
+// one subtraction charges a move to hundreds of sleepers. Those with credit 1 are kept by the search, as one barred set.
 #pragma once
 
-#include "common/bits.hpp"
+#include "common/row.hpp"
+#include "search/board.hpp"
 
 namespace circuitwidth {
 
-template <class Set>
-struct Payment {
-    Set fresh;    // the waiting part of a closed neighbourhood
-    Set targets;  // those of them that the hand-over could reach; the others become heads
-
-    // Whether one of the heads must lie in the set, whichever target comes free.
-    bool enters(const Set& set) const { return (fresh & set).count() > !(targets - set).any(); }
-};
-
 template <class Set, int Planes>
 class Sleepers {
-    static constexpr std::size_t per_row = 256;
-    // The compiler makes it one AVX2 register, or two of SSE2 or NEON.
-    struct alignas(32) Row {
-        std::uint64_t words __attribute__((vector_size(32)));
-
-        bool any() const { return words[0] | words[1] | words[2] | words[3]; }
-        void flip(int bit) { words[bit >> 6] ^= std::uint64_t{1} << (bit & 63); }
-    };
+    static constexpr std::size_t per_row = Row::bits;
     using Counters = std::array<Row, Planes>;  // each credit, less 1
 
 public:
-    // What one node knows of them.
-    struct Credits {
-        Set barred;  // the gains of all with credit 1
-        std::vector<Counters> counters;
-    };
+    using Credits = std::vector<Counters>;  // what one node knows of them
 
     explicit Sleepers(int symbols) : symbols_(symbols) {}
 
@@ -43,15 +24,14 @@ public:
     std::size_t rows() const { return (size() + per_row - 1) / per_row; }
 
     void add(Credits& credits, const Set& gain, int credit) {
-        if (credit == 1) return void(credits.barred |= gain);
         const std::size_t row = size() / per_row;
         const int bit = size() % per_row;
         gains_.push_back(gain);
         holding_.resize(std::max(holding_.size(), rows() * symbols_));
-        credits.counters.resize(rows());
+        credits.resize(rows());
         gain.for_each([&](int v) { holding_[row * symbols_ + v].flip(bit); });
         for (int p = 0; p < Planes; ++p)
-            if ((credit - 1) >> p & 1) credits.counters[row][p].flip(bit);
+            if ((credit - 1) >> p & 1) credits[row][p].flip(bit);
     }
 
     void keep_first(std::size_t count) {
@@ -66,24 +46,23 @@ public:
     bool exhausts(const Credits& credits, const Payment<Set>& payment) const {
         Counters ignored;
         for (std::size_t row = rows(); row--;)  // the latest are the likeliest
-            if (charge(credits.counters[row], row, payment, ignored)) return true;
+            if (charge(credits[row], row, payment, ignored)) return true;
         return false;
     }
 
-    // The credits after a payment that uses up none.
-    void pay(const Credits& before, const Payment<Set>& payment, Credits& after) const {
-        Set barred = before.barred;
-        after.counters.resize(rows());
-        for (std::size_t row = 0, end = rows(); row < end; ++row) {
-            charge(before.counters[row], row, payment, after.counters[row]);
+    // The credits after a payment, unless it uses one up. Gains whose credit falls to 1 are added to `barred`.
+    bool pay(const Credits& before, const Payment<Set>& payment, Credits& after, Set& barred) const {
+        after.resize(rows());
+        for (std::size_t row = rows(); row--;) {
+            if (charge(before[row], row, payment, after[row])) return false;
             Row reached_one{};
-            for (const Row& plane : before.counters[row]) reached_one.words |= plane.words;
-            for (const Row& plane : after.counters[row]) reached_one.words &= ~plane.words;
+            for (const Row& plane : before[row]) reached_one.words |= plane.words;
+            for (const Row& plane : after[row]) reached_one.words &= ~plane.words;
             for (int half = 0; half < 2; ++half)
                 Bits<2>{{reached_one.words[2 * half], reached_one.words[2 * half + 1]}}.for_each(
                     [&](int bit) { barred |= gains_[row * per_row + 128 * half + bit]; });
         }
-        after.barred = barred;
+        return true;
     }
 
 private:

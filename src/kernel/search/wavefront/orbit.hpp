@@ -12,6 +12,8 @@ using Permutations = std::vector<Symbols>;
 
 class Orbit {
 public:
+    static constexpr std::size_t maps_to_fix = 80;  // about how many products `fixing` takes
+
     [[gnu::noinline]] Orbit(int symbol, const Permutations& generators)
         : symbol_(symbol), generators_(generators), index_(generators[0].size(), -1), maps_(1, index_) {
         std::iota(maps_[0].begin(), maps_[0].end(), 0);

@@ -1,0 +1,68 @@
+"""What a search keeps for its proof and its checkpoint: the pieces, and the state of each part."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from circuitwidth.formats.records import Place, Spool, digest
+from circuitwidth.model.graph import ConnectionGraph
+from circuitwidth.search.proof import NO_PROOF, Proof
+
+Task = list[tuple[int, int]]  # as in the kernel's wavefront.hpp
+
+
+@dataclass
+class OpenSearch:
+    """The wavefront at one width, which is refuted when no task is left."""
+
+    width: int
+    tasks: list[Task] = field(default_factory=lambda: [[]])  # in search order
+    effort: int = 0
+    pieces: Sequence[Place] = ()
+
+    def replace(self, tasks: Sequence[Task], rest: Sequence[Task], pieces: Sequence[Place]) -> None:
+        gone = set(map(id, tasks))
+        self.tasks = [*(task for task in self.tasks if id(task) not in gone), *rest]
+        self.tasks.sort(key=lambda task: [credit > 0 for _, credit in task])
+        self.pieces = [*self.pieces, *pieces]
+
+
+@dataclass
+class Entry:
+    """All that is worth keeping about one part."""
+
+    heads: Sequence[int] | None = None
+    proof: Proof = NO_PROOF  # the best that can be checked
+    claim: Proof = NO_PROOF  # the best that cannot
+    refuted: list[tuple[int, int]] = field(default_factory=list)  # widths with their effort
+    searches: dict[int, OpenSearch] = field(default_factory=dict)  # by width
+
+    def update(self, heads: Sequence[int], *proofs: Proof) -> None:
+        if self.heads is None or len(heads) < len(self.heads):
+            self.heads = heads
+        for proof in proofs:
+            if proof.kind != "reductions":  # those are soon put together again
+                if proof.is_checkable() and proof.bound > self.proof.bound:
+                    self.proof = proof
+                elif not proof.is_checkable() and proof.bound > self.claim.bound:
+                    self.claim = proof
+
+
+@dataclass
+class Ledger:
+    spool: Spool | None = None  # if a proof is to be written
+    entries: dict[str, Entry] | None = None  # if there is a checkpoint; by the digest of the part
+
+    @property
+    def writes_pieces(self) -> bool:
+        return self.spool is not None
+
+    def keep(self, pieces: Iterable[bytes]) -> list[Place]:
+        return [self.spool.add(piece) for piece in pieces] if self.spool else []
+
+    def entry(self, graph: ConnectionGraph) -> Entry:
+        if self.entries is None:
+            return Entry()
+        return self.entries.setdefault(digest([[*map(sorted, rows)] for rows in (graph.links, graph.others)]), Entry())
+
+
+NO_LEDGER = Ledger()

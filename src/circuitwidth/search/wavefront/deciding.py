@@ -1,0 +1,73 @@
+"""Deciding one width. The search is a list of open tasks; a short run closes some, and hands back the rest."""
+
+from circuitwidth.runtime.budget import Budget
+from circuitwidth.search.bounds import Bounds
+from circuitwidth.search.ledger import OpenSearch, Task
+from circuitwidth.search.proof import Proof
+from circuitwidth.search.wavefront.crews import Crew, crew_for
+from circuitwidth.search.wavefront.runs import Job, Question, Report, run
+
+_TABLE_BYTES_PER_EFFORT = 16
+_JOBS_PER_SLOT = 16  # so that the last job keeps the others waiting for little of the time
+_LONGEST_JOB = 500_000  # in effort; what a kill or a lost worker can cost
+_MOST_TASKS_PER_JOB = 16
+
+
+def try_directly(bounds: Bounds, budget: Budget, effort: int) -> None:
+    """Go straight for the proof, which is quickest on an easy graph."""
+    job = Job([[]], effort, True, bounds.ledger.writes_pieces)
+    while not bounds.settled():
+        search = OpenSearch(bounds.target)
+        try:
+            report = run(Question(search.width, effort, budget.memory).on(bounds.kernel), job, budget.expired)
+        except MemoryError:
+            return
+        if not _is_decided_by(report, job, search, bounds):
+            return
+
+
+def decide(bounds: Bounds, budget: Budget, search: OpenSearch, question: Question, effort: int, expected: int) -> bool:
+    """Goes on with the search for about so much effort. Returns whether that decided it."""
+    longest = min(_LONGEST_JOB, max(expected, search.effort))
+    # A run that writes a piece, or is on a worker, can use only its own entries.
+    alone = bounds.ledger.writes_pieces or budget.cluster is not None
+    table = _TABLE_BYTES_PER_EFFORT * (longest * budget.threads if alone else expected)
+    question = question._replace(table_bytes=min(table, question.table_bytes))
+    end, least, running = search.effort + effort, 0, list[Job]()
+    with crew_for(bounds, budget, question, expected) as crew:
+        while True:
+            while len(running) < crew.slots and not budget.expired():
+                tasks, is_scarce = _next_tasks(search, running, crew)
+                left = end - search.effort - sum(job.effort for job in running)
+                if not tasks or left <= 0:
+                    break
+                length = 0 if is_scarce else min(longest, max(expected, search.effort) // (_JOBS_PER_SLOT * crew.slots))
+                length = min(left, max(length, least, crew.shortest_job))
+                running.append(Job(tasks, length, alone, bounds.ledger.writes_pieces))
+                crew.start(running[-1])
+            if not running:
+                return False
+            for job, report in crew.finished():
+                running.remove(job)
+                if report and _is_decided_by(report, job, search, bounds):
+                    return True
+                if report and report.was_in_vain:  # its entries stand for work that was never done
+                    alone, least = True, max(least, 2 * job.effort)
+
+
+def _next_tasks(search: OpenSearch, running: list[Job], crew: Crew) -> tuple[list[Task], bool]:
+    """The earliest that nobody has, since later ones gain from their entries; and whether a slot would stay idle."""
+    taken = {id(task) for job in running for task in job.tasks}
+    free, idle = [task for task in search.tasks if id(task) not in taken], crew.slots - len(running)
+    return free[: min(_MOST_TASKS_PER_JOB, max(1, len(free) // crew.slots))], len(free) < max(2, idle)
+
+
+def _is_decided_by(report: Report, job: Job, search: OpenSearch, bounds: Bounds) -> bool:
+    search.effort += report.effort
+    if report.heads is not None:
+        bounds.offer(report.heads)
+        return True
+    search.replace(job.tasks, report.rest, bounds.ledger.keep(report.pieces))
+    if not search.tasks:
+        bounds.prove(Proof("wavefront", search.width + 1, pieces=search.pieces))
+    return not search.tasks

@@ -1,0 +1,141 @@
+"""Which width the wavefront decides next.
+
+Refuting a width takes a steady factor more effort than refuting the one below. The factor forecasts
+the cost of a proof, and lets the search skip the widths between.
+"""
+
+import math
+
+from circuitwidth.errors import ClusterLost
+from circuitwidth.runtime.budget import Budget
+from circuitwidth.search.bounds import Bounds
+from circuitwidth.search.ledger import OpenSearch
+from circuitwidth.search.lower.forts import small_forts
+from circuitwidth.search.symmetry import automorphisms
+from circuitwidth.search.wavefront.deciding import decide
+from circuitwidth.search.wavefront.runs import Question
+
+UNLIMITED = 1 << 52
+USUAL_GROWTH = 3  # of the effort from one width to the next, on sparse graphs
+_BITSET_SYMBOLS = 16_384  # past this, the rows of bits alone take 64 MB
+_LEAST_EFFORT, _BITS_PER_EFFORT = 100, 1_000  # to set a search up
+_STRIDE_FACTOR = 12  # so the widths below the last one add about a tenth to its time
+_LARGEST_TABLE = 1 << 30
+_SHORTEST_FORT_SEARCH, _LONGEST_FORT_SEARCH = 200, 100_000
+_SYMMETRY_FROM, _SYMMETRY_GAIN = 50_000, 32  # in effort; loading igraph takes as long as a million or two
+_EFFORT_PER_SECOND = 1_000_000
+
+
+class Wavefront:
+    def __init__(self, bounds: Bounds, budget: Budget) -> None:
+        self.bounds = bounds
+        self.budget = budget
+        self.entry = bounds.resume()
+        self.out_of_memory = False
+        self.forts: list[list[int]] = []
+        self.fort_effort = 0
+        self.automorphisms: list[list[int]] | None = None
+        self.is_resumed = bool(self.entry.refuted)
+        self.workers = budget.cluster.capacity()[0] if budget.cluster else budget.threads
+        self.speed = max(1, self.workers // budget.threads)  # beside the other methods, which stay on this machine
+
+    def forecast(self, width: int, most_growth: float = math.inf) -> float:
+        """The effort that refuting this width is expected to take."""
+        least = _LEAST_EFFORT + len(self.bounds.graph) ** 2 // _BITS_PER_EFFORT
+        last_width, last_effort = self.entry.refuted[-1] if self.entry.refuted else (self.bounds.lower, least)
+        unfinished = [
+            (tried, 4 * own.effort) for tried, own in self.entry.searches.items() if last_width < tried <= width
+        ]
+        growth = min(most_growth, self._growth())
+        known = [(last_width, last_effort), *unfinished]
+        return max(least, *(effort * growth ** min(width - own, 60) for own, effort in known))
+
+    def proof_effort(self, most_growth: float = math.inf) -> float:
+        if len(self.bounds.graph) > _BITSET_SYMBOLS:
+            return math.inf
+        return self.forecast(self.bounds.target, most_growth) / self.speed
+
+    def advance(self, allowance: int) -> None:
+        """Decide widths while the next is expected to take at most so much effort, less that of unfinished ones."""
+        bounds, budget = self.bounds, self.budget
+        if len(bounds.graph) > _BITSET_SYMBOLS and allowance < UNLIMITED:
+            return
+        budget.method = "wavefront"
+        allowance = min(UNLIMITED, allowance * self.speed)
+        self._look_for_symmetry(allowance)
+        while not (bounds.settled() or budget.expired() or self.out_of_memory) and allowance > 0:
+            width = self._next_width(allowance)
+            expected = self.forecast(width)
+            if expected <= allowance:
+                limit = min(2 * allowance, int(64 * expected) + 10_000)
+            elif bounds.ledger.entries is not None:  # with a checkpoint, no work is lost, and short runs must add up
+                limit = allowance
+            else:
+                return
+            allowance -= 0 if self._decide(width, limit, int(min(expected, limit))) else limit
+
+    def _decide(self, width: int, limit: int, expected: int) -> bool:
+        bounds, budget, entry = self.bounds, self.budget, self.entry
+        search = entry.searches.setdefault(width, OpenSearch(width))
+        table, forts = min(budget.memory // 2, _LARGEST_TABLE), self._forts_for(expected)
+        question = Question(width, table, budget.memory // 2, forts, self.automorphisms or ())
+        try:
+            is_decided = decide(bounds, budget, search, question, limit, expected)
+        except MemoryError:
+            self.out_of_memory = True
+            return False
+        except ClusterLost as error:
+            budget.fail(error.cause)
+            return False
+        if not is_decided:
+            # With nothing to forecast from, each failure would look like a near miss; so climb from the bottom.
+            entry.refuted = entry.refuted or [(0, 1)]
+        elif search.tasks:
+            entry.searches = {own: other for own, other in entry.searches.items() if own < bounds.upper}
+        else:
+            entry.refuted.append((width, search.effort))
+            entry.searches = {own: other for own, other in entry.searches.items() if own > width}
+        return is_decided
+
+    def _look_for_symmetry(self, allowance: int) -> None:
+        is_far = _SYMMETRY_FROM <= allowance < self.forecast(self.bounds.target) / _SYMMETRY_GAIN
+        is_long = allowance >= UNLIMITED or self.is_resumed
+        if self.automorphisms is None and (
+            is_far or (is_long and self.forecast(self.bounds.target) > _SYMMETRY_FROM * _SYMMETRY_GAIN)
+        ):
+            self.automorphisms = automorphisms(self.bounds.graph)
+            if self.automorphisms and not self.is_resumed:  # the forecasts no longer hold
+                self.entry.refuted, self.entry.searches = [], {}
+
+    def _forts_for(self, expected: float) -> list[list[int]]:
+        """Small forts prune well on sparse graphs with structure; random graphs have none, so look only briefly."""
+        effort = int(min(expected / 16, _LONGEST_FORT_SEARCH))
+        if effort >= max(_SHORTEST_FORT_SEARCH, 4 * self.fort_effort):
+            self.fort_effort = effort
+            largest = max(4, len(self.bounds.graph) // 10)
+            self.forts = [fort for fort in small_forts(self.bounds, self.budget, effort) if len(fort) <= largest]
+        return self.forts[: 2 * len(self.bounds.graph)]
+
+    def _growth(self) -> float:
+        if len(self.entry.refuted) < 2:
+            return 4
+        width, effort = self.entry.refuted[-1]
+        # Single steps are uneven, so look back to a search that was clearly smaller.
+        earlier = [step for step in self.entry.refuted[:-1] if 6 * step[1] <= effort] or self.entry.refuted[:1]
+        return min(100, max(1.2, math.pow(effort / earlier[-1][1], 1 / (width - earlier[-1][0]))))
+
+    def _next_width(self, allowance: int) -> int:
+        lower, target = self.bounds.lower, self.bounds.target
+        stride = max(1, min(8, round(math.log(_STRIDE_FACTOR, self._growth())))) if len(self.entry.refuted) > 1 else 1
+        width = lower + (target - lower) % stride
+        if self.bounds.ledger.entries is not None:
+            if begun := [own for own in self.entry.searches if lower <= own <= target]:
+                return max(*begun, width if self.forecast(width) <= allowance else lower)
+        elif self.workers > 1:
+            # With the deadline near, a lower width that can be finished is worth more.
+            allowance = int(min(allowance, self.budget.remaining() * self.workers * _EFFORT_PER_SECOND / 2))
+        # Far below a certified bound, a refutation proves nothing new, but it corrects the forecast.
+        least = self.entry.refuted[-1][0] + 1 if self.entry.refuted else lower
+        while width > least and self.forecast(width) > allowance:
+            width -= 1
+        return width

@@ -1,0 +1,340 @@
+// The closed sets and moves are those of the wavefront algorithm (Butler et al.), but they are
+// visited depth first, which allows a much stronger pruning and needs no memory for a frontier.
+//
+// Order the sequences of moves as the search meets them. Each rule below discards a sequence only
+// when another is cheaper, or as cheap and earlier, so the first cheapest sequence survives all.
+//
+// - Sleepers. A move that was tried and then passed over bars later moves from paying for what it would have started.
+// - The table. A closed set that was reached before at no greater cost is not searched again.
+// - Symmetry. A move's images under automorphisms that fix the moves so far go to sleep with it.
+#include "search/wavefront/wavefront.hpp"
+
+#include <atomic>
+
+#include "search/wavefront/endgame.hpp"
+#include "search/wavefront/fort_index.hpp"
+#include "search/wavefront/orbit.hpp"
+#include "search/wavefront/sleepers.hpp"
+#include "search/wavefront/table.hpp"
+#include "search/wavefront/transcript.hpp"
+
+namespace circuitwidth {
+namespace {
+
+// Where so many disjoint forts are untouched, they prune better than the lookahead, which then takes only the last head.
+constexpr int forts_that_prune = 3;
+constexpr std::size_t deepest_safe_recursion = 2000;
+constexpr int steps_per_node = 300, steps_per_move = 30;
+
+[[gnu::noinline]] void sort_keys(std::vector<std::uint64_t>& keys) { std::sort(keys.begin(), keys.end()); }
+
+// A byte for each of the first levels: how many moves sleep there.
+std::uint64_t rank_of(const Task& task) {
+    std::uint64_t rank = 0;
+    int shift = 56;
+    for (auto step = task.begin(); step != task.end() && shift >= 0 && (rank >> shift & 255) < 255; ++step)
+        if (step->second) rank += std::uint64_t{1} << shift;
+        else shift -= 8;
+    return rank;
+}
+
+// What the runs share.
+template <class Board>
+struct Question {
+    const Graph& graph;
+    const Board board;
+    const int at_most;
+    const Permutations automorphisms;
+    const FortIndex<typename Board::Set> forts;
+    const Table<typename Board::Set> table;
+    const std::size_t memory_bytes;
+};
+
+template <class Board>
+class Search {
+    using Set = typename Board::Set;
+    using State = typename Board::State;
+    using Asleep = Sleepers<Set, Board::count_planes>;
+
+    struct Child {
+        Payment<Set> payment;
+        State state;
+        std::uint64_t* slot;
+        int symbol;
+    };
+    struct Node {
+        State state;
+        int spare;
+        Position<Set> position;
+        typename Asleep::Credits credits;
+        typename FortIndex<Set>::Flags untouched_forts;
+        Permutations automorphisms;  // each fixes this node's closed set
+        std::vector<Child> children;
+        std::vector<std::uint64_t> order;
+    };
+
+public:
+    Search(const Question<Board>& question, Visitor visitor, std::uint64_t effort, bool writes_piece, Poll& poll)
+        : question_(question), board_(question.board), visitor_(visitor), meter_(effort, poll),
+          transcript_(writes_piece), endgame_(question.graph, board_, meter_) {}
+
+    Run run(const Task& task) {
+        const int depth = follow(task);
+        transcript_.write(Transcript::start);
+        if (node(depth).spare < 0) transcript_.write(Transcript::close);
+        else if (node(depth).state.waiting.any()) expand(depth);
+        else endgame_.win(node(depth).position.heads);
+        endgame_.finish();
+        Run run{std::nullopt, std::nullopt, meter_.effort(), {}};
+        if (endgame_.winning_heads) run.heads = endgame_.winning_heads->members();
+        if (!meter_.is_halted()) run.rest = std::move(rest_), run.piece = std::move(transcript_.bytes);
+        return run;
+    }
+
+private:
+    // Returns the depth of the task's node.
+    [[gnu::noinline]] int follow(const Task& task) {
+        Node& root = node(0);
+        root.state = board_.closure(board_.unlinked);
+        root.spare = question_.at_most - board_.unlinked.count();
+        root.position = {root.state.waiting, board_.unlinked, board_.none, board_.none};
+        root.automorphisms = question_.automorphisms;
+        root.untouched_forts = question_.forts.everything();
+        question_.forts.touch(root.untouched_forts, board_.unlinked);
+        int depth = 0;
+        for (const auto& [v, credit] : task) {
+            Node& here = node(depth);
+            question_.graph.require_symbols({v});
+            const Payment<Set> payment = board_.payment(here.state.waiting, v);
+            if (!payment.targets.any() || payment.cost() > here.spare || credit < 0 || credit > payment.cost())
+                throw std::invalid_argument("the task is not from this search");
+            const Child child{payment, after(here, payment), nullptr, v};
+            const auto orbit = orbit_of(here, v);
+            if (credit) transcript_.write(Transcript::assume, v, credit), put_to_sleep(here, child, orbit.get(), credit);
+            else enter(here, child, orbit.get(), ++depth);
+        }
+        return depth;
+    }
+
+    Node& node(std::size_t depth) {
+        if (depth == nodes_.size()) nodes_.push_back(std::make_unique<Node>()), check_memory();
+        return *nodes_[depth];
+    }
+
+    [[gnu::noinline]] void expand(int depth) {
+        vectorised_on<Board>([&] { try_moves(depth); });
+    }
+
+    void try_moves(int depth) {
+        Node& here = *nodes_[depth];
+        meter_.count(steps_per_node + 4 * here.untouched_forts.size());
+        if (!question_.forts.empty() &&
+            question_.forts.need_more_than(here.untouched_forts, here.spare, here.position.barred, packed_, scratch_))
+            return transcript_.write_pack(packed_, question_.forts.members());
+        const int endgame_from = packed_.size() >= forts_that_prune ? 1 : Lookahead::most_spare;
+        const std::size_t asleep = sleepers_.size();
+        const int dearest = std::min(here.spare, Board::dearest_move);
+        Outcome outcome = Outcome::open;
+        for (int cost = 1; cost <= dearest && outcome == Outcome::open && !meter_.is_halted(); ++cost)
+            if (here.spare - cost > endgame_from) outcome = search_moves(depth, cost);
+            else queue_moves(here, cost);
+        if (outcome == Outcome::paused) rest_.push_back(path_);
+        transcript_.write(outcome == Outcome::paused ? Transcript::defer : Transcript::close);
+        sleepers_.keep_first(asleep);
+    }
+
+    enum class Outcome { open, lost, paused };
+
+    Outcome search_moves(int depth, int cost) {
+        Node& here = *nodes_[depth];
+        list_children(here, cost);
+        const std::size_t checked = sleepers_.size();
+        const int spent = question_.at_most - here.spare;
+        for (std::uint64_t key : here.order) {
+            const Child& child = here.children[static_cast<std::uint32_t>(key)];
+            if (meter_.is_halted()) break;
+            here.position.tried.add(child.symbol);
+            if (child.payment.enters(here.position.barred)) continue;
+            if (sleepers_.size() > checked && exhausts(here, child.payment)) continue;
+            const auto orbit = orbit_of(here, child.symbol);
+            const int redundant_from = question_.table.visit(child.slot, child.state.waiting, spent + cost, visitor_);
+            if (redundant_from <= spent + cost) {
+                transcript_.write(Transcript::known, child.symbol);
+                if (redundant_from <= spent) return Outcome::lost;  // a superset of this set came at no greater cost
+                put_to_sleep(here, child, orbit.get(), redundant_from - spent);
+                continue;
+            }
+            const std::size_t length = path_.size();
+            enter(here, child, orbit.get(), depth + 1);
+            if (!meter_.is_halted()) expand(depth + 1);
+            path_.resize(length);
+            put_to_sleep(here, child, orbit.get(), cost);
+            if (meter_.is_paused() || transcript_.is_full(board_.size)) return Outcome::paused;
+        }
+        return Outcome::open;
+    }
+
+    void list_children(Node& here, int cost) {
+        here.children.clear();
+        here.order.clear();
+        Set barred = here.position.barred;
+        for (const int v : unbarred_moves(here, cost)) {
+            const Payment<Set> payment = board_.payment(here.state.waiting, v);
+            if (meter_.is_halted()) break;
+            if (cost == 1 ? payment.enters(barred) : exhausts(here, payment)) {
+                if (cost > 1) here.position.tried.add(v);
+                continue;
+            }
+            const State next = after(here, payment);
+            if (!next.waiting.any()) endgame_.win(here.position.heads | payment.heads());
+            // A move of cost 1 into another's gain reaches no more than that one.
+            if (cost == 1) barred |= here.state.waiting - next.waiting;
+            // Large gains first: they bar the most for the moves that follow.
+            here.order.push_back(static_cast<std::uint64_t>(next.waiting.count()) << 32 | here.children.size());
+            here.children.push_back({payment, next, question_.table.slot(next.waiting), v});
+        }
+        sort_keys(here.order);
+        if (board_.size > 512) check_memory();
+    }
+
+    void queue_moves(Node& here, int cost) {
+        Position<Set>& position = here.position;
+        const int left = here.spare - cost;
+        for (const int v : unbarred_moves(here, cost)) {
+            const Payment<Set> payment = board_.payment(position.waiting, v);
+            if (cost == 1 && payment.enters(position.barred)) continue;
+            Set barred = position.barred;
+            if (left) meter_.count(steps_per_move * sleepers_.rows());
+            if (left == 0 || sleepers_.pay(here.credits, payment, unused_credits_, barred)) {
+                endgame_.add(position, payment, barred, left);
+                if (cost == 1) position.barred |= payment.fresh;
+            }
+            position.tried.add(v);
+        }
+    }
+
+    // The moves of one cost that have not been tried, and pay for no barred symbol.
+    Span unbarred_moves(const Node& here, int cost) {
+        const Position<Set>& position = here.position;
+        // A waiting symbol that is barred would be a head of its own move.
+        const Set candidates = board_.moves_costing(here.state, cost) - position.tried - (position.barred & position.waiting);
+        // Most are barred, and which ones is hard to predict, so they are sifted without a branch.
+        int* end = unbarred_.data();
+        candidates.for_each([&](int v) {
+            const Payment<Set> payment = board_.payment(position.waiting, v);
+            *end = v, end += payment.targets.any() & !payment.enters(position.barred);
+        });
+        meter_.count((Board::count_planes + 4 * candidates.count()) * board_.none.size());
+        return {unbarred_.data(), end};
+    }
+
+    bool exhausts(const Node& here, const Payment<Set>& payment) {
+        meter_.count(steps_per_move * sleepers_.rows());
+        return sleepers_.exhausts(here.credits, payment);
+    }
+
+    State after(const Node& here, const Payment<Set>& payment) {
+        const State next = board_.after(here.state, payment.fresh);
+        const int gain = (here.state.waiting - next.waiting).count();
+        meter_.count(steps_per_move + gain * (4 + Board::count_planes) * board_.none.size());
+        return next;
+    }
+
+    std::unique_ptr<Orbit> orbit_of(const Node& here, int v) const {
+        return here.automorphisms.empty() ? nullptr : std::make_unique<Orbit>(v, here.automorphisms);
+    }
+
+    void enter(const Node& here, const Child& child, const Orbit* orbit, int depth) {
+        transcript_.write(Transcript::enter, child.symbol);
+        path_.emplace_back(child.symbol, 0);
+        Node& next = node(depth);
+        next.state = child.state;
+        next.spare = here.spare - child.payment.cost();
+        next.position = {child.state.waiting, here.position.heads | child.payment.heads(), here.position.barred,
+                         here.position.tried - board_.around_all(child.payment.targets)};
+        next.position.tried -= board_.around_any(here.state.waiting - child.state.waiting - child.payment.fresh);
+        sleepers_.pay(here.credits, child.payment, next.credits, next.position.barred);
+        if (orbit) next.automorphisms = orbit->fixing();
+        else next.automorphisms.clear();
+        next.untouched_forts = here.untouched_forts;
+        question_.forts.touch(next.untouched_forts, child.payment.fresh);
+    }
+
+    void put_to_sleep(Node& here, const Child& child, const Orbit* orbit, int credit) {
+        const auto add = [&](const Set& gain) {
+            if (credit == 1) here.position.barred |= gain;
+            else sleepers_.add(here.credits, gain, credit);
+        };
+        const Set gain = here.state.waiting - child.state.waiting;
+        path_.emplace_back(child.symbol, credit);
+        here.position.tried.add(child.symbol);
+        add(gain);
+        for (std::size_t i = 1; orbit && i < orbit->maps().size(); ++i) {
+            const Symbols& map = orbit->maps()[i];
+            Set image = board_.none;
+            gain.for_each([&](int v) { image.add(map[v]); });
+            transcript_.write_image(map);
+            here.position.tried.add(map[child.symbol]);
+            add(image);
+        }
+        if (orbit) meter_.count((orbit->maps().size() + Orbit::maps_to_fix) * board_.size);
+    }
+
+    [[gnu::noinline]] void check_memory() {
+        std::size_t sets = 2 * sleepers_.size();  // each gain, and as many bits across
+        for (const auto& each : nodes_) sets += each->children.capacity() * (sizeof(Child) / sizeof(Set));
+        if (sets * board_.set_bytes() > question_.memory_bytes || nodes_.size() > deepest_safe_recursion) throw std::bad_alloc();
+    }
+
+    const Question<Board>& question_;
+    const Board& board_;
+    const Visitor visitor_;
+    Meter meter_;
+    Transcript transcript_;
+    Endgame<Board> endgame_;
+    Asleep sleepers_{board_.size};
+    std::vector<std::unique_ptr<Node>> nodes_;
+    Task path_;
+    std::vector<Task> rest_;
+    Symbols unbarred_ = Symbols(board_.size + 1), packed_;
+    typename FortIndex<Set>::Flags scratch_;
+    typename Asleep::Credits unused_credits_;
+};
+
+template <class Board>
+class OnBoard final : public Wavefront {
+public:
+    OnBoard(const Graph& graph, Board board, int at_most, std::vector<Symbols> forts, Permutations automorphisms,
+            std::size_t table_bytes, std::size_t memory_bytes)
+        : question_{graph, std::move(board), at_most, std::move(automorphisms), {std::move(forts), graph.size()},
+                    {table_bytes, graph.size()}, memory_bytes} {}
+
+    Run run(const Task& task, std::uint64_t effort, bool alone, bool writes_piece, Poll& poll) override {
+        const Visitor visitor{++runs_, rank_of(task), !alone && !writes_piece};
+        return Search<Board>(question_, visitor, effort, writes_piece, poll).run(task);
+    }
+
+private:
+    const Question<Board> question_;
+    std::atomic<std::uint64_t> runs_{0};
+};
+
+}  // namespace
+
+std::unique_ptr<Wavefront> make_wavefront(const Graph& graph, int at_most, std::vector<Symbols> forts,
+                                          Permutations automorphisms, std::size_t table_bytes,
+                                          std::size_t memory_bytes) {
+    for (const Symbols& map : automorphisms) {
+        graph.require_symbols(map);
+        if (static_cast<int>(map.size()) != graph.size()) throw std::invalid_argument("a map needs every symbol");
+    }
+    for (const Symbols& fort : forts) graph.require_symbols(fort);
+    if (board_bytes(graph) > memory_bytes) throw std::bad_alloc();
+    return on_board(graph, [&](auto board) -> std::unique_ptr<Wavefront> {
+        return std::make_unique<OnBoard<decltype(board)>>(graph, std::move(board), std::min(at_most, graph.size()),
+                                                          std::move(forts), std::move(automorphisms), table_bytes,
+                                                          memory_bytes);
+    });
+}
+
+}  // namespace circuitwidth

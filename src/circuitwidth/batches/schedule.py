@@ -33,7 +33,7 @@ class _Schedule:
         self.workers = workers
         self.own_pool = None if executor else LocalPool(workers)
         self.given = executor
-        self.watch = Cluster(executor)
+        self.watch = Cluster(executor or Executor())
         self.chunks: list[_Chunk] = []
         self.size = 1
 

@@ -113,10 +113,9 @@ class Spool:
 
         self._target = target
         is_device = os.path.exists(target) and not os.path.isfile(target)
+        folder = None if is_device else os.path.dirname(os.path.realpath(target))
         try:
-            self._file = TemporaryFile(
-                dir=None if is_device else os.path.dirname(os.path.realpath(target)), buffering=0
-            )
+            self._file = TemporaryFile(dir=folder, buffering=0)  # noqa: SIM115
         except OSError as error:
             raise cannot_write(target, error) from None
 

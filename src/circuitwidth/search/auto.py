@@ -42,7 +42,7 @@ def _reduce_and_solve(whole: Bounds, budget: Budget, exact: bool) -> None:
         return
     with budget.step("reductions", "leaves, twins and small branches can be taken off exactly"):
         remainder = _reduce(whole.graph, budget, exact)
-    components = list(whole.graph.components(remainder.present))
+    components = list(map(sorted, whole.graph.components(remainder.present)))  # so a checkpoint knows them again
     if not remainder.steps and len(components) == 1:
         deque(rounds(whole, budget, exact), maxlen=0)
         return

@@ -37,10 +37,10 @@ class Certifier:
     def __init__(self, bounds: Bounds, budget: Budget) -> None:
         self.bounds = bounds
         self.budget = budget
-        self.counting_bound = 0  # the best from paths, cycles and forts
+        self.counting_bound = _kernel.path_cover(bounds.kernel, budget.expired)[0]  # the best from paths, cycles and forts
         self._cycles: CycleBound | None = None
         self._rectangles = RectangleBound(bounds, budget)
-        self._has_counted_paths = self._has_tried_products = False
+        self._has_tried_cycles = self._has_tried_products = False
         self._certified_width: int | None = None
 
     def try_cycles(self, effort: int) -> None:
@@ -49,9 +49,8 @@ class Certifier:
         if bounds.settled() or budget.expired():
             return
         budget.method = "bounds"
-        if not self._has_counted_paths:
-            self._has_counted_paths = True
-            self.counting_bound = max(self.counting_bound, _kernel.path_cover(bounds.kernel, budget.expired)[0])
+        if not self._has_tried_cycles:
+            self._has_tried_cycles = True
             if self._fits_a_program() and 2 * self.counting_bound >= bounds.upper:
                 self._cycles = CycleBound(bounds.graph, budget)
         if self._cycles:

@@ -43,7 +43,11 @@ class Situation(NamedTuple):
     @property
     def suits_sat(self) -> bool:
         """CP-SAT proves by counting heads in forts and paths, so it does well where those give half the width."""
-        return self.is_exact and self.effort >= _SAT_FROM and 2 * self.counting_bound >= self.upper
+        return self.is_exact and self.effort >= _SAT_FROM and self.suits_counting
+
+    @property
+    def suits_counting(self) -> bool:
+        return 2 * self.counting_bound >= self.upper
 
     @property
     def suits_rectangles(self) -> bool:
@@ -52,6 +56,10 @@ class Situation(NamedTuple):
     @property
     def is_near(self) -> bool:
         return not self.has_searched_in_vain and self.forecast <= _NEAR * self.effort
+
+    @property
+    def has_no_rival(self) -> bool:
+        return self.stalled_rounds > 0 and not (self.suits_counting or self.has_searched_in_vain or self.is_far)
 
     @property
     def is_far(self) -> bool:
@@ -80,7 +88,8 @@ RULES = (
     Rule("heuristic", 1 / 24, "the layout has stopped narrowing", lambda s: s.is_exact and s.has_stalled),
     Rule("cycles", 32, "it seldom needs its share, and beats a search", lambda s: s.effort >= _CYCLES_FROM),
     Rule("wavefront", 1, "it raises the bound and sharpens the forecast", lambda s: s.is_exact),
-    Rule("proof", _NEAR, "the wavefront's proof is near", lambda s: s.is_near),
+    Rule("proof", _NEAR, "the wavefront's proof is near", lambda s: s.is_near and not s.has_no_rival),
+    Rule("proof", _FAR, "nothing else is likely to give the proof", lambda s: s.has_no_rival),
     Rule("certificates", 1, "a proof by search is far off", lambda s: s.effort >= _CERTIFICATES_FROM and s.is_far),
     Rule("products", 1, "a proof by search is far off", lambda s: s.effort >= _CYCLES_FROM and s.is_far),
     Rule("rectangles", 4, "a proof by search is out of reach", lambda s: s.suits_rectangles and s.is_exact),

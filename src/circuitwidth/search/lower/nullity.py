@@ -1,4 +1,4 @@
-"""Width is at least the nullity of A + d*I over any field, where A is the adjacency matrix, and likewise for the Laplacians.
+"""Width is at least the nullity of A + d*I over any field, where A is the adjacency matrix or a Laplacian.
 
 A null vector that is zero on the heads stays zero at each hand-over (AIM Minimum Rank Work Group, 2008).
 """

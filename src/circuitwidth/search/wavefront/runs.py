@@ -39,7 +39,7 @@ class Report(NamedTuple):
 
 
 def run(search: _kernel.Wavefront, job: Job, should_stop: Callable[[], bool]) -> Report:
-    spent, pieces = 0, []
+    spent, pieces = 0, list[bytes]()
     for index, task in enumerate(job.tasks):
         heads, rest, effort, piece = search.run(task, job.effort, job.alone, job.writes_pieces, should_stop)
         spent += effort

@@ -5,6 +5,8 @@
 namespace circuitwidth {
 namespace {
 
+constexpr int plain_sweeps = 2;  // one up the symbols and one down
+
 template <int Shift>
 void swap_blocks(Row* rows, std::uint64_t low_halves) {
     for (int first = 0; first < 64; first += 2 * Shift)
@@ -30,7 +32,11 @@ void transpose(const std::vector<Row>& from, std::vector<Row>& to) {
 
 }  // namespace
 
-Lookahead::Lookahead(const Graph& graph) : graph_(graph) {}
+Lookahead::Lookahead(const Graph& graph) : graph_(graph), is_queued_(graph.size()) {
+    std::size_t length = 1;
+    while (length <= is_queued_.size()) length *= 2;
+    ring_.resize(length);
+}
 
 void Lookahead::sift(Column& waiting, const Column& barred, const Column& tried, int count, int spare, Symbols& left,
                      Meter& meter) {
@@ -59,22 +65,50 @@ void Lookahead::sift(Column& waiting, const Column& barred, const Column& tried,
             if (const int position = 4 * __builtin_ctzll(word) + part; position < count) left.push_back(position);
 }
 
-// Sweeps up and down the symbols, so that a wire is followed quickly whichever way it is numbered.
+// The positions in which v hands over.
+inline Row Lookahead::handing_over(int v) const {
+    const Row* const waiting = waiting_.data();
+    const Span links = graph_.links(v);
+    Row one{}, unable = waiting[v];
+    for (int u : links) unable.words |= one.words & waiting[u].words, one.words |= waiting[u].words;
+    for (int u : Span{links.last, graph_.neighbours(v).last}) unable.words |= waiting[u].words;
+    return {one.words & ~unable.words};
+}
+
+// At first most symbols hand over in some position, so sweeps without a branch are quickest. Then few positions are
+// still moving, and only what they touch is looked at.
 inline void Lookahead::close(Meter& meter) {
     Row* const waiting = waiting_.data();
     const int size = graph_.size();
-    Row moved{~Row{}.words};
-    for (int step = 1; moved.any() && !meter.is_halted(); step = -step) {
-        moved = Row{};
-        for (int v = step > 0 ? 0 : size - 1; 0 <= v && v < size; v += step) {
-            const Span links = graph_.links(v), neighbours = graph_.neighbours(v);
-            Row one{}, unable = waiting[v];
-            for (int u : links) unable.words |= one.words & waiting[u].words, one.words |= waiting[u].words;
-            for (int u : Span{links.last, neighbours.last}) unable.words |= waiting[u].words;
-            moved.words |= one.words & ~unable.words;
-            for (int u : links) waiting[u].words &= unable.words;
+    for (int sweep = 0; sweep < plain_sweeps; ++sweep)
+        for (int i = 0; i < size; ++i) {
+            const int v = sweep % 2 ? size - 1 - i : i;
+            const Row moving = handing_over(v);
+            for (int u : graph_.links(v)) waiting[u].words &= ~moving.words;
         }
-        meter.count(size + 2 * graph_.arcs());
+    std::uint64_t steps = 2 * plain_sweeps * graph_.arcs();
+    // A ring that holds each symbol at most once.
+    const unsigned mask = ring_.size() - 1;
+    int *const ring = ring_.data(), *const is_queued = is_queued_.data();
+    unsigned first = 0, last = size;
+    for (int v = 0; v < size; ++v) ring[v] = v, is_queued[v] = true;
+    const auto enqueue = [&](int v) { ring[last & mask] = v, last += !is_queued[v], is_queued[v] = true; };
+    while (first != last && !meter.is_halted()) {
+        for (const unsigned end = last; first != end; ++first) {
+            const int v = ring[first & mask];
+            const Row moving = handing_over(v);
+            steps += 4 + graph_.neighbours(v).size();
+            if (moving.any())
+                for (int u : graph_.links(v)) {
+                    if (!Row{waiting[u].words & moving.words}.any()) continue;
+                    waiting[u].words &= ~moving.words;
+                    enqueue(u);
+                    for (int next : graph_.neighbours(u)) enqueue(next);
+                    steps += 10 + graph_.links(v).size() + graph_.neighbours(u).size();
+                }
+            is_queued[v] = false;
+        }
+        meter.count(std::exchange(steps, 0));
     }
 }
 

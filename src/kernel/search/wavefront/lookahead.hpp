@@ -39,6 +39,7 @@ public:
               Meter& meter);
 
 private:
+    Row handing_over(int v) const;
     void close(Meter& meter);
     template <int Dearest>
     void choose_moves(int round);
@@ -47,6 +48,7 @@ private:
     const Graph& graph_;
     // A row for each symbol.
     std::vector<Row> waiting_, before_, barred_, tried_, moving_;
+    Symbols is_queued_, ring_;
 };
 
 }  // namespace circuitwidth

@@ -204,8 +204,9 @@ private:
             const Payment<Set> payment = board_.payment(position.waiting, v);
             if (cost == 1 && payment.enters(position.barred)) continue;
             Set barred = position.barred;
-            if (left) meter_.count(steps_per_move * sleepers_.rows());
-            if (left == 0 || sleepers_.pay(here.credits, payment, unused_credits_, barred)) {
+            // Ruling out a last head is quicker than charging the sleepers.
+            if (left > 1) meter_.count(steps_per_move * sleepers_.rows());
+            if (left <= 1 || sleepers_.pay(here.credits, payment, unused_credits_, barred)) {
                 endgame_.add(position, payment, barred, left);
                 if (cost == 1) position.barred |= payment.fresh;
             }

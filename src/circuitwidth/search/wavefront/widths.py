@@ -19,7 +19,10 @@ UNLIMITED = 1 << 52
 USUAL_GROWTH = 3  # of the effort from one width to the next, on sparse graphs
 _BITSET_SYMBOLS = 16_384  # past this, the rows of bits alone take 64 MB
 _LEAST_EFFORT, _BITS_PER_EFFORT = 100, 1_000  # to set a search up
+_FIRST_GROWTH = 4  # until it has been measured
+_TELLING_EFFORT = 200  # a shorter search is mostly overhead
 _STRIDE_FACTOR = 30  # so the widths below the last one add little to its time
+_SURE_TO_END = 16_000_000  # in effort; nobody needs a lower bound on the way to so short a proof
 _LARGEST_TABLE = 1 << 30
 _SHORTEST_FORT_SEARCH, _LONGEST_FORT_SEARCH = 200, 100_000
 _SYMMETRY_FROM, _SYMMETRY_GAIN = 50_000, 32  # in effort; loading igraph takes as long as a million or two
@@ -116,17 +119,20 @@ class Wavefront:
             self.forts = [fort for fort in small_forts(self.bounds, self.budget, effort) if len(fort) <= largest]
         return self.forts[: 2 * len(self.bounds.graph)]
 
+    def _telling(self) -> list[tuple[int, int]]:
+        return [(width, effort) for width, effort in self.entry.refuted if effort >= _TELLING_EFFORT]
+
     def _growth(self) -> float:
-        if len(self.entry.refuted) < 2:
-            return 4
-        width, effort = self.entry.refuted[-1]
+        if len(refuted := self._telling()) < 2:
+            return _FIRST_GROWTH
+        width, effort = refuted[-1]
         # Single steps are uneven, so look back to a search that was clearly smaller.
-        earlier = [step for step in self.entry.refuted[:-1] if 6 * step[1] <= effort] or self.entry.refuted[:1]
+        earlier = [step for step in refuted[:-1] if 6 * step[1] <= effort] or refuted[:1]
         return min(100, max(1.2, math.pow(effort / earlier[-1][1], 1 / (width - earlier[-1][0]))))
 
     def _next_width(self, allowance: int) -> int:
         lower, target = self.bounds.lower, self.bounds.target
-        stride = max(1, min(8, round(math.log(_STRIDE_FACTOR, self._growth())))) if len(self.entry.refuted) > 1 else 1
+        stride = max(1, min(8, round(math.log(_STRIDE_FACTOR, self._growth())))) if len(self._telling()) > 1 else 1
         width = lower + (target - lower) % stride
         if self.bounds.ledger.entries is not None:
             if begun := [own for own in self.entry.searches if lower <= own <= target]:
@@ -134,6 +140,8 @@ class Wavefront:
         elif self.workers > 1:
             # With the deadline near, a lower width that can be finished is worth more.
             allowance = int(min(allowance, self.budget.remaining() * self.workers * _EFFORT_PER_SECOND / 2))
+        if len(self._telling()) > 1 and self.forecast(target) <= min(allowance, _SURE_TO_END):
+            return target
         # Far below a certified bound, a refutation proves nothing new, but it corrects the forecast.
         least = self.entry.refuted[-1][0] + 1 if self.entry.refuted else lower
         while width > least and self.forecast(width) > allowance:

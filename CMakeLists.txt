@@ -18,4 +18,9 @@ target_link_libraries(kernel PUBLIC Threads::Threads)
 
 nanobind_add_module(_kernel src/kernel/bindings.cpp)
 target_link_libraries(_kernel PRIVATE kernel)
-install(TARGETS _kernel LIBRARY DESTINATION circuitwidth)
+
+# The checker of proofs shares nothing with the kernel.
+nanobind_add_module(_checker NOMINSIZE src/checker/wavefront.cpp)
+target_compile_options(_checker PRIVATE -Wall -Wextra)
+
+install(TARGETS _kernel _checker LIBRARY DESTINATION circuitwidth)

@@ -27,7 +27,7 @@ package: .venv/dev.stamp
 # Without build isolation, a rebuild compiles only what has changed.
 EDITABLE := PATH="$(CURDIR)/$(BIN):$$PATH" $(INSTALL) --no-build-isolation --editable
 
-.venv/kernel.stamp: .venv/tools.stamp pyproject.toml CMakeLists.txt $(shell find src/kernel -type f)
+.venv/kernel.stamp: .venv/tools.stamp pyproject.toml CMakeLists.txt $(shell find src/kernel src/checker -type f)
 	$(EDITABLE) .
 	$(BIN)/python -m compileall -q src
 	touch $@

@@ -21,6 +21,21 @@ def wavefront(
     table_bytes: int,
     memory_bytes: int,
 ) -> Wavefront: ...
+
+class Clauses:
+    def run(self, effort: int, should_stop: Callable[[], bool]) -> tuple[list[int] | None, bool, int, bytes]: ...
+    def lemmas(self) -> list[tuple[int, list[int]]]: ...
+
+def clauses(
+    graph: Graph,
+    links: Sequence[tuple[int, int]],
+    forts: Sequence[Sequence[int]],
+    wastes: Sequence[tuple[int, int, Sequence[int]]],
+    most_waste: int,
+    wires: Sequence[Sequence[int]],
+    lemmas: Sequence[tuple[int, Sequence[int]]],
+    writes_pieces: bool,
+) -> Clauses: ...
 def beam(
     graph: Graph, at_most: int, breadth: int, bonus: int, seed: int, memory_bytes: int, should_stop: Callable[[], bool]
 ) -> list[int] | None: ...

@@ -11,6 +11,7 @@
 
 #include "contraction/contraction.hpp"
 #include "recycling/recycling.hpp"
+#include "search/clauses/clauses.hpp"
 #include "search/search.hpp"
 #include "search/wavefront/wavefront.hpp"
 
@@ -120,6 +121,31 @@ void bind_search(nb::module_& module) {
 }
 
 using Pairs = std::vector<std::pair<int, int>>;
+
+void bind_clauses(nb::module_& module) {
+    nb::class_<Clauses>(module, "Clauses")
+        .def(
+            "run",
+            [](Clauses& search, std::uint64_t effort, const ShouldStop& should_stop) {
+                const std::uint64_t spent = polled(should_stop, [&](Poll& poll) { return search.run(effort, poll); });
+                const std::vector<unsigned char> piece = search.take_piece();
+                return std::tuple(search.heads(), search.is_refuted(), spent, nb::bytes(piece.data(), piece.size()));
+            },
+            "effort"_a, "should_stop"_a)
+        .def("lemmas", &Clauses::lemmas);
+
+    module.def(
+        "clauses",
+        [](const Graph& graph, Pairs links, std::vector<Symbols> forts,
+           const std::vector<std::tuple<std::int64_t, int, std::vector<int>>>& wastes, std::int64_t most_waste,
+           const std::vector<Symbols>& wires, const Lemmas& lemmas, bool writes_pieces) {
+            LinkModel model{std::move(links), std::move(forts), {}, most_waste};
+            for (const auto& [weight, free, literals] : wastes) model.wastes.push_back({weight, free, literals});
+            return make_clauses(graph, std::move(model), wires, lemmas, writes_pieces);
+        },
+        "graph"_a, "links"_a, "forts"_a, "wastes"_a, "most_waste"_a, "wires"_a, "lemmas"_a, "writes_pieces"_a,
+        nb::keep_alive<0, 1>());
+}
 
 void bind_contraction(nb::module_& module) {
     const auto unlocked = nb::call_guard<nb::gil_scoped_release>();
@@ -239,6 +265,7 @@ void bind_recycling(nb::module_& module) {
 
 NB_MODULE(_kernel, module) {
     bind_search(module);
+    bind_clauses(module);
     bind_contraction(module);
     bind_recycling(module);
 }

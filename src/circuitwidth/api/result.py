@@ -59,12 +59,21 @@ def output_kind(path: Source, view: str = "both") -> str:
 class Result:
     """The best layout found, with the bounds on the width and what proves them."""
 
-    def __init__(self, problem: Problem, solution: Solution, at_most: int | None, seconds: float, interrupted: bool):
+    def __init__(
+        self,
+        problem: Problem,
+        solution: Solution,
+        at_most: int | None,
+        seconds: float,
+        interrupted: bool,
+        cluster_error: str | None = None,
+    ):
         self._problem = problem
-        self._layout, self._proof = solution
+        self._layout, self._proof, self._checkable = solution
         self._at_most = at_most
         self.seconds = seconds
         self.interrupted = interrupted
+        self.cluster_error = cluster_error  # why the search ended early, if its cluster was lost
 
     @property
     def polynomial(self) -> Polynomial:
@@ -78,6 +87,11 @@ class Result:
     @property
     def lower_bound(self) -> int:
         return self._proof.bound
+
+    @property
+    def checkable_lower_bound(self) -> int | None:
+        """What the proof file shows; None if none was written."""
+        return self._checkable.bound if self._checkable else None
 
     @property
     def optimal(self) -> bool:
@@ -139,6 +153,10 @@ class Result:
             "proof": self.proof,
             "seconds": round(self.seconds, 6),
         }
+        if self._checkable:
+            data["checkable_lower_bound"] = self._checkable.bound
+        if self.cluster_error:
+            data["cluster_error"] = self.cluster_error
         if self._at_most is not None:
             data |= {"at_most": self._at_most, "answer": self.answer}
         if self.input_qubits is not None:

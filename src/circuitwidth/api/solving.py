@@ -1,8 +1,9 @@
 """Reading, extracting and solving."""
 
 import operator
+import os
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from circuitwidth.api.methods import METHODS, require_method
 from circuitwidth.api.result import Result
@@ -19,6 +20,10 @@ from circuitwidth.rewriting.simplify import LEVELS
 from circuitwidth.runtime.budget import Budget, Progress, checked_seconds, memory_bytes
 from circuitwidth.runtime.machine import cores
 from circuitwidth.search import solve as search
+from circuitwidth.search.ledger import NO_LEDGER, Ledger
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 _MOST_THREADS = 1024
 _TRIAL_SHARE = 0.1
@@ -78,12 +83,17 @@ def solve(
     simplify: bool = False,
     progress: Callable[[Progress], object] | None = None,
     explain: Callable[[str], object] | None = None,
+    proof: Source | None = None,
+    checkpoint: Source | None = None,
+    executor: "Executor | None" = None,
 ) -> Result:
     """The circuit with the fewest qubits that has the source's polynomial, or one on `at_most` qubits.
 
     The source is a `Polynomial`, a NetworkX graph, a `QuantumCircuit`, a `Path` or what `read` gave.
     Limits are in seconds and MB. Reaching one, or Ctrl-C, gives the best layout and bounds so far.
-    `explain` gets a line for each step of the search.
+    `explain` gets a line for each step of the search. `proof` is a file to write for `verify`, and `checkpoint` one to
+    save the search in and to resume it from. With an executor the wavefront runs there, and the memory limit is for
+    each worker.
 
     >>> result = solve(Polynomial.parse("a*b + b*c + c*d + d*a"))
     >>> result.width, result.optimal
@@ -96,20 +106,47 @@ def solve(
     budget = make_budget(time_limit, memory_limit, threads, seed)
     budget.on_progress, budget.explain = progress, explain
     problem = Problem.of(as_value(source))
-    with budget.catching_interrupts():
-        return solve_problem(problem, budget, method, at_most, simplify)
+    if executor is not None:
+        from circuitwidth.runtime.executors import Cluster
+
+        budget.cluster = Cluster(executor)
+        budget.cluster.capacity()  # a scheduler that is gone already is an error
+    with budget.catching_interrupts(also_sigterm=checkpoint is not None):
+        if proof is None and checkpoint is None:
+            return solve_problem(problem, budget, method, at_most, simplify)
+        from circuitwidth.api import keeping
+
+        keeping.require_apart(
+            input=source if isinstance(source, os.PathLike) else None, checkpoint=checkpoint, proof=proof
+        )
+        with keeping.ledger_for(problem.polynomial, budget, proof, checkpoint) as ledger:
+            return solve_problem(problem, budget, method, at_most, simplify, ledger, proof)
 
 
-def solve_problem(problem: Problem, budget: Budget, method: str, at_most: int | None, simplify: bool) -> Result:
+def solve_problem(
+    problem: Problem,
+    budget: Budget,
+    method: str,
+    at_most: int | None,
+    simplify: bool,
+    ledger: Ledger = NO_LEDGER,
+    proof: Source | None = None,
+) -> Result:
     """`solve`, once its arguments have been checked."""
     if simplify:
         problem = _narrowest_form(problem, budget)
     solution = search.solve(
-        ConnectionGraph.of(problem.polynomial), budget, METHODS[method], at_most, problem.known_layout
+        ConnectionGraph.of(problem.polynomial), budget, METHODS[method], at_most, problem.known_layout, ledger
     )
+    if proof is None:
+        solution = solution._replace(checkable=None) if solution.checkable else solution
+    else:
+        from circuitwidth.api.keeping import save_proof
+
+        save_proof(proof, problem.polynomial, solution, ledger)
     if budget.on_progress:
         budget.on_progress(Progress(solution.proof.bound, len(solution.layout), budget.method, budget.elapsed()))
-    return Result(problem, solution, at_most, budget.elapsed(), budget.interrupted)
+    return Result(problem, solution, at_most, budget.elapsed(), budget.interrupted, budget.failure)
 
 
 def _narrowest_form(problem: Problem, budget: Budget) -> Problem:

@@ -2,20 +2,27 @@
 
 import os
 import re
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from circuitwidth.api.result import Result
 from circuitwidth.api.sources import as_circuit, as_program, as_value
 from circuitwidth.checking.results import Verdict, verify_result
-from circuitwidth.errors import ignore_note, located
+from circuitwidth.errors import InputError, ignore_note, located
 from circuitwidth.formats import results
 from circuitwidth.formats.circuits import reused
-from circuitwidth.formats.files import label, read_text
+from circuitwidth.formats.files import Source, label, read_text
 from circuitwidth.model.program import Program
+from circuitwidth.runtime.machine import cores
 
 
-def verify(source: Any, result: Any) -> Verdict:
-    """Check what `solve` or `reuse` gave, its dictionary, or a saved `.json` or OpenQASM file, with no search.
+def verify(
+    source: Any, result: Any, *, proof: Source | None = None, progress: Callable[[float], object] | None = None
+) -> Verdict:
+    """Check what `solve` or `reuse` gave, its dictionary, or a saved `.json` or OpenQASM file.
+
+    `proof` is a file from `solve(proof=...)`, and `progress` gets the fraction of it that has been checked.
 
     >>> bool(verify(Polynomial.parse("a*b + b*c"), {"wires": [["a", "b", "c"]]}))
     True
@@ -23,17 +30,22 @@ def verify(source: Any, result: Any) -> Verdict:
     See `lem:structure` in the paper, and docs/mathematics.md for the certificates.
     """
     if hasattr(result, "input_depth"):  # what `reuse` returned
-        return _verify_reuse(source, result.to_dict(), as_program(result.circuit))
+        return _verify_reuse(source, result.to_dict(), as_program(result.circuit), proof)
     if isinstance(result, (str, os.PathLike)):
         with located(label(result)):
             fields, written = _stored(read_text(result, ignore_note))
     else:
         fields, written = results.validated(result.to_dict() if isinstance(result, Result) else result), None
     if "depth" in fields:
-        return _verify_reuse(source, fields, written)
+        return _verify_reuse(source, fields, written, proof)
     value = as_value(source)
+    proved = None
+    if proof is not None:
+        from circuitwidth.checking.proofs import proved_bound
+
+        proved = partial(proved_bound, source=proof, threads=cores(), tick=progress or (lambda _: None))
     with located(label(result) if written else None):
-        return verify_result(value, fields, as_circuit(written) if written else None)
+        return verify_result(value, fields, as_circuit(written) if written else None, proved)
 
 
 def _stored(text: str) -> tuple[dict[str, Any], Program | None]:
@@ -47,7 +59,9 @@ def _stored(text: str) -> tuple[dict[str, Any], Program | None]:
     return fields, parse_qasm(text, ignore_note)
 
 
-def _verify_reuse(value: Any, fields: dict[str, Any], written: Program | None) -> Verdict:
+def _verify_reuse(value: Any, fields: dict[str, Any], written: Program | None, proof: Source | None) -> Verdict:
     from circuitwidth.checking.reuse import verify_reuse
 
+    if proof is not None:
+        raise InputError("a proof goes with a result of `solve`, and this is one of `reuse`")
     return verify_reuse(as_program(value), {**fields, "wires": reused.numbered_wires(fields)}, written)

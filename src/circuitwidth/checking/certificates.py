@@ -6,29 +6,37 @@ from itertools import chain, combinations
 from typing import Any
 
 from circuitwidth.checking.definitions import Graph, Rejected, component, link_components, require
-from circuitwidth.errors import quote
+from circuitwidth.errors import InputError, quote
 
 Proof = Mapping[str, Any]
 
-_SEARCHES = ("wavefront", "sat", "xp", "fpt", "treewidth")
+CheckSearch = Callable[[Graph, Proof], None]  # from the pieces of a proof file
+
+_WRITTEN_SEARCHES = ("wavefront", "clauses")
+_SEARCHES = (*_WRITTEN_SEARCHES, "sat", "xp", "fpt", "treewidth")
 _LARGEST_MATRIX = 2048
 
 
-def check_proof(graph: Graph, proof: Proof) -> bool:
-    """Whether the bound was confirmed; False if it rests on a search. Raises `Rejected` if it is wrong."""
+def check_proof(graph: Graph, proof: Proof, check_search: CheckSearch | None = None) -> bool:
+    """Whether the bound was confirmed; False if it rests on an unchecked search. Raises `Rejected` if it is wrong."""
     try:
-        return _check(graph, proof)
+        return _check(graph, proof, check_search)
+    except InputError:
+        raise
     except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError, RecursionError):
         raise Rejected("the certificate is malformed, or names a symbol that is not there") from None
 
 
-def _check(graph: Graph, proof: Proof) -> bool:
+def _check(graph: Graph, proof: Proof, check_search: CheckSearch | None) -> bool:
     kind = proof["kind"]
     require(type(proof["bound"]) is int, "the proof's bound is not a whole number")
+    if check_search and kind in _WRITTEN_SEARCHES:
+        check_search(graph, proof)
+        return True
     if kind in _SEARCHES:
         return False
     if kind == "reductions":
-        return _check_reductions(graph, proof)
+        return _check_reductions(graph, proof, check_search)
     require(kind in _CERTIFICATES, f"there is no proof of the kind {quote(str(kind))}")
     bound = _CERTIFICATES[kind](graph, proof)
     require(bound >= proof["bound"], f"the {kind} certificate gives {bound}, not {proof['bound']}")
@@ -56,6 +64,11 @@ def _path_cover(graph: Graph, proof: Proof) -> int:
 
 
 def _cycles(graph: Graph, proof: Proof) -> int:
+    return len(graph) - cycle_cover(graph, proof)[0] // int(proof["denominator"])
+
+
+def cycle_cover(graph: Graph, proof: Proof) -> tuple[int, dict[frozenset[str], int]]:
+    """The most links that wires can use, and what each link lacks of being covered, both times the denominator."""
     whole = proof["denominator"]
     _require_weights(whole, *proof["symbol_weights"], *proof["cycle_weights"])
     covered: Counter[frozenset[str]] = Counter()
@@ -68,7 +81,7 @@ def _cycles(graph: Graph, proof: Proof) -> int:
         require(0 < len(cycle) <= len(edges), "one of the cycles has too few edges")
         usable += (len(cycle) - 2) * weight
         covered.update(dict.fromkeys(edges, weight))
-    return len(graph) - (usable + _uncovered(graph, covered, whole)) // int(whole)
+    return usable + _uncovered(graph, covered, whole), {link: whole - covered[link] for link in _links(graph)}
 
 
 def _rectangles(graph: Graph, proof: Proof) -> int:
@@ -90,8 +103,11 @@ def _require_weights(*weights: object) -> None:
 
 
 def _uncovered(graph: Graph, covered: Counter[frozenset[str]], whole: int) -> int:
-    links = {frozenset((u, v)) for u in graph for v, is_link in graph[u].items() if is_link}
-    return sum(max(0, whole - covered[link]) for link in links)
+    return sum(max(0, whole - covered[link]) for link in _links(graph))
+
+
+def _links(graph: Graph) -> set[frozenset[str]]:
+    return {frozenset((u, v)) for u in graph for v, is_link in graph[u].items() if is_link}
 
 
 def _owners(graph: Graph, sets: list[list[str]], what: str, connected: bool = True) -> dict[str, int]:
@@ -177,23 +193,39 @@ _CERTIFICATES: dict[str, Callable[[Graph, Proof], int]] = {
 }
 
 
-def _check_reductions(whole: Graph, proof: Proof) -> bool:
+def _check_reductions(whole: Graph, proof: Proof, check_search: CheckSearch | None) -> bool:
     graph = {v: around.copy() for v, around in whole.items()}
-    bound = 0
+    bound, branches = 0, iter(proof.get("branches", ()))
     for rule, *symbols in proof["steps"]:
-        if rule == "branch":  # what a branch needs was found by search
+        if rule != "branch":
+            deleted, wires = _replay(graph, rule, symbols)
+        elif check_search:
+            deleted, wires = _replay_branch(graph, symbols, next(branches, {}), check_search)
+        else:  # what a branch needs was found by search
             return False
-        deleted, wires = _replay(graph, rule, symbols)
         bound += wires
         for v in deleted:
             for u in graph.pop(v):
                 del graph[u][v]
     confirmed = True
     for part in proof["parts"]:
-        confirmed &= _check({v: graph.pop(v) for v in component(graph, part["holding"], graph)}, part)
+        confirmed &= _check({v: graph.pop(v) for v in component(graph, part["holding"], graph)}, part, check_search)
         bound += part["bound"]
     require(bound >= proof["bound"], f"the reductions and their parts give {bound}, not {proof['bound']}")
     return confirmed
+
+
+def _replay_branch(graph: Graph, symbols: list[str], branch: Proof, check_search: CheckSearch) -> tuple[list[str], int]:
+    *own, cut = symbols
+    inside, kept = set(symbols), list(branch["kept"])
+    hangs = len(inside) == len(symbols) and all(graph[v].keys() <= inside for v in own) and cut in graph
+    has_leaf = len(kept) == 2 and kept[0] == cut and kept[1] in own and graph[cut].get(kept[1])
+    require(hangs and (kept in ([], [cut]) or has_leaf), f"the rule 'branch' does not apply at {quote(cut)}")
+    for members, key in ((set(own), "alone"), (inside, "joined")):
+        part = {v: {u: graph[v][u] for u in members & graph[v].keys()} for v in members}
+        require(_check(part, branch[key], check_search), "a branch rests on a search that is not there")
+    alone, joined = branch["alone"]["bound"], branch["joined"]["bound"]
+    return [v for v in symbols if v not in kept], (min(alone, joined) if has_leaf else joined if kept else alone) - 1
 
 
 def _replay(graph: Graph, rule: str, symbols: list[str]) -> tuple[list[str], int]:

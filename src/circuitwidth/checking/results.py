@@ -2,22 +2,24 @@
 
 import cmath
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from circuitwidth.checking.certificates import check_proof
-from circuitwidth.checking.definitions import Rejected, check_layout, connection_graph, require
+from circuitwidth.checking.definitions import Graph, Rejected, check_layout, connection_graph, require
 from circuitwidth.errors import InputError, quote
 from circuitwidth.model.circuit import Circuit, extract
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.rewriting.problem import Problem
 from circuitwidth.rewriting.simplify import LEVELS
 
+ProvedBound = Callable[[Graph], int]  # from a proof file
+
 _TOLERANCE = 1e-10
 
 
 class Verdict(NamedTuple):
-    """True when the result is valid. `lower_bound_checked` is False if the bound rests on a search or is absent."""
+    """True when the result is valid. `lower_bound_checked` is False if the bound is absent, or lacks its proof."""
 
     valid: bool
     lower_bound_checked: bool
@@ -27,14 +29,19 @@ class Verdict(NamedTuple):
         return self.valid
 
 
-def verify_result(value: Polynomial | Circuit, result: Mapping[str, Any], written: Circuit | None = None) -> Verdict:
+def verify_result(
+    value: Polynomial | Circuit,
+    result: Mapping[str, Any],
+    written: Circuit | None = None,
+    proved: ProvedBound | None = None,
+) -> Verdict:
     problem = Problem.of(value)
     if "simplified" in result:
         if result["simplified"] not in LEVELS:
             raise InputError(f"the result's `simplified` must be one of {', '.join(LEVELS)}")
         problem = problem.simplify(result["simplified"])
     try:
-        verdict = _verdict(problem, result, written)
+        verdict = _verdict(problem, result, written, proved)
     except Rejected as rejection:
         return Verdict(False, False, str(rejection))
     if not problem.simplified:
@@ -43,7 +50,9 @@ def verify_result(value: Polynomial | Circuit, result: Mapping[str, Any], writte
     return verdict._replace(message=f"{subject}, " + verdict.message.replace("the input's poly", "that poly"))
 
 
-def _verdict(problem: Problem, result: Mapping[str, Any], written: Circuit | None) -> Verdict:
+def _verdict(
+    problem: Problem, result: Mapping[str, Any], written: Circuit | None, proved: ProvedBound | None
+) -> Verdict:
     graph = connection_graph(problem.polynomial)
     width = len(result["wires"])
     check_layout(graph, result["wires"])
@@ -53,7 +62,8 @@ def _verdict(problem: Problem, result: Mapping[str, Any], written: Circuit | Non
         _check_scale(problem, result)
     if written is not None:
         _check_written(problem.polynomial, result["wires"], written)
-        return Verdict(True, False, f"the circuit has the input's polynomial and factor, on {width} qubits")
+        valid = f"the circuit has the input's polynomial and factor, on {width} qubits"
+        return _with_proof(valid, width, 0, result, proved(graph)) if proved else Verdict(True, False, valid)
 
     lower = result.get("lower_bound", 0)
     require(lower <= width, f"the lower bound {lower} is above the width {width}")
@@ -62,6 +72,9 @@ def _verdict(problem: Problem, result: Mapping[str, Any], written: Circuit | Non
         holds = width <= result["at_most"] if result["answer"] else lower > result["at_most"]
         require(holds, f"the bounds {lower} and {width} do not give this answer for k = {result['at_most']}")
     layout = f"the layout of width {width} is valid"
+    if proved:
+        check_proof(graph, result.get("proof", {"kind": "none", "bound": 0}))
+        return _with_proof(layout, width, lower, result, proved(graph))
     if "proof" not in result:
         return Verdict(True, False, f"{layout}; checked the layout only, as the result has no proof of a lower bound")
     proof = result["proof"]
@@ -71,6 +84,17 @@ def _verdict(problem: Problem, result: Mapping[str, Any], written: Circuit | Non
         return Verdict(True, False, f"{layout}; checked the layout only, as the lower bound {lower} rests on a search")
     optimal = ", so it is optimal" if lower == width else ""
     return Verdict(True, True, f"{layout}, and the {proof['kind']} certificate proves the lower bound {lower}{optimal}")
+
+
+def _with_proof(valid: str, width: int, lower: int, result: Mapping[str, Any], bound: int) -> Verdict:
+    """A result may say itself that only a lower bound than its own can be checked."""
+    promised = min(lower, result.get("checkable_lower_bound", lower))
+    require(bound >= promised, f"the proof is for the lower bound {bound}, not {promised}")
+    if bound < lower:
+        return Verdict(True, False, f"{valid}; the proof shows the lower bound {bound}, and {lower} is only claimed")
+    return Verdict(
+        True, True, f"{valid}, and the proof shows the lower bound {bound}" + ", so it is optimal" * (bound == width)
+    )
 
 
 def _check_scale(problem: Problem, result: Mapping[str, Any]) -> None:

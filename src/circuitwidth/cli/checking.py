@@ -2,6 +2,7 @@
 
 import csv
 import math
+from pathlib import Path
 
 import click
 
@@ -19,25 +20,28 @@ from circuitwidth.formats.results import layout_fields
 @click.command()
 @options.source
 @click.argument("result")
+@click.option("--proof", type=Path, metavar="FILE", help="Also check the lower bound, by what `solve --proof` wrote.")
 @options.format
 @options.as_json
-def verify(source: str, result: str, format: str | None, as_json: bool) -> None:
+def verify(source: str, result: str, proof: Path | None, format: str | None, as_json: bool) -> None:
     """Check a result or a written circuit against the input.
 
     RESULT is a .json file or a circuit that `solve -o` or `reuse -o` wrote.
 
     Example: circuitwidth verify examples/iqp.qasm narrow.qasm
     """
-    verdict = _verify(source, result, format)
+    verdict = _verify(source, result, proof, format)
     console.report(as_json, verdict._asdict(), f"{'Valid' if verdict else 'Not valid'}: {printable(verdict.message)}.")
     if not verdict:
         raise SystemExit(console.ANSWER_IS_NO)
 
 
-def _verify(source: str, result: str, format: str | None) -> Verdict:
+def _verify(source: str, result: str, proof: Path | None, format: str | None) -> Verdict:
     written = registry.read(source, format, console.note)
-    with located(label(source)):
-        return verifying.verify(written, result)
+    with located(label(source)), console.live_line() as show:
+        return verifying.verify(
+            written, result, proof=proof, progress=lambda done: show(f"checking the proof, {done:.0%}", done)
+        )
 
 
 def _names(text: str) -> list[str]:

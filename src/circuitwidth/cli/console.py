@@ -6,12 +6,15 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from circuitwidth.draw.labels import printable
 from circuitwidth.errors import InputError
 from circuitwidth.formats.files import write_whole
 from circuitwidth.runtime.budget import Progress
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 ANSWER_IS_NO, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
 
@@ -78,6 +81,17 @@ def bounds_line() -> Iterator[Callable[[Progress], None]]:
             f"width {now.lower_bound} to {now.width}, {now.method}, {now.seconds:.1f} s",
             now.lower_bound / max(1, now.width),
         )
+
+
+@contextmanager
+def executor_at(scheduler: str | None) -> "Iterator[Executor | None]":
+    if not scheduler:
+        yield None
+        return
+    from circuitwidth.runtime.executors import dask_executor
+
+    with dask_executor(scheduler) as (executor, _):
+        yield executor
 
 
 def exit_by_answer(interrupted: bool, at_most: int | None, answer: bool | None) -> None:

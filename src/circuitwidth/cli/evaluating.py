@@ -27,10 +27,7 @@ T = TypeVar("T")
 def _evaluate(function: Callable[..., T], source: str, format: str | None, settings: dict[str, Any]) -> T:
     value = read(source, format, note=console.note)
     with ExitStack() as stack:
-        if scheduler := settings.pop("scheduler"):
-            from circuitwidth.runtime.executors import dask_executor
-
-            settings["executor"], _ = stack.enter_context(dask_executor(scheduler))
+        settings["executor"] = stack.enter_context(console.executor_at(settings.pop("scheduler")))
         show, started = stack.enter_context(console.live_line()), cache(time.monotonic)
 
         def progress(fraction: float) -> None:

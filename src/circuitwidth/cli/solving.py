@@ -10,7 +10,7 @@ import click
 from circuitwidth.api import solving
 from circuitwidth.api.result import Result, output_kind
 from circuitwidth.cli import console, options
-from circuitwidth.cli.summary import count, summary
+from circuitwidth.cli.summary import about_the_proof, count, summary
 from circuitwidth.draw.labels import printable
 from circuitwidth.errors import located
 from circuitwidth.formats.files import label
@@ -22,9 +22,17 @@ def _solve_and_save(
     for output in outputs:
         output_kind(output, view)
         console.require_folder(output)
+    if kept := {role: settings[role] for role in ("checkpoint", "proof") if settings.get(role)}:
+        from circuitwidth.api.keeping import require_apart
+
+        require_apart(input=None if source == "-" else source, **kept)
+        for output in outputs:
+            require_apart(output=output, **kept)
     value = solving.read(source, format, note=console.note)
-    with console.bounds_line() as progress:
-        result = solving.solve(value, progress=progress, **settings)
+    with console.executor_at(settings.pop("scheduler", None)) as executor, console.bounds_line() as progress:
+        result = solving.solve(value, progress=progress, executor=executor, **settings)
+    if result.cluster_error:
+        console.note(f"{result.cluster_error}; this is the best result so far")
     for output in outputs:
         result.save(output, view=view)
     return result
@@ -39,6 +47,9 @@ def _solve_and_save(
 @options.threads
 @options.seed
 @options.simplify
+@click.option("--proof", type=Path, metavar="FILE", help="Write a proof of the lower bound, for `verify`.")
+@click.option("--checkpoint", type=Path, metavar="FILE", help="Save the search here as it goes, and resume from it.")
+@options.scheduler
 @options.verbose
 @options.output("Write by extension: .qasm, .qasm3, .json, .svg, .png, .pdf or .tex.", multiple=True)
 @options.format
@@ -50,7 +61,7 @@ def solve(source: str, output: Sequence[Path], format: str | None, as_json: bool
     """
     result = _solve_and_save(source, format, output, "both", settings)
     fields = result.to_dict()
-    print(json.dumps(fields) if as_json else summary(result, fields))
+    print(json.dumps(fields) if as_json else summary(result, fields) + about_the_proof(result, settings["proof"]))
     console.exit_by_answer(result.interrupted, settings["at_most"], result.answer)
 
 

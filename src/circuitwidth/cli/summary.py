@@ -3,6 +3,7 @@
 import shutil
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from circuitwidth.api.result import Result
@@ -27,6 +28,7 @@ _PROOFS = {
     "nullity": "the nullity of a matrix",
     "matrix": "the nullity of a matrix",
     "wavefront": "exhaustive search (wavefront)",
+    "clauses": "clause learning",
     "sat": "CP-SAT",
     "xp": "enumeration of witnesses (xp)",
     "fpt": "the paper's dynamic program (fpt)",
@@ -66,6 +68,15 @@ def summary(result: Result, fields: dict[str, Any]) -> str:
         blocks.append(as_text(result.circuit, fields["wires"], max(40, shutil.get_terminal_size((100, 24)).columns)))
     blocks.append("\n".join(_gains(result, fields)))
     return "\n\n".join(filter(None, blocks))
+
+
+def about_the_proof(result: Result, path: Path | None) -> str:
+    if path is None:
+        return ""
+    shown, text = result.checkable_lower_bound, f"\n\nWrote {printable(str(path))}, a proof of the lower bound"
+    if shown == result.lower_bound:
+        return f"{text} {shown}."
+    return f"{text} {shown}. The bound {result.lower_bound} is only claimed: no proof of it was found in time."
 
 
 def _reason(proof: dict[str, Any]) -> str:

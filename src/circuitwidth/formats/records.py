@@ -23,10 +23,14 @@ def digest(value: Any) -> str:
     return sha256(json.dumps(value, separators=(",", ":")).encode()).hexdigest()
 
 
+def packed(record: bytes) -> bytes:
+    return zlib.compress(record, 1)  # higher levels would take longer than the search
+
+
 def write_records(target: Source, kind: str, header: Any, compressed: Iterable[bytes]) -> None:
     from hashlib import sha256
 
-    records = chain([zlib.compress(json.dumps(header).encode(), 1)], compressed, [b""])
+    records = chain([packed(json.dumps(header).encode())], compressed, [b""])
     framed = (part for record in records for part in (len(record).to_bytes(4, "little"), record))
     checksum = sha256()
     with replacing(target) as stream:

@@ -11,7 +11,9 @@ from circuitwidth.errors import InputError, quote
 FORMAT = 1
 _NUMBER = (int, float)
 _TYPES: dict[str, tuple[type, ...]] = {
-    **dict.fromkeys(["format", "symbols", "width", "lower_bound", "input_qubits", "at_most"], (int,)),
+    **dict.fromkeys(
+        ["format", "symbols", "width", "lower_bound", "checkable_lower_bound", "input_qubits", "at_most"], (int,)
+    ),
     "optimal": (bool,),
     "answer": (bool, type(None)),
     "log2_scale": (*_NUMBER, type(None)),

@@ -41,7 +41,7 @@ def _reduce_and_solve(whole: Bounds, budget: Budget, exact: bool) -> None:
     if whole.settled() or budget.expired():
         return
     with budget.step("reductions", "leaves, twins and small branches can be taken off exactly"):
-        remainder = _reduce(whole.graph, budget, exact)
+        remainder = _reduce(whole, budget, exact)
     components = list(map(sorted, whole.graph.components(remainder.present)))  # so a checkpoint knows them again
     if not remainder.steps and len(components) == 1:
         deque(rounds(whole, budget, exact), maxlen=0)
@@ -63,9 +63,16 @@ def _reduce_and_solve(whole: Bounds, budget: Budget, exact: bool) -> None:
     solved = list(zip(components, parts, strict=True))
     whole.offer(remainder.lift(symbols[v] for symbols, part in solved for v in part.heads))
     steps = [(step.rule, step.symbols) for step in remainder.steps]
-    whole.prove(
-        Proof("reductions", tally.lower, steps=steps, parts=[(symbols, part.proof) for symbols, part in solved])
-    )
+    branches = [step.branch for step in remainder.steps if step.branch]
+
+    def in_all(proofs: list[Proof]) -> Proof:
+        bound = saved + sum(proof.bound for proof in proofs)
+        return Proof(
+            "reductions", bound, steps=steps, branches=branches, parts=list(zip(components, proofs, strict=True))
+        )
+
+    whole.prove(in_all([part.proof for part in parts]))
+    whole.claim(in_all([part.strongest() for part in parts]))
 
 
 def _first_look(bounds: Bounds, budget: Budget, exact: bool) -> None:
@@ -100,15 +107,15 @@ def _deep_circuit_bound(bounds: Bounds, budget: Budget) -> Proof | None:
     return bramble_bound(bounds.graph, bounds.wires(), budget, bounds.target + 1)
 
 
-def _reduce(graph: ConnectionGraph, budget: Budget, exact: bool) -> Remainder:
-    def solve_small(branch: ConnectionGraph) -> Layout | None:
-        bounds = Bounds(branch)
+def _reduce(whole: Bounds, budget: Budget, exact: bool) -> Remainder:
+    def solve_small(branch: ConnectionGraph) -> tuple[Layout, Proof] | None:
+        bounds = Bounds(branch, ledger=whole.ledger)
         first_layout(bounds, budget, passes=0)
         try_directly(bounds, budget, _BRANCH_EFFORT)
-        return bounds.wires() if bounds.settled() else None
+        return (bounds.wires(), bounds.proof) if bounds.settled() else None
 
     budget.method = "reductions"
-    remainder = Remainder(graph)
+    remainder = Remainder(whole.graph)
     trim_leaves(remainder)
     for _ in range(_REDUCTION_ROUNDS):
         before = len(remainder.steps)
@@ -127,7 +134,7 @@ def _parts(whole: Bounds, components: list[list[int]], tally: Tally) -> list[Bou
     for wire in whole.wires():
         for index in range(1, len(wire)):
             predecessor[wire[index]] = wire[index - 1]
-    parts = [Bounds(whole.graph.induced(symbols), tally) for symbols in components]
+    parts = [Bounds(whole.graph.induced(symbols), tally, whole.ledger) for symbols in components]
     for symbols, part in zip(components, parts, strict=True):
         members = set(symbols)
         part.offer([index for index, v in enumerate(symbols) if predecessor[v] not in members])

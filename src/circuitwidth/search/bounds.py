@@ -31,7 +31,7 @@ class Bounds:
         self.heads: Sequence[int] = range(len(graph))
         self._layout: Layout | None = None
         self.proof = NO_PROOF
-        self.claim = NO_PROOF  # where a proof is to be written, a bound that cannot go into it
+        self.claimed = NO_PROOF
         self.ledger = ledger
         self._entry: Entry | None = None
         self.tally = tally or Tally()
@@ -79,24 +79,25 @@ class Bounds:
             self.proof = proof
             self._changed()
 
-    def note_claim(self, proof: Proof) -> None:
-        if proof.bound > self.claim.bound:
-            self.claim = proof
+    def claim(self, proof: Proof) -> None:
+        """Where a proof is to be written, a bound that cannot go into it settles nothing."""
+        if not self.ledger.writes_pieces or proof.is_checkable():
+            self.prove(proof)
+        elif proof.bound > self.claimed.bound:
+            self.claimed = proof
             self._changed()
 
     def strongest(self) -> Proof:
-        return self.claim if self.claim.bound > self.lower else self.proof
+        return self.claimed if self.claimed.bound > self.lower else self.proof
 
     def resume(self) -> Entry:
         """Takes what the ledger knows of this graph, and keeps it up to date from now on."""
-        if self._entry is None:
-            entry = self.ledger.entry(self.graph)
-            self.offer(entry.heads)
-            for proof in (entry.proof, entry.claim):
-                (self.prove if proof.is_checkable() or not self.ledger.writes_pieces else self.note_claim)(proof)
-            self._entry = entry
-            self._changed()
-        return self._entry
+        entry = self._entry = self._entry or self.ledger.entry(self.graph)
+        self.offer(entry.heads)
+        self.claim(entry.proof)
+        self.claim(entry.claim)
+        self._changed()
+        return entry
 
     def wires(self) -> Layout:
         if self._layout is None:
@@ -107,4 +108,4 @@ class Bounds:
         if (best := self.strongest()).bound > self.upper:
             raise AssertionError(f"the {best.kind} bound {best.bound} is above a layout of width {self.upper}")
         if self._entry:
-            self._entry.update(self.heads, self.proof, self.claim)
+            self._entry.update(self.heads, self.proof, self.claimed)

@@ -37,7 +37,9 @@ class Certifier:
     def __init__(self, bounds: Bounds, budget: Budget) -> None:
         self.bounds = bounds
         self.budget = budget
-        self.counting_bound = _kernel.path_cover(bounds.kernel, budget.expired)[0]  # the best from paths, cycles and forts
+        self.counting_bound = _kernel.path_cover(bounds.kernel, budget.expired)[
+            0
+        ]  # the best from paths, cycles and forts
         self._cycles: CycleBound | None = None
         self._rectangles = RectangleBound(bounds, budget)
         self._has_tried_cycles = self._has_tried_products = False
@@ -56,6 +58,10 @@ class Certifier:
         if self._cycles:
             bounds.prove(self._cycles.advance(effort, bounds.target + 1))
             self.counting_bound = max(self.counting_bound, self._cycles.best)
+
+    def counting(self) -> Proof | None:
+        """The weights of the cycle bound, once it has been tried."""
+        return self._cycles.latest if self._cycles and self._cycles.best else None
 
     def try_rectangles(self, effort: int) -> None:
         bounds, budget = self.bounds, self.budget

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from circuitwidth.formats.records import Place, Spool, digest
+from circuitwidth.formats.records import Place, Spool, digest, packed
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.search.proof import NO_PROOF, Proof
 
@@ -27,6 +27,16 @@ class OpenSearch:
 
 
 @dataclass
+class Learning:
+    """The search by clauses at one width."""
+
+    width: int
+    counting: Proof
+    lemmas: Sequence[tuple[int, Sequence[int]]] = ()
+    pieces: Sequence[Place] = ()
+
+
+@dataclass
 class Entry:
     """All that is worth keeping about one part."""
 
@@ -35,6 +45,8 @@ class Entry:
     claim: Proof = NO_PROOF  # the best that cannot
     refuted: list[tuple[int, int]] = field(default_factory=list)  # widths with their effort
     searches: dict[int, OpenSearch] = field(default_factory=dict)  # by width
+    is_symmetric: bool = False  # whether those had automorphisms
+    learning: Learning | None = None
 
     def update(self, heads: Sequence[int], *proofs: Proof) -> None:
         if self.heads is None or len(heads) < len(self.heads):
@@ -58,6 +70,9 @@ class Ledger:
 
     def keep(self, pieces: Iterable[bytes]) -> list[Place]:
         return [self.spool.add(piece) for piece in pieces] if self.spool else []
+
+    def keep_unpacked(self, piece: bytes) -> list[Place]:
+        return self.keep([packed(piece)] if piece else [])
 
     def entry(self, graph: ConnectionGraph) -> Entry:
         if self.entries is None:

@@ -46,6 +46,14 @@ class Situation(NamedTuple):
         return self.is_exact and self.effort >= _SAT_FROM and self.suits_counting
 
     @property
+    def suits_clauses(self) -> bool:
+        return self.is_exact and self.effort >= _CYCLES_FROM and self.suits_counting
+
+    @property
+    def needs_counting(self) -> bool:
+        return self.suits_sat and not self.is_within_reach
+
+    @property
     def suits_counting(self) -> bool:
         return 2 * self.counting_bound >= self.upper
 
@@ -87,6 +95,7 @@ RULES = (
     Rule("heuristic", 1 / 8, "the layout may still narrow", lambda s: s.is_exact and not s.has_stalled),
     Rule("heuristic", 1 / 24, "the layout has stopped narrowing", lambda s: s.is_exact and s.has_stalled),
     Rule("cycles", 32, "it seldom needs its share, and beats a search", lambda s: s.effort >= _CYCLES_FROM),
+    Rule("clauses", 2, "counting comes close, and leaves little to waste", lambda s: s.suits_clauses),
     Rule("proof", _FAR, "nothing else is likely to give the proof", lambda s: s.has_no_rival),
     Rule("wavefront", 1, "it raises the bound and sharpens the forecast", lambda s: s.is_exact),
     Rule("proof", _NEAR, "the wavefront's proof is near", lambda s: s.is_near),
@@ -96,9 +105,8 @@ RULES = (
     Rule("rectangles", 32, "no search is to run", lambda s: s.suits_rectangles and not s.is_exact),
     Rule("sat", 3, "counting comes close, but so may the wavefront", lambda s: s.suits_sat and s.is_within_reach),
     Rule("wavefront", _NEAR, "it takes even turns with CP-SAT", lambda s: s.suits_sat and s.is_within_reach),
-    Rule(
-        "sat", 30, "counting comes close, and the wavefront does not", lambda s: s.suits_sat and not s.is_within_reach
-    ),
+    Rule("clauses", 14, "counting comes close, and the wavefront does not", lambda s: s.needs_counting),
+    Rule("sat", 16, "it takes even turns with our own clauses", lambda s: s.needs_counting),
 )
 
 

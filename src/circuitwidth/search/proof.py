@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from circuitwidth.formats.records import Place
 
-_SEARCHES = ("wavefront", "clauses", "branch", "sat", "xp", "fpt", "treewidth")
+_SEARCHES = ("wavefront", "clauses", "sat", "xp", "fpt", "treewidth")
 
 
 class Proof(NamedTuple):
@@ -18,9 +18,15 @@ class Proof(NamedTuple):
     steps: Sequence[tuple[str, Sequence[int]]] = ()
     parts: Sequence[tuple[Sequence[int], "Proof"]] = ()
     pieces: Sequence[Place] = ()  # of a search that was written down
+    counting: "Proof | None" = None  # the weights that a search by clauses used
+    branches: Sequence["Branch"] = ()  # one for each step of that rule
 
     def is_checkable(self) -> bool:
-        return bool(self.pieces) if self.kind in _SEARCHES else all(proof.is_checkable() for _, proof in self.parts)
+        if self.kind in _SEARCHES:
+            return bool(self.pieces)
+        return all(
+            own.is_checkable() for own in [*(part for _, part in self.parts), *(own.alone for own in self.branches)]
+        )
 
     def to_dict(self, names: Sequence[str]) -> dict[str, Any]:
         data: dict[str, Any] = {"kind": self.kind, "bound": self.bound, **self.numbers}
@@ -35,6 +41,13 @@ class Proof(NamedTuple):
                 for symbols, proof in self.parts
             ]
         return data
+
+
+class Branch(NamedTuple):
+    symbols: Sequence[int]  # the cut vertex last
+    kept: Sequence[int]
+    alone: Proof  # without the cut vertex
+    joined: Proof
 
 
 NO_PROOF = Proof("none", 0)

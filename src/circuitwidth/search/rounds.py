@@ -6,6 +6,7 @@ from circuitwidth.runtime.budget import Budget
 from circuitwidth.search import sat
 from circuitwidth.search.bounds import Bounds
 from circuitwidth.search.certify import Certifier
+from circuitwidth.search.clauses import ClauseSearch
 from circuitwidth.search.heuristic import lower_the_width
 from circuitwidth.search.policy import Situation, next_step
 from circuitwidth.search.wavefront.widths import USUAL_GROWTH, Wavefront
@@ -16,6 +17,7 @@ _EFFORT_PER_SECOND = 1e6
 def rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
     """Yields after each round, so that the parts of one instance can take turns."""
     certifier, wavefront = Certifier(bounds, budget), Wavefront(bounds, budget)
+    clauses = ClauseSearch(bounds, budget)
     methods: dict[str, Callable[[int], None]] = {
         "heuristic": lambda effort: lower_the_width(bounds, budget, effort),
         "cycles": certifier.try_cycles,
@@ -24,6 +26,7 @@ def rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
         "rectangles": certifier.try_rectangles,
         "wavefront": wavefront.advance,
         "proof": wavefront.advance,
+        "clauses": lambda effort: clauses.advance(effort, certifier.counting()),
         "sat": lambda effort: sat.solve_link_model(bounds, budget, effort / _EFFORT_PER_SECOND),
     }
     now = Situation(bounds.graph.arcs() + len(bounds.graph), bounds.upper, exact)

@@ -31,7 +31,7 @@ def fits(bounds: Bounds, budget: Budget) -> bool:
 
 def solve_link_model(bounds: Bounds, budget: Budget, seconds: float = math.inf) -> None:
     """Search for about so long; on one thread, by the solver's own repeatable measure of time."""
-    if bounds.settled() or budget.expired() or not fits(bounds, budget):
+    if bounds.settled() or bounds.claimed.bound > bounds.target or budget.expired() or not fits(bounds, budget):
         return
     from ortools.sat.python import cp_model
 
@@ -45,7 +45,7 @@ def solve_link_model(bounds: Bounds, budget: Budget, seconds: float = math.inf) 
     ceiling = bounds.target + 1
 
     def record_bound(bound: float) -> None:
-        bounds.prove(Proof("sat", min(ceiling, math.ceil(bound - 1e-6))))
+        bounds.claim(Proof("sat", min(ceiling, math.ceil(bound - 1e-6))))
         if bounds.settled():
             solver.stop_search()
 
@@ -58,7 +58,7 @@ def solve_link_model(bounds: Bounds, budget: Budget, seconds: float = math.inf) 
     solver.best_bound_callback = record_bound
     (status,) = in_background([lambda: solver.solve(model, Recorder())], budget, solver.stop_search)
     if status == cp_model.INFEASIBLE:
-        bounds.prove(Proof("sat", ceiling))
+        bounds.claim(Proof("sat", ceiling))
     elif status == cp_model.OPTIMAL:
         record_bound(solver.objective_value)
     elif status == cp_model.MODEL_INVALID:

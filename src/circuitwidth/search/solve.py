@@ -11,6 +11,7 @@ from circuitwidth.runtime.budget import Budget
 from circuitwidth.search import auto, sat
 from circuitwidth.search.bounds import Bounds, Tally
 from circuitwidth.search.heuristic import first_layout, lower_the_width
+from circuitwidth.search.ledger import NO_LEDGER, Ledger
 from circuitwidth.search.lower.degree import degree_bound
 from circuitwidth.search.lower.path_cover import path_cover_bound
 from circuitwidth.search.proof import Proof
@@ -22,6 +23,7 @@ _LONGEST_WARM_UP = 2_000_000
 class Solution(NamedTuple):
     layout: Layout
     proof: Proof
+    checkable: Proof | None = None  # the best that can go into a proof file, if one is to be written
 
 
 def by_wavefront(bounds: Bounds, budget: Budget) -> None:
@@ -53,15 +55,31 @@ def solve(
     method: Method = auto.auto,
     at_most: int | None = None,
     known: Layout | None = None,
+    ledger: Ledger = NO_LEDGER,
 ) -> Solution:
     """The best layout found, checked, and never wider than the `known` one; and the best lower bound."""
-    bounds = Bounds(graph, Tally(at_most))
+    bounds = _run(method, Bounds(graph, Tally(at_most), ledger), budget, known)
+    proof = bounds.strongest()
+    if ledger.writes_pieces and not (proof.is_checkable() or (bounds.proof.is_checkable() and budget.expired())):
+        # The method's word cannot go into a proof, so the same bound is sought again.
+        bounds = _run(
+            auto.auto, Bounds(graph, Tally(proof.bound - 1), ledger), budget, bounds.wires(), bounds.proof, proof
+        )
+        proof = bounds.proof if bounds.lower >= proof.bound else proof
+    layout = sorted(bounds.wires(), key=itemgetter(0))
+    check(graph, layout)
+    return Solution(layout, proof, bounds.proof if ledger.writes_pieces else None)
+
+
+def _run(method: Method, bounds: Bounds, budget: Budget, known: Layout | None, *claims: Proof) -> Bounds:
     budget.current_bounds = lambda: (bounds.lower, bounds.upper)
     if known is not None:
         bounds.offer_layout(known)
+    for claim in claims:
+        bounds.claim(claim)
+    if bounds.ledger.entries is not None:
+        bounds.resume()
     # Running out of memory is a limit like any other: the bounds so far stand.
     with budget.step("in all", "the method has ended"), suppress(MemoryError):
         method(bounds, budget)
-    layout = sorted(bounds.wires(), key=itemgetter(0))
-    check(graph, layout)
-    return Solution(layout, bounds.proof)
+    return bounds

@@ -5,9 +5,9 @@ The linear program gains a constraint for each cycle that it overuses.
 
 import heapq
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.runtime.budget import Budget
@@ -29,39 +29,56 @@ class CycleBound(ProgramBound):
         yield NO_PROOF
         while True:
             yield from self._solve()
-            yield _certificate(graph, self._weights(at_symbol), self._weights(at_cycle))
+            yield Weights(DENOMINATOR, self._weights(at_symbol), self._weights(at_cycle)).certificate(graph)
             overused = _overused_cycles(graph, self._values(), random, self.budget)
             if not (cycles := [cycle for cycle in overused if cycle not in at_cycle]):
                 return
             for cycle in cycles:
-                at_cycle[cycle] = self._constrain(dict.fromkeys(_links_within(graph, cycle), 1), len(cycle) - 2)
+                at_cycle[cycle] = self._constrain(dict.fromkeys(links_within(graph, cycle), 1), len(cycle) - 2)
 
 
-def _links_within(graph: ConnectionGraph, symbols: tuple[int, ...]) -> list[Link]:
+def links_within(graph: ConnectionGraph, symbols: Sequence[int]) -> list[Link]:
     members = set(symbols)
     return [(u, v) for u in symbols for v in graph.links[u] if u < v and v in members]
 
 
-def _certificate(graph: ConnectionGraph, symbols: Mapping[int, int], cycles: Mapping[tuple[int, ...], int]) -> Proof:
-    uncovered = {(u, v): DENOMINATOR - symbols.get(u, 0) - symbols.get(v, 0) for u, v in all_links(graph)}
-    usable = 2 * sum(symbols.values())
-    for cycle, weight in cycles.items():
-        usable += (len(cycle) - 2) * weight
-        for link in _links_within(graph, cycle):
-            uncovered[link] -= weight
-    usable += sum(rest for rest in uncovered.values() if rest > 0)
-    unit = math.gcd(DENOMINATOR, *symbols.values(), *cycles.values())
-    return Proof(
-        "cycles",
-        len(graph) - usable // DENOMINATOR,
-        symbols={"symbols": list(symbols)},
-        families={"cycles": list(cycles)},
-        numbers={
-            "denominator": DENOMINATOR // unit,
-            "symbol_weights": [weight // unit for weight in symbols.values()],
-            "cycle_weights": [weight // unit for weight in cycles.values()],
-        },
-    )
+class Weights(NamedTuple):
+    denominator: int
+    symbols: Mapping[int, int]
+    cycles: Mapping[tuple[int, ...], int]
+
+    @classmethod
+    def of(cls, proof: Proof) -> "Weights":
+        numbers: Any = proof.numbers
+        symbols = zip(proof.symbols["symbols"], numbers["symbol_weights"], strict=True)
+        cycles = zip(map(tuple, proof.families["cycles"]), numbers["cycle_weights"], strict=True)
+        return cls(numbers["denominator"], dict(symbols), dict(cycles))
+
+    def cover(self, graph: ConnectionGraph) -> tuple[int, dict[Link, int]]:
+        """The most links that wires can use, and what each link lacks of being covered, times the denominator."""
+        whole, symbols, cycles = self
+        rests = {(u, v): whole - symbols.get(u, 0) - symbols.get(v, 0) for u, v in all_links(graph)}
+        usable = 2 * sum(symbols.values())
+        for cycle, weight in cycles.items():
+            usable += (len(cycle) - 2) * weight
+            for link in links_within(graph, cycle):
+                rests[link] -= weight
+        return usable + sum(rest for rest in rests.values() if rest > 0), rests
+
+    def certificate(self, graph: ConnectionGraph) -> Proof:
+        whole, symbols, cycles = self
+        unit = math.gcd(whole, *symbols.values(), *cycles.values())
+        return Proof(
+            "cycles",
+            len(graph) - self.cover(graph)[0] // whole,
+            symbols={"symbols": list(symbols)},
+            families={"cycles": list(cycles)},
+            numbers={
+                "denominator": whole // unit,
+                "symbol_weights": [weight // unit for weight in symbols.values()],
+                "cycle_weights": [weight // unit for weight in cycles.values()],
+            },
+        )
 
 
 def _overused_cycles(

@@ -34,6 +34,7 @@ class ProgramBound(ABC):
         self.graph = graph
         self.budget = budget
         self.best = 0
+        self.latest = NO_PROOF  # it has the least fraction to spare of those with the best bound
         self.effort = 0
         self._steps = self._cut_and_solve()
 
@@ -46,6 +47,8 @@ class ProgramBound(ABC):
                 break
             if proof.bound > self.best:
                 self.best, found = proof.bound, proof
+            if proof.bound == self.best:
+                self.latest = proof
         return found
 
     @abstractmethod

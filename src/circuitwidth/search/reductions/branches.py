@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterator, Sequence
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import Layout
 from circuitwidth.runtime.budget import Budget
+from circuitwidth.search.proof import Branch, Proof
 from circuitwidth.search.reductions.remainder import Remainder, Step
 
-# An optimal layout, or None if the graph is too hard to solve in passing.
-SolveSmall = Callable[[ConnectionGraph], Layout | None]
+# An optimal layout with its proof, or None if the graph is too hard to solve in passing.
+SolveSmall = Callable[[ConnectionGraph], tuple[Layout, Proof] | None]
 
 _ALWAYS_TRIED = 16
 _LARGEST_BRANCH = 128
@@ -69,26 +70,29 @@ def _take_off(remainder: Remainder, cut: int, branch: list[int], solve: SolveSma
     linked = [i for i in touching if cut in remainder.graph.links[branch[i]]]
     links, others = _joined(alone.links, linked), _joined(alone.others, [i for i in touching if i not in linked])
 
-    without, within = solve(alone), solve(ConnectionGraph(links, others))
-    if without is None or within is None:
+    apart, joined = solve(alone), solve(ConnectionGraph(links, others))
+    if apart is None or joined is None:
         return False
+    without, within = apart[0], joined[0]
+
+    def keep(kept: list[int], heads: list[int], instead: tuple[int, list[int]] | None = None) -> bool:
+        step = Step("branch", symbols, heads, instead, Branch(symbols, kept, apart[1], joined[1]))
+        remainder.apply(step, (v for v in symbols if v not in kept))
+        return True
+
     if len(within) > len(without):
-        remainder.apply(Step("branch", symbols, [symbols[wire[0]] for wire in without]), branch)
-        return True
+        return keep([cut], [symbols[wire[0]] for wire in without])
     if len(within) < len(without):
-        remainder.apply(Step("branch", symbols, [symbols[wire[0]] for wire in within]), symbols)
-        return True
-    ending = solve(ConnectionGraph(_joined(links, [here]), [*others, []]))
-    if ending is None or len(ending) > len(without):
+        return keep([], [symbols[wire[0]] for wire in within])
+    with_leaf = solve(ConnectionGraph(_joined(links, [here]), [*others, []]))
+    if with_leaf is None or len(ending := with_leaf[0]) > len(without):
         return False
     # The wire of the cut vertex has one end in the branch, which therefore acts as a leaf.
     if not any(wire[0] == leaf for wire in ending):
         ending = [wire[::-1] for wire in ending]
     stand_in = branch[linked[0]]
     outwards = [symbols[wire[0]] for wire in ending if wire[0] != leaf]
-    inwards = [symbols[wire[-1]] for wire in ending]
-    remainder.apply(Step("branch", symbols, outwards, (stand_in, inwards)), (v for v in branch if v != stand_in))
-    return True
+    return keep([cut, stand_in], outwards, (stand_in, [symbols[wire[-1]] for wire in ending]))
 
 
 def _joined(rows: Sequence[Sequence[int]], neighbours: list[int]) -> list[list[int]]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from circuitwidth.model.graph import ConnectionGraph
+from circuitwidth.search.proof import Branch
 
 
 class Step(NamedTuple):
@@ -12,6 +13,7 @@ class Step(NamedTuple):
     heads: Sequence[int]  # the heads that the deleted symbols need
     # If this symbol is a head of the remainder, these heads replace it and the ones above.
     instead: tuple[int, Sequence[int]] | None = None
+    branch: Branch | None = None
 
 
 class Remainder:

@@ -1,11 +1,11 @@
 """One short run of the kernel on a few tasks, here or on a worker. A worker keeps nothing between runs."""
 
 import time
-import zlib
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from circuitwidth import _kernel
+from circuitwidth.formats.records import packed
 from circuitwidth.model.graph import Rows
 from circuitwidth.search.ledger import Task
 
@@ -45,7 +45,7 @@ def run(search: _kernel.Wavefront, job: Job, should_stop: Callable[[], bool]) ->
         spent += effort
         if rest is None:
             return Report(heads, [*job.tasks[index:]], spent, pieces, heads is None)
-        pieces += [zlib.compress(piece, 1)] if piece else []
+        pieces += [packed(piece)] if piece else []
         if rest or 2 * spent >= job.effort:
             return Report(None, [*rest, *job.tasks[index + 1 :]], spent, pieces, False)
     return Report(None, [], spent, pieces, False)

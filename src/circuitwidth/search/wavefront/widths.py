@@ -38,7 +38,6 @@ class Wavefront:
         self.forts: list[list[int]] = []
         self.fort_effort = 0
         self.automorphisms: list[list[int]] | None = None
-        self.is_resumed = bool(self.entry.refuted)
         self.workers = budget.cluster.capacity()[0] if budget.cluster else budget.threads
         self.speed = max(1, self.workers // budget.threads)  # beside the other methods, which stay on this machine
 
@@ -61,9 +60,10 @@ class Wavefront:
     def advance(self, allowance: int) -> None:
         """Decide widths while the next is expected to take at most so much effort, less that of unfinished ones."""
         bounds, budget = self.bounds, self.budget
-        if len(bounds.graph) > _BITSET_SYMBOLS and allowance < UNLIMITED:
+        if len(bounds.graph) > _BITSET_SYMBOLS and (allowance < UNLIMITED or bounds.ledger.writes_pieces):
             return
         budget.method = "wavefront"
+        bounds.resume()  # a part that is the same as another shares its entry
         allowance = min(UNLIMITED, allowance * self.speed)
         self._look_for_symmetry(allowance)
         while not (bounds.settled() or budget.expired() or self.out_of_memory) and allowance > 0:
@@ -102,13 +102,10 @@ class Wavefront:
 
     def _look_for_symmetry(self, allowance: int) -> None:
         is_far = _SYMMETRY_FROM <= allowance < self.forecast(self.bounds.target) / _SYMMETRY_GAIN
-        is_long = allowance >= UNLIMITED or self.is_resumed
-        if self.automorphisms is None and (
-            is_far or (is_long and self.forecast(self.bounds.target) > _SYMMETRY_FROM * _SYMMETRY_GAIN)
-        ):
+        if self.automorphisms is None and (is_far or self.entry.is_symmetric):
             self.automorphisms = automorphisms(self.bounds.graph)
-            if self.automorphisms and not self.is_resumed:  # the forecasts no longer hold
-                self.entry.refuted, self.entry.searches = [], {}
+            if self.automorphisms and not self.entry.is_symmetric:  # the forecasts no longer hold
+                self.entry.refuted, self.entry.searches, self.entry.is_symmetric = [], {}, True
 
     def _forts_for(self, expected: float) -> list[list[int]]:
         """Small forts prune well on sparse graphs with structure; random graphs have none, so look only briefly."""

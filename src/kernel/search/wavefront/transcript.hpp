@@ -7,7 +7,7 @@ namespace circuitwidth {
 
 class Transcript {
 public:
-    enum Instruction { start, enter, close, defer, assume, known, image, fort, pack };
+    enum Instruction { start, enter, close, defer, assume, known, image, fort, pack, skip };
 
     explicit Transcript(bool is_kept) : is_kept(is_kept) {}
 

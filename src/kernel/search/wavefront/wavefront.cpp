@@ -153,13 +153,14 @@ private:
         for (std::uint64_t key : here.order) {
             const Child& child = here.children[static_cast<std::uint32_t>(key)];
             if (meter_.is_halted()) break;
-            here.position.tried.add(child.symbol);
-            if (child.payment.enters(here.position.barred)) continue;
-            if (sleepers_.size() > checked && exhausts(here, child.payment)) continue;
+            if (child.payment.enters(here.position.barred) || (sleepers_.size() > checked && exhausts(here, child.payment))) {
+                skip(here, child.symbol);
+                continue;
+            }
             const auto orbit = orbit_of(here, child.symbol);
             const int redundant_from = question_.table.visit(child.slot, child.state.waiting, spent + cost, visitor_);
             if (redundant_from <= spent + cost) {
-                transcript_.write(Transcript::known, child.symbol);
+                transcript_.write(Transcript::known, child.symbol, std::max(0, redundant_from - spent));
                 if (redundant_from <= spent) return Outcome::lost;  // a superset of this set came at no greater cost
                 put_to_sleep(here, child, orbit.get(), redundant_from - spent);
                 continue;
@@ -182,7 +183,7 @@ private:
             const Payment<Set> payment = board_.payment(here.state.waiting, v);
             if (meter_.is_halted()) break;
             if (cost == 1 ? payment.enters(barred) : exhausts(here, payment)) {
-                if (cost > 1) here.position.tried.add(v);
+                if (cost > 1) skip(here, v);
                 continue;
             }
             const State next = after(here, payment);
@@ -227,6 +228,11 @@ private:
         });
         meter_.count((Board::count_planes + 4 * candidates.count()) * board_.none.size());
         return {unbarred_.data(), end};
+    }
+
+    void skip(Node& here, int v) {
+        transcript_.write(Transcript::skip, v);
+        here.position.tried.add(v);
     }
 
     bool exhausts(const Node& here, const Payment<Set>& payment) {
@@ -275,8 +281,8 @@ private:
             Set image = board_.none;
             gain.for_each([&](int v) { image.add(map[v]); });
             transcript_.write_image(map);
-            here.position.tried.add(map[child.symbol]);
             add(image);
+            skip(here, map[child.symbol]);
         }
         if (orbit) meter_.count((orbit->maps().size() + Orbit::maps_to_fix) * board_.size);
     }

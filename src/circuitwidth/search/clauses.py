@@ -26,6 +26,7 @@ class ClauseSearch:
     def __init__(self, bounds: Bounds, budget: Budget) -> None:
         self.bounds = bounds
         self.budget = budget
+        self.best = 0
         self._learning: Learning | None = None
         self._search: _kernel.Clauses | None = None
 
@@ -50,6 +51,7 @@ class ClauseSearch:
             lemmas = search.lemmas() if bounds.ledger.entries is not None and not is_refuted else []
             learning.lemmas, learning.pieces = lemmas, [*learning.pieces, *bounds.ledger.keep_unpacked(piece)]
             if is_refuted:
+                self.best = learning.width + 1
                 bounds.prove(Proof("clauses", learning.width + 1, pieces=learning.pieces, counting=learning.counting))
             bounds.offer(heads)
 

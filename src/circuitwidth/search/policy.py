@@ -25,6 +25,7 @@ _NEAR = 16  # finishing now is cheaper than two more rounds of everything
 _FAR = 64  # a certificate that closes the gap would save far more than it costs
 _WITHIN_REACH = 300_000_000  # in effort: minutes
 
+_SMALL_GAP = 2  # wires above the counting bound; clause learning mostly closes it
 _STALLED_ROUNDS = 3  # after so many without a narrower layout, it is probably optimal
 
 
@@ -32,7 +33,7 @@ class Situation(NamedTuple):
     size: int  # symbols and arcs together
     upper: int
     is_exact: bool = True  # whether searches may run
-    counting_bound: int = 0  # the best from paths, cycles and forts
+    counting_bound: int = 0  # the best from paths, cycles, forts and clauses
     forecast: float = math.inf  # the effort that the wavefront is expected to need for its proof
     hopeful_forecast: float = math.inf  # the same if it grows no faster than usual; early forecasts run high
     has_searched_in_vain: bool = False  # a forecast of a near proof was wrong
@@ -51,7 +52,11 @@ class Situation(NamedTuple):
 
     @property
     def needs_counting(self) -> bool:
-        return self.suits_sat and not self.is_within_reach
+        return self.suits_sat and (self.upper - self.counting_bound <= _SMALL_GAP or not self.is_within_reach)
+
+    @property
+    def suits_both(self) -> bool:
+        return self.suits_sat and not self.needs_counting
 
     @property
     def suits_counting(self) -> bool:
@@ -59,7 +64,14 @@ class Situation(NamedTuple):
 
     @property
     def suits_rectangles(self) -> bool:
-        return self.effort >= _CYCLES_FROM and self.is_far and not self.is_within_reach
+        return self.effort > 2 * _LONG_ROUND or (
+            self.effort >= _CYCLES_FROM and self.is_far and not self.is_within_reach
+        )
+
+    @property
+    def suits_certificates(self) -> bool:
+        """A forecast can stay just ahead of the search for ever, so in time they are tried whatever it says."""
+        return self.effort >= _CERTIFICATES_FROM and (self.is_far or self.effort >= _SAT_FROM)
 
     @property
     def is_near(self) -> bool:
@@ -99,13 +111,13 @@ RULES = (
     Rule("proof", _FAR, "nothing else is likely to give the proof", lambda s: s.has_no_rival),
     Rule("wavefront", 1, "it raises the bound and sharpens the forecast", lambda s: s.is_exact),
     Rule("proof", _NEAR, "the wavefront's proof is near", lambda s: s.is_near),
-    Rule("certificates", 1, "a proof by search is far off", lambda s: s.effort >= _CERTIFICATES_FROM and s.is_far),
-    Rule("products", 1, "a proof by search is far off", lambda s: s.effort >= _CYCLES_FROM and s.is_far),
+    Rule("certificates", 1, "a proof by search is far off", lambda s: s.suits_certificates),
+    Rule("products", 1, "a proof by search is far off", lambda s: s.effort >= _CYCLES_FROM and s.suits_certificates),
     Rule("rectangles", 4, "a proof by search is out of reach", lambda s: s.suits_rectangles and s.is_exact),
     Rule("rectangles", 32, "no search is to run", lambda s: s.suits_rectangles and not s.is_exact),
-    Rule("sat", 3, "counting comes close, but so may the wavefront", lambda s: s.suits_sat and s.is_within_reach),
-    Rule("wavefront", _NEAR, "it takes even turns with CP-SAT", lambda s: s.suits_sat and s.is_within_reach),
-    Rule("clauses", 14, "counting comes close, and the wavefront does not", lambda s: s.needs_counting),
+    Rule("sat", 3, "counting comes close, but so may the wavefront", lambda s: s.suits_both),
+    Rule("wavefront", 8, "it takes even turns with the clauses", lambda s: s.suits_both),
+    Rule("clauses", 14, "counting comes close, and the wavefront seems not to", lambda s: s.needs_counting),
     Rule("sat", 16, "it takes even turns with our own clauses", lambda s: s.needs_counting),
 )
 

@@ -45,5 +45,8 @@ def rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
         if exact:
             now = now._replace(forecast=wavefront.proof_effort(), hopeful_forecast=wavefront.proof_effort(USUAL_GROWTH))
         now = now._replace(
-            upper=bounds.upper, counting_bound=certifier.counting_bound, effort=step.round_effort, place=step.place
+            upper=bounds.upper,
+            counting_bound=max(certifier.counting_bound, clauses.best),
+            effort=step.round_effort,
+            place=step.place,
         )

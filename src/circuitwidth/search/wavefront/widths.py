@@ -125,7 +125,12 @@ class Wavefront:
         width, effort = refuted[-1]
         # Single steps are uneven, so look back to a search that was clearly smaller.
         earlier = [step for step in refuted[:-1] if 6 * step[1] <= effort] or refuted[:1]
-        return min(100, max(1.2, math.pow(effort / earlier[-1][1], 1 / (width - earlier[-1][0]))))
+        # Forts can keep the growth low up to their number and no further. Then only an unfinished search shows it.
+        unfinished = [
+            (own.effort / effort, tried - width) for tried, own in self.entry.searches.items() if tried > width
+        ]
+        rises = [(effort / earlier[-1][1], width - earlier[-1][0]), *unfinished]
+        return min(100, max(1.2, *(math.pow(factor, 1 / widths) for factor, widths in rises)))
 
     def _next_width(self, allowance: int) -> int:
         lower, target = self.bounds.lower, self.bounds.target

@@ -7,11 +7,14 @@ import subprocess
 import sys
 from contextlib import contextmanager, suppress
 from fractions import Fraction
+from itertools import combinations
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import circuitwidth as cw
+from circuitwidth import _kernel
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.runtime.budget import Budget
 
@@ -120,6 +123,36 @@ def plain_wavefront(graph, at_most):
                 if spent + fresh.bit_count() + free <= at_most:
                     levels[spent + fresh.bit_count() + free].add(close(waiting, fresh))
     return None
+
+
+def search_in_tasks(graph, width, forts=(), maps=(), table=1 << 16, effort=1 << 40, writes=False):
+    """The kernel's heads or None, its effort and its pieces. With little effort for each run, it makes many tasks."""
+    search = _kernel.wavefront(_kernel.Graph(graph.links, graph.others), width, forts, maps, table, 1 << 30)
+    tasks, total, pieces = [[]], 0, []
+    while tasks:
+        heads, rest, spent, piece = search.run(tasks[0], effort, False, writes, bool)
+        if heads is not None:
+            assert len(heads) <= width and len(closure(graph, heads)) == len(graph)
+            return heads, total, []
+        tasks[:1], total = rest, total + spent
+        pieces.append(piece)
+    return None, total, pieces
+
+
+def symmetric_polynomial(rng, size):
+    """Each orbit of pairs under a random group is absent, made of links, or made of other edges."""
+    order = rng.choice([own for own in range(2, size + 1) if size % own == 0] or [size])
+    moves = [lambda v: v // order * order + (v + 1) % order]
+    moves += rng.choice([[], [lambda v: v // order * order + -v % order], [lambda v: (v + order) % size]])
+    pairs = [frozenset(pair) for pair in combinations(range(size), 2)]
+    orbits = nx.connected_components(nx.Graph((pair, frozenset(map(move, pair))) for pair in pairs for move in moves))
+    density, not_links, terms = rng.uniform(2.5, 7) / size, rng.choice([0, 0.3]), {}
+    for orbit in orbits:
+        if rng.random() < density:
+            terms |= dict.fromkeys(
+                sorted(tuple(map(str, pair)) for pair in orbit), 0.5 if rng.random() < not_links else 1
+            )
+    return cw.Polynomial.from_terms(terms, list(map(str, rng.sample(range(size), size))))
 
 
 def brute_gap(polynomial):

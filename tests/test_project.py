@@ -24,7 +24,19 @@ from reference import EXAMPLES, ROOT
 
 SOURCE = ROOT / "src/circuitwidth"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = ["errors", "limits", "_kernel", "runtime", "model", "rewriting", "formats", "search", "paper", "hardness"]
+LAYERS = [
+    "errors",
+    "limits",
+    "_kernel",
+    "_checker",
+    "runtime",
+    "model",
+    "rewriting",
+    "formats",
+    "search",
+    "paper",
+    "hardness",
+]
 LAYERS += ["contraction", "recycling", "checking", "draw", "api", "batches", "passes", "cli"]
 SOLVERS = {"search", "paper", "contraction", "recycling"}
 BARRED = {"formats": {"rewriting"}, "checking": SOLVERS, "draw": SOLVERS, "contraction": {"search", "paper"}}
@@ -51,7 +63,13 @@ def test_each_package_imports_only_from_those_above_it():
         layer = module.partition(".")[0]
         allowed = set(LAYERS[: LAYERS.index(layer) + 1]) - BARRED.get(layer, set())
         allowed -= set() if layer in SOLVERS else {"_kernel"}
+        allowed -= set() if layer == "checking" else {"_checker"}
         assert {name.partition(".")[0] for name in imported_modules(path)} <= allowed, path
+
+
+def test_the_compiled_checker_includes_nothing_of_the_kernel():
+    sources = list((ROOT / "src/checker").iterdir())
+    assert sources and not any('#include "' in path.read_text() for path in sources)
 
 
 def test_no_modules_import_each_other_in_a_circle():

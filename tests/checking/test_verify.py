@@ -74,7 +74,10 @@ def test_files_stored_in_each_format_version_still_verify(path):
     source = next(path.parent.glob(f"input-{path.stem.partition('-')[2]}.*"))
     assert cw.verify(source, path)
     if path.suffix == ".json":
-        assert json.loads(path.read_text()).keys() <= cw.solve(source).to_dict().keys() | {"simplified"}
+        assert json.loads(path.read_text()).keys() <= cw.solve(source).to_dict().keys() | {
+            "simplified",
+            "checkable_lower_bound",
+        }
 
 
 @pytest.mark.parametrize(

@@ -73,6 +73,7 @@ def test_no_bound_is_above_the_width(cases, kind):
         ("rectangles", nx.strong_product(nx.path_graph(7), nx.path_graph(9)), 15),
         ("rectangles", nx.complete_bipartite_graph(6, 7), 11),
         ("forts", nx.windmill_graph(9, 3), 9),
+        ("nullity", nx.Graph((v, w) for v in range(128) for w in (2 * v % 128, (2 * v + 1) % 128) if v != w), 43),
         ("bramble", nx.grid_2d_graph(7, 30), 7),
         ("nullity", nx.hypercube_graph(6), 32),
         ("nullity", nx.cartesian_product(nx.complete_graph(6), nx.complete_graph(7)), 31),

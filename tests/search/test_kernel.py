@@ -10,8 +10,21 @@ import pytest
 
 from circuitwidth import _kernel
 from circuitwidth.model.graph import ConnectionGraph
+from circuitwidth.search.bounds import Bounds
+from circuitwidth.search.ledger import OpenSearch
+from circuitwidth.search.wavefront.deciding import decide
+from circuitwidth.search.wavefront.runs import Question
 
-from reference import closure, from_graph, plain_wavefront, planted, small_cases, structured_polynomial
+from reference import (
+    budget,
+    closure,
+    from_graph,
+    plain_wavefront,
+    planted,
+    search_in_tasks,
+    small_cases,
+    structured_polynomial,
+)
 
 SIZES = [63, 64, 65, 127, 128, 129, 256, 257, 512, 513]
 
@@ -24,11 +37,9 @@ def compiled(graph):
     return _kernel.Graph(graph.links, graph.others)
 
 
-def assert_decides(graph, width, forts=(), table=1 << 16, threads=1):
-    kernel = compiled(graph)
-    assert _kernel.wavefront(kernel, width - 1, forts, 1 << 60, table, 1 << 30, threads, never)[:2] == (True, None)
-    decided, heads, _ = _kernel.wavefront(kernel, width, forts, 1 << 60, table, 1 << 30, threads, never)
-    assert decided and len(heads) == width and len(closure(graph, heads)) == len(graph)
+def assert_decides(graph, width, forts=(), **options):
+    assert search_in_tasks(graph, width - 1, forts, **options)[0] is None
+    assert len(search_in_tasks(graph, width, forts, **options)[0]) == width
 
 
 @pytest.mark.parametrize("size", SIZES)
@@ -56,7 +67,7 @@ def test_pruning_keeps_the_optimum_on_small_cases():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_pruning_and_threads_keep_the_optimum_on_deeper_searches(seed):
+def test_pruning_and_tasks_keep_the_optimum_on_deeper_searches(seed):
     rng = random.Random(seed)
     for index in range(45):
         size = rng.randint(14, 22)
@@ -67,29 +78,29 @@ def test_pruning_and_threads_keep_the_optimum_on_deeper_searches(seed):
             graph = ConnectionGraph.of(structured_polynomial(rng, size))
         width = plain_wavefront(graph, size)
         assert_decides(graph, width, _kernel.small_forts(compiled(graph), 10_000, 0, never))
-        assert_decides(graph, width, threads=3)
+        assert_decides(graph, width, effort=0)
 
 
 def test_threads_agree_with_one_thread_where_the_tree_is_shared_out():
     for seed in range(12):
         graph = ConnectionGraph.of(from_graph(nx.random_regular_graph(3 + seed % 3, 44, seed=seed)))
-        width = next(
-            k for k in range(44) if _kernel.wavefront(compiled(graph), k, (), 1 << 60, 0, 1 << 30, 1, never)[1]
-        )
-        assert_decides(graph, width, table=1 << 20, threads=4)
+        width = next(k for k in range(44) if search_in_tasks(graph, k, table=0)[0])
+        bounds = Bounds(graph)
+        for k in (width - 1, width):
+            assert decide(bounds, budget(threads=4), OpenSearch(k), Question(k, 1 << 20, 1 << 30), 1 << 40, 10_000)
+        assert bounds.lower == bounds.upper == width
 
 
-def test_the_portable_loops_search_the_same_tree():
+def test_each_kind_of_vector_code_searches_the_same_tree():
     code = "import networkx as nx; from circuitwidth import _kernel as k\n"
-    code += "for n in (66, 128): g = nx.random_regular_graph(4, n, seed=0); "
-    code += (
-        "print(k.wavefront(k.Graph([[*g[v]] for v in range(n)], [[]] * n), 10, (), 1 << 60, 1 << 20, 1 << 30, 1, bool))"
-    )
-    usual, portable = (
+    code += "for n in (63, 66, 128, 129): g = nx.random_regular_graph(4, n, seed=0); "
+    code += "s = k.wavefront(k.Graph([[*g[v]] for v in range(n)], [[]] * n), 11, (), (), 1 << 20, 1 << 30); "
+    code += "print(s.run([], 1 << 40, False, True, bool))"
+    usual, *others = (
         subprocess.check_output([sys.executable, "-c", code], text=True, env=os.environ | extra)
-        for extra in ({}, {"CIRCUITWIDTH_PORTABLE": "1"})
+        for extra in ({}, {"CIRCUITWIDTH_NO_AVX512": "1"}, {"CIRCUITWIDTH_PORTABLE": "1"})
     )
-    assert usual == portable and usual.count("True, None") == 2
+    assert others == [usual, usual] and usual.count("(None, [], ") == 4
 
 
 def test_forts_are_minimal_forts():
@@ -101,13 +112,18 @@ def test_forts_are_minimal_forts():
             assert all(closure(graph, outside | {v}) == everything for v in fort)
 
 
-def test_a_limit_leaves_the_question_open():
+def test_a_limit_leaves_the_rest_as_tasks():
     kernel = compiled(ConnectionGraph.of(from_graph(nx.random_regular_graph(3, 200, seed=0))))
-    assert _kernel.wavefront(kernel, 20, (), 1000, 0, 1 << 30, 1, never)[:2] == (False, None)
-    assert _kernel.wavefront(kernel, 20, (), 1 << 60, 0, 100, 1, never)[:2] == (False, None)
-    assert _kernel.wavefront(kernel, 20, (), 1 << 60, 0, 1 << 30, 2, lambda: True)[:2] == (False, None)
+    search = _kernel.wavefront(kernel, 20, (), (), 0, 1 << 30)
+    for effort, should_stop in ((1000, never), (1 << 60, lambda: True)):
+        heads, rest, *_ = search.run([], effort, False, False, should_stop)
+        assert heads is None and len(rest) > 1
+    with pytest.raises(MemoryError):
+        _kernel.wavefront(kernel, 20, (), (), 0, 100)
     with pytest.raises(ZeroDivisionError):
-        _kernel.wavefront(kernel, 20, (), 1 << 60, 0, 1 << 30, 2, lambda: 1 / 0)
+        search.run([], 1 << 60, False, False, lambda: 1 / 0)
+    with pytest.raises(ValueError, match="not from this search"):
+        search.run([(0, 0), (0, 0)], 1000, False, False, never)
 
 
 def test_a_fort_search_gives_up_on_a_large_fort_when_its_work_is_spent():

@@ -4,9 +4,11 @@ import pytest
 
 from circuitwidth.search.policy import Situation, next_step
 
-START = Situation(size=400, upper=20)
+START = Situation(size=400, upper=20, lower=15)
 LATE = START._replace(effort=512_000)
 COUNTABLE = LATE._replace(counting_bound=15)
+REACHABLE = COUNTABLE._replace(forecast=2e7, hopeful_forecast=2e7)
+EARLY = "heuristic 0.12, cycles 32"
 
 
 def one_round(situation):
@@ -26,11 +28,15 @@ def one_round(situation):
         (START._replace(forecast=30_000, has_searched_in_vain=True), "heuristic 0.12, wavefront 1"),
         (START._replace(effort=32_000), "heuristic 0.12, wavefront 1, certificates 1"),
         (START._replace(effort=32_000, forecast=1e6), "heuristic 0.12, wavefront 1"),
-        (LATE, "heuristic 0.12, cycles 32, wavefront 1, certificates 1, products 1, rectangles 4"),
-        (COUNTABLE, "heuristic 0.12, cycles 32, wavefront 1, certificates 1, products 1, rectangles 4, sat 30"),
+        (START._replace(forecast=1e5, stalled_rounds=1), "heuristic 0.12, proof 64, wavefront 1"),
+        (START._replace(forecast=1e5, stalled_rounds=1, counting_bound=15), "heuristic 0.12, wavefront 1"),
+        (LATE, f"{EARLY}, wavefront 1, certificates 1, products 1, rectangles 4"),
+        (LATE._replace(lower=5), f"{EARLY}, wavefront 1, certificates 1, products 1, heuristic 16, rectangles 4"),
+        (COUNTABLE, f"{EARLY}, clauses 2, wavefront 1, certificates 1, products 1, rectangles 4, clauses 14, sat 16"),
+        (REACHABLE, f"{EARLY}, clauses 2, wavefront 1, certificates 1, products 1, sat 3, wavefront 8"),
         (
-            COUNTABLE._replace(forecast=2e7, hopeful_forecast=2e7),
-            "heuristic 0.12, cycles 32, wavefront 1, sat 3, wavefront 16",
+            REACHABLE._replace(counting_bound=18),
+            f"{EARLY}, clauses 2, wavefront 1, certificates 1, products 1, clauses 14, sat 16",
         ),
         (COUNTABLE._replace(is_exact=False), "heuristic 0.5, cycles 32, certificates 1, products 1, rectangles 32"),
     ],

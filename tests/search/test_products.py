@@ -9,6 +9,8 @@ import pytest
 from circuitwidth.checking.certificates import check_proof
 from circuitwidth.checking.definitions import Rejected, connection_graph
 from circuitwidth.model.graph import ConnectionGraph
+from circuitwidth.search.bounds import Bounds
+from circuitwidth.search.heuristic import first_layout
 from circuitwidth.search.lower.factors import factors_of
 from circuitwidth.search.lower.products import product_bound
 
@@ -24,7 +26,9 @@ def shuffled_product(rng, *factors):
 
 
 def certified(polynomial):
-    if not (proof := product_bound(ConnectionGraph.of(polynomial), budget(), 1)):
+    bounds = Bounds(ConnectionGraph.of(polynomial))
+    first_layout(bounds, budget(), passes=10)
+    if not (proof := product_bound(bounds, budget())):
         return 0
     data, graph = proof.to_dict(polynomial.symbols), connection_graph(polynomial)
     assert check_proof(graph, data)

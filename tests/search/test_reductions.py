@@ -17,7 +17,7 @@ from reference import brute_width, budget, closure, from_graph, small_cases, str
 
 
 def exactly(graph):
-    return solve(graph, budget(), by_wavefront).layout
+    return solve(graph, budget(), by_wavefront)[:2]
 
 
 def branches(remainder):
@@ -29,7 +29,7 @@ def assert_exact(graph, width, rules, used):
     for rule in rules:
         rule(remainder)
     left = [v for v in range(len(graph)) if remainder.present[v]]
-    heads = remainder.lift(left[wire[0]] for wire in exactly(graph.induced(left)))
+    heads = remainder.lift(left[wire[0]] for wire in exactly(graph.induced(left))[0])
     assert len(heads) == width and len(closure(graph, heads)) == len(graph)
     assert len(left) > 10 or remainder.wires_saved + brute_width(graph.induced(left)) == width
     used.update(step.rule + " as leaf" * (step.rule == "branch" and bool(step.instead)) for step in remainder.steps)
@@ -52,7 +52,7 @@ def test_rules_together_on_larger_graphs():
         polynomial = structured_polynomial(rng, rng.randint(12, 30))
         graph = ConnectionGraph.of(polynomial)
         rules = rng.choices([trim_leaves, thin_twins, branches], k=5)
-        assert_exact(graph, len(exactly(graph)), rules, Counter())
+        assert_exact(graph, len(exactly(graph)[0]), rules, Counter())
 
 
 def test_the_leaf_rules_take_any_forest_apart():

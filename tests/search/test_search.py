@@ -9,9 +9,10 @@ import pytest
 import circuitwidth as cw
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.runtime.budget import Budget
-from circuitwidth.search import wavefront
 from circuitwidth.search.bounds import Bounds
+from circuitwidth.search.proof import Proof
 from circuitwidth.search.sat import solve_link_model
+from circuitwidth.search.wavefront import widths
 
 from reference import (
     PAPER_FIGURE,
@@ -200,14 +201,18 @@ def test_failed_searches_use_up_the_wavefronts_allowance(monkeypatch):
     """Cheap refutations followed by a wall, as on the paper's reductions, make every forecast too low."""
     spent = []
 
-    def refute_below_twenty(kernel, width, forts, nodes, *_):
-        spent.append(50 if width < 20 else nodes)
+    def refute_below_twenty(bounds, _, search, question, effort, expected):
+        spent.append(50 if search.width < 20 else effort)
         assert sum(spent) <= 3 * 100_000
-        return width < 20, None, spent[-1]
+        search.effort += spent[-1]
+        if search.width < 20:
+            search.tasks = []
+            bounds.prove(Proof("wavefront", search.width + 1))
+        return search.width < 20
 
-    monkeypatch.setattr(wavefront._kernel, "wavefront", refute_below_twenty)
+    monkeypatch.setattr(widths, "decide", refute_below_twenty)
     bounds = Bounds(ConnectionGraph.of(from_graph(nx.complete_graph(26))))
-    search = wavefront.Wavefront(bounds, budget())
+    search = widths.Wavefront(bounds, budget())
     for _ in range(10):
         spent.clear()
         search.advance(100_000)

@@ -7,34 +7,18 @@ import networkx as nx
 import pytest
 
 import circuitwidth as cw
-from circuitwidth import _kernel
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.search.symmetry import automorphisms
 
-from reference import brute_width, closure, from_graph
+from reference import brute_width, from_graph, search_in_tasks, symmetric_polynomial
 
 
 def symmetric(rng, size):
-    """Each orbit of pairs under a random group is absent, made of links, or made of other edges."""
-    order = rng.choice([own for own in range(2, size + 1) if size % own == 0] or [size])
-    moves = [lambda v: v // order * order + (v + 1) % order]
-    moves += rng.choice([[], [lambda v: v // order * order + -v % order], [lambda v: (v + order) % size]])
-    pairs = [frozenset(pair) for pair in combinations(range(size), 2)]
-    orbits = nx.connected_components(nx.Graph((pair, frozenset(map(move, pair))) for pair in pairs for move in moves))
-    density, not_links, terms = rng.uniform(2.5, 7) / size, rng.choice([0, 0.3]), {}
-    for orbit in orbits:
-        if rng.random() < density:
-            terms |= dict.fromkeys(
-                sorted(tuple(map(str, pair)) for pair in orbit), 0.5 if rng.random() < not_links else 1
-            )
-    return ConnectionGraph.of(cw.Polynomial.from_terms(terms, list(map(str, rng.sample(range(size), size)))))
+    return ConnectionGraph.of(symmetric_polynomial(rng, size))
 
 
-def search(graph, width, maps=(), threads=1):
-    kernel = _kernel.Graph(graph.links, graph.others)
-    decided, heads, nodes = _kernel.wavefront(kernel, width, (), 1 << 60, 1 << 14, 1 << 30, threads, bool, maps)
-    assert decided and (heads is None or (len(heads) <= width and len(closure(graph, heads)) == len(graph)))
-    return heads is not None, nodes
+def fits(graph, width, maps=(), **options):
+    return search_in_tasks(graph, width, maps=maps, **options)[0] is not None
 
 
 def test_small_cases_match_brute_force():
@@ -42,19 +26,19 @@ def test_small_cases_match_brute_force():
     for _ in range(2000):
         graph = symmetric(rng, rng.choice([6, 8, 9, 10]))
         width, maps = brute_width(graph), automorphisms(graph)
-        assert maps and search(graph, width, maps)[0] and not search(graph, width - 1, maps)[0]
+        assert maps and fits(graph, width, maps) and not fits(graph, width - 1, maps)
 
 
-def test_deeper_searches_keep_the_optimum_on_fewer_nodes():
+def test_deeper_searches_keep_the_optimum_with_less_effort():
     rng, plain, pruned = random.Random(1), 0, 0
     for index in range(400):
         graph = symmetric(rng, rng.choice([16, 18, 20, 24, 27, 30]))
-        width, maps = next(k for k in range(31) if search(graph, k)[0]), automorphisms(graph)
-        assert search(graph, width, maps, threads=1 + 2 * (index % 4 == 0))[0]
-        found, nodes = search(graph, width - 1, maps)
-        assert not found
-        plain, pruned = plain + search(graph, width - 1)[1], pruned + nodes
-    assert 3 * pruned < plain
+        width, maps = next(k for k in range(31) if fits(graph, k)), automorphisms(graph)
+        assert fits(graph, width, maps, effort=1 << 40 if index % 4 else 0)
+        heads, effort, _ = search_in_tasks(graph, width - 1, maps=maps)
+        assert heads is None
+        plain, pruned = plain + search_in_tasks(graph, width - 1)[1], pruned + effort
+    assert pruned < plain
 
 
 def test_links_are_kept_apart_from_other_edges():

@@ -15,11 +15,12 @@ from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.threads import in_background
 from circuitwidth.search.bounds import Bounds
 
-_BEAM_SYMBOLS = 2048
+_BEAM_SYMBOLS, _BEAMS_BEST_SYMBOLS = 2048, 256  # past the second, reversing and pruning nearly always does better
 _BOUNDARY_BONUSES = (0, 4, 8, 2)
 _EDGE_VISITS_PER_EFFORT = 60
 _EFFORT_WORTH_THREADS = 50_000
 _FRESH_PASSES = 200
+_LONG_WALK = 10_000  # passes over the graph; a shorter walk from a fresh start has no hope on a large graph
 
 
 def first_layout(bounds: Bounds, budget: Budget, passes: int) -> None:
@@ -45,7 +46,8 @@ def lower_the_width(bounds: Bounds, budget: Budget, effort: int) -> None:
     # A beam makes up to `size` moves at every cost, and each starts a neighbourhood on size/64 words.
     effort_per_set = (size + bounds.graph.arcs() // 3) * (1 + size // 128 if size <= 512 else size // 8)
     effort_per_breadth = 1 + bounds.upper * effort_per_set // 100
-    breadth = min(effort // 2 // effort_per_breadth, 1 << 24) if size <= _BEAM_SYMBOLS else 0
+    beam_effort = effort // (2 if size <= _BEAMS_BEST_SYMBOLS else 16)
+    breadth = min(beam_effort // effort_per_breadth, 1 << 24) if size <= _BEAM_SYMBOLS else 0
     threads = budget.threads if effort >= _EFFORT_WORTH_THREADS else 1
     memory = budget.memory // threads
 
@@ -55,10 +57,11 @@ def lower_the_width(bounds: Bounds, budget: Budget, effort: int) -> None:
         return _kernel.beam(bounds.kernel, bounds.target, breadth, bonus, seed, memory, budget.expired)
 
     def improve(index: int) -> list[int]:
-        work = effort * _EDGE_VISITS_PER_EFFORT // (2 if breadth else 1)
+        work = (effort - beam_effort) * _EDGE_VISITS_PER_EFFORT
         seed = budget.seed_for(effort + index)
         # A fresh start now and then leaves a region that the best layout is stuck in.
-        given = () if index % 2 else bounds.heads
+        is_fresh = index % 2 and (size <= _BEAMS_BEST_SYMBOLS or work > _LONG_WALK * size or bounds.upper**2 < size)
+        given = () if is_fresh else bounds.heads
         return _kernel.improve(bounds.kernel, given, bounds.enough, work, seed, budget.expired)
 
     for method in (beam, improve) if breadth else (improve,):

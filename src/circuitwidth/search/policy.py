@@ -26,12 +26,14 @@ _FAR = 64  # a certificate that closes the gap would save far more than it costs
 _WITHIN_REACH = 300_000_000  # in effort: minutes
 
 _SMALL_GAP = 2  # wires above the counting bound; clause learning mostly closes it
+_WIDE_GAP = 12  # wires between the bounds; no search closes it
 _STALLED_ROUNDS = 3  # after so many without a narrower layout, it is probably optimal
 
 
 class Situation(NamedTuple):
     size: int  # symbols and arcs together
     upper: int
+    lower: int = 0
     is_exact: bool = True  # whether searches may run
     counting_bound: int = 0  # the best from paths, cycles, forts and clauses
     forecast: float = math.inf  # the effort that the wavefront is expected to need for its proof
@@ -44,11 +46,11 @@ class Situation(NamedTuple):
     @property
     def suits_sat(self) -> bool:
         """CP-SAT proves by counting heads in forts and paths, so it does well where those give half the width."""
-        return self.is_exact and self.effort >= _SAT_FROM and self.suits_counting
+        return self.suits_clauses and self.effort >= _SAT_FROM
 
     @property
     def suits_clauses(self) -> bool:
-        return self.is_exact and self.effort >= _CYCLES_FROM and self.suits_counting
+        return self.is_exact and self.effort >= _CYCLES_FROM and self.suits_counting and not self.is_hopeless
 
     @property
     def needs_counting(self) -> bool:
@@ -90,6 +92,11 @@ class Situation(NamedTuple):
         return not self.has_searched_in_vain and self.hopeful_forecast <= _WITHIN_REACH
 
     @property
+    def is_hopeless(self) -> bool:
+        is_wide_open = self.upper - self.lower > _WIDE_GAP and not self.is_within_reach
+        return self.is_exact and self.effort >= _CYCLES_FROM and is_wide_open and not self.has_stalled
+
+    @property
     def has_stalled(self) -> bool:
         return self.stalled_rounds >= _STALLED_ROUNDS
 
@@ -113,6 +120,7 @@ RULES = (
     Rule("proof", _NEAR, "the wavefront's proof is near", lambda s: s.is_near),
     Rule("certificates", 1, "a proof by search is far off", lambda s: s.suits_certificates),
     Rule("products", 1, "a proof by search is far off", lambda s: s.effort >= _CYCLES_FROM and s.suits_certificates),
+    Rule("heuristic", 16, "no proof is in sight, so the layout is the answer", lambda s: s.is_hopeless),
     Rule("rectangles", 4, "a proof by search is out of reach", lambda s: s.suits_rectangles and s.is_exact),
     Rule("rectangles", 32, "no search is to run", lambda s: s.suits_rectangles and not s.is_exact),
     Rule("sat", 3, "counting comes close, but so may the wavefront", lambda s: s.suits_both),

@@ -29,7 +29,7 @@ def rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
         "clauses": lambda effort: clauses.advance(effort, certifier.counting()),
         "sat": lambda effort: sat.solve_link_model(bounds, budget, effort / _EFFORT_PER_SECOND),
     }
-    now = Situation(bounds.graph.arcs() + len(bounds.graph), bounds.upper, exact)
+    now = Situation(bounds.graph.arcs() + len(bounds.graph), bounds.upper, bounds.lower, exact)
     while not bounds.settled() and not budget.expired() and (step := next_step(now)):
         if now.effort and step.round_effort != now.effort:
             yield now.effort
@@ -46,6 +46,7 @@ def rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
             now = now._replace(forecast=wavefront.proof_effort(), hopeful_forecast=wavefront.proof_effort(USUAL_GROWTH))
         now = now._replace(
             upper=bounds.upper,
+            lower=bounds.lower,
             counting_bound=max(certifier.counting_bound, clauses.best),
             effort=step.round_effort,
             place=step.place,

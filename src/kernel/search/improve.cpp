@@ -2,6 +2,7 @@
 //
 // A layout run backwards is a layout, with the tails as heads. A greedy start in the middle of a
 // deep circuit ends at both of its ends, so pruning the tails leaves the heads of one end.
+// From there a random walk goes on, which accepts every step: that does better than keeping to the best.
 #include <algorithm>
 
 #include "search/closure.hpp"
@@ -17,15 +18,10 @@ public:
 
     Symbols run(const Symbols& given, int enough) {
         Symbols best = complete(given), current = best;
-        for (int stalled = 0; static_cast<int>(best.size()) > enough && !exhausted();) {
-            Symbols heads = tails(current);
-            if (stalled >= 2) heads = complete(shaken(std::move(heads)));
-            if (stalled >= 1) random_.shuffle(heads);
-            heads = pruned(heads);
-            stalled = heads.size() < current.size() ? 0 : stalled + 1;
-            // An occasional step uphill gets out of plateaus.
-            const bool uphill = heads.size() == current.size() + 1 && current.size() <= best.size() + 1;
-            if (heads.size() <= current.size() || (uphill && random_.below(64) == 0)) current = std::move(heads);
+        // Reversal alone settles circuits, and quickly. The walk takes over where it stops gaining.
+        for (bool is_walking = false; static_cast<int>(best.size()) > enough && !exhausted();) {
+            current = pruned(is_walking ? with_extras(replayed_backwards(current)) : tails(current));
+            is_walking |= current.size() >= best.size();
             if (current.size() < best.size()) best = current;
         }
         return best;
@@ -108,9 +104,25 @@ private:
         return found;
     }
 
-    Symbols shaken(Symbols heads) {
-        random_.shuffle(heads);
-        heads.resize(heads.size() - std::min(heads.size(), 1 + random_.below(3)));
+    // The same hand-overs in reverse, as moves. Each takes its target at random, which mixes the wires at no cost.
+    Symbols replayed_backwards(const Symbols& heads) {
+        restart(heads);
+        Symbols centres, found;
+        for (int v : closure_.order())
+            if (closure_.predecessor(v) >= 0) centres.push_back(v);
+        closure_.undo_to(0);
+        for (auto v = centres.rbegin(); v != centres.rend(); ++v)
+            if (closure_.waiting_neighbours(*v)) make_move(*v, found);
+        for (int v = 0; v < graph_.size(); ++v)
+            if (!closure_.started(v)) found.push_back(v), add(&v, &v + 1);
+        return found;
+    }
+
+    // An extra head often lets pruning drop an old one, and now and then two.
+    Symbols with_extras(Symbols heads) {
+        constexpr int heads_per_extra = 5;  // at most; with more, pruning keeps too many of them
+        for (std::size_t extras = 1 + random_.below(1 + heads.size() / heads_per_extra); extras--;)
+            heads.push_back(static_cast<int>(random_.below(graph_.size())));
         return heads;
     }
 

@@ -15,9 +15,9 @@ _MOST_TASKS_PER_JOB = 16
 
 def try_directly(bounds: Bounds, budget: Budget, effort: int) -> None:
     """Go straight for the proof, which is quickest on an easy graph."""
-    job = Job([[]], effort, True, bounds.ledger.writes_pieces)
     while not bounds.settled():
         search = OpenSearch(bounds.target)
+        job = Job(search.tasks, effort, True, bounds.ledger.writes_pieces)
         try:
             report = run(Question(search.width, effort, budget.memory).on(bounds.kernel), job, budget.expired)
         except MemoryError:

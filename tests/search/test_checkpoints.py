@@ -1,0 +1,139 @@
+"""A search that is stopped anywhere goes on from its file, and its proof still checks."""
+
+import shutil
+import signal
+import subprocess
+import time
+from itertools import count
+
+import networkx as nx
+import pytest
+
+import circuitwidth as cw
+from circuitwidth.formats.records import read_records
+from circuitwidth.runtime.budget import Budget
+from circuitwidth.search import checkpoints, clauses
+from circuitwidth.search.wavefront import crews, deciding
+
+from reference import COMMAND, ROOT
+
+CUBIC = nx.random_regular_graph(3, 70, seed=0)
+
+
+def stop_at_poll(monkeypatch, stop):
+    """The kernel polls by the clock, so the jobs are made short enough for the polls between them to count."""
+    polls = count()
+    monkeypatch.setattr(Budget, "expired", lambda self: next(polls) >= stop)
+    monkeypatch.setattr(deciding, "_LONGEST_JOB", 200)
+    monkeypatch.setattr(crews._OneThread, "shortest_job", 200)
+    monkeypatch.setattr(clauses, "_LONGEST_RUN", 200)
+
+
+def parts_of(path):
+    with read_records(path, "checkpoint") as records:
+        return list(records.header["parts"].values())
+
+
+@pytest.mark.parametrize(
+    ("method", "threads", "writes"), [("wavefront", 1, True), ("wavefront", 3, False), ("auto", 2, True)]
+)
+def test_runs_that_stop_at_the_nth_poll_add_up(tmp_path, monkeypatch, method, threads, writes):
+    graph = nx.disjoint_union_all([CUBIC, CUBIC, nx.petersen_graph()]) if method == "auto" else CUBIC
+    width, saved, proof = cw.solve(graph).width, tmp_path / "saved", tmp_path / "proof" if writes else None
+    bounds, was_open = [], False
+    for run in range(300):
+        stop_at_poll(monkeypatch, 3 + 2 * run)
+        result = cw.solve(graph, method, threads=threads, checkpoint=saved, proof=proof)
+        assert result.lower_bound <= width <= result.width
+        was_open |= any(part["searches"] for part in parts_of(saved))
+        bounds.append(result.lower_bound)
+        if result.optimal:
+            break
+    assert result.optimal and was_open and bounds == sorted(bounds)
+    assert cw.verify(graph, result, proof=proof)[:2] == (True, writes)
+    assert not cw.solve(graph, method, threads=threads, checkpoint=tmp_path / "new", time_limit=0).optimal
+
+
+def test_clause_learning_resumes_with_its_proof(tmp_path, monkeypatch):
+    graph, saved, proof = nx.barabasi_albert_graph(90, 2, seed=5), tmp_path / "saved", tmp_path / "proof"
+    advance, had_lemmas = clauses.ClauseSearch.advance, False
+
+    def briefly(self, effort, counting):
+        advance(self, 20_000, counting)
+        self.budget.interrupted = True
+
+    monkeypatch.setattr(clauses.ClauseSearch, "advance", briefly)
+    monkeypatch.setattr("circuitwidth.search.wavefront.widths.Wavefront.advance", lambda *_: None)
+    for _ in range(40):
+        if (result := cw.solve(graph, threads=1, checkpoint=saved, proof=proof)).optimal:
+            break
+        had_lemmas |= any(part["learning"] and part["learning"][2] for part in parts_of(saved))
+    assert had_lemmas and "clauses" in str(result.proof) and cw.verify(graph, result, proof=proof).lower_bound_checked
+
+
+def test_the_file_is_usable_at_every_save(tmp_path, monkeypatch):
+    """A kill leaves what the last save wrote."""
+    copies, save = [], checkpoints.Checkpoint.save
+
+    def save_and_copy(self):
+        save(self)
+        copies.append(self.path.read_bytes())
+
+    with monkeypatch.context() as patch:
+        stop_at_poll(patch, 1 << 40)
+        patch.setattr(Budget, "expired", lambda self: bool(self.on_poll and self.on_poll()))
+        patch.setattr(checkpoints.Checkpoint, "save_if_due", save_and_copy)
+        width = cw.solve(CUBIC, threads=1, checkpoint=tmp_path / "saved", proof=tmp_path / "proof").width
+    for content in copies[:: len(copies) // 12]:
+        (tmp_path / "saved").write_bytes(content)
+        result = cw.solve(CUBIC, checkpoint=tmp_path / "saved", proof=tmp_path / "proof")
+        assert result.width == width and cw.verify(CUBIC, result, proof=tmp_path / "proof").lower_bound_checked
+
+
+def test_a_proof_can_be_asked_for_late_or_left_out_for_a_run(tmp_path):
+    saved, proof = tmp_path / "saved", tmp_path / "proof"
+    cw.solve(CUBIC, checkpoint=saved)
+    assert cw.solve(CUBIC, checkpoint=saved, time_limit=0).optimal
+    assert cw.verify(CUBIC, cw.solve(CUBIC, checkpoint=saved, proof=proof), proof=proof).lower_bound_checked
+    assert cw.solve(CUBIC, checkpoint=saved).checkable_lower_bound is None
+    result = cw.solve(CUBIC, checkpoint=saved, proof=proof, time_limit=0)
+    assert result.optimal and cw.verify(CUBIC, result, proof=proof).lower_bound_checked
+
+
+def test_a_foreign_or_damaged_file_is_refused_and_left_as_it_is(tmp_path):
+    saved = tmp_path / "saved"
+    cw.solve(CUBIC, checkpoint=saved, proof=tmp_path / "proof")
+    whole = saved.read_bytes()
+    for graph, content, cause in [
+        (nx.petersen_graph(), whole, "for another input"),
+        (CUBIC, whole[:-1], "cut short"),
+        (CUBIC, whole[:-50] + bytes([whole[-50] ^ 1]) + whole[-49:], "damaged"),
+        (CUBIC, whole.replace(b"\n", b"\r\n"), "line endings"),
+        (CUBIC, whole.replace(b" 1\n", b" 2\n", 1), "has version 2"),
+        (CUBIC, (tmp_path / "proof").read_bytes(), "is a proof, not a checkpoint"),
+        (CUBIC, b"my notes\n", "not a circuitwidth checkpoint"),
+        (CUBIC, b"", "empty"),
+    ]:
+        saved.write_bytes(content)
+        with pytest.raises(cw.InputError, match=cause):
+            cw.solve(graph, checkpoint=saved)
+        assert saved.read_bytes() == content
+
+
+def test_sigterm_saves_and_prints_the_result(tmp_path):
+    nx.write_sparse6(nx.random_regular_graph(3, 200, seed=0), tmp_path / "g.s6")
+    line = [*COMMAND, "solve", tmp_path / "g.s6", "--checkpoint", tmp_path / "saved", "--time-limit", "100"]
+    with subprocess.Popen(line, stdout=subprocess.PIPE, text=True) as process:
+        while process.poll() is None and not ((tmp_path / "saved").exists() and parts_of(tmp_path / "saved")):
+            time.sleep(0.05)
+        process.send_signal(signal.SIGTERM)
+        assert "interrupted" in process.communicate()[0] and process.returncode == 130
+    assert cw.solve(tmp_path / "g.s6", checkpoint=tmp_path / "saved", time_limit=0).lower_bound > 3
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "tests/stored").glob("*/*.checkpoint")), ids=lambda path: path.name)
+def test_stored_checkpoints_still_resume(tmp_path, path):
+    source, saved = path.with_name(f"input-{path.stem}.s6"), shutil.copy(path, tmp_path)
+    result = cw.solve(source, checkpoint=saved, proof=tmp_path / "proof")
+    assert result.optimal and cw.verify(source, result, proof=tmp_path / "proof").lower_bound_checked
+    assert len(parts_of(saved)) == len(parts_of(path))  # it knew each part again

@@ -126,7 +126,7 @@ def plain_wavefront(graph, at_most):
 
 
 def search_in_tasks(graph, width, forts=(), maps=(), table=1 << 16, effort=1 << 40, writes=False):
-    """The kernel's heads or None, its effort and its pieces. With little effort for each run, it makes many tasks."""
+    """The kernel's heads or None, its effort and its pieces. With effort 0 it makes many tasks, and looks ahead from the start."""
     search = _kernel.wavefront(_kernel.Graph(graph.links, graph.others), width, forts, maps, table, 1 << 30)
     tasks, total, pieces = [[]], 0, []
     while tasks:

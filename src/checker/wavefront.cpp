@@ -50,7 +50,9 @@ struct Set {
     }
     Set operator|(const Set& other) const { return with(other, std::bit_or<>()); }
     Set operator&(const Set& other) const { return with(other, std::bit_and<>()); }
-    Set operator-(const Set& other) const { return with(other, [](Word a, Word b) { return a & ~b; }); }
+    Set operator-(const Set& other) const {
+        return with(other, [](Word a, Word b) { return a & ~b; });
+    }
     bool operator==(const Set& other) const {
         Word differing = 0;
         for (int i = 0; i < W; ++i) differing |= words[i] ^ other.words[i];
@@ -135,7 +137,8 @@ private:
                 const int v = upwards ? i : size_ - 1 - i;
                 if (!std::exchange(is_due_[v], false)) continue;
                 Lanes one{}, unable = waiting_[v];
-                for (int u : question_.links[v]) unable.bits |= one.bits & waiting_[u].bits, one.bits |= waiting_[u].bits;
+                for (int u : question_.links[v])
+                    unable.bits |= one.bits & waiting_[u].bits, one.bits |= waiting_[u].bits;
                 for (int u : question_.others[v]) unable.bits |= waiting_[u].bits;
                 if (!Lanes{one.bits & ~unable.bits}.any()) continue;
                 for (int u : question_.links[v])
@@ -164,7 +167,8 @@ private:
                 for (int cost = 1; cost <= Left && !question_.links[v].empty(); ++cost)
                     moves_[(round + cost - 1) * size_ + v].bits |= ~barred.bits & ~more_than[cost + 1].bits;
             }
-            for (int v = 0; v < size_; ++v) around(v, [&](int u) { waiting_[v].bits &= ~moves_[round * size_ + u].bits; });
+            for (int v = 0; v < size_; ++v)
+                around(v, [&](int u) { waiting_[v].bits &= ~moves_[round * size_ + u].bits; });
             close();
             rounds<Left - 1>(round + 1);
         }
@@ -246,7 +250,9 @@ private:
         const int v = read();
         return require(v < size_, "it names a symbol that is not there"), v;
     }
-    void hold(std::size_t bytes) { require((held_ += bytes) <= most_bytes_held, "it needs over 1 GB, which is the limit"); }
+    void hold(std::size_t bytes) {
+        require((held_ += bytes) <= most_bytes_held, "it needs over 1 GB, which is the limit");
+    }
 
     // What may also come before `start`.
     void step(int instruction) {
@@ -348,7 +354,8 @@ private:
         const Position<W> next = child(v);
         const int credit = read();
         const auto entry = lost_with_.find(next.waiting);
-        require(entry != lost_with_.end() && nodes_.back().spare - credit <= entry->second, "it recalls what it has not shown");
+        require(entry != lost_with_.end() && nodes_.back().spare - credit <= entry->second,
+                "it recalls what it has not shown");
         put_to_sleep(v, next, credit);
     }
 
@@ -362,11 +369,13 @@ private:
         };
         Symbols reached;
         for (int v = 0; v < size_; ++v) {
-            require(mapped(links_[v]) == links_[map[v]] && mapped(around_[v]) == around_[map[v]], "a map is no automorphism");
+            require(mapped(links_[v]) == links_[map[v]] && mapped(around_[v]) == around_[map[v]],
+                    "a map is no automorphism");
             reached.add(map[v]);
         }
         Node& here = nodes_.back();
-        require(reached.size() == size_ && mapped(here.waiting) == here.waiting, "a map does not keep what has started");
+        require(reached.size() == size_ && mapped(here.waiting) == here.waiting,
+                "a map does not keep what has started");
         add_sleeper(here, {mapped(here.latest.gain), here.latest.credit});
     }
 
@@ -387,7 +396,8 @@ private:
         Symbols taken;
         for (int i = 0; i < count; ++i) {
             const std::size_t number = read();
-            require(number < forts_.size() && (forts_[number] - here.waiting).empty(), "a fort is missing or has started");
+            require(number < forts_.size() && (forts_[number] - here.waiting).empty(),
+                    "a fort is missing or has started");
             const Symbols choices = forts_[number] - here.barred;
             require((choices & taken).empty(), "two forts can share a head");
             is_lost |= choices.empty();
@@ -403,7 +413,8 @@ private:
         by_cost_.clear();
         (linked_ - from.tried - (from.barred & from.waiting)).each([&](int v) {
             const Move move = move_at(from, v);
-            if (move.cost() <= from.spare && !move.targets.empty() && move.pays(from.barred) < 1) by_cost_.push_back(move.cost() << 16 | v);
+            if (move.cost() <= from.spare && !move.targets.empty() && move.pays(from.barred) < 1)
+                by_cost_.push_back(move.cost() << 16 | v);
         });
         std::sort(by_cost_.begin(), by_cost_.end());
         for (const int key : by_cost_) {
@@ -411,7 +422,8 @@ private:
             const Move move = move_at(from, v);
             Position<W> next = after(from, move);
             bool is_lost = move.pays(from.barred) >= 1;
-            for (auto sleeper = sleepers.rbegin(); next.spare > 1 && !is_lost && sleeper != sleepers.rend(); ++sleeper) {
+            for (auto sleeper = sleepers.rbegin(); next.spare > 1 && !is_lost && sleeper != sleepers.rend();
+                 ++sleeper) {
                 const int credit = sleeper->credit - move.pays(sleeper->gain);
                 if (credit == 1) next.barred = next.barred | sleeper->gain;
                 is_lost = credit <= 0;
@@ -462,7 +474,8 @@ Paths check(const Question& question, const nanobind::bytes& piece) {
     const nanobind::gil_scoped_release release;
     const std::size_t size = question.links.size();
 #if defined(__x86_64__)
-    if (size <= 128 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi")) return run_with_avx2({question, first, end});
+    if (size <= 128 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi"))
+        return run_with_avx2({question, first, end});
 #endif
     if (size <= 256) return Checker<4>(question, first, end).run();
     if (size <= 2048) return Checker<32>(question, first, end).run();

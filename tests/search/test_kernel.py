@@ -63,7 +63,9 @@ def test_counts_do_not_overflow_at_a_hub(degree):
 def test_pruning_keeps_the_optimum_on_small_cases():
     for index, (_, graph, width) in enumerate(small_cases("wavefront", 4000, 10)):
         forts = _kernel.small_forts(compiled(graph), 3000, index, never) if index % 3 else ()
-        assert_decides(graph, width, forts, table=[0, 64, 1 << 14][index // 3 % 3])
+        assert_decides(
+            graph, width, forts, table=[0, 64, 1 << 14][index // 3 % 3], effort=1 << 40 if index % 5 == 0 else 0
+        )
 
 
 @pytest.mark.parametrize("seed", range(4))

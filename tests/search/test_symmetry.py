@@ -26,7 +26,7 @@ def test_small_cases_match_brute_force():
     for _ in range(2000):
         graph = symmetric(rng, rng.choice([6, 8, 9, 10]))
         width, maps = brute_width(graph), automorphisms(graph)
-        assert maps and fits(graph, width, maps) and not fits(graph, width - 1, maps)
+        assert maps and fits(graph, width, maps, effort=0) and not fits(graph, width - 1, maps)
 
 
 def test_deeper_searches_keep_the_optimum_with_less_effort():

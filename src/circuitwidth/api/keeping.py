@@ -1,6 +1,7 @@
 """The files that `solve` keeps beside its result: a checkpoint and a proof."""
 
 import os
+import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -35,10 +36,13 @@ def ledger_for(
             if os.path.isdir(proof):
                 raise InputError("cannot write it: it is a folder", source=os.fspath(proof))
             ledger.spool = Spool(proof)
-        saved = None if checkpoint is None else Checkpoint(checkpoint, _numbered_digest(polynomial), ledger)
-        budget.on_poll = saved.save_if_due if saved else None
-        yield ledger
-        if saved:
+        if checkpoint is None:
+            yield ledger
+            return
+        with budget.catching_interrupts(signal.SIGTERM):
+            saved = Checkpoint(checkpoint, _numbered_digest(polynomial), ledger)
+            budget.on_poll = saved.save_if_due
+            yield ledger
             saved.save()
     finally:
         budget.on_poll = None

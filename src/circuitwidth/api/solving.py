@@ -111,7 +111,7 @@ def solve(
 
         budget.cluster = Cluster(executor)
         budget.cluster.capacity()  # a scheduler that is gone already is an error
-    with budget.catching_interrupts(also_sigterm=checkpoint is not None):
+    with budget.catching_interrupts():
         if proof is None and checkpoint is None:
             return solve_problem(problem, budget, method, at_most, simplify)
         from circuitwidth.api import keeping

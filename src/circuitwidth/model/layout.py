@@ -48,10 +48,10 @@ def check(graph: ConnectionGraph, layout: Layout) -> list[int]:
     order = [wire[0] for wire in layout]
     for v in order:
         for u in (v, *neighbours[v]):
-            waiting[u] -= 1
-            if not waiting[u] and successor[u] >= 0:
+            waiting[u] = left = waiting[u] - 1
+            if not left and successor[u] >= 0:
                 order.append(successor[u])
-    if len(order) < len(graph):
+    if len(order) < len(waiting):
         raise _cycle(graph, successor, set(order))
     return order
 
@@ -59,12 +59,12 @@ def check(graph: ConnectionGraph, layout: Layout) -> list[int]:
 def _successors(graph: ConnectionGraph, layout: Layout) -> list[int]:
     if not all(layout):
         raise ImpossibleLayout("a wire is empty")
-    placed = list(chain.from_iterable(layout))
-    if missing := set(range(len(graph))).difference(placed):
+    placed, size = list(chain.from_iterable(layout)), len(graph)
+    if missing := set(range(size)).difference(placed):
         raise ImpossibleLayout("{} is on no wire", [min(missing)])
-    if len(placed) > len(graph):
+    if len(placed) > size:
         raise ImpossibleLayout("{} is placed twice", [next(v for i, v in enumerate(sorted(placed)) if v != i)])
-    successor = [-1] * len(graph)
+    successor = [-1] * size
     for wire in layout:
         u = wire[0]
         for v in wire[1:]:

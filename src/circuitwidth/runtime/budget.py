@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from circuitwidth.errors import InputError
 from circuitwidth.runtime.machine import default_memory
@@ -111,22 +111,20 @@ class Budget:
             self.on_progress(Progress(*self.current_bounds(), self.method, self.elapsed()))
 
     @contextmanager
-    def catching_interrupts(self, also_sigterm: bool = False) -> Iterator[None]:
-        """Turn the first Ctrl-C into the end of the budget. A second one raises as usual."""
-        usual: dict[int, Any] = {signal.SIGINT: signal.default_int_handler}
-        usual |= {signal.SIGTERM: signal.SIG_DFL} if also_sigterm else {}
-        is_main = threading.current_thread() is threading.main_thread()
-        caught = [number for number, handler in usual.items() if is_main and signal.getsignal(number) is handler]
+    def catching_interrupts(self, number: int = signal.SIGINT) -> Iterator[None]:
+        """Turn the first Ctrl-C, or every SIGTERM, into the end of the budget. A second Ctrl-C raises as usual."""
+        usual = signal.default_int_handler if number == signal.SIGINT else signal.SIG_DFL
+        if threading.current_thread() is not threading.main_thread() or signal.getsignal(number) is not usual:
+            yield
+            return
 
-        def interrupt(number: int, _: object) -> None:
+        def interrupt(*_: object) -> None:
             self.interrupted = True
-            if number == signal.SIGINT:  # SIGTERM often comes twice, once for the process and once for its group
-                signal.signal(number, usual[number])
+            if number == signal.SIGINT:  # SIGTERM often comes twice, for the process and for its group
+                signal.signal(number, usual)
 
-        for number in caught:
-            signal.signal(number, interrupt)
+        signal.signal(number, interrupt)
         try:
             yield
         finally:
-            for number in caught:
-                signal.signal(number, usual[number])
+            signal.signal(number, usual)

@@ -63,8 +63,8 @@ class Bounds:
         return self.proof.bound >= len(self.heads) or self.tally.answered()
 
     def offer(self, heads: Sequence[int] | None) -> None:
-        if heads is not None and len(heads) < self.upper:
-            self.tally.upper -= self.upper - len(heads)
+        if heads is not None and (gain := len(self.heads) - len(heads)) > 0:
+            self.tally.upper -= gain
             self.heads, self._layout = heads, None
             self._changed()
 
@@ -74,8 +74,8 @@ class Bounds:
             self._layout = layout
 
     def prove(self, proof: Proof | None) -> None:
-        if proof is not None and proof.bound > self.lower:
-            self.tally.lower += proof.bound - self.lower
+        if proof is not None and (gain := proof.bound - self.proof.bound) > 0:
+            self.tally.lower += gain
             self.proof = proof
             self._changed()
 
@@ -88,7 +88,7 @@ class Bounds:
             self._changed()
 
     def strongest(self) -> Proof:
-        return self.claimed if self.claimed.bound > self.lower else self.proof
+        return self.claimed if self.claimed.bound > self.proof.bound else self.proof
 
     def resume(self) -> Entry:
         """Takes what the ledger knows of this graph, and keeps it up to date from now on."""
@@ -105,7 +105,8 @@ class Bounds:
         return self._layout
 
     def _changed(self) -> None:
-        if (best := self.strongest()).bound > self.upper:
+        if max(self.proof.bound, self.claimed.bound) > len(self.heads):
+            best = self.strongest()
             raise AssertionError(f"the {best.kind} bound {best.bound} is above a layout of width {self.upper}")
         if self._entry:
             self._entry.update(self.heads, self.proof, self.claimed)

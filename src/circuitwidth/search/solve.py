@@ -62,21 +62,20 @@ def solve(
     proof = bounds.strongest()
     if ledger.writes_pieces and not (proof.is_checkable() or (bounds.proof.is_checkable() and budget.expired())):
         # The method's word cannot go into a proof, so the same bound is sought again.
-        bounds = _run(
-            auto.auto, Bounds(graph, Tally(proof.bound - 1), ledger), budget, bounds.wires(), bounds.proof, proof
-        )
+        again = Bounds(graph, Tally(proof.bound - 1), ledger)
+        again.claim(bounds.proof)
+        again.claim(proof)
+        bounds = _run(auto.auto, again, budget, bounds.wires())
         proof = bounds.proof if bounds.lower >= proof.bound else proof
     layout = sorted(bounds.wires(), key=itemgetter(0))
     check(graph, layout)
     return Solution(layout, proof, bounds.proof if ledger.writes_pieces else None)
 
 
-def _run(method: Method, bounds: Bounds, budget: Budget, known: Layout | None, *claims: Proof) -> Bounds:
+def _run(method: Method, bounds: Bounds, budget: Budget, known: Layout | None) -> Bounds:
     budget.current_bounds = lambda: (bounds.lower, bounds.upper)
     if known is not None:
         bounds.offer_layout(known)
-    for claim in claims:
-        bounds.claim(claim)
     if bounds.ledger.entries is not None:
         bounds.resume()
     # Running out of memory is a limit like any other: the bounds so far stand.

@@ -124,9 +124,7 @@ private:
     State blank_;
 };
 
-inline std::size_t board_bytes(const Graph& graph) {
-    return static_cast<std::size_t>(graph.size()) * graph.size() / 4;
-}
+inline std::size_t board_bytes(const Graph& graph) { return static_cast<std::size_t>(graph.size()) * graph.size() / 4; }
 
 // Calls `run` with the smallest board that holds the graph.
 template <class Run>

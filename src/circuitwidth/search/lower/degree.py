@@ -1,5 +1,7 @@
 """Bounds from symbols that must all be on different wires at one moment."""
 
+from itertools import compress
+
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.proof import Proof
@@ -9,8 +11,7 @@ _CLIQUE_SEEDS = 50
 
 def degree_bound(graph: ConnectionGraph) -> Proof:
     """At the first hand-over, a symbol and all but one of its neighbours are heads."""
-    degrees = [len(around) for around, links in zip(graph.neighbours, graph.links, strict=True) if links]
-    return Proof("degree", min(degrees, default=len(graph)))
+    return Proof("degree", min(map(len, compress(graph.neighbours, graph.links)), default=len(graph.links)))
 
 
 def clique_bound(graph: ConnectionGraph, budget: Budget) -> Proof:

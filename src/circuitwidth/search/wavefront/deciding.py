@@ -1,11 +1,12 @@
 """Deciding one width. The search is a list of open tasks; a short run closes some, and hands back the rest."""
 
+from circuitwidth import _kernel
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
 from circuitwidth.search.ledger import OpenSearch, Task
 from circuitwidth.search.proof import Proof
 from circuitwidth.search.wavefront.crews import Crew, crew_for
-from circuitwidth.search.wavefront.runs import Job, Question, Report, run
+from circuitwidth.search.wavefront.runs import Job, Question, Report
 
 _TABLE_BYTES_PER_EFFORT = 16
 _JOBS_PER_SLOT = 16  # so that the last job keeps the others waiting for little of the time
@@ -15,14 +16,19 @@ _MOST_TASKS_PER_JOB = 16
 
 def try_directly(bounds: Bounds, budget: Budget, effort: int) -> None:
     """Go straight for the proof, which is quickest on an easy graph."""
+    ledger = bounds.ledger
     while not bounds.settled():
-        search = OpenSearch(bounds.target)
-        job = Job(search.tasks, effort, True, bounds.ledger.writes_pieces)
+        width = bounds.target
         try:
-            report = run(Question(search.width, effort, budget.memory).on(bounds.kernel), job, budget.expired)
+            search = _kernel.wavefront(bounds.kernel, width, (), (), effort, budget.memory)
+            heads, rest, _, piece = search.run((), effort, True, ledger.writes_pieces, budget.expired)
         except MemoryError:
             return
-        if not _is_decided_by(report, job, search, bounds):
+        if heads is not None:
+            bounds.offer(heads)
+        elif rest == []:
+            bounds.prove(Proof("wavefront", width + 1, pieces=ledger.keep_unpacked(piece) if piece else ()))
+        else:
             return
 
 

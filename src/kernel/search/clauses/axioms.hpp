@@ -52,7 +52,8 @@ public:
             // Some hand-over is the first, and all else around the symbol that makes it are heads. Likewise the last.
             Clause some{Source::end, {}};
             for (int index = 0; index < 2 * static_cast<int>(model.links.size()); ++index) {
-                const int arc = 6 * (index / 2) + 2 + 2 * (index % 2), chosen = head(graph_.size()) + 4 * index + 2 * is_last;
+                const int arc = 6 * (index / 2) + 2 + 2 * (index % 2),
+                          chosen = head(graph_.size()) + 4 * index + 2 * is_last;
                 const int centre = is_last ? target(arc) : source(arc), other = source(arc) + target(arc) - centre;
                 some.literals.push_back(chosen);
                 visit({Source::end, {chosen ^ 1, arc}});
@@ -107,7 +108,8 @@ public:
             for (int other : groups[2 * q]) {
                 if (other == head(q) || trail.is_false(other) || beside_later_[source(other)].stamp != stamp_) continue;
                 clause_ = {other ^ 1};
-                for (int w = beside_later_[source(other)].from; w != v; w = later_[w].from) clause_.push_back(into_[w] ^ 1);
+                for (int w = beside_later_[source(other)].from; w != v; w = later_[w].from)
+                    clause_.push_back(into_[w] ^ 1);
                 std::reverse(clause_.begin(), clause_.end());
                 for (int w = q; w != v;) clause_.push_back(into_[w = earlier_[w].from] ^ 1);
                 if (!trail.imply(other ^ 1, Source::cycle, clause_)) return false;
@@ -119,7 +121,8 @@ public:
     void undo(int literal) {
         for (int w : wastes_of_[literal])
             if (counts_[w]-- > model.wastes[w].free) wasted_ -= model.wastes[w].weight, wasting_.pop_back();
-        if (is_arc(literal) && into_[target(literal)] == literal) into_[target(literal)] = out_of_[source(literal)] = -1;
+        if (is_arc(literal) && into_[target(literal)] == literal)
+            into_[target(literal)] = out_of_[source(literal)] = -1;
     }
 
     LinkModel model;

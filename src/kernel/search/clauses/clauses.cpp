@@ -146,7 +146,8 @@ private:
         lemma.number = write_lemma(lemma.literals, resolved_, trail_.conflict);
         std::vector<int>& literals = lemma.literals;
         const auto level = [&](int literal) { return trail_.level[literal >> 1]; };
-        std::sort(literals.begin() + 1, literals.end(), [&](int a, int b) { return trail_.place[a >> 1] > trail_.place[b >> 1]; });
+        std::sort(literals.begin() + 1, literals.end(),
+                  [&](int a, int b) { return trail_.place[a >> 1] > trail_.place[b >> 1]; });
         for (std::size_t i = 1; i < literals.size(); ++i) lemma.levels += level(literals[i]) != level(literals[i - 1]);
         back_to(literals.size() > 1 ? level(literals[1]) : 0);
         Clause& kept = keep(std::move(lemma));
@@ -175,7 +176,8 @@ private:
         }
         lemma.literals[0] = trail_.literals[place] ^ 1;
         const auto is_dropped = [&](int literal) { return follows(literal >> 1, 0); };
-        lemma.literals.erase(std::remove_if(lemma.literals.begin() + 1, lemma.literals.end(), is_dropped), lemma.literals.end());
+        lemma.literals.erase(std::remove_if(lemma.literals.begin() + 1, lemma.literals.end(), is_dropped),
+                             lemma.literals.end());
         axioms_.steps += 40 * marked_.size();
         for (; !marked_.empty(); marked_.pop_back()) marks_[marked_.back()] = unseen;
         return lemma;
@@ -219,13 +221,19 @@ private:
         next_forgetting_ = conflicts_ + first_forgetting + later_forgetting * ++forgettings_;
         std::vector<Clause*> doubtful;
         for (const auto& clause : clauses_)
-            if (clause->levels > levels_always_kept && !(std::exchange(clause->is_used, false) && clause->levels <= levels_kept_while_used)) doubtful.push_back(clause.get());
+            if (clause->levels > levels_always_kept &&
+                !(std::exchange(clause->is_used, false) && clause->levels <= levels_kept_while_used))
+                doubtful.push_back(clause.get());
         std::stable_sort(doubtful.begin(), doubtful.end(), [](Clause* a, Clause* b) { return a->levels > b->levels; });
         doubtful.resize(doubtful.size() * 3 / 5);
         for (Clause* clause : doubtful) clause->is_forgotten = true, put(forget), put(clause->number);
         for (auto& watches : watches_)
-            watches.erase(std::remove_if(watches.begin(), watches.end(), [](Watch w) { return w.clause->is_forgotten; }), watches.end());
-        clauses_.erase(std::remove_if(clauses_.begin(), clauses_.end(), [](auto& clause) { return clause->is_forgotten; }), clauses_.end());
+            watches.erase(
+                std::remove_if(watches.begin(), watches.end(), [](Watch w) { return w.clause->is_forgotten; }),
+                watches.end());
+        clauses_.erase(
+            std::remove_if(clauses_.begin(), clauses_.end(), [](auto& clause) { return clause->is_forgotten; }),
+            clauses_.end());
     }
 
     // The checker takes a lemma of one literal for granted from then on, so its reason may be forgotten.
@@ -238,7 +246,8 @@ private:
         }
     }
 
-    std::uint32_t write_lemma(const std::vector<int>& literals, const std::vector<int>& resolved, const Trail::Reason& last) {
+    std::uint32_t write_lemma(const std::vector<int>& literals, const std::vector<int>& resolved,
+                              const Trail::Reason& last) {
         if (writes_pieces_) {
             put(learn), put(next_number_), put_all(literals), put(resolved.size() + 1);
             for (int v : resolved) put_reason(trail_.reason(v));

@@ -32,15 +32,11 @@ void transpose(const std::vector<Row>& from, std::vector<Row>& to) {
 
 }  // namespace
 
-Lookahead::Lookahead(const Graph& graph) : graph_(graph), is_queued_(graph.size()) {
-    std::size_t length = 1;
-    while (length <= is_queued_.size()) length *= 2;
-    ring_.resize(length);
-}
-
 void Lookahead::sift(Column& waiting, const Column& barred, const Column& tried, int count, int spare, Symbols& left,
                      Meter& meter) {
     for (auto* rows : {&waiting_, &barred_, &tried_}) rows->resize(waiting.rows_.size());
+    is_queued_.resize(graph_.size());
+    while (ring_.size() <= is_queued_.size()) ring_.resize(std::max<std::size_t>(64, 2 * ring_.size()));
     moving_.assign(spare * graph_.size(), Row{});
     Row unfinished{};
     vectorised_logic([&] {

@@ -32,7 +32,7 @@ class Lookahead {
 public:
     static constexpr int most_spare = 3;  // with more, it rules out too few
 
-    explicit Lookahead(const Graph& graph);
+    explicit Lookahead(const Graph& graph) : graph_(graph) {}
 
     // Closes `waiting`, and lists those of the first `count` positions that it cannot rule out.
     void sift(Column& waiting, const Column& barred, const Column& tried, int count, int spare, Symbols& left,

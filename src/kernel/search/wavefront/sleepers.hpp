@@ -2,7 +2,8 @@
 //
 // Each has its gain, the symbols that it would have started, and a credit. When later moves have paid for that many
 // heads inside its gain, making it first would have been no dearer. The credits lie across the bits of a few rows, so
-// one subtraction charges a move to hundreds of sleepers. Those with credit 1 are kept by the search, as one barred set.
+// one subtraction charges a move to hundreds of sleepers. Those with credit 1 are kept by the search, as one barred
+// set.
 #pragma once
 
 #include "common/row.hpp"

@@ -21,8 +21,10 @@
 namespace circuitwidth {
 namespace {
 
-// Where so many disjoint forts are untouched, they prune better than the lookahead, which then takes only the last head.
+// Where so many disjoint forts are untouched, they prune better than the lookahead, which then takes only the last
+// head.
 constexpr int forts_that_prune = 3;
+constexpr std::uint64_t effort_worth_batches = 60;  // a shorter search would leave them mostly empty
 constexpr std::size_t deepest_safe_recursion = 2000;
 constexpr int steps_per_node = 300, steps_per_move = 30;
 
@@ -76,7 +78,8 @@ class Search {
 public:
     Search(const Question<Board>& question, Visitor visitor, std::uint64_t effort, bool writes_piece, Poll& poll)
         : question_(question), board_(question.board), visitor_(visitor), meter_(effort, poll),
-          transcript_(writes_piece), endgame_(question.graph, board_, meter_) {}
+          effort_without_batches_(std::min(effort, effort_worth_batches)), transcript_(writes_piece),
+          endgame_(question.graph, board_, meter_) {}
 
     Run run(const Task& task) {
         const int depth = follow(task);
@@ -110,7 +113,8 @@ private:
                 throw std::invalid_argument("the task is not from this search");
             const Child child{payment, after(here, payment), nullptr, v};
             const auto orbit = orbit_of(here, v);
-            if (credit) transcript_.write(Transcript::assume, v, credit), put_to_sleep(here, child, orbit.get(), credit);
+            if (credit)
+                transcript_.write(Transcript::assume, v, credit), put_to_sleep(here, child, orbit.get(), credit);
             else enter(here, child, orbit.get(), ++depth);
         }
         return depth;
@@ -131,7 +135,10 @@ private:
         if (!question_.forts.empty() &&
             question_.forts.need_more_than(here.untouched_forts, here.spare, here.position.barred, packed_, scratch_))
             return transcript_.write_pack(packed_, question_.forts.members());
-        const int endgame_from = packed_.size() >= forts_that_prune ? 1 : Lookahead::most_spare;
+        const bool has_forts = packed_.size() >= forts_that_prune;
+        const int endgame_from = meter_.effort() <= effort_without_batches_ ? -1
+                                 : has_forts                                ? 1
+                                                                            : Lookahead::most_spare;
         const std::size_t asleep = sleepers_.size();
         const int dearest = std::min(here.spare, Board::dearest_move);
         Outcome outcome = Outcome::open;
@@ -148,12 +155,14 @@ private:
     Outcome search_moves(int depth, int cost) {
         Node& here = *nodes_[depth];
         list_children(here, cost);
+        if (cost == here.spare) return Outcome::open;  // none of them has finished
         const std::size_t checked = sleepers_.size();
         const int spent = question_.at_most - here.spare;
         for (std::uint64_t key : here.order) {
             const Child& child = here.children[static_cast<std::uint32_t>(key)];
             if (meter_.is_halted()) break;
-            if (child.payment.enters(here.position.barred) || (sleepers_.size() > checked && exhausts(here, child.payment))) {
+            if (child.payment.enters(here.position.barred) ||
+                (sleepers_.size() > checked && exhausts(here, child.payment))) {
                 skip(here, child.symbol);
                 continue;
             }
@@ -190,6 +199,7 @@ private:
             if (!next.waiting.any()) endgame_.win(here.position.heads | payment.heads());
             // A move of cost 1 into another's gain reaches no more than that one.
             if (cost == 1) barred |= here.state.waiting - next.waiting;
+            if (cost == here.spare) continue;
             // Large gains first: they bar the most for the moves that follow.
             here.order.push_back(static_cast<std::uint64_t>(next.waiting.count()) << 32 | here.children.size());
             here.children.push_back({payment, next, question_.table.slot(next.waiting), v});
@@ -219,7 +229,8 @@ private:
     Span unbarred_moves(const Node& here, int cost) {
         const Position<Set>& position = here.position;
         // A waiting symbol that is barred would be a head of its own move.
-        const Set candidates = board_.moves_costing(here.state, cost) - position.tried - (position.barred & position.waiting);
+        const Set candidates =
+            board_.moves_costing(here.state, cost) - position.tried - (position.barred & position.waiting);
         // Most are barred, and which ones is hard to predict, so they are sifted without a branch.
         int* end = unbarred_.data();
         candidates.for_each([&](int v) {
@@ -290,13 +301,15 @@ private:
     [[gnu::noinline]] void check_memory() {
         std::size_t sets = 2 * sleepers_.size();  // each gain, and as many bits across
         for (const auto& each : nodes_) sets += each->children.capacity() * (sizeof(Child) / sizeof(Set));
-        if (sets * board_.set_bytes() > question_.memory_bytes || nodes_.size() > deepest_safe_recursion) throw std::bad_alloc();
+        if (sets * board_.set_bytes() > question_.memory_bytes || nodes_.size() > deepest_safe_recursion)
+            throw std::bad_alloc();
     }
 
     const Question<Board>& question_;
     const Board& board_;
     const Visitor visitor_;
     Meter meter_;
+    const std::uint64_t effort_without_batches_;
     Transcript transcript_;
     Endgame<Board> endgame_;
     Asleep sleepers_{board_.size};
@@ -313,8 +326,13 @@ class OnBoard final : public Wavefront {
 public:
     OnBoard(const Graph& graph, Board board, int at_most, std::vector<Symbols> forts, Permutations automorphisms,
             std::size_t table_bytes, std::size_t memory_bytes)
-        : question_{graph, std::move(board), at_most, std::move(automorphisms), {std::move(forts), graph.size()},
-                    {table_bytes, graph.size()}, memory_bytes} {}
+        : question_{graph,
+                    std::move(board),
+                    at_most,
+                    std::move(automorphisms),
+                    {std::move(forts), graph.size()},
+                    {table_bytes, graph.size()},
+                    memory_bytes} {}
 
     Run run(const Task& task, std::uint64_t effort, bool alone, bool writes_piece, Poll& poll) override {
         const Visitor visitor{++runs_, rank_of(task), !alone && !writes_piece};

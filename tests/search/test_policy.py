@@ -25,7 +25,7 @@ def one_round(situation):
         (START, "heuristic 0.12, wavefront 1"),
         (START._replace(stalled_rounds=3), "heuristic 0.042, wavefront 1"),
         (START._replace(forecast=30_000), "heuristic 0.12, wavefront 1, proof 16"),
-        (START._replace(forecast=30_000, has_searched_in_vain=True), "heuristic 0.12, wavefront 1"),
+        (START._replace(forecast=30_000, wrong_forecasts=2), "heuristic 0.12, wavefront 1"),
         (START._replace(effort=32_000), "heuristic 0.12, wavefront 1, certificates 1"),
         (START._replace(effort=32_000, forecast=1e6), "heuristic 0.12, wavefront 1"),
         (START._replace(forecast=1e5, stalled_rounds=1), "heuristic 0.12, proof 64, wavefront 1"),

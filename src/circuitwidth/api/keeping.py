@@ -2,8 +2,7 @@
 
 import os
 import signal
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 from circuitwidth.checking.definitions import connection_graph
 from circuitwidth.checking.proofs import graph_digest
@@ -18,43 +17,36 @@ from circuitwidth.search.ledger import Ledger
 from circuitwidth.search.solve import Solution
 
 
-def require_apart(**paths: Source | None) -> None:
-    """Each would replace the other."""
-    seen: dict[str, str] = {}
-    for role, path in paths.items():
-        if path is not None and (other := seen.setdefault(os.path.realpath(path), role)) != role:
-            raise InputError(f"the {role} cannot be the same file as the {other}", source=os.fspath(path))
-
-
-@contextmanager
-def ledger_for(
-    polynomial: Polynomial, budget: Budget, proof: Source | None, checkpoint: Source | None
-) -> Iterator[Ledger]:
-    ledger = Ledger()
+def search_keeping(
+    search: Callable[[Ledger], Solution],
+    given: Polynomial,
+    laid_out: Polynomial,
+    budget: Budget,
+    proof: Source | None,
+    checkpoint: Source | None,
+) -> Solution:
+    """The two polynomials differ if the input was simplified."""
+    if proof is not None and os.path.isdir(proof):
+        raise InputError("cannot write it: it is a folder", source=os.fspath(proof))
+    ledger = Ledger(None if proof is None else Spool(proof))
     try:
-        if proof is not None:
-            if os.path.isdir(proof):
-                raise InputError("cannot write it: it is a folder", source=os.fspath(proof))
-            ledger.spool = Spool(proof)
         if checkpoint is None:
-            yield ledger
-            return
-        with budget.catching_interrupts(signal.SIGTERM):
-            saved = Checkpoint(checkpoint, _numbered_digest(polynomial), ledger)
-            budget.on_poll = saved.save_if_due
-            yield ledger
-            saved.save()
+            solution = search(ledger)
+        else:
+            with budget.catching_interrupts(signal.SIGTERM):
+                saved = Checkpoint(checkpoint, _numbered_digest(given), ledger)
+                budget.on_poll = saved.save_if_due
+                solution = search(ledger)
+                saved.save()
+        if proof is None:
+            return solution._replace(checkable=None)
+        assert solution.checkable and ledger.spool
+        write_proof(proof, solution.checkable, laid_out.symbols, graph_digest(connection_graph(laid_out)), ledger.spool)
+        return solution
     finally:
         budget.on_poll = None
         if ledger.spool:
             ledger.spool.close()
-
-
-def save_proof(target: Source, polynomial: Polynomial, solution: Solution, ledger: Ledger) -> None:
-    assert solution.checkable and ledger.spool
-    write_proof(
-        target, solution.checkable, polynomial.symbols, graph_digest(connection_graph(polynomial)), ledger.spool
-    )
 
 
 def _numbered_digest(polynomial: Polynomial) -> str:

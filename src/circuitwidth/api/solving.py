@@ -3,6 +3,7 @@
 import operator
 import os
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from circuitwidth.api.methods import METHODS, require_method
@@ -10,7 +11,7 @@ from circuitwidth.api.result import Result
 from circuitwidth.api.sources import as_circuit, as_value
 from circuitwidth.errors import InputError, Note, ignore_note, located
 from circuitwidth.formats import registry
-from circuitwidth.formats.files import Source, label
+from circuitwidth.formats.files import Source, label, require_apart
 from circuitwidth.model import circuit as circuits
 from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.graph import ConnectionGraph
@@ -20,7 +21,6 @@ from circuitwidth.rewriting.simplify import LEVELS
 from circuitwidth.runtime.budget import Budget, Progress, checked_seconds, memory_bytes
 from circuitwidth.runtime.machine import cores
 from circuitwidth.search import solve as search
-from circuitwidth.search.ledger import NO_LEDGER, Ledger
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -105,6 +105,8 @@ def solve(
     at_most = None if at_most is None else whole_number(at_most, "k", 0)
     budget = make_budget(time_limit, memory_limit, threads, seed)
     budget.on_progress, budget.explain = progress, explain
+    if proof is not None or checkpoint is not None:
+        require_apart(input=source if isinstance(source, os.PathLike) else None, checkpoint=checkpoint, proof=proof)
     problem = Problem.of(as_value(source))
     if executor is not None:
         from circuitwidth.runtime.executors import Cluster
@@ -112,38 +114,28 @@ def solve(
         budget.cluster = Cluster(executor)
         budget.cluster.capacity()  # a scheduler that is gone already is an error
     with budget.catching_interrupts():
-        if proof is None and checkpoint is None:
-            return solve_problem(problem, budget, method, at_most, simplify)
-        from circuitwidth.api import keeping
-
-        keeping.require_apart(
-            input=source if isinstance(source, os.PathLike) else None, checkpoint=checkpoint, proof=proof
-        )
-        with keeping.ledger_for(problem.polynomial, budget, proof, checkpoint) as ledger:
-            return solve_problem(problem, budget, method, at_most, simplify, ledger, proof)
+        return solve_problem(problem, budget, method, at_most, simplify, proof, checkpoint)
 
 
 def solve_problem(
-    problem: Problem,
+    given: Problem,
     budget: Budget,
     method: str,
     at_most: int | None,
     simplify: bool,
-    ledger: Ledger = NO_LEDGER,
     proof: Source | None = None,
+    checkpoint: Source | None = None,
 ) -> Result:
     """`solve`, once its arguments have been checked."""
-    if simplify:
-        problem = _narrowest_form(problem, budget)
-    solution = search.solve(
-        ConnectionGraph.of(problem.polynomial), budget, METHODS[method], at_most, problem.known_layout, ledger
-    )
-    if proof is None:
-        solution = solution._replace(checkable=None) if solution.checkable else solution
+    problem = _narrowest_form(given, budget) if simplify else given
+    arguments = ConnectionGraph.of(problem.polynomial), budget, METHODS[method], at_most, problem.known_layout
+    if proof is None and checkpoint is None:
+        solution = search.solve(*arguments)
     else:
-        from circuitwidth.api.keeping import save_proof
+        from circuitwidth.api.keeping import search_keeping
 
-        save_proof(proof, problem.polynomial, solution, ledger)
+        run = partial(search.solve, *arguments)
+        solution = search_keeping(run, given.polynomial, problem.polynomial, budget, proof, checkpoint)
     if budget.on_progress:
         budget.on_progress(Progress(solution.proof.bound, len(solution.layout), budget.method, budget.elapsed()))
     return Result(problem, solution, at_most, budget.elapsed(), budget.interrupted, budget.failure)

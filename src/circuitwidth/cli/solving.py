@@ -13,7 +13,7 @@ from circuitwidth.cli import console, options
 from circuitwidth.cli.summary import about_the_proof, count, summary
 from circuitwidth.draw.labels import printable
 from circuitwidth.errors import located
-from circuitwidth.formats.files import label
+from circuitwidth.formats.files import label, require_apart
 
 
 def _solve_and_save(
@@ -22,12 +22,10 @@ def _solve_and_save(
     for output in outputs:
         output_kind(output, view)
         console.require_folder(output)
-    if kept := {role: settings[role] for role in ("checkpoint", "proof") if settings.get(role)}:
-        from circuitwidth.api.keeping import require_apart
-
-        require_apart(input=None if source == "-" else source, **kept)
-        for output in outputs:
-            require_apart(output=output, **kept)
+    kept = {role: settings.get(role) for role in ("checkpoint", "proof")}
+    require_apart(input=None if source == "-" else source, **kept)
+    for output in outputs:
+        require_apart(output=output, **kept)
     value = solving.read(source, format, note=console.note)
     with console.executor_at(settings.pop("scheduler", None)) as executor, console.bounds_line() as progress:
         result = solving.solve(value, progress=progress, executor=executor, **settings)

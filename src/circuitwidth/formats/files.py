@@ -179,6 +179,14 @@ def replacing(target: Source) -> Iterator[BinaryIO]:
         raise cannot_write(target, error) from None
 
 
+def require_apart(**paths: Source | None) -> None:
+    """Each would replace the other."""
+    seen: dict[str, str] = {}
+    for role, path in paths.items():
+        if path is not None and (other := seen.setdefault(os.path.realpath(path), role)) != role:
+            raise InputError(f"the {role} cannot be the same file as the {other}", source=os.fspath(path))
+
+
 def cannot_write(target: Source, error: OSError) -> InputError:
     return InputError(f"cannot write it: {_reason(error)}", source=os.fspath(target))
 

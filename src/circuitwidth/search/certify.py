@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import islice
+from random import Random
 
 from circuitwidth import _kernel
 from circuitwidth.model.layout import Layout
@@ -19,6 +20,7 @@ from circuitwidth.search.lower.rectangles import RectangleBound
 from circuitwidth.search.proof import Proof
 
 _MINOR_ARCS = 200_000
+_MINOR_ORDERS, _MINOR_EFFORT_PER_ARC = 50, 4
 _PROGRAM_ARCS = 100_000
 _BYTES_PER_PROGRAM_ARC = 2_000
 _EFFORT_ON_ONE_LAYOUT = 2_000_000
@@ -89,6 +91,15 @@ class Certifier:
         if self._certified_width != bounds.upper or effort <= _EFFORT_ON_ONE_LAYOUT:
             self._from_the_layout(effort)
         self._certified_width = bounds.upper
+        if bounds.proof.kind == "minor" and bounds.graph.arcs() <= _MINOR_ARCS:
+            self._minors_in_other_orders(effort)
+
+    def _minors_in_other_orders(self, effort: int) -> None:
+        """Ties decide much of a minor, so where it gives the best bound, other orders often give one more."""
+        graph, random = self.bounds.graph, Random(self.budget.seed_for(effort))
+        for _ in range(min(_MINOR_ORDERS, effort // (_MINOR_EFFORT_PER_ARC * graph.arcs()))):
+            order = [[v] for v in random.sample(range(len(graph)), len(graph))]
+            try_proofs(self.bounds, self.budget, partial(minor_bound, graph, self.budget, order))
 
     def _fits_a_program(self) -> bool:
         return self.bounds.graph.arcs() <= min(_PROGRAM_ARCS, self.budget.memory // _BYTES_PER_PROGRAM_ARC)

@@ -38,10 +38,15 @@ class Situation(NamedTuple):
     counting_bound: int = 0  # the best from paths, cycles, forts and clauses
     forecast: float = math.inf  # the effort that the wavefront is expected to need for its proof
     hopeful_forecast: float = math.inf  # the same if it grows no faster than usual; early forecasts run high
-    has_searched_in_vain: bool = False  # a forecast of a near proof was wrong
+    wrong_forecasts: int = 0  # of a near proof, since the layout last narrowed
     stalled_rounds: int = 0
     effort: int = 0  # of the present round; 0 before the first
     place: int = 0  # the first rule that has not had its turn in this round
+
+    @property
+    def has_searched_in_vain(self) -> bool:
+        """An unfinished search goes on where it stopped, so without a rival it gets a second turn."""
+        return self.wrong_forecasts > (not self.suits_counting)
 
     @property
     def suits_sat(self) -> bool:
@@ -84,6 +89,10 @@ class Situation(NamedTuple):
         return self.stalled_rounds > 0 and not (self.suits_counting or self.has_searched_in_vain or self.is_far)
 
     @property
+    def is_before_a_long_search(self) -> bool:
+        return self.has_no_rival and self.forecast > _LONG_ROUND
+
+    @property
     def is_far(self) -> bool:
         return self.forecast > _FAR * self.effort
 
@@ -115,6 +124,8 @@ RULES = (
     Rule("heuristic", 1 / 24, "the layout has stopped narrowing", lambda s: s.is_exact and s.has_stalled),
     Rule("cycles", 32, "it seldom needs its share, and beats a search", lambda s: s.effort >= _CYCLES_FROM),
     Rule("clauses", 2, "counting comes close, and leaves little to waste", lambda s: s.suits_clauses),
+    Rule("certificates", 1, "a long search is about to begin", lambda s: s.is_before_a_long_search),
+    Rule("products", 1, "a long search is about to begin", lambda s: s.is_before_a_long_search),
     Rule("proof", _FAR, "nothing else is likely to give the proof", lambda s: s.has_no_rival),
     Rule("wavefront", 1, "it raises the bound and sharpens the forecast", lambda s: s.is_exact),
     Rule("proof", _NEAR, "the wavefront's proof is near", lambda s: s.is_near),

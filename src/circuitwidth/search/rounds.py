@@ -41,7 +41,7 @@ def rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
         if step.method == "heuristic":
             now = now._replace(stalled_rounds=0 if bounds.target < target else now.stalled_rounds + 1)
         if step.method == "proof":
-            now = now._replace(has_searched_in_vain=bounds.target >= target)
+            now = now._replace(wrong_forecasts=now.wrong_forecasts + 1 if bounds.target >= target else 0)
         if exact:
             now = now._replace(forecast=wavefront.proof_effort(), hopeful_forecast=wavefront.proof_effort(USUAL_GROWTH))
         now = now._replace(

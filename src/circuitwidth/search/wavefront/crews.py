@@ -76,6 +76,7 @@ class _Threads:
         self.running[self.pool.submit(run, self.search, job, lambda: self.is_closed or self.budget.expired())] = job
 
     def finished(self) -> list[tuple[Job, Report | None]]:
+        self.budget.expired()  # only this thread reports progress and saves checkpoints
         return [(self.running.pop(future), future.result()) for future in _done(self.running)]
 
     def close(self) -> None:

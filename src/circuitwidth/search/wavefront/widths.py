@@ -21,6 +21,7 @@ _BITSET_SYMBOLS = 16_384  # past this, the rows of bits alone take 64 MB
 _LEAST_EFFORT, _BITS_PER_EFFORT = 100, 1_000  # to set a search up
 _FIRST_GROWTH = 4  # until it has been measured
 _TELLING_EFFORT = 200  # a shorter search is mostly overhead
+_WELL_UNDER_WAY = 16  # times the last refutation; then its own effort says more than any growth
 _STRIDE_FACTOR = 30  # so the widths below the last one add little to its time
 _SURE_TO_END = 16_000_000  # in effort; nobody needs a lower bound on the way to so short a proof
 _LARGEST_TABLE = 1 << 30
@@ -46,8 +47,10 @@ class Wavefront:
         least = _LEAST_EFFORT + len(self.bounds.graph) ** 2 // _BITS_PER_EFFORT
         last_width, last_effort = self.entry.refuted[-1] if self.entry.refuted else (self.bounds.lower, least)
         unfinished = [
-            (tried, 4 * own.effort) for tried, own in self.entry.searches.items() if last_width < tried <= width
+            (tried, 2 * own.effort) for tried, own in self.entry.searches.items() if last_width < tried <= width
         ]
+        if width in self.entry.searches and self.entry.searches[width].effort > last_effort * _WELL_UNDER_WAY:
+            return 1.5 * self.entry.searches[width].effort  # what is left is as likely to be less as more
         growth = min(most_growth, self._growth())
         known = [(last_width, last_effort), *unfinished]
         return max(least, *(effort * growth ** min(width - own, 60) for own, effort in known))

@@ -11,6 +11,7 @@ from circuitwidth.search.wavefront.runs import Job, Question, Report
 _TABLE_BYTES_PER_EFFORT = 16
 _JOBS_PER_SLOT = 16  # so that the last job keeps the others waiting for little of the time
 _LONGEST_JOB = 500_000  # in effort; what a kill or a lost worker can cost
+_UNHURRIED = 4  # times the shortest job, once no slot waits for a task to be split
 _MOST_TASKS_PER_JOB = 16
 
 
@@ -34,10 +35,9 @@ def try_directly(bounds: Bounds, budget: Budget, effort: int) -> None:
 
 def decide(bounds: Bounds, budget: Budget, search: OpenSearch, question: Question, effort: int, expected: int) -> bool:
     """Goes on with the search for about so much effort. Returns whether that decided it."""
-    longest = min(_LONGEST_JOB, max(expected, search.effort))
     # A run that writes a piece, or is on a worker, can use only its own entries.
     alone = bounds.ledger.writes_pieces or budget.cluster is not None
-    table = _TABLE_BYTES_PER_EFFORT * (longest * budget.threads if alone else expected)
+    table = _TABLE_BYTES_PER_EFFORT * (min(expected, _LONGEST_JOB * budget.threads) if alone else expected)
     question = question._replace(table_bytes=min(table, question.table_bytes))
     end, least, running = search.effort + effort, 0, list[Job]()
     with crew_for(bounds, budget, question, expected) as crew:
@@ -47,8 +47,9 @@ def decide(bounds: Bounds, budget: Budget, search: OpenSearch, question: Questio
                 left = end - search.effort - sum(job.effort for job in running)
                 if not tasks or left <= 0:
                     break
-                length = 0 if is_scarce else min(longest, max(expected, search.effort) // (_JOBS_PER_SLOT * crew.slots))
-                length = min(left, max(length, least, crew.shortest_job))
+                share = max(expected, search.effort) // (_JOBS_PER_SLOT * crew.slots)
+                length = crew.shortest_job if is_scarce else max(_UNHURRIED * crew.shortest_job, share)
+                length = min(left, max(least, min(length, _LONGEST_JOB)))
                 running.append(Job(tasks, length, alone, bounds.ledger.writes_pieces))
                 crew.start(running[-1])
             if not running:

@@ -25,6 +25,7 @@ def stop_at_poll(monkeypatch, stop):
     polls = count()
     monkeypatch.setattr(Budget, "expired", lambda self: next(polls) >= stop)
     monkeypatch.setattr(deciding, "_LONGEST_JOB", 200)
+    monkeypatch.setattr(deciding, "_EFFORT_PER_SLOT", 0)
     monkeypatch.setattr(crews._OneThread, "shortest_job", 200)
     monkeypatch.setattr(clauses, "_LONGEST_RUN", 200)
 

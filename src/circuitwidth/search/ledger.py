@@ -1,5 +1,6 @@
 """What a search keeps for its proof and its checkpoint: the pieces, and the state of each part."""
 
+from bisect import insort
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -21,8 +22,9 @@ class OpenSearch:
 
     def replace(self, tasks: Sequence[Task], rest: Sequence[Task], pieces: Sequence[Place]) -> None:
         gone = set(map(id, tasks))
-        self.tasks = [*(task for task in self.tasks if id(task) not in gone), *rest]
-        self.tasks.sort(key=lambda task: [credit > 0 for _, credit in task])
+        self.tasks = [task for task in self.tasks if id(task) not in gone]
+        for task in rest:
+            insort(self.tasks, task, key=lambda own: [credit > 0 for _, credit in own])
         self.pieces = [*self.pieces, *pieces]
 
 

@@ -11,6 +11,7 @@ from circuitwidth.search.wavefront.runs import Job, Question, Report
 _TABLE_BYTES_PER_EFFORT = 16
 _JOBS_PER_SLOT = 16  # so that the last job keeps the others waiting for little of the time
 _LONGEST_JOB = 500_000  # in effort; what a kill or a lost worker can cost
+_EFFORT_PER_SLOT = 16_000  # but on a large cluster, jobs must come back no faster than one process can take them
 _UNHURRIED = 4  # times the shortest job, once no slot waits for a task to be split
 _MOST_TASKS_PER_JOB = 16
 
@@ -49,7 +50,7 @@ def decide(bounds: Bounds, budget: Budget, search: OpenSearch, question: Questio
                     break
                 share = max(expected, search.effort) // (_JOBS_PER_SLOT * crew.slots)
                 length = crew.shortest_job if is_scarce else max(_UNHURRIED * crew.shortest_job, share)
-                length = min(left, max(least, min(length, _LONGEST_JOB)))
+                length = min(left, max(least, min(length, max(_LONGEST_JOB, _EFFORT_PER_SLOT * crew.slots))))
                 running.append(Job(tasks, length, alone, bounds.ledger.writes_pieces))
                 crew.start(running[-1])
             if not running:

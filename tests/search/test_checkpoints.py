@@ -1,5 +1,6 @@
 """A search that is stopped anywhere goes on from its file, and its proof still checks."""
 
+import random
 import shutil
 import signal
 import subprocess
@@ -15,7 +16,7 @@ from circuitwidth.runtime.budget import Budget
 from circuitwidth.search import checkpoints, clauses
 from circuitwidth.search.wavefront import crews, deciding
 
-from reference import COMMAND, ROOT
+from reference import COMMAND, EXAMPLES, ROOT, planted
 
 CUBIC = nx.random_regular_graph(3, 70, seed=0)
 
@@ -99,6 +100,25 @@ def test_a_proof_can_be_asked_for_late_or_left_out_for_a_run(tmp_path):
     assert cw.solve(CUBIC, checkpoint=saved).checkable_lower_bound is None
     result = cw.solve(CUBIC, checkpoint=saved, proof=proof, time_limit=0)
     assert result.optimal and cw.verify(CUBIC, result, proof=proof).lower_bound_checked
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        cw.Polynomial.parse("1"),
+        cw.Polynomial.parse("a + b*c*d"),
+        EXAMPLES / "toffoli.qc",
+        planted(random.Random(0), 5, 400),
+        nx.grid_2d_graph(9, 11),
+        nx.windmill_graph(30, 3),
+        nx.strong_product(nx.path_graph(9), nx.path_graph(11)),
+    ],
+)
+def test_certificates_come_back_whole(tmp_path, source):
+    files = {"checkpoint": tmp_path / "saved", "proof": tmp_path / "proof"}
+    first, again = cw.solve(source, "heuristic", **files), cw.solve(source, "heuristic", **files)
+    assert first.lower_bound == again.lower_bound == again.width
+    assert cw.verify(source, again, proof=files["proof"]).lower_bound_checked
 
 
 def test_a_foreign_or_damaged_file_is_refused_and_left_as_it_is(tmp_path):

@@ -31,7 +31,7 @@ def one_round(situation):
         (START._replace(forecast=1e5, stalled_rounds=1), "heuristic 0.12, proof 64, wavefront 1"),
         (START._replace(forecast=1e5, stalled_rounds=1, counting_bound=15), "heuristic 0.12, wavefront 1"),
         (LATE, f"{EARLY}, wavefront 1, certificates 1, products 1, rectangles 4"),
-        (LATE._replace(lower=5), f"{EARLY}, wavefront 1, certificates 1, products 1, heuristic 16, rectangles 4"),
+        (LATE._replace(lower=5), f"{EARLY}, wavefront 1, certificates 1, products 1, rectangles 4, heuristic 16"),
         (COUNTABLE, f"{EARLY}, clauses 2, wavefront 1, certificates 1, products 1, rectangles 4, clauses 14, sat 16"),
         (REACHABLE, f"{EARLY}, clauses 2, wavefront 1, certificates 1, products 1, sat 3, wavefront 8"),
         (

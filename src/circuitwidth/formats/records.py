@@ -30,7 +30,7 @@ def packed(record: bytes) -> bytes:
 def write_records(target: Source, kind: str, header: Any, compressed: Iterable[bytes]) -> None:
     from hashlib import sha256
 
-    records = chain([packed(json.dumps(header).encode())], compressed, [b""])
+    records = chain([packed(json.dumps(header, default=list).encode())], compressed, [b""])
     framed = (part for record in records for part in (len(record).to_bytes(4, "little"), record))
     checksum = sha256()
     with replacing(target) as stream:

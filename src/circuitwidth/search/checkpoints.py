@@ -71,7 +71,7 @@ Take = Callable[[int], Sequence[Place]]
 def _stored_entry(entry: Entry, count: Count) -> dict[str, Any]:
     learning = entry.learning
     return {
-        "heads": entry.heads and list(entry.heads),
+        "heads": entry.heads,
         "proof": _stored_proof(entry.proof, count),
         "claim": _stored_proof(entry.claim, count),
         "refuted": entry.refuted,

@@ -11,6 +11,7 @@
 #include <functional>
 #include <stdexcept>
 #include <unordered_map>
+#include <utility>
 
 namespace {
 
@@ -143,7 +144,7 @@ private:
                 if (!Lanes{one.bits & ~unable.bits}.any()) continue;
                 for (int u : question_.links[v])
                     if (Lanes{waiting_[u].bits & ~unable.bits}.any())
-                        waiting_[u].bits &= unable.bits, around(u, [&](int w) { again = is_due_[w] = true; });
+                        waiting_[u].bits &= unable.bits, around(u, [&](int w) { is_due_[w] = true, again = true; });
             }
     }
 

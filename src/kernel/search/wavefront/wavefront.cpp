@@ -235,7 +235,7 @@ private:
         int* end = unbarred_.data();
         candidates.for_each([&](int v) {
             const Payment<Set> payment = board_.payment(position.waiting, v);
-            *end = v, end += payment.targets.any() & !payment.enters(position.barred);
+            *end = v, end += int{payment.targets.any()} & !payment.enters(position.barred);
         });
         meter_.count((Board::count_planes + 4 * candidates.count()) * board_.none.size());
         return {unbarred_.data(), end};

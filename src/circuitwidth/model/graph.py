@@ -32,13 +32,13 @@ class ConnectionGraph:
 
     @classmethod
     def of(cls, polynomial: Polynomial) -> "ConnectionGraph":
-        size = len(polynomial.symbols)
-        pairs, others = [], []
-        for term, coefficient in polynomial.terms.items():
-            if len(term) == 2 and coefficient == 1:
-                pairs.append(term)
-            elif len(term) >= 2:
-                others.append(term)
+        size, terms = len(polynomial.symbols), polynomial.terms
+        pairs = [term for term, coefficient in terms.items() if len(term) == 2 and coefficient == 1]
+        others = []
+        if len(pairs) < len(terms):
+            others = [
+                term for term, coefficient in terms.items() if len(term) > 2 or (len(term) == 2 and coefficient != 1)
+            ]
         if not others:
             return cls(_rows(size, pairs), [()] * size)
         require_few_edges(others)

@@ -47,7 +47,10 @@ def check(graph: ConnectionGraph, layout: Layout) -> list[int]:
     waiting = list(map(len, neighbours))
     order = [wire[0] for wire in layout]
     for v in order:
-        for u in (v, *neighbours[v]):
+        waiting[v] = left = waiting[v] - 1
+        if not left and successor[v] >= 0:
+            order.append(successor[v])
+        for u in neighbours[v]:
             waiting[u] = left = waiting[u] - 1
             if not left and successor[u] >= 0:
                 order.append(successor[u])

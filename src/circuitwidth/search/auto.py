@@ -81,8 +81,9 @@ def _first_look(bounds: Bounds, budget: Budget, exact: bool) -> None:
     bounds.prove(degree_bound(graph))
     if budget.expired() or len(graph) <= _SMALL:
         first_layout(bounds, budget, passes=0)
-        try_proofs(bounds, budget, partial(path_cover_bound, bounds, budget))
-        if exact and not budget.expired():
+        if not (bounds.settled() or budget.expired()):
+            bounds.prove(path_cover_bound(bounds, budget))
+        if exact and not (bounds.settled() or budget.expired()):
             try_directly(bounds, budget, _DIRECT_EFFORT)
         return
     budget.method = "heuristic"

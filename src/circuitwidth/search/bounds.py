@@ -28,14 +28,14 @@ class Bounds:
     def __init__(self, graph: ConnectionGraph, tally: Tally | None = None, ledger: Ledger = NO_LEDGER) -> None:
         self.graph = graph
         self.kernel = _kernel.Graph(graph.links, graph.others)
-        self.heads: Sequence[int] = range(len(graph))
+        self.heads: Sequence[int] = range(len(graph.links))
         self._layout: Layout | None = None
         self.proof = NO_PROOF
         self.claimed = NO_PROOF
         self.ledger = ledger
         self._entry: Entry | None = None
         self.tally = tally or Tally()
-        self.tally.upper += len(graph)
+        self.tally.upper += len(self.heads)
 
     @property
     def lower(self) -> int:
@@ -49,14 +49,14 @@ class Bounds:
     def target(self) -> int:
         """The largest width that would still be of use to find."""
         if self.tally.at_most is None:
-            return self.upper - 1
+            return len(self.heads) - 1
         return min(self.upper - 1, self.tally.at_most - self.tally.lower + self.lower)
 
     @property
     def enough(self) -> int:
         """A width at which there is no need to look further."""
         if self.tally.at_most is None:
-            return self.lower
+            return self.proof.bound
         return max(self.lower, self.tally.at_most - self.tally.upper + self.upper)
 
     def settled(self) -> bool:

@@ -81,7 +81,8 @@ def cycle_cover(graph: Graph, proof: Proof) -> tuple[int, dict[frozenset[str], i
         require(0 < len(cycle) <= len(edges), "one of the cycles has too few edges")
         usable += (len(cycle) - 2) * weight
         covered.update(dict.fromkeys(edges, weight))
-    return usable + _uncovered(graph, covered, whole), {link: whole - covered[link] for link in _links(graph)}
+    rests = _rests(graph, covered, whole)
+    return usable + _uncovered(rests), rests
 
 
 def _rectangles(graph: Graph, proof: Proof) -> int:
@@ -95,19 +96,20 @@ def _rectangles(graph: Graph, proof: Proof) -> int:
             for v in columns - {u}:
                 require(v in graph[u], "one of the rectangles lacks an edge")
                 covered[frozenset((u, v))] += weight
-    return len(graph) - (2 * int(sum(proof["weights"])) + _uncovered(graph, covered, whole)) // int(whole)
+    return len(graph) - (2 * int(sum(proof["weights"])) + _uncovered(_rests(graph, covered, whole))) // int(whole)
 
 
 def _require_weights(*weights: object) -> None:
     require(all(type(weight) is int and weight > 0 for weight in weights), "a weight is not a positive integer")
 
 
-def _uncovered(graph: Graph, covered: Counter[frozenset[str]], whole: int) -> int:
-    return sum(max(0, whole - covered[link]) for link in _links(graph))
+def _rests(graph: Graph, covered: Counter[frozenset[str]], whole: int) -> dict[frozenset[str], int]:
+    links = {frozenset((u, v)) for u in graph for v, is_link in graph[u].items() if is_link}
+    return {link: whole - covered[link] for link in links}
 
 
-def _links(graph: Graph) -> set[frozenset[str]]:
-    return {frozenset((u, v)) for u in graph for v, is_link in graph[u].items() if is_link}
+def _uncovered(rests: Mapping[frozenset[str], int]) -> int:
+    return sum(max(0, rest) for rest in rests.values())
 
 
 def _owners(graph: Graph, sets: list[list[str]], what: str, connected: bool = True) -> dict[str, int]:
@@ -136,11 +138,15 @@ def _bramble(graph: Graph, proof: Proof) -> int:
 
 def _forts(graph: Graph, proof: Proof) -> int:
     _owners(graph, proof["forts"], "forts", connected=False)
-    for fort in map(set, proof["forts"]):
-        touching = Counter(chain.from_iterable(graph[v] for v in fort))
-        doors = [u for v in fort for u, is_link in graph[v].items() if is_link and touching[u] == 1 and u not in fort]
-        require(not doors, "a hand-over can enter one of the forts")
+    require(all(is_fort(graph, set(fort)) for fort in proof["forts"]), "a hand-over can enter one of the forts")
     return len(proof["forts"])
+
+
+def is_fort(graph: Graph, symbols: set[str]) -> bool:
+    touching = Counter(chain.from_iterable(graph[v] for v in symbols))
+    return not any(
+        is_link and touching[u] == 1 and u not in symbols for v in symbols for u, is_link in graph[v].items()
+    )
 
 
 def _nullity(graph: Graph, proof: Proof) -> int:

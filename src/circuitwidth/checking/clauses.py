@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from itertools import islice
 
-from circuitwidth.checking.certificates import Proof, cycle_cover
+from circuitwidth.checking.certificates import Proof, cycle_cover, is_fort
 from circuitwidth.checking.definitions import Graph, require
 
 Clause = tuple[int, ...]
@@ -86,11 +86,7 @@ class Axioms:
 
     def is_fort(self, clause: Clause) -> bool:
         symbol_at = self.symbol_at[clause[0] in self.symbol_at[1]]
-        fort = {symbol_at[literal] for literal in clause}
-        touching = Counter(u for v in fort for u in self.graph[v])
-        return not any(
-            is_link and touching[u] == 1 and u not in fort for v in fort for u, is_link in self.graph[v].items()
-        )
+        return is_fort(self.graph, {symbol_at[literal] for literal in clause})
 
     def is_end(self, clause: Clause) -> bool:
         if set(clause) in (self.firsts.keys(), self.lasts.keys()):

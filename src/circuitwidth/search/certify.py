@@ -39,9 +39,8 @@ class Certifier:
     def __init__(self, bounds: Bounds, budget: Budget) -> None:
         self.bounds = bounds
         self.budget = budget
-        self.counting_bound = _kernel.path_cover(bounds.kernel, budget.expired)[
-            0
-        ]  # the best from paths, cycles and forts
+        # The best from paths, cycles and forts.
+        self.counting_bound = _kernel.path_cover(bounds.kernel, budget.expired)[0]
         self._cycles: CycleBound | None = None
         self._rectangles = RectangleBound(bounds, budget)
         self._has_tried_cycles = self._has_tried_products = False

@@ -5,6 +5,8 @@ tail with weight, each link that is covered too much but used or too little but 
 A layout only a few wires above the bound can waste very little, and that rules most of the search out.
 """
 
+from dataclasses import replace
+
 from circuitwidth import _kernel
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
@@ -33,14 +35,7 @@ class ClauseSearch:
     def advance(self, effort: int, counting: Proof | None) -> None:
         """`counting` is a certificate of the kind `cycles`."""
         bounds, budget = self.bounds, self.budget
-        pairs = sum(
-            len(links) * len(around) for links, around in zip(bounds.graph.links, bounds.graph.neighbours, strict=True)
-        )
-        if (
-            not counting
-            or bounds.graph.arcs() > _MOST_ARCS
-            or pairs > min(_MOST_PAIRS, budget.memory // _BYTES_PER_PAIR)
-        ):
+        if not counting or not self._fits():
             return
         budget.method = "clauses"
         bounds.prove(counting)
@@ -55,15 +50,16 @@ class ClauseSearch:
                 bounds.prove(Proof("clauses", learning.width + 1, pieces=learning.pieces, counting=learning.counting))
             bounds.offer(heads)
 
+    def _fits(self) -> bool:
+        graph = self.bounds.graph
+        pairs = (len(links) * len(around) for links, around in zip(graph.links, graph.neighbours, strict=True))
+        return graph.arcs() <= _MOST_ARCS and sum(pairs) <= min(_MOST_PAIRS, self.budget.memory // _BYTES_PER_PAIR)
+
     def _resumed(self, counting: Proof) -> tuple[Learning, _kernel.Clauses]:
         bounds, entry = self.bounds, self.bounds.resume()
         if not (self._learning and self._search) or self._learning.width != bounds.lower:
             saved = entry.learning if entry.learning and entry.learning.width == bounds.lower else None
-            own = (
-                Learning(bounds.lower, saved.counting, saved.lemmas, saved.pieces)
-                if saved
-                else Learning(bounds.lower, counting)
-            )
+            own = replace(saved) if saved else Learning(bounds.lower, counting)  # a twin part may hold the saved one
             self._search = self._started(own)
             entry.learning = self._learning = own
         return self._learning, self._search

@@ -225,6 +225,7 @@ void bind_recycling(nb::module_& module) {
             "cones"_a)
         .def("reversed", &Cones::reversed)
         .def("from_reversed", &Cones::from_reversed, "order"_a)
+        .def("greedy_order", &Cones::greedy_order)
         .def("width", &Cones::width, "order"_a);
 
     module.def(

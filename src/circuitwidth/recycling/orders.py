@@ -59,10 +59,16 @@ class OrderSearch:
                     with self.budget.step("search", "it raises the bound"):
                         self._prove(part, nodes)
             nodes *= _GROWTH
+        if not self._is_decided():  # the time may have run out before a part had its first turn
+            for part in self.parts:
+                for direction, cones in enumerate(part.directions):
+                    part.offer(direction, cones.greedy_order())
+
+    def _is_decided(self) -> bool:
+        return self.lower >= self.upper if self.at_most is None else not self.lower <= self.at_most < self.upper
 
     def _is_over(self) -> bool:
-        is_decided = self.lower >= self.upper if self.at_most is None else not self.lower <= self.at_most < self.upper
-        return is_decided or self.budget.expired()
+        return self._is_decided() or self.budget.expired()
 
     def _narrow(self, part: _Part, nodes: int) -> None:
         self.budget.method = "beam"

@@ -43,6 +43,21 @@ Symbols Cones::from_reversed(const Symbols& order) const {
     return result;
 }
 
+Symbols Cones::greedy_order() const {
+    Front front(*this);
+    const auto needs_fewer = [&](int a, int b) { return front.missing[a] < front.missing[b]; };
+    Symbols waiting(size_);
+    std::iota(waiting.begin(), waiting.end(), 0);
+    Symbols order;
+    while (!waiting.empty()) {
+        const auto next = std::min_element(waiting.begin(), waiting.end(), needs_fewer);
+        front.make(*this, {*next, 0, 0});
+        order.push_back(*next);
+        waiting.erase(next);
+    }
+    return order;
+}
+
 int Cones::width(const Symbols& order) const {
     std::vector<std::uint64_t> started(words_);
     int most = 0, live = 0;

@@ -20,6 +20,8 @@ public:
     Cones reversed() const;
     // The order of finishing that corresponds to one of the reversed circuit.
     Symbols from_reversed(const Symbols& order) const;
+    // Always finishes next the qubit that needs the fewest more to start.
+    Symbols greedy_order() const;
     int width(const Symbols& order) const;
 
     int size() const { return size_; }

@@ -247,7 +247,7 @@ def unitary(circuit):
     from qiskit.circuit.library import PermutationGate
     from qiskit.quantum_info import Operator
 
-    from circuitwidth.model.qiskit_bridge import to_qiskit
+    from circuitwidth.model.bridge.gates import to_qiskit
 
     back = to_qiskit(circuit)
     if circuit.outputs:

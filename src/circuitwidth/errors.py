@@ -24,6 +24,10 @@ class InputError(ValueError):
         return f"{place}: {self.cause}" if place else self.cause
 
 
+class NotUnitary(InputError):
+    """The circuit has no one matrix: it measures on the way, is opaque, or has an unbound parameter."""
+
+
 class ClusterLost(InputError):
     """The cluster can run nothing more."""
 

@@ -1,5 +1,7 @@
 """The stated limits on input."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from circuitwidth.errors import InputError
@@ -41,3 +43,12 @@ PAIRS = Limit(200_000_000, "pairs of symbols in terms, counting repeats")
 VARIABLES = Limit(10_000_000, "variables")
 HEADER_BYTES = Limit(1 << 29, "bytes in the header of a proof or a checkpoint")
 PIECE_BYTES = Limit(1 << 26, "bytes in one piece of a proof")
+
+
+@contextmanager
+def nesting() -> Iterator[None]:
+    """For code that walks definitions and blocks by recursion."""
+    try:
+        yield
+    except RecursionError:
+        raise NESTING.exceeded() from None

@@ -1,9 +1,10 @@
 """Qubit reuse inside Qiskit's transpiler."""
 
+import warnings
 from typing import Any
 
 from qiskit.converters import circuit_to_dag, dag_to_circuit
-from qiskit.transpiler import PassManager, TransformationPass, TranspilerError
+from qiskit.transpiler import Layout, PassManager, TransformationPass, TranspilerError
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin, PassManagerStagePluginManager
 
 from circuitwidth.api.reusing import reuse
@@ -11,11 +12,17 @@ from circuitwidth.errors import InputError
 
 __all__ = ["QubitReuse"]
 
+_NO_OBSERVABLES = (
+    "the circuit's qubits now share wires, and qubit i is measured into bit i; its layout refers to the wires, so it "
+    "suits a sampler, but no observable on the input's qubits"
+)
+
 
 class QubitReuse(TransformationPass):  # type: ignore[misc]
     """`circuitwidth.reuse` as a pass, to run before the layout. Its result is left in `property_set["qubit_reuse"]`.
 
-    With `at_most`, it fails unless the circuit fits.
+    With `at_most`, it fails unless the circuit fits. A circuit that gets narrower has wires in place of its qubits, and
+    its layout refers to those.
     """
 
     def __init__(self, at_most: int | None = None, time_limit: float | None = 60, seed: int = 0) -> None:
@@ -23,8 +30,10 @@ class QubitReuse(TransformationPass):  # type: ignore[misc]
         self.at_most, self.time_limit, self.seed = at_most, time_limit, seed
 
     def run(self, dag: Any) -> Any:
+        given = dag_to_circuit(dag, copy_operations=False)
         try:
-            result = reuse(dag_to_circuit(dag, copy_operations=False), self.at_most, self.time_limit, self.seed)
+            result = reuse(given, self.at_most, self.time_limit, self.seed)
+            narrow = result.circuit
         except InputError as error:
             raise TranspilerError(str(error)) from None
         if result.interrupted:
@@ -33,10 +42,35 @@ class QubitReuse(TransformationPass):  # type: ignore[misc]
             verdict = "are proved too few" if result.answer is False else "were not reached in time"
             raise TranspilerError(f"{self.at_most} qubits {verdict}; with reuse the circuit fits on {result.width}")
         self.property_set["qubit_reuse"] = result
-        # The layout is to refer to the wires, as the input's qubits are gone.
-        self.property_set["original_qubit_indices"] = {wire: index for index, wire in enumerate(result.circuit.qubits)}
-        self.property_set["num_input_qubits"] = result.width
-        return circuit_to_dag(result.circuit, copy_operations=False)
+        if result.width < result.input_qubits:
+            self._forget_qubits(narrow)
+            if narrow.count_ops().get("measure", 0) >= given.num_qubits and "measure" not in given.count_ops():
+                warnings.warn(_NO_OBSERVABLES, stacklevel=1)
+        return circuit_to_dag(narrow, copy_operations=False)
+
+    def _forget_qubits(self, narrow: Any) -> None:
+        """An observable on the input's qubits then has too many for the layout, so `apply_layout` refuses it."""
+        if self.property_set["layout"] is not None or self.property_set["virtual_permutation_layout"] is not None:
+            raise TranspilerError("QubitReuse must run before any pass that lays out or permutes the qubits")
+        self.property_set["original_qubit_indices"] = {wire: index for index, wire in enumerate(narrow.qubits)}
+        self.property_set["num_input_qubits"] = narrow.num_qubits
+
+
+class _FitDevice(QubitReuse):
+    """Leaves a circuit that fits as it is."""
+
+    def __init__(self, at_most: int | None, seed: int, initial_layout: Any) -> None:
+        super().__init__(at_most, seed=seed)
+        self.initial_layout = initial_layout
+
+    def run(self, dag: Any) -> Any:
+        if self.at_most is not None and dag.num_qubits() <= self.at_most:
+            return dag
+        narrow = super().run(dag)
+        is_by_qubit = isinstance(self.initial_layout, (Layout, dict))
+        if is_by_qubit and narrow.num_qubits() < dag.num_qubits():
+            raise TranspilerError("the initial layout names qubits that now share wires; give it as a list, by wire")
+        return narrow
 
 
 class _InitStage(PassManagerStagePlugin):  # type: ignore[misc]
@@ -45,6 +79,6 @@ class _InitStage(PassManagerStagePlugin):  # type: ignore[misc]
     def pass_manager(self, pass_manager_config: Any, optimization_level: int | None = None) -> Any:
         config = pass_manager_config
         device = config.coupling_map.size() if config.coupling_map else getattr(config.target, "num_qubits", None)
-        stage = PassManager([QubitReuse(device or None, seed=config.seed_transpiler or 0)])
+        stage = PassManager([_FitDevice(device or None, config.seed_transpiler or 0, config.initial_layout)])
         default = PassManagerStagePluginManager().get_passmanager_stage("init", "default", config, optimization_level)
         return stage + default if default else stage

@@ -110,7 +110,7 @@ def test_what_qiskit_exports_reads_back_as_the_same_state(export):
 
 def test_gates_stay_as_they_were_written():
     text = THREE + "qubit[2] q; bit[2] c;\ncrx(0.5) q[1], q[0];\nnegctrl @ h q[0], q[1];\nc[1] = measure q[0];"
-    assert parse_qasm(text, ignore_note).operations == [
+    assert [operation[:4] for operation in parse_qasm(text, ignore_note).operations] == [
         (Standard("crx", (0.5,)), (1, 0), 4, ()),
         (Controlled(Standard("h"), 1, 0), (0, 1), 5, ()),
         (MEASURE, (0,), 6, (1,)),

@@ -5,7 +5,7 @@ import json
 import math
 import random
 import signal
-from collections import Counter, defaultdict
+from collections import Counter
 from xml.etree import ElementTree
 
 import networkx as nx
@@ -23,40 +23,8 @@ from circuitwidth.api.sources import as_program
 from circuitwidth.passes import QubitReuse
 from circuitwidth.rewriting.commuting import Bases
 
+from dynamic import STANDARD, alike, distribution
 from reference import EXAMPLES, command
-
-STANDARD = [
-    gate for gate in library.get_standard_gate_name_mapping().values() if isinstance(gate, Gate) and gate.num_qubits
-]
-
-
-def distribution(circuit):
-    """Of the classical bits, by following every outcome of each measurement and reset."""
-    branches = [(Statevector.from_int(0, 1 << circuit.num_qubits), 0)]
-    for step in circuit.data:
-        qubits = [circuit.find_bit(q).index for q in step.qubits]
-        if step.name == "if_else":
-            bit = circuit.find_bit(step.operation.condition[0]).index
-            branches = [
-                (s.evolve(step.operation.blocks[0].data[0].operation, qubits) if bits >> bit & 1 else s, bits)
-                for s, bits in branches
-            ]
-        elif step.name in ("measure", "reset"):
-            mask, split = sum(1 << circuit.find_bit(bit).index for bit in step.clbits), []
-            for (state, bits), one in itertools.product(branches, (0, 1)):
-                kraus = np.outer(np.eye(2)[one if mask else 0], np.eye(2)[one])
-                split.append((state.evolve(Operator(kraus), qubits), bits & ~mask | mask * one))
-            branches = [branch for branch in split if np.linalg.norm(branch[0].data) > 1e-9]
-        elif step.name != "barrier":
-            branches = [(state.evolve(step.operation, qubits), bits) for state, bits in branches]
-    found = defaultdict(float)
-    for state, bits in branches:
-        found[bits] += np.linalg.norm(state.data) ** 2
-    return [found[bits] for bits in range(1 << circuit.num_clbits)]
-
-
-def alike(probabilities):
-    return pytest.approx(list(probabilities), rel=1e-8, abs=1e-15)
 
 
 def bases_by_matrix(gate):

@@ -15,7 +15,7 @@ from qiskit.quantum_info import Operator, SparsePauliOp, Statevector, random_cli
 
 import circuitwidth as cw
 from circuitwidth.api.sources import as_circuit
-from circuitwidth.model.qiskit_bridge import to_qiskit
+from circuitwidth.model.bridge.gates import to_qiskit
 from circuitwidth.rewriting.synthesis import matrix_from, prepare_state, synthesise
 
 from reference import EXAMPLES, MIXED, random_polynomial, same, unitary

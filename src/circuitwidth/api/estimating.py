@@ -8,7 +8,7 @@ from circuitwidth.api.result import NarrowCircuit
 from circuitwidth.api.solving import solve, whole_number
 from circuitwidth.api.sources import as_value
 from circuitwidth.errors import InputError
-from circuitwidth.formats.circuits.qasm.writer import to_qasm
+from circuitwidth.formats.circuits.qasm.writing.phases import to_qasm
 from circuitwidth.limits import Limit
 from circuitwidth.model.circuit import Circuit, Gate, extract
 from circuitwidth.model.polynomial import Polynomial

@@ -10,7 +10,7 @@ from typing import Any
 from circuitwidth.draw.quantikz import as_quantikz
 from circuitwidth.errors import InputError
 from circuitwidth.formats import results
-from circuitwidth.formats.circuits.qasm.writer import to_qasm
+from circuitwidth.formats.circuits.qasm.writing.phases import to_qasm
 from circuitwidth.formats.files import Source, write_whole
 from circuitwidth.model.circuit import Circuit, realise
 from circuitwidth.model.layout import named
@@ -33,7 +33,7 @@ class NarrowCircuit(Circuit):
 
     def to_qiskit(self) -> Any:
         """The circuit as a `qiskit.QuantumCircuit`."""
-        from circuitwidth.model.qiskit_bridge import to_qiskit
+        from circuitwidth.model.bridge.gates import to_qiskit
 
         return to_qiskit(self)
 

@@ -3,18 +3,19 @@
 import json
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from circuitwidth import limits
+from circuitwidth.api.narrowed import Narrowed
 from circuitwidth.api.solving import make_budget, whole_number
-from circuitwidth.api.sources import as_program
-from circuitwidth.checking.reuse import check_operations, check_wires
-from circuitwidth.errors import InputError
+from circuitwidth.api.sources import as_whole_program
+from circuitwidth.errors import InputError, located
 from circuitwidth.formats import results
-from circuitwidth.formats.circuits.reused import to_qasm
 from circuitwidth.formats.files import Source, write_whole
 from circuitwidth.model.program import Program
-from circuitwidth.model.runs import Runs, depth_of
+from circuitwidth.model.runs import depth_of, measured
 from circuitwidth.recycling.cones import groups_of
 from circuitwidth.recycling.orders import OrderSearch
 from circuitwidth.recycling.timetable import Timetable, arrange
@@ -41,16 +42,14 @@ def output_kind(path: Source) -> str:
 class ReuseResult:
     """A circuit with the input's output distribution, on `width` qubits, and a bound on how few are possible."""
 
-    def __init__(
-        self, program: Program, runs: Runs, table: Timetable, lower: int, at_most: int | None, budget: Budget
-    ) -> None:
-        self._program, self._runs, self._table, self._at_most = program, runs, table, at_most
-        self.input_qubits = program.qubits
+    def __init__(self, narrowed: Narrowed, table: Timetable, lower: int, at_most: int | None, budget: Budget) -> None:
+        self._narrowed, self._table, self._at_most = narrowed, table, at_most
+        self.input_qubits = narrowed.given.qubits
         self.wires = table.wires
         self.width = len(table.wires)
         self.lower_bound = max(lower, min(1, self.width))
         self.optimal = self.lower_bound == self.width
-        self.input_depth, self.depth = depth_of(program.operations), depth_of(table.operations)
+        self.input_depth, self.depth = depth_of(narrowed.given.operations), depth_of(table.operations)
         self.seconds, self.interrupted = budget.elapsed(), budget.interrupted
 
     @property
@@ -62,10 +61,8 @@ class ReuseResult:
 
     @cached_property
     def circuit(self) -> Any:
-        """A `qiskit.QuantumCircuit`."""
-        from circuitwidth.recycling.circuits import to_circuit
-
-        return to_circuit(self._program, self._runs, self._table)
+        """A `qiskit.QuantumCircuit`, which shares nothing mutable with the input."""
+        return self._narrowed.to_qiskit()
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of `reuse --json`."""
@@ -85,10 +82,9 @@ class ReuseResult:
         elif kind == ".json":
             write_whole(path, json.dumps(self.to_dict()) + "\n")
         else:
-            from circuitwidth.recycling.circuits import to_circuit
-
-            circuit = to_circuit(self._program, self._runs, self._table, for_writing=True)
-            write_whole(path, to_qasm(circuit, self.wires, 3 if kind == ".qasm3" else 2))
+            with located(os.fspath(path)):
+                text = self._narrowed.to_qasm(3 if kind == ".qasm3" else 2)
+            write_whole(path, text)
 
     def _headline(self) -> str:
         proved = "proved optimal" if self.optimal else f"at least {self.lower_bound}"
@@ -138,8 +134,10 @@ def reuse(
     at_most = None if at_most is None else whole_number(at_most, "k", 0)
     budget = make_budget(time_limit, memory_limit, threads, seed)
     budget.on_progress, budget.explain = progress, explain
-    program = as_program(circuit)
-    runs = runs_of(program, commute)
+    with limits.nesting():
+        given = _own_copy(as_whole_program(circuit))
+        program = measured(given)
+        runs = runs_of(program, commute)
     with budget.catching_interrupts():
         search = OrderSearch(list(groups_of(runs)), budget.share(_SEARCH_SHARE), at_most)
         search.budget.explain = explain
@@ -149,6 +147,15 @@ def reuse(
         wires = max(search.upper, at_most or 0)
         with budget.step("depth", "among the orders on so many wires, a shallow one"):
             table = arrange(runs, search.order, min(wires, program.qubits), wires > search.upper, budget)
-    check_wires(runs, table.wires)
-    check_operations(runs, table.wires, table.operations)
-    return ReuseResult(program, runs, table, search.lower, at_most, budget)
+    narrowed = Narrowed(given, table.wires, replace(program, qubits=len(table.wires), operations=table.operations))
+    with limits.nesting():
+        narrowed.check()
+    return ReuseResult(narrowed, table, search.lower, at_most, budget)
+
+
+def _own_copy(program: Program) -> Program:
+    if program.origin is None:
+        return program
+    from circuitwidth.model.bridge.copying import detached
+
+    return detached(program)

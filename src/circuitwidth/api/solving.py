@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 from circuitwidth.api.methods import METHODS, require_method
 from circuitwidth.api.result import Result
 from circuitwidth.api.sources import as_circuit, as_value
-from circuitwidth.errors import InputError, Note, ignore_note, located
+from circuitwidth.errors import InputError, Note, NotUnitary, ignore_note, located
 from circuitwidth.formats import registry
 from circuitwidth.formats.files import Source, label, require_apart
 from circuitwidth.model import circuit as circuits
 from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.polynomial import Polynomial
+from circuitwidth.model.program import Program
 from circuitwidth.rewriting.problem import Problem
 from circuitwidth.rewriting.simplify import LEVELS
 from circuitwidth.runtime.budget import Budget, Progress, checked_seconds, memory_bytes
@@ -29,18 +30,22 @@ _MOST_THREADS = 1024
 _TRIAL_SHARE = 0.1
 
 
-def read(path: Source, format: str | None = None, *, note: Note = ignore_note) -> Polynomial | Circuit:
+def read(path: Source, format: str | None = None, *, note: Note = ignore_note) -> Polynomial | Circuit | Program:
     """Read a polynomial, a graph (as its polynomial) or a circuit; `-` is standard input.
 
-    Where the file leaves a choice, `note` is told how it was read.
+    A circuit need not be unitary, as `reuse` takes any. Where the file leaves a choice, `note` is told how it was read.
 
     >>> read("examples/cubic.poly")
     <Polynomial with 9 symbols and 15 terms>
 
     See docs/formats.md.
     """
-    with located(label(path)):
-        return as_value(registry.read(path, format, note))
+    written = registry.read(path, format, note)
+    try:
+        with located(label(path)):
+            return as_value(written)
+    except NotUnitary:
+        return written
 
 
 def extract(circuit: Any, *, bare: bool = False) -> Polynomial:

@@ -5,8 +5,8 @@ import sys
 import warnings
 from typing import Any
 
-from circuitwidth.errors import InputError, ignore_note, located
-from circuitwidth.formats.files import label
+from circuitwidth import limits
+from circuitwidth.errors import InputError, ignore_note
 from circuitwidth.formats.registry import read
 from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.polynomial import Polynomial
@@ -26,7 +26,7 @@ def as_written(source: Any) -> Polynomial | Program | Circuit:
 
         return from_networkx(source)
     if "qiskit" in sys.modules and isinstance(source, sys.modules["qiskit"].QuantumCircuit):
-        from circuitwidth.model.qiskit_bridge import from_qiskit
+        from circuitwidth.model.bridge.reading import from_qiskit
 
         return from_qiskit(source, lambda message: warnings.warn(message, stacklevel=1))
     if isinstance(source, str):
@@ -42,19 +42,29 @@ def as_value(source: Any) -> Polynomial | Circuit:
         return value
     from circuitwidth.rewriting.programs import rewrite
 
-    with located(label(source) if isinstance(source, os.PathLike) else None):
-        return rewrite(value)
+    return rewrite(value)
 
 
 def as_program(source: Any) -> Program:
     value = as_written(source)
     if isinstance(value, Circuit):
-        from circuitwidth.model.qiskit_bridge import from_qiskit, to_qiskit
+        from circuitwidth.model.bridge.gates import to_qiskit
+        from circuitwidth.model.bridge.reading import from_qiskit
 
         return value.program or from_qiskit(to_qiskit(value), ignore_note)
     if not isinstance(value, Program):
         raise InputError(_NO_CIRCUIT)
     return value
+
+
+def as_whole_program(source: Any) -> Program:
+    """One whose operations say all that it does, as `reuse` needs."""
+    program = as_program(source)
+    limits.REUSED_QUBITS.check(program.qubits)
+    if program.unkept:
+        cause, line = program.unkept
+        raise InputError(f"{cause}, which `reuse` cannot keep in order", line, program.source)
+    return program
 
 
 def as_circuit(source: Any) -> Circuit:

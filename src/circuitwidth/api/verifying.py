@@ -6,8 +6,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from circuitwidth import limits
 from circuitwidth.api.result import Result
-from circuitwidth.api.sources import as_circuit, as_program, as_value
+from circuitwidth.api.sources import as_circuit, as_program, as_value, as_whole_program
 from circuitwidth.checking.results import Verdict, verify_result
 from circuitwidth.errors import InputError, ignore_note, located
 from circuitwidth.formats import results
@@ -53,15 +54,15 @@ def _stored(text: str) -> tuple[dict[str, Any], Program | None]:
         return results.parse_result(text), None
     from circuitwidth.formats.circuits.qasm.reader import parse_qasm
 
-    fields = (
-        {"wires": reused.parse_wires(text), "depth": None} if reused.is_reused(text) else results.parse_comments(text)
-    )
-    return fields, parse_qasm(text, ignore_note)
+    if reused.is_reused(text):
+        return reused.parse_comments(text), parse_qasm(text, ignore_note, is_literal=True)
+    return results.parse_comments(text), parse_qasm(text, ignore_note)
 
 
 def _verify_reuse(value: Any, fields: dict[str, Any], written: Program | None, proof: Source | None) -> Verdict:
-    from circuitwidth.checking.reuse import verify_reuse
+    from circuitwidth.checking.reuse.results import verify_reuse
 
     if proof is not None:
         raise InputError("a proof goes with a result of `solve`, and this is one of `reuse`")
-    return verify_reuse(as_program(value), {**fields, "wires": reused.numbered_wires(fields)}, written)
+    with limits.nesting():
+        return verify_reuse(as_whole_program(value), {**fields, "wires": reused.numbered_wires(fields)}, written)

@@ -21,9 +21,10 @@ from circuitwidth.formats.results import layout_fields
 @options.source
 @click.argument("result")
 @click.option("--proof", type=Path, metavar="FILE", help="Also check the lower bound, by what `solve --proof` wrote.")
+@click.option("--strict", is_flag=True, help="Exit with status 1 unless the lower bound was checked too.")
 @options.format
 @options.as_json
-def verify(source: str, result: str, proof: Path | None, format: str | None, as_json: bool) -> None:
+def verify(source: str, result: str, proof: Path | None, strict: bool, format: str | None, as_json: bool) -> None:
     """Check a result or a written circuit against the input.
 
     RESULT is a .json file or a circuit that `solve -o` or `reuse -o` wrote.
@@ -32,7 +33,10 @@ def verify(source: str, result: str, proof: Path | None, format: str | None, as_
     """
     verdict = _verify(source, result, proof, format)
     console.report(as_json, verdict._asdict(), f"{'Valid' if verdict else 'Not valid'}: {printable(verdict.message)}.")
-    if not verdict:
+    is_only_claimed = strict and verdict.valid and not verdict.lower_bound_checked
+    if is_only_claimed:
+        console.note("no lower bound was checked, and --strict asks for that")
+    if not verdict or is_only_claimed:
         raise SystemExit(console.ANSWER_IS_NO)
 
 

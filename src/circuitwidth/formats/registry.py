@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
@@ -96,4 +97,5 @@ def parse(content: str | bytes, source: Source, format: str | None, note: Note) 
 
 def read(source: Source, format: str | None, note: Note) -> Polynomial | Program:
     with located(label(source)):
-        return parse(read_content(source, note), source, format, note)
+        value = parse(read_content(source, note), source, format, note)
+    return replace(value, source=label(source)) if isinstance(value, Program) else value

@@ -1,13 +1,29 @@
 """Which operations of a program must wait for which.
 
 On each qubit the operations fall into runs: stretches that are all diagonal in one basis there, or single operations.
-Those of one run may go in any order, and each run waits for the one before it. On a bit, every operation is a run.
+On each bit a run is a stretch of operations that only read it, or a single one that writes it. Those of one run may go
+in any order, and each run waits for the one before it.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from circuitwidth.model.program import BARRIER, MEASURE, AnyGate, Operation, Program
+from circuitwidth.model.conditions import bits_in, negated
+from circuitwidth.model.flow import branch, leaves
+from circuitwidth.model.program import (
+    BARRIER,
+    MEASURE,
+    Branch,
+    Foreign,
+    Operation,
+    Program,
+    Register,
+    Standard,
+)
+
+NEITHER = "-"  # an operation that is a run by itself
+_READ = "R"
 
 
 class Runs(NamedTuple):
@@ -16,41 +32,70 @@ class Runs(NamedTuple):
     runs_of: list[list[int]]  # each operation's, on its qubits and then on its bits
     owner: list[int]  # each run's qubit, or its bit plus the number of qubits
     previous: list[int]  # the run before it there, or -1
-    origins: Sequence[int]  # where each operation is in the program; the added measurements are past its end
 
     @classmethod
-    def of(cls, program: Program, bases: Callable[[AnyGate], str]) -> "Runs":
-        """Barriers are dropped. A program with no measurement is taken to measure qubit i into bit i."""
-        given = [*program.operations]
-        if not has_measurements(program):
-            given += (Operation(MEASURE, (q,), None, (q,)) for q in range(program.qubits))
-        origins = [index for index, operation in enumerate(given) if operation.gate != BARRIER]
-        runs = cls(program.qubits, [given[index] for index in origins], [], [], [], origins)
+    def of(cls, program: Program, bases: Callable[[Operation], str]) -> "Runs":
+        """`bases` gives a letter for each qubit. Barriers are dropped, and branches are cut up."""
+        operations = [piece for operation in program.operations for piece in _pieces(operation)]
+        runs = cls(program.qubits, operations, [], [], [])
         latest: dict[int, tuple[int, str]] = {}
-        for gate, qubits, _, bits in runs.operations:
-            own = []
-            owners = [*qubits, *(program.qubits + bit for bit in bits)] if bits else qubits
-            for owner, basis in zip(owners, bases(gate).ljust(len(owners), "-"), strict=False):
-                run, last_basis = latest.get(owner, (-1, "-"))
-                if basis != last_basis or basis == "-":
+        for operation in operations:
+            roles = list(zip(operation.qubits, bases(operation), strict=True))
+            if operation.writes or not isinstance(operation.gate, Standard):
+                by_bit = dict.fromkeys(sorted(operation.reads), _READ) | dict.fromkeys(operation.writes, NEITHER)
+                roles += [(program.qubits + bit, role) for bit, role in by_bit.items()]
+            joined = []
+            for owner, role in roles:
+                run, last_role = latest.get(owner, (-1, NEITHER))
+                if role != last_role or role == NEITHER:
                     runs.owner.append(owner)
                     runs.previous.append(run)
                     run = len(runs.owner) - 1
-                    latest[owner] = run, basis
-                own.append(run)
-            runs.runs_of.append(own)
+                    latest[owner] = run, role
+                joined.append(run)
+            runs.runs_of.append(joined)
         return runs
 
 
-def has_measurements(program: Program) -> bool:
-    return any(operation.gate == MEASURE or operation.bits for operation in program.operations)
+def _pieces(operation: Operation) -> Iterator[Operation]:
+    """A branch as one for each of its operations, so that its qubits need not all be live at once."""
+    gate = operation.gate
+    if not isinstance(gate, Branch):
+        yield from [operation] if gate != BARRIER else []
+        return
+    sides = (gate.condition, gate.body), (negated(gate.condition), gate.otherwise)
+    parts = [(condition, piece) for condition, body in sides for part in body for piece in _pieces(part)]
+    tested = bits_in(gate.condition)
+    changes_its_test = any(not tested.isdisjoint(piece.writes) for _, piece in parts[:-1])
+    gains_nothing = len(operation.qubits) == 1 and not operation.writes and operation.reads == tested
+    if changes_its_test or gains_nothing:
+        yield operation
+    else:
+        for condition, piece in parts:
+            yield from branch(condition, [piece], (), piece.line)
+
+
+def measured(program: Program) -> Program:
+    """A program with no measurement is taken to end by measuring qubit i into bit i."""
+    for gate, _, _, writes, _ in leaves(program.operations):
+        if gate == MEASURE or (writes and isinstance(gate, Foreign)):
+            return program
+    registers = list(program.registers)
+    if program.bits < program.qubits:
+        taken = {register.name for register in registers}
+        name = next(name for count in range(len(taken) + 1) if (name := "c" + "_" * count) not in taken)
+        registers.append(Register(name, range(program.bits, program.qubits)))
+    operations = [*program.operations, *(Operation(MEASURE, (q,), None, (q,)) for q in range(program.qubits))]
+    return replace(program, operations=operations, bits=max(program.bits, program.qubits), registers=registers)
 
 
 def depth_of(operations: Sequence[Operation]) -> int:
     """As Qiskit counts it: the longest chain of operations through qubits and bits, without barriers."""
     reached: dict[int, int] = {}
-    for gate, qubits, _, bits in operations:
-        owners = [*qubits, *(~bit for bit in bits)] if bits else qubits
-        if owners and gate != BARRIER:
+    for operation in operations:
+        owners: Sequence[int] = operation.qubits
+        if operation.writes or not isinstance(operation.gate, Standard):
+            owners = [*owners, *(~bit for bit in operation.reads.union(operation.writes))]
+        if owners and operation.gate != BARRIER:
             reached |= dict.fromkeys(owners, 1 + max([reached.get(owner, 0) for owner in owners]))
     return max(reached.values(), default=0)

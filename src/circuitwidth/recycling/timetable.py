@@ -5,6 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from circuitwidth import _kernel
+from circuitwidth.model.flow import moved
 from circuitwidth.model.program import RESET, Operation
 from circuitwidth.model.runs import Runs
 from circuitwidth.runtime.budget import Budget
@@ -19,7 +20,6 @@ _PLACINGS_WORTH_THREADS = 200_000
 class Timetable(NamedTuple):
     wires: list[list[int]]  # the qubits that each carries, in time order
     operations: list[Operation]  # on wires
-    sources: list[int | None]  # which of the runs' operations each is; None for a reset between two qubits
     spans: dict[int, tuple[int, int]]  # each qubit's first layer, and the one after its last
 
 
@@ -35,18 +35,17 @@ def arrange(runs: Runs, order: Sequence[int], wires: int, has_spare_wires: bool,
     threads = budget.threads if tries * size >= _PLACINGS_WORTH_THREADS else 1
     found = run_together([partial(place, budget.seed_for(index), budget.expired) for index in range(threads)], budget)
     _, layers, carried = min(found)
-    sequence = sorted(range(len(layers)), key=layers.__getitem__)
-    wire_of = {q: wire for wire, own in enumerate(carried) for q in own}
-    table = Timetable(carried, [], [], {})
-    for index in sequence:
-        gate, qubits, line, bits = runs.operations[index]
-        for q in qubits:
+    if len(carried) == runs.qubits:  # nothing is reused, so each qubit keeps its number
+        carried.sort()
+    wire_of = {q: wire for wire, qubits in enumerate(carried) for q in qubits}
+    table = Timetable(carried, [], {})
+    for index in sorted(range(len(layers)), key=layers.__getitem__):
+        operation = runs.operations[index]
+        for q in operation.qubits:
             if q not in table.spans and carried[wire_of[q]][0] != q:
                 table.operations.append(Operation(RESET, (wire_of[q],)))
-                table.sources.append(None)
             table.spans[q] = table.spans.get(q, (layers[index],))[0], layers[index] + 1
-        table.operations.append(Operation(gate, tuple([wire_of[q] for q in qubits]), line, bits))
-        table.sources.append(index)
+        table.operations.append(moved(operation, wire_of.__getitem__))
     # An idle qubit leaves its wire as it was, so it goes first, and needs no reset.
     if idle := [q for q in range(runs.qubits) if q not in wire_of]:
         carried[:1] = [[*idle, *(carried[0] if carried else ())]]

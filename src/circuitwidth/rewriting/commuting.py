@@ -5,37 +5,43 @@ gate does, and holds for every value of an unbound parameter.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from typing import Any
+from random import Random
 
-from circuitwidth import limits
 from circuitwidth.errors import InputError
+from circuitwidth.model.opening import Opener
+from circuitwidth.model.parameters import bound, parameters_in, unbound_angles
 from circuitwidth.model.program import (
     BARRIER,
-    MEASURE,
     SIGNATURES,
     AnyGate,
+    Branch,
     Controlled,
     Defined,
     Foreign,
     Inverse,
+    Loop,
+    Operation,
     Power,
     Program,
     Reversible,
     Standard,
+    Store,
     flattened,
+    inside,
     qubits_of,
 )
-from circuitwidth.model.runs import Runs
+from circuitwidth.model.runs import NEITHER, Runs
 from circuitwidth.rewriting.gates import Rewriter
 from circuitwidth.rewriting.steps import Kind, Step
 
-NEITHER = "-"
-MOST_SIMULATED_QUBITS = 12
+_MOST_SIMULATED_QUBITS = 12
 _MOST_SIMULATION_WORK = 1 << 26
 _SAME_STATE = 1e-11  # well above the rounding of angles to 14 places
 _SAMPLES = 3  # a gate is analytic in its parameters, so what holds at random values holds at all
+_MAY_NOT_BE_ANALYTIC = re.compile(r"(?:abs|sign|log|a(?:rc)?(?:sin|cos|tan))\(|\*\*")
 
 # For every value of the parameters. The gates with controls follow from their bases.
 _BASES = {
@@ -57,37 +63,37 @@ _EULER["r"] = lambda theta, phi: (theta, phi - math.pi / 2, math.pi / 2 - phi)
 
 
 def runs_of(program: Program, commute: bool = True) -> Runs:
-    limits.REUSED_QUBITS.check(program.qubits)
-    if program.classical_line:
-        raise InputError("this computes with bits, which `reuse` cannot keep in order", program.classical_line)
-    for gate, _, line, bits in program.operations:
-        if gate == MEASURE and not bits:
-            raise InputError("this measurement is stored in no bit of a register, so `reuse` cannot keep it", line)
-    if program.origin is not None and (program.origin.num_vars or getattr(program.origin, "num_stretches", 0)):
-        raise InputError("the circuit has classical variables or stretches, which `reuse` cannot keep in order")
-    try:
-        return Runs.of(program, Bases().__getitem__ if commute else _no_basis)
-    except RecursionError:
-        raise limits.NESTING.exceeded() from None
+    return Runs.of(program, Bases().of if commute else _no_bases)
 
 
-def _no_basis(gate: AnyGate) -> str:
-    return NEITHER
+def _no_bases(operation: Operation) -> str:
+    return NEITHER * len(operation.qubits)
 
 
 class Bases:
     """For a gate, a letter for each of its qubits: Z, X or neither."""
 
     def __init__(self) -> None:
-        self._known: dict[Any, str] = {}
+        self._opened = Opener()
+        self._known: dict[AnyGate, str] = {}
+        self._has_wide_parts: dict[Defined, bool] = {}
+
+    def of(self, operation: Operation) -> str:
+        gate = operation.gate
+        if isinstance(gate, (Branch, Loop)):
+            parts = (part for part in inside(gate) if part.gate != BARRIER)
+            return _shared(operation.qubits, [(part.qubits, self.of(part)) for part in parts])
+        if isinstance(gate, Store) or operation.writes or not operation.qubits:
+            return _no_bases(operation)
+        return self[gate]
 
     def __getitem__(self, gate: AnyGate) -> str:
         if isinstance(gate, Standard) and (gate.name in _BASES or gate.name not in SIGNATURES):
             return _BASES.get(gate.name, NEITHER)
-        key = id(gate.operation) if isinstance(gate, Foreign) else gate
-        if key not in self._known:
-            self._known[key] = self._find(flattened(gate))
-        return self._known[key]
+        gate = self._opened(gate)
+        if gate not in self._known:
+            self._known[gate] = self._find(flattened(gate))
+        return self._known[gate]
 
     def _find(self, gate: AnyGate) -> str:
         size = qubits_of(gate)
@@ -98,26 +104,56 @@ class Bases:
         if isinstance(gate, Reversible):
             return self[Standard(gate.name)].rjust(size, "Z")
         if isinstance(gate, Standard):
-            is_bound = not any(parameters_in(gate))
-            return (
-                _of_euler(*map(float, _EULER[gate.name](*gate.parameters)))
-                if gate.name in _EULER and is_bound
-                else NEITHER * size
-            )
-        by_parts = self._by_parts(gate) if isinstance(gate, Defined) else NEITHER * size
+            if gate.name in _EULER and not parameters_in(gate):
+                return _of_euler(*map(float, _EULER[gate.name](*gate.parameters)))
+            return _BASES.get(gate.name, NEITHER * size)
+        by_parts = NEITHER * size
+        if isinstance(gate, Defined):
+            by_parts = _shared(range(size), [(qubits, self[part]) for part, qubits in gate.body if part != BARRIER])
         if NEITHER in by_parts:
-            with suppress(InputError):  # it is opaque, or measures
-                samples = [_of_steps(steps, size) for steps in _sampled_steps(gate)]
-                agreed = (own[0] if len(set(own)) == 1 else NEITHER for own in zip(*samples, strict=True))
+            with suppress(InputError):  # it is opaque, or resets
+                samples = [self._by_steps(sample) for sample in _samples(gate)]
+                agreed = (bases[0] if len(set(bases)) == 1 else NEITHER for bases in zip(*samples, strict=True))
                 return "".join(new if old == NEITHER else old for old, new in zip(by_parts, agreed, strict=True))
         return by_parts
 
-    def _by_parts(self, gate: Defined) -> str:
-        found: list[set[str]] = [set() for _ in range(gate.qubits)]
-        for part in gate.body:
-            for q, basis in zip(part.qubits, self[part.gate], strict=True) if part.gate != BARRIER else ():
-                found[q].add(basis)
-        return "".join(min(own, default="Z") if len(own) < 2 else NEITHER for own in found)
+    def _by_steps(self, gate: AnyGate) -> str:
+        size = qubits_of(gate)
+        is_too_wide = size > _MOST_SIMULATED_QUBITS
+        if is_too_wide and self._is_wide(gate):  # the checker follows a Pauli operator only through narrow parts
+            return NEITHER * size
+        steps = Rewriter().steps(gate)
+        if is_too_wide or len(steps) << size > _MOST_SIMULATION_WORK:
+            turned = {q for step in steps if step.kind is not Kind.PHASE for q in step.qubits}
+            return "".join(NEITHER if q in turned else "Z" for q in range(size))
+        return _by_simulation(steps, size)
+
+    def _is_wide(self, gate: AnyGate) -> bool:
+        """Whether it has a part on more than two qubits that is not defined by others."""
+        if not isinstance(gate, Defined):
+            return qubits_of(gate) > 2
+        if gate not in self._has_wide_parts:
+            self._has_wide_parts[gate] = any(self._is_wide(part.gate) for part in gate.body if part.gate != BARRIER)
+        return self._has_wide_parts[gate]
+
+
+def _shared(qubits: Iterable[int], parts: Iterable[tuple[Sequence[int], str]]) -> str:
+    """The basis that all the parts on each qubit agree on."""
+    found: dict[int, set[str]] = {q: set() for q in qubits}
+    for operands, bases in parts:
+        for q, basis in zip(operands, bases, strict=True):
+            found[q].add(basis)
+    return "".join(min(bases, default="Z") if len(bases) < 2 else NEITHER for bases in found.values())
+
+
+def _samples(gate: Defined | Foreign) -> list[AnyGate]:
+    parameters = parameters_in(gate)
+    if not parameters:
+        return [gate]
+    if any(_MAY_NOT_BE_ANALYTIC.search(str(angle)) for angle in unbound_angles(gate)):
+        raise InputError("samples say nothing about its other values")
+    random = Random(0)
+    return [bound(gate, {parameter: random.uniform(0.1, 0.9) for parameter in parameters}) for _ in range(_SAMPLES)]
 
 
 def _of_euler(theta: float, phi: float, lam: float) -> str:
@@ -127,10 +163,7 @@ def _of_euler(theta: float, phi: float, lam: float) -> str:
     return "Z" if abs(sine) < _SAME_STATE else "X" if apart < _SAME_STATE else NEITHER
 
 
-def _of_steps(steps: Sequence[Step], size: int) -> str:
-    if size > MOST_SIMULATED_QUBITS or len(steps) << size > _MOST_SIMULATION_WORK:
-        turned = {q for step in steps if step.kind is not Kind.PHASE for q in step.qubits}
-        return "".join(NEITHER if q in turned else "Z" for q in range(size))
+def _by_simulation(steps: Sequence[Step], size: int) -> str:
     import numpy as np
 
     from circuitwidth.rewriting.synthesis import applied
@@ -144,36 +177,3 @@ def _of_steps(steps: Sequence[Step], size: int) -> str:
         for (order, sign), other in zip(paulis, others, strict=True)
     ]
     return "".join("Z" if commutes[q] else "X" if commutes[size + q] else NEITHER for q in range(size))
-
-
-def parameters_in(gate: AnyGate) -> Iterator[Any]:
-    """Its angles that are unbound, at the top level."""
-    while isinstance(gate, (Controlled, Inverse, Power)):
-        gate = gate.base
-    angles = getattr(gate.operation, "params", ()) if isinstance(gate, Foreign) else getattr(gate, "parameters", ())
-    return (angle for angle in angles if getattr(angle, "parameters", None))
-
-
-def sampled(gate: AnyGate, sample: int) -> AnyGate:
-    """The gate with each parameter at a value that depends only on the letters and digits of its name."""
-    from random import Random
-
-    from qiskit import QuantumCircuit
-
-    from circuitwidth.model.qiskit_bridge import QiskitGates, gate_of
-
-    circuit = QuantumCircuit(qubits_of(gate))
-    circuit.append(QiskitGates()[gate], circuit.qubits)
-    names = {parameter: "".join(filter(str.isalnum, parameter.name)) for parameter in circuit.parameters}
-    values = {parameter: Random(f"{sample} {name}").uniform(0.1, 0.9) for parameter, name in names.items()}
-    return gate_of(circuit.assign_parameters(values).data[0])
-
-
-def _sampled_steps(gate: AnyGate) -> list[list[Step]]:
-    if isinstance(gate, Foreign) and (gate.operation.num_clbits or hasattr(gate.operation, "blocks")):
-        raise InputError("it is not a gate")
-    if any("abs(" in str(angle).lower() or "sign(" in str(angle) for angle in parameters_in(gate)):
-        raise InputError("it is not analytic")
-    with suppress(InputError):
-        return [Rewriter().steps(gate)]
-    return [Rewriter().steps(sampled(gate, sample)) for sample in range(_SAMPLES)]

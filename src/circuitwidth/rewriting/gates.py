@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from circuitwidth import limits
-from circuitwidth.errors import InputError, quote
+from circuitwidth.errors import InputError, NotUnitary, quote
 from circuitwidth.model.program import (
     BARRIER,
     Angle,
@@ -29,7 +29,7 @@ from circuitwidth.rewriting.standard import reversible_steps, standard_steps
 from circuitwidth.rewriting.steps import Kind, Step, inverse, phases, placed
 
 if TYPE_CHECKING:
-    from circuitwidth.model.qiskit_bridge import QiskitGates
+    from circuitwidth.model.bridge.gates import QiskitGates
     from circuitwidth.rewriting.qiskit_gates import QiskitRewriter
 
 _CACHED_GATES = 50_000
@@ -41,7 +41,7 @@ def angle(parameter: Angle) -> float:
     try:
         value = float(parameter)
     except (TypeError, RuntimeError):
-        raise InputError(f"the parameter {quote(str(parameter))} is unbound; give it a value first") from None
+        raise NotUnitary(f"the parameter {quote(str(parameter))} is unbound; give it a value first") from None
     if not math.isfinite(value):
         raise InputError("an angle is not finite")
     return value
@@ -95,7 +95,7 @@ class Rewriter:
         elif isinstance(gate, Defined):
             from circuitwidth.rewriting.diagonal import simplest
 
-            return simplest(self.body(gate.phase, (operation[:2] for operation in gate.body)), gate.qubits)
+            return simplest(self.body(gate.phase, gate.body), gate.qubits)
         gate = flattened(self._resolved(gate))
         if isinstance(gate, Controlled):
             is_swap = gate.base == Standard("swap")
@@ -148,13 +148,13 @@ class Rewriter:
     def _from_qiskit(self, operation: Any) -> AnyGate:
         from qiskit.circuit import CircuitInstruction
 
-        from circuitwidth.model.qiskit_bridge import gate_of
+        from circuitwidth.model.bridge.gates import gate_of
 
         return gate_of(CircuitInstruction(operation))
 
     @cached_property
     def _qiskit_gates(self) -> "QiskitGates":
-        from circuitwidth.model.qiskit_bridge import QiskitGates
+        from circuitwidth.model.bridge.gates import QiskitGates
 
         return QiskitGates(literal=True)
 

@@ -25,7 +25,7 @@ def sample_zeros(test: Circuit, shots: int, sampler: Any) -> tuple[int, int]:
     from qiskit import ClassicalRegister, transpile
     from qiskit.primitives import StatevectorSampler
 
-    from circuitwidth.model.qiskit_bridge import to_qiskit
+    from circuitwidth.model.bridge.gates import to_qiskit
 
     circuit = to_qiskit(test)
     circuit.add_register(ClassicalRegister(1, "c"))

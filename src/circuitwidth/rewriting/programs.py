@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 from circuitwidth import limits
-from circuitwidth.errors import InputError, quote
+from circuitwidth.errors import InputError, NotUnitary, quote
 from circuitwidth.model.circuit import Circuit
-from circuitwidth.model.program import BARRIER, MEASURE, RESET, AnyGate, Controlled, Foreign, Inverse, Power, Program
+from circuitwidth.model.opening import is_preparation, preparing_gate
+from circuitwidth.model.program import BARRIER, MEASURE, RESET, Branch, Foreign, Loop, Program, Store, name_of
 from circuitwidth.rewriting.gates import Rewriter
 from circuitwidth.rewriting.steps import Builder
 
@@ -13,30 +14,32 @@ from circuitwidth.rewriting.steps import Builder
 def rewrite(program: Program) -> Circuit:
     """Barriers, final measurements and resets of unused qubits are dropped; what is not unitary is refused."""
     builder, rewriter = Builder(program.qubits), Rewriter()
-    builder.add(rewriter.phase(program.phase), ())
     used: set[int] = set()
     measured: set[int] = set()
     cleared: set[int] = set()
     line = None
     try:
-        for gate, qubits, line, _ in program.operations:  # noqa: B007
+        builder.add(rewriter.phase(program.phase), ())
+        for gate, qubits, line, _, _ in program.operations:  # noqa: B007
             if gate is MEASURE:
                 measured.update(qubits)
-            if gate is MEASURE or gate is BARRIER:
+            if gate is MEASURE or gate is BARRIER or isinstance(gate, Store):
                 continue
-            if gate is RESET or (isinstance(gate, Foreign) and _initialises(gate)):
+            if isinstance(gate, (Branch, Loop)):
+                raise NotUnitary("the conditional depends on a measurement, so it is not unitary; `reuse` takes it")
+            if gate is RESET or (isinstance(gate, Foreign) and is_preparation(gate)):
                 if not used.isdisjoint(qubits):
                     qubit = min(used.intersection(qubits))
-                    raise InputError(f"{_name(gate)} on qubit {qubit} after it was used is not unitary")
+                    raise NotUnitary(f"{name_of(gate)} on qubit {qubit} after it was used is not unitary")
                 cleared.update(qubits)
                 if not isinstance(gate, Foreign):
                     continue
-                gate = Foreign(gate.operation.definition.data[-1].operation)  # the preparation after its resets
+                gate = preparing_gate(gate)
             steps = rewriter.steps(gate)
             if measured and not measured.isdisjoint(qubits):
                 qubit = min(measured.intersection(qubits))
-                raise InputError(
-                    f"{quote(_name(gate))} follows a mid-circuit measurement of qubit {qubit}, which is not unitary"
+                raise NotUnitary(
+                    f"{quote(name_of(gate))} follows a mid-circuit measurement of qubit {qubit}, which is not unitary"
                 )
             used.update(qubits)
             builder.add(steps, qubits)
@@ -44,17 +47,6 @@ def rewrite(program: Program) -> Circuit:
         raise limits.NESTING.exceeded(line) from None
     except InputError as error:
         error.line = error.line or line
+        error.source = error.source or program.source
         raise
     return replace(builder.finish(), cleared=frozenset(cleared), is_rounded=rewriter.has_rounded, program=program)
-
-
-def _initialises(gate: Foreign) -> bool:
-    from qiskit.circuit.library import Initialize
-
-    return isinstance(gate.operation, Initialize)
-
-
-def _name(gate: AnyGate) -> str:
-    if isinstance(gate, (Controlled, Inverse, Power)):
-        return _name(gate.base)
-    return str(gate.operation.name) if isinstance(gate, Foreign) else gate.name

@@ -29,9 +29,9 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
 from circuitwidth import limits
-from circuitwidth.errors import InputError, quote
+from circuitwidth.errors import InputError, NotUnitary, quote
+from circuitwidth.model.bridge.gates import gate_of
 from circuitwidth.model.program import BARRIER, MEASURE, RESET, Angle, AnyGate, Foreign
-from circuitwidth.model.qiskit_bridge import gate_of
 from circuitwidth.rewriting import promises
 from circuitwidth.rewriting.controls import control_gate
 from circuitwidth.rewriting.diagonal import in_a_pauli_basis, is_diagonal, simplest
@@ -110,7 +110,7 @@ class QiskitRewriter:
             limits.MATRIX_QUBITS.check(operation.num_qubits)
             return self.operation(UnitaryGate(Operator(operation)))
         else:
-            raise InputError(f"the operation {quote(operation.name)} is opaque: it has no definition and no matrix")
+            raise NotUnitary(f"the operation {quote(operation.name)} is opaque: it has no definition and no matrix")
         return simplest(self._circuit(definition), operation.num_qubits)
 
     def _circuit(self, circuit: QuantumCircuit) -> list[Step]:
@@ -155,7 +155,7 @@ class QiskitRewriter:
         if operation.name == "box":
             return self._circuit(operation.blocks[0])
         if not isinstance(operation, ForLoopOp):
-            raise InputError(f"the conditional {quote(operation.name)} depends on a measurement, so it is not unitary")
+            raise NotUnitary(f"the conditional {quote(operation.name)} depends on a measurement, so it is not unitary")
         values, variable, body = operation.params
         if variable not in body.parameters:
             steps = self._circuit(body)
@@ -167,7 +167,7 @@ class QiskitRewriter:
 
 def _unitary(gate: AnyGate) -> AnyGate:
     if gate is MEASURE or gate is RESET:
-        raise InputError(f"a {'measure' if gate is MEASURE else 'reset'} inside another operation is not unitary")
+        raise NotUnitary(f"a {'measure' if gate is MEASURE else 'reset'} inside another operation is not unitary")
     return gate
 
 
@@ -199,6 +199,6 @@ def _from_matrix(gate: Any) -> list[Step] | None:
 def _transpiled(operation: Any) -> QuantumCircuit:
     circuit = QuantumCircuit(operation.num_qubits, operation.num_clbits)
     if operation.num_clbits:
-        raise InputError(f"the operation {quote(operation.name)} measures, so it is not unitary")
+        raise NotUnitary(f"the operation {quote(operation.name)} measures, so it is not unitary")
     circuit.append(operation, circuit.qubits)
     return transpile(circuit, basis_gates=["u", "cx", "swap"], optimization_level=0, qubits_initially_zero=False)

@@ -38,7 +38,7 @@ def parse_qpy(data: bytes, note: Note) -> Program:
     if trial.returncode:
         cause = trial.stdout.decode(errors="replace") if trial.returncode == _REFUSED else ""
         raise InputError(cause or "the QPY file is damaged: loading it passes the limit on time or memory for its size")
-    from circuitwidth.model.qiskit_bridge import from_qiskit
+    from circuitwidth.model.bridge.reading import from_qiskit
 
     return from_qiskit(_load(data), note)
 

@@ -10,20 +10,18 @@ from itertools import takewhile
 from circuitwidth import limits
 from circuitwidth.errors import InputError, Note, located, quote
 from circuitwidth.formats.files import content_lines, integers
-from circuitwidth.model.program import MEASURE, AnyGate, Defined, Operation, Program, Standard, closed
+from circuitwidth.model.program import MEASURE, AnyGate, Defined, Operation, Part, Program, Register, Standard, closed
 
 _QUARTER = math.pi / 2
 
 
 def _root(name: str, axis: float) -> Defined:
-    return Defined(
-        name, (), 1, [Operation(Standard("u", (_QUARTER, axis - _QUARTER, _QUARTER - axis)), (0,))], _QUARTER / 2
-    )
+    return Defined(name, (), 1, [Part(Standard("u", (_QUARTER, axis - _QUARTER, _QUARTER - axis)), (0,))], _QUARTER / 2)
 
 
 def _fsim(theta: float, phi: float) -> Defined:
     body = [Standard("xx_plus_yy", (2 * theta, 0.0)), Standard("cp", (-phi,))]
-    return Defined("fsim", (theta, phi), 2, [Operation(gate, (0, 1)) for gate in body], size=2)
+    return Defined("fsim", (theta, phi), 2, [Part(gate, (0, 1)) for gate in body], size=2)
 
 
 _FIXED: dict[str, tuple[int, AnyGate]] = {
@@ -80,7 +78,7 @@ def parse_qsim(text: str, note: Note) -> Program:
             bits += len(qubits)
         else:
             operations.append(Operation(gate, tuple(qubits), number))
-    return Program(size, operations, registers=[("c", bits)] if bits else [])
+    return Program(size, operations, bits=bits, registers=[Register("c", range(bits))] if bits else [])
 
 
 def _gate(fields: list[str], line: int) -> tuple[AnyGate, list[int]]:

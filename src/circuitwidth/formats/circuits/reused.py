@@ -1,39 +1,34 @@
-"""A circuit that reuses qubits, as OpenQASM from Qiskit's writers, with its wires in comments."""
+"""The comments that give the wires of a circuit that reuses qubits."""
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from circuitwidth.errors import InputError
-from circuitwidth.formats.results import FORMAT
+
+CIRCUIT_FORMAT = 2
 
 _HEADING = "Written by circuitwidth reuse. Each wire carries these input qubits in turn, with a reset between two."
 _WIRE = re.compile(r"^[ \t]*// *wire (\d{1,9}): *(.*)", flags=re.MULTILINE)
+_FORMAT = re.compile(r"^[ \t]*// *format: *(\d{1,9})", flags=re.MULTILINE)
 
 
-def to_qasm(circuit: Any, wires: Sequence[Sequence[int]], version: int) -> str:
-    from qiskit import qasm2, qasm3
-    from qiskit.exceptions import QiskitError
-
-    try:
-        first, _, rest = (qasm2.dumps(circuit) if version == 2 else qasm3.dumps(circuit)).partition("\n")
-    except QiskitError as error:
-        advice = "; OpenQASM 3 (.qasm3) can hold more" * (version == 2)
-        raise InputError(f"cannot write this circuit as OpenQASM {version}: {error.message}{advice}") from None
-    comments = [
-        _HEADING,
-        f"format: {FORMAT}",
-        *(f"wire {index}: {json.dumps(wire)}" for index, wire in enumerate(wires)),
-    ]
-    return "\n".join([first, *(f"// {comment}" for comment in comments), rest.rstrip("\n"), ""])
+def comments(wires: Sequence[Sequence[int]]) -> Iterator[str]:
+    yield _HEADING
+    yield f"format: {CIRCUIT_FORMAT}"
+    yield from (f"wire {index}: {json.dumps(wire)}" for index, wire in enumerate(wires))
 
 
 def is_reused(text: str) -> bool:
     return bool(_WIRE.search(text)) or "circuitwidth reuse" in text[:1000]
 
 
-def parse_wires(text: str) -> list[list[int]]:
+def parse_comments(text: str) -> dict[str, Any]:
+    stated = _FORMAT.search(text)
+    version = int(stated[1]) if stated else 1
+    if version > CIRCUIT_FORMAT:
+        raise InputError(f"the circuit has format {version}, and this version reads up to {CIRCUIT_FORMAT}; upgrade it")
     found = _WIRE.findall(text)
     try:
         wires = [json.loads(wire) for _, wire in found]
@@ -41,7 +36,7 @@ def parse_wires(text: str) -> list[list[int]]:
         raise InputError("a comment `wire` is damaged") from None
     if [int(index) for index, _ in found] != list(range(len(found))):
         raise InputError("the comments `wire` must count from 0, each once")
-    return numbered_wires({"wires": wires})
+    return {"wires": numbered_wires({"wires": wires}), "depth": None, "circuit_format": version}
 
 
 def numbered_wires(fields: Mapping[str, Any]) -> list[list[int]]:

@@ -5,11 +5,11 @@ import re
 from circuitwidth import limits
 from circuitwidth.errors import InputError, Note, located, quote
 from circuitwidth.formats.files import content_lines, integers
-from circuitwidth.model.program import AnyGate, Controlled, Defined, Operation, Program, Standard
+from circuitwidth.model.program import AnyGate, Controlled, Defined, Operation, Part, Program, Standard
 
 _GATE = re.compile(r"(t|f|p|pi|v|v\+)(\d{0,9})")
 _BASES = {"t": ("x", 1), "f": ("swap", 2), "v": ("sx", 1), "v+": ("sxdg", 1)}
-_TOFFOLI, _CNOT = Operation(Standard("ccx"), (0, 1, 2)), Operation(Standard("cx"), (0, 1))
+_TOFFOLI, _CNOT = Part(Standard("ccx"), (0, 1, 2)), Part(Standard("cx"), (0, 1))
 _PERES = {
     "p": Defined("peres", (), 3, [_TOFFOLI, _CNOT], size=2),
     "pi": Defined("peresdg", (), 3, [_CNOT, _TOFFOLI], size=2),
@@ -33,8 +33,11 @@ def parse_revlib(text: str, note: Note) -> Program:
     else:
         raise InputError("there is no `.begin` line" if text.strip() else "the file is empty")
     wires = _wires(headers)
-    if "1" in "".join(headers.get(".constants", (0, []))[1]):
-        note("`.constants` sets some lines to 1; that is an input state and no gate, so give it with --input")
+    if "1" in (constants := "".join(headers.get(".constants", (0, []))[1])):
+        state = "".join("1" if value == "1" else "0" for value in reversed(constants))
+        note(
+            f"`.constants` is an input state and no gate, so it was not applied; with qubit 0 last it is {quote(state)}"
+        )
 
     operations: list[Operation] = []
     for number, (word, *operands) in rows:

@@ -1,14 +1,20 @@
 """Variables in their scopes, and the values of expressions."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial, reduce
 from typing import Any
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError, Note, quote
-from circuitwidth.formats.circuits.qasm import indexing, values
+from circuitwidth.formats.circuits.qasm import indexing, operators, values
+from circuitwidth.formats.circuits.qasm.casts import cast
+from circuitwidth.formats.circuits.qasm.cells import cells_for, content
 from circuitwidth.formats.circuits.qasm.expressions import Node, TypeNode
-from circuitwidth.formats.circuits.qasm.values import Qubits, Type, whole
+from circuitwidth.formats.circuits.qasm.recording import Recording
+from circuitwidth.formats.circuits.qasm.values import Bits, Qubits, Type, Unknown, whole
 
 # A long file may take longer in all than any one statement, but only in proportion to its length.
 _STEPS_PER_CHARACTER = 20
@@ -18,14 +24,19 @@ _ELEMENTS_PER_STEP = 8  # copying is that much quicker than evaluating
 
 @dataclass
 class Variable:
-    value: Any
-    type: Type | None = None  # without one it cannot be assigned to
-    birth: int = 0  # how many variables were made before it
-    first_bit: int | None = None  # of a register of the circuit
+    value: Any  # its cells, unless it is a constant or names qubits
+    has_cells: bool = False
+    birth: int = 0  # how many variables were made before it; 0 if its cells are another's
+    is_mutable: bool = False
+
+
+@dataclass
+class Watch:
+    has_touched: bool = False
 
 
 class Evaluator:
-    """The interpreter adds the expressions that act: calls of subroutines, and measurements."""
+    """The layers above add the expressions that act: calls of subroutines, and measurements."""
 
     def __init__(self, version: int, characters: int, note: Note) -> None:
         self.version = version
@@ -33,8 +44,10 @@ class Evaluator:
         self.line = 1
         self.globals: dict[str, Variable] = {}
         self.scopes: list[dict[str, Variable]] = []  # of the running gate or subroutine, or of blocks
+        self.subroutines: dict[str, Any] = {}
         self.in_gate = False
-        self._births = 1
+        self.recording = Recording()
+        self.births = 1
         self._oldest_touched = math.inf
         self.physical_qubits = 0
         self.steps = 0
@@ -60,22 +73,24 @@ class Evaluator:
                 self.spend(_count(elements) // _ELEMENTS_PER_STEP)
         return value
 
-    def new_variable(self, value: Any, kind: Type | None) -> Variable:
-        self._births += 1
-        return Variable(value, kind, self._births - 1)
+    def new_variable(self, value: Any, kind: Type) -> Variable:
+        """The value has that type already."""
+        self.births += 1
+        return Variable(cells_for(self.spend_on(value), kind, self.births - 1), True, self.births - 1, True)
 
-    def touch(self, birth: int) -> None:
+    def touch(self, birth: float) -> None:
         self._oldest_touched = min(self._oldest_touched, birth)
 
-    def watch(self) -> tuple[int, float]:
+    @contextmanager
+    def watching(self) -> Iterator[Watch]:
         """Code that touches no variable older than itself has the same effect whenever it runs."""
-        clock, self._oldest_touched = (self._births, self._oldest_touched), math.inf
-        return clock
-
-    def has_touched_since(self, clock: tuple[int, float]) -> bool:
-        has_touched = self._oldest_touched < clock[0]
-        self._oldest_touched = min(self._oldest_touched, clock[1])
-        return has_touched
+        watch, births, oldest_before = Watch(), self.births, self._oldest_touched
+        self._oldest_touched = math.inf
+        try:
+            yield watch
+        finally:  # also when a jump leaves it
+            watch.has_touched = self._oldest_touched < births
+            self.touch(oldest_before)
 
     def declare(self, name: str, variable: Variable) -> None:
         scope = self.scopes[-1] if self.scopes else self.globals
@@ -92,12 +107,26 @@ class Evaluator:
                 raise InputError(f"{quote(name)} is not defined")
             return Variable(values.CONSTANTS[name])
         variable = self.globals[name]
-        if self.in_gate and (variable.type or isinstance(variable.value, Qubits)):
+        if self.in_gate and (variable.has_cells or isinstance(variable.value, Qubits)):
             raise InputError(f"a gate can use only constants and its own qubits, not {quote(name)}")
         return variable
 
     def value(self, node: Node) -> Any:
         return getattr(self, "_" + node[0])(*node[1])
+
+    def reference(self, node: Node) -> Any:
+        """The cells that the expression names, or else its value."""
+        if node.kind == "name":
+            variable = self.variable(node.parts[0])
+            if variable.has_cells:
+                self.touch(variable.birth)
+            return variable.value
+        if node.kind != "index":
+            return self.value(node)
+        base, selections = node.parts
+        value = self.reference(base)
+        self.spend(getattr(getattr(value, "value", value), "width", 0) // _ELEMENTS_PER_STEP)
+        return self.spend_on(indexing.part(value, [self.whole_value(selection) for selection in selections]))
 
     def real_value(self, node: Node) -> Any:
         """For an angle or a float, where an integer quotient is seldom what was meant."""
@@ -144,11 +173,10 @@ class Evaluator:
 
     def _name(self, name: str) -> Any:
         variable = self.variable(name)
-        if variable.type:
-            self.touch(variable.birth)
-            if type(variable.value) is values.Bits:
-                self.spend_on(variable.value)
-        return variable.value
+        if not variable.has_cells:
+            return variable.value
+        self.touch(variable.birth)
+        return self.spend_on(content(variable.value))
 
     def _physical(self, number: int) -> Qubits:
         if self.in_gate:
@@ -158,7 +186,7 @@ class Evaluator:
         return Qubits((number,), False)
 
     def _unary(self, sign: str, operand: Node) -> Any:
-        return values.unary(sign, self.value(operand))
+        return operators.unary(sign, self.value(operand))
 
     def _chain(self, first: Node, rest: list[tuple[str, Node]]) -> Any:
         left = self.value(first)
@@ -166,24 +194,41 @@ class Evaluator:
             if sign in ("&&", "||") and isinstance(truth := values.number(left), (int, float)):
                 if bool(truth) == (sign == "||"):
                     return bool(truth)
-            left = self.operate(sign, left, self.value(node))
+            left = self.operate(sign, left, self._right_operand(sign, left, node))
         return left
 
+    def _right_operand(self, sign: str, left: Any, node: Node) -> Any:
+        if sign not in ("&&", "||") or not isinstance(truth := values.number(left), Unknown):
+            return self.value(node)
+        if self.may_act(node):
+            raise InputError(f"whether the subroutine after {sign} runs depends on {truth.source}")
+        return self.value(node)
+
+    def may_act(self, node: Any) -> bool:
+        """Whether the expression calls a subroutine."""
+        if isinstance(node, Node) and node.kind == "call" and node.parts[0] in self.subroutines:
+            return True
+        return isinstance(node, (tuple, list)) and any(map(self.may_act, node))
+
     def operate(self, sign: str, left: Any, right: Any) -> Any:
+        if sign == "in":
+            if not isinstance(right, list):
+                raise InputError("`in` needs a set, such as {0, 3}")
+            return reduce(partial(self.operate, "||"), [self.operate("==", left, member) for member in right], False)
         if sign in ("/", "**") and isinstance(left, int) and isinstance(right, int):
             if self.version == 2:
                 left = float(left)
             elif sign == "/" and right and left % right:
-                self._cut_quotient = f"{int(left)}/{int(right)} is {values.binary(sign, left, right)}"
-        value = values.binary(sign, left, right)
+                self._cut_quotient = f"{int(left)}/{int(right)} is {operators.binary(sign, left, right)}"
+        value = operators.binary(sign, left, right)
         if hasattr(value, "parameters"):
             self.spend(_SYMBOLIC_STEPS)
+        elif isinstance(value, Bits):
+            self.spend(sum(getattr(bit, "size", 0) for bit in value) // _ELEMENTS_PER_STEP)
         return self.spend_on(value) if sign == "++" else value
 
     def _index(self, base: Node, selections: list[Node]) -> Any:
-        value = self.value(base)
-        self.spend(getattr(value, "width", 0) // _ELEMENTS_PER_STEP)
-        return self.spend_on(indexing.part(value, [self.whole_value(node) for node in selections]))
+        return content(self.reference(Node("index", (base, selections))))
 
     def _range(self, *ends: Node | None) -> slice:
         first, step, last = (None if end is None else whole(self.whole_value(end), "a range") for end in ends)
@@ -194,7 +239,7 @@ class Evaluator:
 
     def _cast(self, node: TypeNode, operand: Node) -> Any:
         kind = self.type(node)
-        return self.spend_on(values.cast(self.typed_value(operand, kind), kind))
+        return self.spend_on(cast(self.typed_value(operand, kind), kind))
 
 
 def _count(elements: Any) -> int:

@@ -12,9 +12,9 @@ T = TypeVar("T")
 
 SCALAR_TYPES = frozenset(["bit", "bool", "int", "uint", "float", "angle", "complex", "duration", "stretch"])
 _TIME_UNITS = ("dt", "ns", "us", "µs", "μs", "ms", "s")
-_LEVELS = ["++", "||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -", "* / %"]
+_LEVELS = ["++", "||", "&&", "|", "^", "&", "== !=", "< <= > >= in", "<< >>", "+ -", "* / %"]
 _PRECEDENCE_3 = {operator: level for level, operators in enumerate(_LEVELS) for operator in operators.split()}
-_PRECEDENCE_2 = {operator: level for operator, level in _PRECEDENCE_3.items() if operator not in ("^", "++")}
+_PRECEDENCE_2 = {operator: level for operator, level in _PRECEDENCE_3.items() if operator not in ("^", "++", "in")}
 
 
 class Node(NamedTuple):
@@ -28,6 +28,8 @@ class TypeNode(NamedTuple):
     name: str
     size: Node | None = None
     dimensions: list[Node] | None = None  # of an array of this type
+    is_rank: bool = False  # the one dimension is their number, as in `#dim = 2`
+    is_mutable: bool = True
 
 
 class ExpressionParser(Scanner):
@@ -59,7 +61,9 @@ class ExpressionParser(Scanner):
         while (level := self._precedence.get(self.token, -1)) >= least:
             rest = []
             while self._precedence.get(self.token) == level:
-                rest.append((self.take(), self.expression(level + 1)))
+                sign = self.take()
+                is_set = sign == "in" and self.token == "{"
+                rest.append((sign, self.selection() if is_set else self.expression(level + 1)))
                 if self.taken - start > limits.EXPRESSION.most:
                     raise limits.EXPRESSION.exceeded(self.line())
             left = Node("chain", (left, rest))
@@ -152,7 +156,11 @@ class ExpressionParser(Scanner):
             raise self.unexpected("a type")
         name = self.take()
         if name == "complex" and self.token == "[":
-            self.skip_brackets("[", "]")
+            self.take()
+            self.expect("float")
+            size = self.size()
+            self.expect("]")
+            return TypeNode(name, size)
         if name != "array":
             return TypeNode(name, self.size())
         self.expect("[")
@@ -160,10 +168,10 @@ class ExpressionParser(Scanner):
             raise self.unexpected("the type of the elements")
         element = self.type()
         self.expect(",")
-        if self.skip("#"):
+        if is_rank := self.skip("#"):
             self.expect("dim")
             self.expect("=")
-        return element._replace(dimensions=self.listed(self.expression, "]"))
+        return element._replace(dimensions=self.listed(self.expression, "]"), is_rank=is_rank)
 
     def skip_brackets(self, opening: str, closing: str) -> None:
         self.expect(opening)

@@ -1,10 +1,11 @@
-"""Reading and replacing parts of registers, arrays and the bits of numbers."""
+"""Parts of registers, of arrays and of the bits of numbers: as values, or as references if the whole is one."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from circuitwidth.errors import InputError
-from circuitwidth.formats.circuits.qasm.values import Bits, Qubits, Type, Unknown, bits_of, cast, unknown, whole
+from circuitwidth.formats.circuits.qasm.cells import BitCells, BitsOf, Cell, width_of
+from circuitwidth.formats.circuits.qasm.values import Bits, Qubits, Unknown, bits_of, unknown, whole
 
 
 def inclusive(span: slice) -> range:
@@ -22,15 +23,19 @@ def _place(index: Any, size: int) -> int:
 
 
 def places(selection: Any, size: int) -> int | Sequence[int]:
-    """Negative indices count from the end, and a range holds both its ends."""
+    """Negative indices count from the end. A range holds both its ends, and only what it holds must be in range."""
     if isinstance(selection, list):
         return [_place(index, size) for index in selection]
     if not isinstance(selection, slice):
         return _place(selection, size)
     first, last = (0, size - 1) if (selection.step or 1) > 0 else (size - 1, 0)
     first = first if selection.start is None else _place(selection.start, size)
-    last = last if selection.stop is None else _place(selection.stop, size)
-    return inclusive(slice(first, last, selection.step))
+    if selection.stop is not None:
+        last = selection.stop + size * (selection.stop < 0)
+    span = inclusive(slice(first, last, selection.step))
+    if span and not 0 <= span[-1] < size:
+        raise InputError(f"the index {selection.stop} is out of range: the size is {size}")
+    return span
 
 
 def part(value: Any, selections: Sequence[Any]) -> Any:
@@ -39,7 +44,7 @@ def part(value: Any, selections: Sequence[Any]) -> Any:
     if isinstance(value, Unknown) or hasattr(value, "parameters"):
         return unknown(value)
     selection, *rest = selections
-    if isinstance(value, list):
+    if type(value) is list:
         chosen = places(selection, len(value))
         return part(value[chosen], rest) if isinstance(chosen, int) else [part(value[i], rest) for i in chosen]
     if rest or (isinstance(value, Qubits) and not value.is_register):
@@ -49,31 +54,17 @@ def part(value: Any, selections: Sequence[Any]) -> Any:
         if isinstance(chosen, int):
             return Qubits((value.numbers[chosen],), False)
         return Qubits([value.numbers[i] for i in chosen])
-    bits = bits_of(value)
-    chosen = places(selection, len(bits))
-    return Bits([bits[chosen]] if isinstance(chosen, int) else [bits[i] for i in chosen])
+    if isinstance(value, Cell):
+        value = BitsOf(value, range(width_of(value)))
+    if isinstance(value, BitsOf):
+        return BitsOf(value.cell, _chosen(value.places, selection))
+    if isinstance(value, BitCells):
+        return BitCells(_chosen(value, selection))
+    return Bits(_chosen(bits_of(value), selection))
 
 
-def replaced(value: Any, kind: Type, selections: Sequence[Any], new: Any) -> Any:
-    """The value with that part replaced. Arrays change in place, as subroutines take them by reference."""
-    if isinstance(value, list):
-        inner = Type(kind.name, kind.width, kind.dimensions[1:])
-        selection, *rest = selections or [slice(None)]
-        chosen = places(selection, len(value))
-        if isinstance(chosen, int):
-            chosen, new = [chosen], [new]
-        if not isinstance(new, list) or len(new) != len(chosen):
-            raise InputError(f"expected an array of {len(chosen)} elements")
-        for place, element in zip(chosen, list(new), strict=True):
-            value[place] = replaced(value[place], inner, rest, element)
-        return value
-    if not selections:
-        return cast(new, kind)
-    if len(selections) > 1 or kind.name not in ("bit", "int", "uint", "angle"):
-        raise InputError("there are more indices than dimensions")
-    bits = list(bits_of(value) if not isinstance(value, Unknown) else cast(value, Type("bit", kind.width or 64)))
-    chosen = places(selections[0], len(bits))
-    chosen = [chosen] if isinstance(chosen, int) else chosen
-    for place, bit in zip(chosen, cast(new, Type("bit", len(chosen))) if chosen else (), strict=True):
-        bits[place] = bit
-    return cast(Bits(bits), kind)
+def _chosen(elements: Sequence[Any], selection: Any) -> list[Any]:
+    chosen = places(selection, len(elements))
+    if not isinstance(chosen, int) and not chosen:
+        raise InputError("the range holds no index; one that goes down needs a step, as in [3:-1:0]")
+    return [elements[chosen]] if isinstance(chosen, int) else [elements[i] for i in chosen]

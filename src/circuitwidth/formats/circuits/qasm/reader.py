@@ -8,7 +8,8 @@ from pathlib import Path
 from circuitwidth import limits
 from circuitwidth.errors import InputError, Note, quote
 from circuitwidth.formats.circuits.qasm import libraries
-from circuitwidth.formats.circuits.qasm.interpreter import Interpreter, Jump
+from circuitwidth.formats.circuits.qasm.control import Jump
+from circuitwidth.formats.circuits.qasm.interpreter import Interpreter
 from circuitwidth.formats.circuits.qasm.scanner import without_comments
 from circuitwidth.formats.circuits.qasm.statements import Parser
 from circuitwidth.formats.circuits.qasm.values import Qubits
@@ -24,11 +25,12 @@ _DECIMAL = r"-?\d{1,30}\.\d{1,30}(?:e-?\d{1,2})?"
 _PLAIN_ANGLE = re.compile(rf" ?(?:({_DECIMAL})(\*pi)?|pi\*({_DECIMAL}))")
 
 
-def parse_qasm(text: str, note: Note, folder: Path | None = None) -> Program:
+def parse_qasm(text: str, note: Note, folder: Path | None = None, is_literal: bool = False) -> Program:
+    """If `is_literal`, stores and conditions stay even where a bit is known, and aliases are registers."""
     text = without_comments(text)
     if not text.strip():
         raise InputError("the file is empty")
-    reader = _Reader(_version(text), len(text), note, folder or Path())
+    reader = _Reader(_version(text), len(text), note, folder or Path(), is_literal)
     try:
         reader.run(text)
     except Jump as jump:
@@ -48,8 +50,8 @@ def _version(text: str) -> int:
 
 
 class _Reader:
-    def __init__(self, version: int, characters: int, note: Note, folder: Path) -> None:
-        self.machine = Interpreter(version, characters, note, self._include)
+    def __init__(self, version: int, characters: int, note: Note, folder: Path, is_literal: bool) -> None:
+        self.machine = Interpreter(version, characters, note, self._include, is_literal)
         self._folder = folder
         self._included: set[str] = set()
         # What the interpreter made of a text before: gates, standard gates by their names, and operands.
@@ -63,15 +65,16 @@ class _Reader:
             plain = self._run_plain_gates(parser)
             if parser.kind == "end":
                 return
-            statement, clock = parser.statement(), machine.watch()
+            statement = parser.statement()
             machine.begin_statement()
-            machine.run(statement)
+            with machine.watching() as watch:
+                machine.run(statement)
             if statement.kind.startswith("define") or len(self._gates) > _CACHED_TEXTS:
                 self._gates.clear()
                 self._standard.clear()
-            elif plain and statement.kind == "apply" and machine.last_gate and not machine.has_touched_since(clock):
+            elif plain and statement.kind == "apply" and machine.last_gate and not watch.has_touched:
                 gate, operands = machine.last_gate, len(statement.parts[-1])
-                if not (statement.parts[0] or machine.has_subroutines) and plain[4].count(",") + 1 == operands:
+                if not (statement.parts[0] or machine.subroutines) and plain[4].count(",") + 1 == operands:
                     self._gates[plain[1]] = gate, operands, size_of(gate)
                     if isinstance(gate, Standard) and gate.parameters and "pi" not in machine.globals:
                         self._standard[plain[2]] = gate, operands

@@ -1,12 +1,14 @@
 """The operations of a running file. They are counted first, and written out only if all fit the limits."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import repeat
 from typing import NamedTuple
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError
 from circuitwidth.formats.circuits.qasm.values import Qubits
+from circuitwidth.model.flow import leaves
 from circuitwidth.model.program import MEASURE, Angle, AnyGate, Operation, size_of
 
 
@@ -22,7 +24,14 @@ class _Repetition(NamedTuple):
     times: int
 
 
-_Entry = Operation | _Broadcast | _Repetition
+@dataclass(slots=True)
+class Measurement:
+    qubit: int
+    line: int
+    bit: int | None = None  # it is set once the outcome is stored
+
+
+_Entry = Operation | _Broadcast | _Repetition | Measurement
 
 
 class Mark(NamedTuple):
@@ -33,14 +42,15 @@ class Mark(NamedTuple):
 
 
 class Recording:
-    def __init__(self) -> None:
+    def __init__(self, is_conditional: bool = False) -> None:
+        self.is_conditional = is_conditional  # on a measurement
         self.entries: list[_Entry] = []
         self.size = 0  # with definitions written out
         self.phase: Angle = 0.0
         self._factors = 0
 
-    def add(self, gate: AnyGate, operands: Sequence[Qubits], line: int) -> int:
-        """A gate on registers is a gate on each of their qubits in turn. Returns how many that makes."""
+    def add(self, gate: AnyGate, operands: Sequence[Qubits], line: int) -> None:
+        """A gate on registers is a gate on each of their qubits in turn."""
         sizes = {len(operand.numbers) for operand in operands if operand.is_register}
         if len(sizes) > 1:
             raise InputError(f"the registers differ in size: {' and '.join(map(str, sorted(sizes)))}")
@@ -50,14 +60,28 @@ class Recording:
             self.entries.append(_Broadcast(gate, operands, times, line))
         times = max(sizes, default=1)
         self._count(times * size_of(gate), times * len(operands))
-        return times
 
     def add_together(self, gate: AnyGate, qubits: Sequence[int], line: int) -> None:
         self._count(1, len(qubits))
         self.entries.append(Operation(gate, tuple(qubits), line))
 
+    def add_measurement(self, qubit: int, line: int) -> Measurement:
+        self._count(1, 1)
+        self.entries.append(measurement := Measurement(qubit, line))
+        return measurement
+
+    def add_operations(self, operations: Sequence[Operation]) -> None:
+        """For branches, loops and stores."""
+        gates = sum(size_of(operation.gate) for operation in leaves(operations))
+        self._count(gates, sum(len(operation.qubits) + len(operation.reads) for operation in operations))
+        self.entries += operations
+
     def mark(self) -> Mark:
         return Mark(len(self.entries), self.size, self._factors, self.phase)
+
+    def drop_since(self, mark: Mark) -> None:
+        del self.entries[mark.entries :]
+        _, self.size, self._factors, self.phase = mark
 
     def repeat_since(self, mark: Mark, times: int) -> None:
         """What was added since the mark happens so many times in all."""
@@ -72,15 +96,8 @@ class Recording:
         limits.GATES.check(self.size)
         limits.FACTORS.check(self._factors)
 
-    def operations(self, bit_of: dict[int, int] | None = None) -> list[Operation]:
-        """`bit_of` has the bit that takes the outcome of each measurement, by its place among them."""
-        operations = list(_written_out(self.entries))
-        if bit_of:
-            measurements = (index for index, operation in enumerate(operations) if operation[0] is MEASURE)
-            for count, index in enumerate(measurements):
-                if count in bit_of:
-                    operations[index] = operations[index]._replace(bits=(bit_of[count],))
-        return operations
+    def operations(self) -> list[Operation]:
+        return list(_written_out(self.entries))
 
 
 def _distinct(qubits: tuple[int, ...], line: int | None = None) -> tuple[int, ...]:
@@ -93,6 +110,8 @@ def _written_out(entries: Sequence[_Entry]) -> Iterator[Operation]:
     for entry in entries:
         if isinstance(entry, Operation):
             yield entry
+        elif isinstance(entry, Measurement):
+            yield Operation(MEASURE, (entry.qubit,), entry.line, () if entry.bit is None else (entry.bit,))
         elif isinstance(entry, _Repetition):
             yield from list(_written_out(entry.entries)) * entry.times
         else:

@@ -166,9 +166,8 @@ class Parser(ExpressionParser):
         if self.token in ("qreg", "creg"):
             kind, name = "qubit" if self.take() == "qreg" else "bit", self.name()
             return TypeNode(kind, self.size()), name
-        if self.token in ("readonly", "mutable"):
-            self.take()
-        return self.type(), self.name()
+        access = self.take() if self.token in ("readonly", "const", "mutable") else "mutable"
+        return self.type()._replace(is_mutable=access == "mutable"), self.name()
 
     def _extern(self) -> Parsed:
         self.take()

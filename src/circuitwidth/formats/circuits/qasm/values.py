@@ -1,15 +1,14 @@
-"""The classical types, and what operators, functions and casts do to them."""
+"""The values of the classical types."""
 
-import cmath
 import math
-import operator
 import struct
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError, quote
+from circuitwidth.model.conditions import Condition
 
 CONSTANTS = {
     "pi": math.pi,
@@ -22,6 +21,7 @@ CONSTANTS = {
     "false": False,
 }
 WIDEST = 3 * limits.DIGITS.most  # bits in an integer
+MACHINE_WIDTH = 64  # of a type that states none
 
 
 @dataclass(frozen=True)
@@ -33,9 +33,13 @@ class Unknown:
 
 @dataclass(frozen=True)
 class Outcome(Unknown):
-    measurement: int = 0  # which one, in order
+    """A truth value that measurements fix. The bits of its condition are the versions of `circuit_bits`."""
+
+    condition: Condition
+    size: int = 1  # of the condition
 
 
+MEASURED = Unknown("a measurement")
 DURATION = Unknown("a duration")
 UNSET = Unknown("a variable that has no value yet, such as a bit before its measurement")
 
@@ -44,18 +48,46 @@ class Bits(tuple[Any, ...]):
     """Bit 0 first; each is 0, 1 or unknown."""
 
 
+class Unsigned(Bits):
+    """An integer some of whose bits are outcomes."""
+
+
+class Signed(Unsigned):
+    """The same in two's complement."""
+
+
 class Sized(int):
-    """The value of an integer variable. Only the operations on its bits need to know its type."""
+    """An integer that has a type. A plain `int` is a literal, or what an operation made exactly."""
 
     width: int
     is_signed: bool
+    is_machine: bool  # its type states no width
 
     @classmethod
-    def of(cls, value: int, width: int, is_signed: bool) -> "Sized":
-        half = is_signed << width - 1
-        sized = cls((value + half) % (1 << width) - half)
-        sized.width, sized.is_signed = width, is_signed
+    def of(cls, value: int, width: int | None, is_signed: bool) -> "Sized":
+        bits = width or MACHINE_WIDTH
+        half = is_signed << bits - 1
+        sized = cls((value + half) % (1 << bits) - half)
+        sized.width, sized.is_signed, sized.is_machine = bits, is_signed, width is None
         return sized
+
+    def like(self, value: int) -> "Sized":
+        return Sized.of(value, None if self.is_machine else self.width, self.is_signed)
+
+
+class Narrow(float):
+    """A float of 16 or 32 bits."""
+
+    width: int
+
+
+def rounded(value: float, width: int | None) -> float:
+    if width not in (16, 32):
+        return float(value)
+    code = "e" if width == 16 else "f"
+    narrow = Narrow(struct.unpack(code, struct.pack(code, value))[0])
+    narrow.width = width
+    return narrow
 
 
 @dataclass(frozen=True)
@@ -82,9 +114,6 @@ class Type:
     dimensions: tuple[int, ...] = ()
 
 
-_DEFAULT_WIDTH = 64
-
-
 def number(value: Any) -> Any:
     """As a Python number, unless it is unknown or an unbound parameter."""
     if isinstance(value, (int, float, complex, Unknown)):
@@ -97,6 +126,12 @@ def number(value: Any) -> Any:
     if not hasattr(value, "parameters"):
         raise InputError(f"expected a number, found {described(value)}")
     return value
+
+
+def as_meant(value: Any) -> Any:
+    """Where a plain `uint` wraps is up to the machine, so as an index or a float it is the negative number."""
+    has_wrapped = type(value) is Sized and value.is_machine and value >> MACHINE_WIDTH - 1 > 0
+    return value - (1 << MACHINE_WIDTH) if has_wrapped else value
 
 
 def described(value: Any) -> str:
@@ -118,7 +153,7 @@ def unknown(value: Any) -> Unknown:
 
 
 def whole(value: Any, role: str) -> int:
-    value = value if type(value) is int else known(value, role)
+    value = value if type(value) is int else as_meant(known(value, role))
     if not isinstance(value, int):
         raise InputError(f"{role} must be a whole number, not {value}")
     return int(value)
@@ -128,7 +163,7 @@ def radians(value: Any) -> Any:
     value = number(value)
     if hasattr(value, "parameters"):
         return value
-    value = known(value, "an angle")
+    value = as_meant(known(value, "an angle"))
     if value.imag or not math.isfinite(value.real):
         raise InputError(f"an angle is {value}, which is not finite or not real")
     return float(value.real)
@@ -140,205 +175,8 @@ def bits_of(value: Any) -> Bits:
     if not isinstance(value, (int, Turn)):
         raise InputError("only bits, integers, angles, arrays and registers have parts")
     pattern = value.steps if isinstance(value, Turn) else value
-    return _as_bits(pattern, getattr(value, "width", _DEFAULT_WIDTH))
+    return spelled_in_bits(pattern, 1 if isinstance(value, bool) else getattr(value, "width", MACHINE_WIDTH))
 
 
-def cast(value: Any, kind: Type) -> Any:
-    if kind.dimensions:
-        if not isinstance(value, list) or len(value) != kind.dimensions[0]:
-            raise InputError(f"expected an array of {kind.dimensions[0]} elements")
-        inner = Type(kind.name, kind.width, kind.dimensions[1:])
-        return [cast(element, inner) for element in value]
-    if kind.name == "bit":
-        return _as_bits(value, kind.width or 1)
-    if kind.name == "angle" and isinstance(value, (Bits, Turn)) and not isinstance(number(value), Unknown):
-        steps, width = (value.steps, value.width) if isinstance(value, Turn) else (number(value), len(value))
-        own = kind.width or width
-        return Turn(((steps << own + 1 >> width) + 1 >> 1) % (1 << own), own)
-    value = number(value)
-    if kind.name in ("duration", "stretch"):
-        return DURATION
-    if not isinstance(value, (int, float, complex)):
-        return value if kind.name in ("float", "angle") and not isinstance(value, Unknown) else unknown(value)
-    if kind.name in ("bool", "complex"):
-        return bool(value) if kind.name == "bool" else complex(value)
-    if value.imag:
-        raise InputError(f"the complex number {value} cannot be {quote(kind.name)}")
-    width = kind.width or _DEFAULT_WIDTH
-    if kind.name == "float":
-        code = {16: "e", 32: "f"}.get(width, "d")
-        return struct.unpack(code, struct.pack(code, value.real))[0]
-    if kind.name == "angle":
-        numerator, denominator = (value.real / math.tau).as_integer_ratio()
-        return Turn(((numerator << width + 1) // denominator + 1 >> 1) % (1 << width), width)
-    return Sized.of(int(value.real), width, kind.name == "int")
-
-
-def _as_bits(value: Any, width: int) -> Bits:
-    if isinstance(value, Bits):
-        if len(value) != width:
-            raise InputError(f"{len(value)} bits cannot be stored in {width}")
-        return value
-    pattern = value.steps if isinstance(value, Turn) else number(value)
-    if not isinstance(pattern, (int, float, complex)):
-        return Bits([unknown(pattern)] * width)
-    digits = f"{whole(pattern, 'the value of bits') % (1 << width):0{width}b}"
-    return Bits(map(int, reversed(digits)))
-
-
-def _quotient(a: Any, b: Any) -> Any:
-    if not (isinstance(a, int) and isinstance(b, int)):
-        return a / b
-    return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)  # towards 0, as in C
-
-
-def _remainder(a: Any, b: Any) -> Any:
-    return a - b * _quotient(a, b) if isinstance(a, int) and isinstance(b, int) else math.fmod(a, b)
-
-
-def _power(a: Any, b: Any) -> Any:
-    if isinstance(a, int) and isinstance(b, int) and abs(a) > 1:
-        limits.DIGITS.check((a.bit_length() - 1) * b * 3 // 10)
-    return a**b
-
-
-def _shift_left(a: int, b: int) -> int:
-    limits.DIGITS.check(b * 3 // 10)
-    return a << b
-
-
-_BITWISE: dict[str, Callable[[Any, Any], Any]] = {
-    "&": operator.and_,
-    "|": operator.or_,
-    "^": operator.xor,
-    "<<": _shift_left,
-    ">>": operator.rshift,
-}
-_ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": _quotient,
-    "**": _power,
-}
-_OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
-    **_BITWISE,
-    **_ARITHMETIC,
-    "%": _remainder,
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "&&": lambda a, b: bool(a and b),
-    "||": lambda a, b: bool(a or b),
-}
-
-
-def binary(sign: str, left: Any, right: Any) -> Any:
-    if sign == "++":
-        return _joined(left, right)
-    if (isinstance(left, Turn) or isinstance(right, Turn)) and (value := _on_turns(sign, left, right)) is not None:
-        return value
-    a, b = number(left), number(right)
-    for side in (a, b):
-        if isinstance(side, Unknown) or (hasattr(side, "parameters") and sign not in _ARITHMETIC):
-            return unknown(side)
-    value = _OPERATORS[sign](a, b)
-    if sign in _BITWISE and isinstance(left, Bits):
-        return _as_bits(value, len(left))
-    if sign == "<<" and isinstance(left, Sized):
-        return Sized.of(value, left.width, left.is_signed)
-    if isinstance(value, int) and value.bit_length() > WIDEST:
-        limits.DIGITS.check(value.bit_length() * 3 // 10)
-    return value
-
-
-def _on_turns(sign: str, left: Any, right: Any) -> Any:
-    """Angles wrap around, and are compared as angles. None where the operation is one on floats."""
-    turn = left if isinstance(left, Turn) else right
-    other = right if turn is left else left
-    if isinstance(other, int) and (sign == "*" or (sign in ("/", "<<", ">>") and turn is left)):
-        return Turn(_OPERATORS[sign](turn.steps, other) % (1 << turn.width), turn.width)
-    is_comparison = sign in ("==", "!=", "<", "<=", ">", ">=")
-    if not (isinstance(other, Turn) and sign in ("+", "-", "/", "&", "|", "^")):
-        if not (is_comparison and isinstance(other, (Turn, int, float))):
-            return None
-    kind = Type("angle", max(turn.width, other.width if isinstance(other, Turn) else 0))
-    value = _OPERATORS[sign](cast(left, kind).steps, cast(right, kind).steps)
-    return value if is_comparison or sign == "/" else Turn(value % (1 << (kind.width or 0)), kind.width or 0)
-
-
-def _joined(left: Any, right: Any) -> Any:
-    if isinstance(left, Qubits) and isinstance(right, Qubits):
-        limits.QUBITS.check(len(left.numbers) + len(right.numbers))
-        return Qubits([*left.numbers, *right.numbers])
-    if type(left) is not type(right) or not isinstance(left, (Bits, list)):
-        raise InputError("++ joins two registers or two arrays")
-    limits.BITS.check(len(left) + len(right))
-    return type(left)([*left, *right])
-
-
-def unary(sign: str, operand: Any) -> Any:
-    if isinstance(operand, Turn) and sign in "-~":
-        return Turn((-operand.steps if sign == "-" else ~operand.steps) % (1 << operand.width), operand.width)
-    value = number(operand)
-    if isinstance(value, Unknown) or (hasattr(value, "parameters") and sign in "!~"):
-        return unknown(value)
-    if sign != "~":
-        return -value if sign == "-" else value if sign == "+" else not value
-    if isinstance(operand, Bits):
-        return _as_bits(~value, len(operand))
-    if isinstance(value, Sized):
-        return Sized.of(~value, value.width, value.is_signed)
-    return not value if isinstance(value, bool) else ~value
-
-
-def _rotated(value: Any, places: Any) -> Any:
-    bits = bits_of(value)
-    cut = -whole(places, "a rotation") % len(bits)
-    rotated = Bits(bits[cut:] + bits[:cut])
-    return rotated if isinstance(value, Bits) else number(rotated)
-
-
-_ANALYTIC = {name: name for name in ("sin", "cos", "tan", "exp", "log", "sqrt")}
-_ANALYTIC |= {"ln": "log"} | {start + name: f"a{name}" for name in ("sin", "cos", "tan") for start in ("a", "arc")}
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
-    "floor": lambda x: float(math.floor(number(x))),
-    "ceiling": lambda x: float(math.ceil(number(x))),
-    "real": lambda x: number(x).real,
-    "imag": lambda x: number(x).imag,
-    "abs": lambda x: abs(number(x)),
-    "mod": lambda a, b: binary("%", a, b),
-    "pow": lambda a, b: binary("**", a, b),
-    "popcount": lambda x: sum(bits_of(x)),
-    "rotl": _rotated,
-    "rotr": lambda x, places: _rotated(x, -whole(places, "a rotation")),
-}
-
-
-def function(name: str, arguments: list[Any]) -> Any:
-    if name == "sizeof":
-        return _size(*arguments)
-    if name not in _ANALYTIC and name not in _FUNCTIONS:
-        raise InputError(f"there is no function {quote(name)}")
-    for value in map(number, arguments):
-        if hasattr(value, "parameters") and name in _ANALYTIC and len(arguments) == 1:
-            return (
-                value**0.5 if name == "sqrt" else getattr(value, _ANALYTIC[name].replace("a", "arc", name[0] == "a"))()
-            )
-        if not isinstance(value, (int, float, complex)):
-            return unknown(value)
-    if name in _FUNCTIONS:
-        return _FUNCTIONS[name](*arguments)
-    (value,) = map(number, arguments)
-    return getattr(cmath if isinstance(value, complex) else math, _ANALYTIC[name])(value)
-
-
-def _size(value: Any, dimension: Any = 0) -> int:
-    for _ in range(whole(dimension, "a dimension")):
-        if not (isinstance(value, list) and value):
-            raise InputError(f"the array has no dimension {dimension}")
-        value = value[0]
-    return len(value.numbers if isinstance(value, Qubits) else value)
+def spelled_in_bits(pattern: int, width: int) -> Bits:
+    return Bits(map(int, reversed(f"{pattern % (1 << width):0{width}b}"))) if width else Bits()

@@ -1,6 +1,7 @@
-"""Qiskit's circuits and gates, to and from ours."""
+"""Qiskit's gates, to and from ours."""
 
 import math
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -8,20 +9,20 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import AnnotatedOperation, Barrier, ControlModifier, Delay, Gate, Measure, Reset
 from qiskit.circuit.library import MCPhaseGate, get_standard_gate_name_mapping
 
-from circuitwidth.errors import Note
 from circuitwidth.model.circuit import NAMED_GATES, Circuit
+from circuitwidth.model.parameters import parameters_in
 from circuitwidth.model.program import (
     BARRIER,
     MEASURE,
+    QISKIT_NAMES,
     RESET,
     SIGNATURES,
+    Angle,
     AnyGate,
     Controlled,
     Defined,
     Foreign,
     Inverse,
-    Operation,
-    Program,
     Reversible,
     Standard,
     closed,
@@ -34,30 +35,16 @@ _WITHOUT_PARAMETERS = {name: Standard(name) for name, (parameters, _) in SIGNATU
 _NOT_GATES = ((Measure, MEASURE), (Reset, RESET), (Barrier, BARRIER), (Delay, BARRIER))
 
 
-def from_qiskit(circuit: QuantumCircuit, note: Note) -> Program:
-    if circuit.layout is not None:
-        places = circuit.layout.final_index_layout(filter_ancillas=False)
-        if places != sorted(places) or circuit.layout.initial_index_layout() != sorted(places):
-            note(
-                "the circuit was transpiled with a layout that permutes its qubits; they are numbered here as on "
-                "the device, not as before transpiling"
-            )
-    qubit = {bit: index for index, bit in enumerate(circuit.qubits)}.__getitem__
-    bit = {bit: index for index, bit in enumerate(circuit.clbits)}.__getitem__
-    has_bits = bool(circuit.num_clbits)
-    operations = [
-        Operation(gate_of(step), tuple(map(qubit, step.qubits)), None, tuple(map(bit, step.clbits)) if has_bits else ())
-        for step in circuit.data
-    ]
-    return Program(circuit.num_qubits, operations, circuit.global_phase, origin=circuit)
-
-
 def gate_of(instruction: Any) -> AnyGate:
     """By what the instruction is. A name alone says nothing: anyone may call a gate `cz` or `reset`."""
     if instruction.is_standard_gate() and (name := instruction.name) in SIGNATURES:
         return _WITHOUT_PARAMETERS.get(name) or Standard(name, tuple(instruction.params))
     operation = instruction.operation
     return next((gate for kind, gate in _NOT_GATES if isinstance(operation, kind)), None) or Foreign(operation)
+
+
+def standard_gate(name: str, angles: Sequence[Angle]) -> Any:
+    return _standard()[name].base_class(*angles)
 
 
 class QiskitGates:
@@ -76,13 +63,21 @@ class QiskitGates:
             self._made[gate] = self._make(gate)
         return self._made[gate]
 
+    def _name_of(self, gate: Defined) -> str:
+        return f"{gate.name}_" if gate.name in QISKIT_NAMES and not self._is_literal else gate.name
+
+    def _parameters_of(self, gate: Defined) -> list[Any]:
+        """Binding reaches a definition only through these, and a body may use an `input` that it is not given."""
+        listed = {parameter for angle in gate.parameters for parameter in getattr(angle, "parameters", ())}
+        return [*gate.parameters, *(parameter for parameter in parameters_in(gate) if parameter not in listed)]
+
     def _make(self, gate: AnyGate) -> Any:
         if isinstance(gate, Standard) or (isinstance(gate, Defined) and gate.is_standard and not self._is_literal):
-            return _standard()[gate.name].base_class(*gate.parameters)
+            return standard_gate(gate.name, gate.parameters)
         if isinstance(gate, Foreign):
             return gate.operation
         if isinstance(gate, Defined):
-            made = Gate(gate.name, gate.qubits, list(gate.parameters))
+            made = Gate(self._name_of(gate), gate.qubits, self._parameters_of(gate))
             made.definition = QuantumCircuit(gate.qubits, global_phase=gate.phase)
             for operation in gate.body:
                 if operation.gate != BARRIER:
@@ -94,7 +89,7 @@ class QiskitGates:
         if isinstance(gate, Inverse):
             return base.inverse()
         if not isinstance(gate, Controlled):
-            from circuitwidth.model.powers import power
+            from circuitwidth.model.bridge.powers import power
 
             return power(base, gate.exponent)
         is_named = isinstance(gate.base, Standard) and (gate.controls == 1 or gate.base.name in ("x", "p"))

@@ -1,0 +1,6 @@
+"""Checking a circuit that reuses qubits against its input, from the definition and with none of the solver's code.
+
+`results` has the checks. It takes both circuits as `steps`, pairs their `names`, finds each step of one in the other
+by the `sameness` of gates, and asks whether the new `order` is allowed. That rests on the `axes` of each gate, which
+come from its `matrices`.
+"""

@@ -1,0 +1,80 @@
+"""Which orders of a circuit's steps do the same.
+
+Two steps may change places if on each qubit that they share they commute with the same one of Z and X, or one of them
+does nothing there, and if neither writes a bit that the other reads or writes.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from typing import Any
+
+from circuitwidth.checking.definitions import Rejected
+from circuitwidth.checking.reuse.axes import BOTH, NONE, Axes, GateAxes
+from circuitwidth.checking.reuse.steps import Step
+
+_READING: Axes = frozenset(["reading"])
+
+Line = tuple[str, int]  # a qubit or a bit
+
+
+class Order:
+    def __init__(self, steps: Sequence[Step]) -> None:
+        self._steps = steps
+        self._axes = GateAxes()
+        self._on: dict[Line, list[int]] = defaultdict(list)
+        for index, step in enumerate(steps):
+            for q in step.qubits:
+                self._on["qubit", q].append(index)
+            for bit in step.reads().union(step.writes):
+                self._on["bit", bit].append(index)
+
+    def _role(self, step: Step, kind: str, number: int) -> Axes:
+        if kind == "qubit":
+            return self._axes.of_step(step, number)
+        return NONE if number in step.writes else _READING
+
+    def _groups(self, line: Line) -> list[list[int]]:
+        """The steps of one group may pass each other there, and each group comes after the one before it."""
+        groups: list[list[int]] = []
+        last = NONE
+        for index in self._on[line]:
+            role = self._role(self._steps[index], *line)
+            if role == BOTH:
+                continue
+            if role != last or not role:
+                groups.append([])
+            groups[-1].append(index)
+            last = role
+        return groups
+
+    def misplaced(self, places: Sequence[int]) -> Iterator[tuple[int, Line]]:
+        """The steps that come too early if each goes to its place, with where they do."""
+        for line, indices in self._on.items():
+            if all(places[first] < places[second] for first, second in pairwise(indices)):
+                continue
+            for earlier, later in pairwise(self._groups(line)):
+                first = min(later, key=places.__getitem__)
+                if places[first] < max(places[index] for index in earlier):
+                    yield first, line
+
+    def require_fit(self, wires: Sequence[Sequence[int]]) -> None:
+        """Some order must let each qubit finish before the next on its wire starts."""
+        graph: TopologicalSorter[Any] = TopologicalSorter()
+
+        def separate(earlier: Sequence[int], later: Sequence[int]) -> None:
+            graph.add(fence := object(), *earlier)
+            for index in later:
+                graph.add(index, fence)
+
+        for line in self._on:
+            for earlier, later in pairwise(self._groups(line)):
+                separate(earlier, later)
+        for wire in wires:
+            for earlier, later in pairwise(self._on["qubit", q] for q in wire if ("qubit", q) in self._on):
+                separate(earlier, later)
+        try:
+            graph.prepare()
+        except CycleError:
+            raise Rejected("no order of the gates lets each qubit finish before the next on its wire starts") from None

@@ -1,0 +1,43 @@
+"""Copies that share nothing mutable with what they came from."""
+
+from copy import deepcopy
+from dataclasses import replace
+from typing import Any
+
+from qiskit import QuantumCircuit
+
+from circuitwidth.model.flow import rebuilt
+from circuitwidth.model.program import Foreign, Operation, Program
+
+
+def copy_of(operation: Any) -> Any:
+    """Qiskit's own copies share whatever a subclass adds, such as the operator of an evolution."""
+    if not getattr(operation, "mutable", True):
+        return operation
+    copy = deepcopy(operation)
+    for name, value in list(getattr(operation, "__dict__", {}).items()):
+        if copy.__dict__.get(name) is value:
+            copy.__dict__[name] = deepcopy(value)
+    return copy
+
+
+def detached(program: Program) -> Program:
+    """The program as it is now, whatever its user does to the `QuantumCircuit` later."""
+    origin = program.origin
+    copies: dict[int, Any] = {}
+
+    def once(operation: Any) -> Any:
+        if id(operation) not in copies:
+            copies[id(operation)] = copy_of(operation)
+        return copies[id(operation)]
+
+    def change(operation: Operation) -> list[Operation]:
+        if isinstance(operation.gate, Foreign):
+            return [operation._replace(gate=replace(operation.gate, operation=once(operation.gate.operation)))]
+        if operation.instruction is not None:
+            return [operation._replace(instruction=once(operation.instruction))]
+        return [operation]
+
+    empty = QuantumCircuit(origin.qubits, origin.clbits, *origin.qregs, *origin.cregs, name=origin.name)
+    empty.metadata = deepcopy(origin.metadata)
+    return replace(program, operations=rebuilt(program.operations, change), origin=empty)

@@ -1,0 +1,47 @@
+"""Looking into Qiskit's other operations, without loading Qiskit for a program that has none."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from circuitwidth.model.program import RESET, Action, AnyGate, Foreign, Operation
+
+if TYPE_CHECKING:
+    from circuitwidth.model.bridge.opening import QiskitOpener
+
+
+class Opener:
+    """Gives a gate in terms of ours, at every depth, as far as Qiskit defines it."""
+
+    def __call__(self, gate: AnyGate) -> AnyGate:
+        return self._for_qiskit(gate) if isinstance(gate, Foreign) else gate
+
+    @cached_property
+    def _for_qiskit(self) -> "QiskitOpener":
+        from circuitwidth.model.bridge.opening import QiskitOpener
+
+        return QiskitOpener()
+
+
+def is_opaque(gate: Foreign) -> bool:
+    """Of a gate that stayed foreign when it was opened: whether nothing says what it does."""
+    return not (hasattr(gate.operation, "__array__") or hasattr(gate.operation, "modifiers"))
+
+
+def is_preparation(gate: Action) -> bool:
+    if not isinstance(gate, Foreign):
+        return False
+    from qiskit.circuit.library import Initialize
+
+    return isinstance(gate.operation, Initialize)
+
+
+def preparing_gate(preparation: Foreign) -> Foreign:
+    """What `initialize` applies after its resets."""
+    return Foreign(preparation.operation.definition.data[-1].operation)
+
+
+def without_preparation(operation: Operation) -> list[Operation]:
+    gate, qubits, line, _, _ = operation
+    if not (isinstance(gate, Foreign) and is_preparation(gate)):
+        return [operation]
+    return [*(Operation(RESET, (q,), line) for q in qubits), Operation(preparing_gate(gate), qubits, line)]

@@ -1,0 +1,175 @@
+"""A program in the few kinds of gate that OpenQASM can be written from.
+
+What is left are standard gates, definitions, opaque gates, and controls. Without modifiers, as in OpenQASM 2, controls
+stay only on a phase. A gate that has no definition is rewritten, which rounds its angles as docs/formats.md says.
+"""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from random import Random
+
+from circuitwidth.errors import InputError, quote
+from circuitwidth.model.circuit import NAMED_GATES
+from circuitwidth.model.flow import rebuilt
+from circuitwidth.model.opening import Opener, is_opaque, without_preparation
+from circuitwidth.model.parameters import bound, parameters_in
+from circuitwidth.model.program import (
+    BARRIER,
+    BASES,
+    SIGNATURES,
+    Action,
+    AnyGate,
+    Branch,
+    Controlled,
+    Defined,
+    Foreign,
+    Inverse,
+    Loop,
+    Operation,
+    Part,
+    Power,
+    Program,
+    Reversible,
+    Standard,
+    Store,
+    closed,
+    name_of,
+    qubits_of,
+    size_of,
+)
+from circuitwidth.rewriting.gates import Rewriter
+from circuitwidth.rewriting.steps import Kind, Step
+
+_MOST_REPEATS = 100_000  # of a gate, to write out its power
+_SAME_MATRIX = 1e-11  # well above the rounding of angles to 14 places
+_SAMPLES = 2
+# `cu` has a fourth angle, so it is no `u` under a control.
+_WITH_CONTROLS = {
+    (base, SIGNATURES[name][1] - SIGNATURES[base][1]): name for name, base in BASES.items() if base != "u"
+}
+
+
+def spelled(program: Program, has_modifiers: bool) -> Program:
+    speller = _Speller(has_modifiers)
+    operations = rebuilt(rebuilt(program.operations, without_preparation), speller.operation)
+    return replace(program, operations=operations)
+
+
+def with_standard_gates(program: Program) -> Program:
+    """Files define `rzz` and its like for loaders that lack them. A definition that is right becomes that gate."""
+    rewriter = Rewriter()
+    known: dict[Defined, Action] = {}
+
+    def change(operation: Operation) -> list[Operation]:
+        gate = operation.gate
+        if not isinstance(gate, Defined):
+            return [operation]
+        if gate not in known:
+            known[gate] = _as_standard(gate, rewriter)
+        return [operation._replace(gate=known[gate])]
+
+    return replace(program, operations=rebuilt(program.operations, change))
+
+
+def _as_standard(gate: AnyGate, rewriter: Rewriter) -> AnyGate:
+    """Up to a global phase, so this is not for a gate inside another."""
+    if not isinstance(gate, Defined) or SIGNATURES.get(gate.name) != (len(gate.parameters), gate.qubits):
+        return gate
+    from circuitwidth.rewriting.synthesis import matrix_from
+
+    standard, parameters, random = Standard(gate.name, gate.parameters), parameters_in(gate), Random(0)
+    with suppress(InputError):
+        for _ in range(0 if gate.is_standard else _SAMPLES if parameters else 1):
+            values = {parameter: random.uniform(-3, 3) for parameter in parameters}
+            ours, theirs = (matrix_from(rewriter.steps(bound(one, values)), gate.qubits) for one in (standard, gate))
+            phase = (ours.conj() * theirs).sum() / len(ours)
+            if abs(ours * phase - theirs).max() > _SAME_MATRIX or abs(phase) < 0.5:
+                return gate
+        return standard
+    return gate
+
+
+class _Speller:
+    def __init__(self, has_modifiers: bool) -> None:
+        self._has_modifiers = has_modifiers
+        self._opened = Opener()
+        self._rewriter = Rewriter()
+        self._known: dict[AnyGate, AnyGate] = {}
+
+    def operation(self, operation: Operation) -> list[Operation]:
+        gate = operation.gate
+        if isinstance(gate, (Standard, Store, Branch, Loop)):
+            return [operation]
+        if operation.writes:
+            raise InputError(f"{quote(name_of(gate))} acts on bits in a way that only Qiskit can express")
+        opened = _as_standard(self._opened(gate), self._rewriter) if isinstance(gate, Foreign) else gate
+        return [operation._replace(gate=self._gate(opened))]
+
+    def _gate(self, gate: AnyGate) -> AnyGate:
+        if isinstance(gate, Standard):
+            return gate
+        if gate not in self._known:
+            self._known[gate] = self._spell(gate)
+        return self._known[gate]
+
+    def _spell(self, gate: AnyGate) -> AnyGate:
+        if isinstance(gate, Defined):
+            if gate.is_standard:
+                return Standard(gate.name, gate.parameters)
+            return replace(gate, body=[Part(self._gate(part), qubits) for part, qubits in gate.body if part != BARRIER])
+        if isinstance(gate, Reversible):
+            return self._gate(closed(Standard(gate.name), gate.qubits - SIGNATURES[gate.name][1]))
+        if isinstance(gate, Controlled):
+            return self._controlled(gate)
+        if isinstance(gate, Inverse):
+            return self._inverse(self._gate(gate.base))
+        if isinstance(gate, Power) and gate.exponent == int(gate.exponent) and abs(gate.exponent) <= _MOST_REPEATS:
+            base = self._gate(gate.base if gate.exponent >= 0 else Inverse(gate.base))
+            body = [Part(base, tuple(range(qubits_of(gate))))] * abs(int(gate.exponent))
+            return Defined(f"{name_of(gate)}_power", (), qubits_of(gate), body, size=size_of(base) * len(body))
+        return gate if isinstance(gate, Foreign) and is_opaque(gate) else self._rewritten(gate, name_of(gate))
+
+    def _controlled(self, gate: Controlled) -> AnyGate:
+        base = self._gate(gate.base)
+        if isinstance(base, Standard) and gate == closed(gate.base, gate.controls):
+            if name := _WITH_CONTROLS.get((base.name, gate.controls)):
+                return Standard(name, base.parameters)
+            if base.name == "p":
+                return closed(base, gate.controls)
+        if self._has_modifiers:
+            return replace(gate, base=base)
+        return self._rewritten(gate, f"controlled_{name_of(gate)}")
+
+    def _inverse(self, gate: AnyGate) -> AnyGate:
+        """Of a gate that is spelled already."""
+        if isinstance(gate, Controlled):
+            return replace(gate, base=self._gate(Inverse(gate.base)))
+        if isinstance(gate, Defined):
+            body = [Part(self._gate(Inverse(part)), qubits) for part, qubits in reversed(gate.body)]
+            return replace(gate, name=f"{gate.name}_dg", body=body, phase=-gate.phase)
+        if not isinstance(gate, Standard):
+            raise InputError(f"{quote(name_of(gate))} is opaque, so its inverse is not known")
+        from circuitwidth.model.bridge.gates import QiskitGates
+
+        return self._gate(self._opened(Foreign(QiskitGates()[gate].inverse())))
+
+    def _rewritten(self, gate: AnyGate, name: str) -> Defined:
+        steps = self._rewriter.steps(gate)
+        body = [Part(_gate_of(step), step.qubits) for step in steps if step.qubits]
+        phase = sum(_radians(step) for step in steps if not step.qubits)
+        return Defined(name, (), qubits_of(gate), body, phase, max(1, len(body)))
+
+
+def _gate_of(step: Step) -> AnyGate:
+    if step.kind is not Kind.PHASE:
+        return Standard("swap" if step.kind is Kind.SWAP else "h")
+    size = len(step.qubits)
+    if name := NAMED_GATES.get((size, step.coefficient)):
+        return Standard(name)
+    angles = (_radians(step),)
+    return Standard("cp", angles) if size == 2 else closed(Standard("p", angles), size - 1)
+
+
+def _radians(step: Step) -> float:
+    return math.pi * float(step.coefficient - 2 if step.coefficient > 1 else step.coefficient)

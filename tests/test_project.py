@@ -67,6 +67,13 @@ def test_each_package_imports_only_from_those_above_it():
         assert {name.partition(".")[0] for name in imported_modules(path)} <= allowed, path
 
 
+def test_the_checker_of_reuse_imports_nothing_that_decides_an_order():
+    imports = nx.DiGraph((module, name) for module, path in MODULES.items() for name in imported_modules(path))
+    reached = nx.descendants(imports, "checking.reuse.results")
+    assert "checking.reuse.axes" in reached
+    assert not reached & {"model.runs", "rewriting.commuting", "rewriting.spelling"}
+
+
 def test_the_compiled_checker_includes_nothing_of_the_kernel():
     sources = list((ROOT / "src/checker").iterdir())
     assert sources and not any('#include "' in path.read_text() for path in sources)

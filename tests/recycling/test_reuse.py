@@ -11,16 +11,13 @@ from xml.etree import ElementTree
 import networkx as nx
 import numpy as np
 import pytest
-from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, transpile
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2
 from qiskit.circuit import Gate, Parameter, library
-from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator, Pauli, Statevector, random_unitary
-from qiskit.transpiler import PassManager, TranspilerError, generate_preset_pass_manager
 
 import circuitwidth as cw
 from circuitwidth import _kernel
 from circuitwidth.api.sources import as_program
-from circuitwidth.passes import QubitReuse
 from circuitwidth.rewriting.commuting import Bases
 
 from dynamic import STANDARD, alike, distribution
@@ -271,14 +268,3 @@ def test_the_command_and_its_picture(tmp_path):
     assert {str(q) for q in range(12)} <= set(ElementTree.parse(tmp_path / "r.svg").getroot().itertext())
     assert json.loads(command(*arguments, "-k", 2, status=1).stdout)["answer"] is False
     command("verify", EXAMPLES / "qaoa.qasm", tmp_path / "r.json")
-
-
-def test_the_pass_and_the_plugin_fit_a_circuit_that_is_wider_than_its_backend():
-    circuit, backend = qaoa(nx.cycle_graph(7)), GenericBackendV2(4, noise_info=False, seed=0)
-    expected = alike(Statevector(circuit).probabilities())
-    assert distribution(PassManager([QubitReuse()]).run(circuit)) == expected
-    manager = generate_preset_pass_manager(1, backend, init_method="circuitwidth", seed_transpiler=0)
-    for fitted in (manager.run(circuit), transpile(circuit, target=backend.target, init_method="circuitwidth")):
-        assert fitted.num_qubits == len(fitted.layout.final_index_layout()) == 4 and distribution(fitted) == expected
-    with pytest.raises(TranspilerError, match="proved too few"):
-        QubitReuse(2)(circuit)

@@ -31,7 +31,8 @@ class BitNames:
             for (name, bits), is_alone in self._declared
             for index in range(len(bits))
         ]
-        self._registers = {tuple(bits): name for (name, bits), _ in self._declared if len(bits) <= _WIDEST_COMPARED}
+        named = [*self.aliases, *(register for register, _ in self._declared)]
+        self._registers = {tuple(sorted(one.bits)): one for one in named if len(one.bits) <= _WIDEST_COMPARED}
 
     def declarations(self) -> list[str]:
         if self._version == 2:
@@ -45,7 +46,8 @@ class BitNames:
     def register_test(self, condition: Condition) -> str | None:
         """The one kind of condition that OpenQASM 2 has."""
         if isinstance(condition, Equals) and condition.bits in self._registers:
-            return f"{self._registers[condition.bits]} == {condition.value}"
+            name, bits = self._registers[condition.bits]
+            return f"{name} == {condition.value_of(bits)}"
         return None
 
     def condition(self, condition: Condition) -> str:

@@ -6,9 +6,16 @@ from typing import Any, NamedTuple
 from circuitwidth import limits
 from circuitwidth.checking.definitions import Rejected
 from circuitwidth.checking.reuse.results import check_circuit
+from circuitwidth.checking.reuse.sameness import is_standard
 from circuitwidth.errors import InputError, ignore_note
 from circuitwidth.formats.circuits import reused
 from circuitwidth.model.program import Program
+
+
+def read_written(text: str) -> Program:
+    from circuitwidth.formats.circuits.qasm.reader import parse_literally
+
+    return parse_literally(text, is_standard)
 
 
 class Narrowed(NamedTuple):
@@ -30,7 +37,6 @@ class Narrowed(NamedTuple):
         return circuit
 
     def to_qasm(self, version: int) -> str:
-        from circuitwidth.formats.circuits.qasm.reader import parse_qasm
         from circuitwidth.formats.circuits.qasm.writing.program import to_qasm
         from circuitwidth.rewriting.spelling import spelled, with_standard_gates
 
@@ -38,7 +44,7 @@ class Narrowed(NamedTuple):
             program = spelled(with_standard_gates(self.program), has_modifiers=version == 3)
             text = to_qasm(program, version, reused.comments(self.wires))
             try:
-                written = parse_qasm(text, ignore_note, is_literal=True)
+                written = read_written(text)
             except InputError as error:
                 raise InputError(f"as OpenQASM {version}, the circuit does not read back: {error.cause}") from None
             self._require_same(written, f"OpenQASM {version}")

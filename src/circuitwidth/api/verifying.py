@@ -55,7 +55,9 @@ def _stored(text: str) -> tuple[dict[str, Any], Program | None]:
     from circuitwidth.formats.circuits.qasm.reader import parse_qasm
 
     if reused.is_reused(text):
-        return reused.parse_comments(text), parse_qasm(text, ignore_note, is_literal=True)
+        from circuitwidth.api.narrowed import read_written
+
+        return reused.parse_comments(text), read_written(text)
     return results.parse_comments(text), parse_qasm(text, ignore_note)
 
 

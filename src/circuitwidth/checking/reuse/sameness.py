@@ -2,9 +2,10 @@
 
 import cmath
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
+from random import Random
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,12 @@ from circuitwidth.checking.reuse.steps import Block, Step
 from circuitwidth.checking.reuse.wide import are_equal_as_steps, parts_of, under_controls
 from circuitwidth.model.conditions import Condition, bits_in, is_set, substituted
 from circuitwidth.model.opening import Opener, is_opaque
-from circuitwidth.model.parameters import unbound_angles
+from circuitwidth.model.parameters import parameters_in, unbound_angles
 from circuitwidth.model.program import SIGNATURES, AnyGate, Defined, Foreign, Standard, Store, qubits_of, size_of
 
 _SAME = 1e-9  # relative
+_EXACTLY = 1e-14  # for a few gates that no rounding has touched
+_SAMPLES = 3
 _MOST_TRIED_BITS = 12
 _QUICKLY_SIMULATED = 1 << 16  # gates times entries; beyond it, comparing the parts is quicker
 _MOST_SIMULATED_QUBITS, _MOST_SIMULATED = 22, 1 << 30
@@ -36,6 +39,17 @@ def are_equivalent(first: Condition, second: Condition) -> bool:
         return substituted(condition, lambda bit: value if bit == chosen else is_set(bit))
 
     return all(are_equivalent(fixed(first, value), fixed(second, value)) for value in (False, True))
+
+
+def is_standard(name: str, defined_with: Callable[[tuple[float, ...]], AnyGate]) -> bool:
+    """Whether a definition that is smooth in its angles has the matrix of the standard gate, phase included."""
+    random = Random(0)
+    for _ in range(_SAMPLES):
+        angles = tuple(random.uniform(-7, 7) for _ in range(SIGNATURES[name][0]))
+        gate = defined_with(angles)
+        if parameters_in(gate) or not _act_alike(Standard(name, angles), gate, True, _EXACTLY):
+            return False
+    return True
 
 
 class Comparer:
@@ -122,11 +136,11 @@ def _print_alike(given: AnyGate, found: AnyGate) -> bool:
     return list(map(str, unbound_angles(given))) == list(map(str, unbound_angles(found)))
 
 
-def _act_alike(given: AnyGate, found: AnyGate, with_phase: bool) -> bool:
+def _act_alike(given: AnyGate, found: AnyGate, with_phase: bool, tolerance: float = _SAME) -> bool:
     size = qubits_of(given)
     first, second = (applied(pieces_of(gate, range(size)), random_state(size)) for gate in (given, found))
     phase = 1 if with_phase else cmath.exp(1j * cmath.phase(np.vdot(first, second)))
-    return bool(np.abs(first * phase - second).max() < _SAME)
+    return bool(np.abs(first * phase - second).max() < tolerance)
 
 
 def _are_same_operation(given: Foreign, found: Foreign) -> bool:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from circuitwidth import limits
 from circuitwidth.errors import InputError, Note, quote
 from circuitwidth.formats.circuits.qasm import libraries
+from circuitwidth.formats.circuits.qasm.expressions import Node
 from circuitwidth.formats.circuits.qasm.statements import Parser, Statement
 from circuitwidth.formats.circuits.qasm.values import known, whole
 from circuitwidth.model.program import (
@@ -24,6 +25,10 @@ from circuitwidth.model.program import (
 )
 
 _CACHED_GATES = 50_000
+
+# Whether a definition, which is smooth in its angles, is that of the standard gate of its name. Uses of it then need
+# no expanding. That changes how a circuit is rewritten, so only the reading of what `reuse` wrote asks.
+IsStandard = Callable[[str, Callable[[tuple[Angle, ...]], AnyGate]], bool]
 
 
 class Definition(NamedTuple):
@@ -51,6 +56,8 @@ class GateNames:
         self._own: dict[str, Maker] = {}
         self._library: dict[tuple[str, bool], Maker] = {}
         self._made: dict[tuple[int, tuple[Angle, ...]], AnyGate] = {}
+        self.is_standard: IsStandard | None = None
+        self._found_standard: set[str] = set()
         self.has_pytket = False
         self._has_noted_braket = False
 
@@ -60,9 +67,20 @@ class GateNames:
         if len({*parameters, *qubits}) < len(parameters) + len(qubits):
             raise InputError(f"the gate {quote(name)} has two arguments of one name")
         if body is not None:
-            self._own[name] = self._maker(Definition(name, parameters, qubits, body))
+            maker = self._own[name] = self._maker(Definition(name, parameters, qubits, body))
+            may_be_standard = SIGNATURES.get(name) == maker[:2] and all(map(self._is_smooth, body))
+            if self.is_standard and may_be_standard and self.is_standard(name, maker.make):
+                self._own[name] = Maker(*SIGNATURES[name], partial(Standard, name))
+                self._found_standard.add(name)
         elif name not in libraries.WAITS:
             self._own[name] = Maker(len(parameters), len(qubits), partial(_opaque, name, len(qubits)))
+
+    def _is_smooth(self, statement: Statement) -> bool:
+        if statement.kind != "apply":
+            return False
+        modifiers, name, angles, _ = statement.parts
+        is_standard = name in self._found_standard or (name in SIGNATURES and name not in self._own)
+        return is_standard and not modifiers and all(map(_is_arithmetic, angles))
 
     def find(self, name: str, in_library: bool = False) -> Maker:
         if not in_library and name in self._own:
@@ -111,6 +129,14 @@ class GateNames:
             return self._made[key]
 
         return Maker(len(definition.parameters), len(definition.qubits), make, min(size, 10**31))
+
+
+def _is_arithmetic(node: Node) -> bool:
+    if node.kind == "chain":
+        first, rest = node.parts
+        return _is_arithmetic(first) and all(sign in "+-*/" and _is_arithmetic(part) for sign, part in rest)
+    is_negation = node.kind == "unary" and node.parts[0] == "-"
+    return node.kind in ("literal", "name") or (is_negation and _is_arithmetic(node.parts[1]))
 
 
 def _opaque(name: str, qubits: int, angles: tuple[Angle, ...]) -> AnyGate:

@@ -6,9 +6,10 @@ import re
 from pathlib import Path
 
 from circuitwidth import limits
-from circuitwidth.errors import InputError, Note, quote
+from circuitwidth.errors import InputError, Note, ignore_note, quote
 from circuitwidth.formats.circuits.qasm import libraries
 from circuitwidth.formats.circuits.qasm.control import Jump
+from circuitwidth.formats.circuits.qasm.gates import IsStandard
 from circuitwidth.formats.circuits.qasm.interpreter import Interpreter
 from circuitwidth.formats.circuits.qasm.scanner import without_comments
 from circuitwidth.formats.circuits.qasm.statements import Parser
@@ -25,12 +26,21 @@ _DECIMAL = r"-?\d{1,30}\.\d{1,30}(?:e-?\d{1,2})?"
 _PLAIN_ANGLE = re.compile(rf" ?(?:({_DECIMAL})(\*pi)?|pi\*({_DECIMAL}))")
 
 
-def parse_qasm(text: str, note: Note, folder: Path | None = None, is_literal: bool = False) -> Program:
-    """If `is_literal`, stores and conditions stay even where a bit is known, and aliases are registers."""
+def parse_qasm(text: str, note: Note, folder: Path | None = None) -> Program:
+    return _parse(text, note, folder or Path(), None)
+
+
+def parse_literally(text: str, is_standard: IsStandard) -> Program:
+    """For what `reuse` wrote: stores and conditions stay even where a bit is known, and aliases are registers."""
+    return _parse(text, ignore_note, Path(), is_standard)
+
+
+def _parse(text: str, note: Note, folder: Path, is_standard: IsStandard | None) -> Program:
     text = without_comments(text)
     if not text.strip():
         raise InputError("the file is empty")
-    reader = _Reader(_version(text), len(text), note, folder or Path(), is_literal)
+    reader = _Reader(_version(text), len(text), note, folder, is_literal=is_standard is not None)
+    reader.machine.gates.is_standard = is_standard
     try:
         reader.run(text)
     except Jump as jump:

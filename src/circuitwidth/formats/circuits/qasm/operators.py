@@ -115,7 +115,7 @@ def _on_integers(sign: str, a: int, b: int) -> Any:
         b = as_meant(b)
     elif kind is not None and not kind.is_signed:
         a, b = kind.like(a), kind.like(b)
-    else:
+    elif sign in ("+", "-", "*"):  # the same modulo its width
         a, b = as_meant(a), as_meant(b)
     if kind is not None and sign == "**" and not kind.is_signed and b >= 0:
         return kind.like(pow(a, b, 1 << kind.width))

@@ -24,6 +24,10 @@ class InputError(ValueError):
         return f"{place}: {self.cause}" if place else self.cause
 
 
+class ReadingWarning(UserWarning):
+    """What would be a note, from a function that takes none."""
+
+
 class NotUnitary(InputError):
     """The circuit has no one matrix: it measures on the way, is opaque, or has an unbound parameter."""
 

@@ -16,7 +16,7 @@ from circuitwidth.formats import registry
 from circuitwidth.formats.cnf import parse_cnf
 from circuitwidth.formats.files import decode, write_whole
 from circuitwidth.formats.graphs.graph6 import decode_line
-from circuitwidth.formats.graphs.networkx_bridge import from_networkx
+from circuitwidth.formats.graphs.objects import from_networkx
 from circuitwidth.formats.results import parse_comments, parse_result
 
 GRAPHML = """<?xml version="1.0" encoding="UTF-8"?>
@@ -146,10 +146,10 @@ def test_graph6_and_sparse6_match_networkx(size):
         ("g.graphml", "<graphml>\n<graph", "line 2"),
         ("g.graphml", '<!DOCTYPE x [<!ENTITY a "b">]><graphml/>', "entities"),
         ("g.gml", "graph [ node [", "GML"),
-        ("g.csv", b"PK\x03\x04", "spreadsheet"),
+        ("g.csv", b"PK\x03\x04", "cannot unpack"),
         ("g", b"\x00\x01\x02\x03", "binary"),
         ("g.poly", b"\xff\xfea\x00*", "cut off"),
-        ("g.poly", gzip.compress(b"a*b", mtime=0)[:-6], "cannot read"),
+        ("g.poly", gzip.compress(b"a*b", mtime=0)[:-6], "cannot unpack"),
         ("g", "p cnf 1 1\n1 0\n", "hardness reduce"),
     ],
 )

@@ -11,7 +11,7 @@ import pytest
 import scipy.io
 
 import circuitwidth as cw
-from circuitwidth.formats.graphs.networkx_bridge import from_networkx
+from circuitwidth.formats.graphs.objects import from_networkx
 
 
 def read(folder, name, text):
@@ -124,7 +124,7 @@ def test_forms_as_found(tmp_path, name, text, expected):
         ("g", "R 0 1\nTICK\nH 0\nCX 0 1\n", "Stim"),
         ("g", "H 0\nH 1\nT 0\n", "Stim or Quil"),
         ("g", '<?xml version="1.0"?>\n<gexf>\n</gexf>', "GEXF"),
-        ("g", json.dumps(nx.node_link_data(nx.path_graph(3), edges="edges")), "JSON"),
+        ("g", json.dumps({"directed": False, "nodes": [{"id": 0}], "edges": []}), "JSON"),
         ("g", '{"nodes": [0, 1], "edges": [[0, 1]]}', "JSON"),
         ("g", "\n".join(nx.generate_multiline_adjlist(nx.path_graph(4))), "multiline"),
         ("g", "5\n0 1\n1 2\n", "count or an isolated vertex"),

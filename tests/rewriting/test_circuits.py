@@ -244,7 +244,7 @@ DOUBLING = "gate g0 a { h a; t a; }" + "".join(f"gate g{i + 1} a {{ g{i} a; g{i}
 )
 def test_refusals_name_the_cause(tmp_path, name, text, message):
     with pytest.raises(cw.InputError, match=message):
-        read(tmp_path, text, name)
+        as_circuit(read(tmp_path, text, name))
 
 
 def test_an_unbound_parameter_is_named():

@@ -1,6 +1,7 @@
 """Exact gaps and amplitudes."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial, reduce
 from operator import or_
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from circuitwidth.api.solving import make_budget, whole_number
 from circuitwidth.api.sources import as_circuit, as_value
 from circuitwidth.contraction.evaluate import OnFraction, Question, gaps
-from circuitwidth.errors import InputError, quote
+from circuitwidth.errors import InputError, ReadingWarning, quote
 from circuitwidth.model.circuit import Circuit, extract
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import check
@@ -24,6 +25,9 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _LAYOUT_SECONDS, _LAYOUT_SECONDS_PER_SYMBOL = 0.2, 5e-5  # enough to recover a shuffled circuit
+_QSIM_ORDER = (
+    "strings of bits are read with qubit 0 last, as in Qiskit; qsim's own have qubit 0 first, so reverse those"
+)
 
 
 def gap(
@@ -108,7 +112,11 @@ def amplitudes(
     value = as_circuit(circuit)
     if isinstance(outputs, str) or not isinstance(outputs, Iterable):
         raise InputError("the outputs are a list of basis states, not one")
+    outputs = list(outputs)
     states = [_state(output, value.qubits) for output in outputs]
+    if value.program and value.program.lists_qubit_0_first:
+        if any(isinstance(state, str) and "1" in state for state in (input, *outputs)):
+            warnings.warn(_QSIM_ORDER, ReadingWarning, stacklevel=2)
     if not states:
         return []
     question = _question(value, _state(input, value.qubits), states)

@@ -2,7 +2,7 @@
 
 import operator
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -30,17 +30,20 @@ _MOST_THREADS = 1024
 _TRIAL_SHARE = 0.1
 
 
-def read(path: Source, format: str | None = None, *, note: Note = ignore_note) -> Polynomial | Circuit | Program:
+def read(
+    path: Source, format: str | None = None, *, note: Note = ignore_note, columns: Sequence[str | int] | None = None
+) -> Polynomial | Circuit | Program:
     """Read a polynomial, a graph (as its polynomial) or a circuit; `-` is standard input.
 
-    A circuit need not be unitary, as `reuse` takes any. Where the file leaves a choice, `note` is told how it was read.
+    A circuit need not be unitary, as `reuse` takes any. Where the file leaves a choice, `note` is told how it was
+    read. `columns` are the two of an edge list that hold the ends, by their titles or by their numbers from 1.
 
     >>> read("examples/cubic.poly")
     <Polynomial with 9 symbols and 15 terms>
 
     See docs/formats.md.
     """
-    written = registry.read(path, format, note)
+    written = registry.read(path, format, note, registry.two_columns(columns))
     try:
         with located(label(path)):
             return as_value(written)
@@ -94,7 +97,7 @@ def solve(
 ) -> Result:
     """The circuit with the fewest qubits that has the source's polynomial, or one on `at_most` qubits.
 
-    The source is a `Polynomial`, a NetworkX graph, a `QuantumCircuit`, a `Path` or what `read` gave.
+    The source is a `Polynomial`, a graph, an adjacency matrix, a `QuantumCircuit`, a `Path` or what `read` gave.
     Limits are in seconds and MB. Reaching one, or Ctrl-C, gives the best layout and bounds so far.
     `explain` gets a line for each step of the search. `proof` is a file to write for `verify`, and `checkpoint` one to
     save the search in and to resume it from. With an executor the wavefront runs there, and the memory limit is for

@@ -20,19 +20,18 @@ def as_written(source: Any) -> Polynomial | Program | Circuit:
         return source
     if isinstance(source, os.PathLike):
         return read(source, None, ignore_note)
-    # Nobody holds a library's object without having imported it, so there is no need to pay for that here.
-    if "networkx" in sys.modules and isinstance(source, sys.modules["networkx"].Graph):
-        from circuitwidth.formats.graphs.networkx_bridge import from_networkx
-
-        return from_networkx(source)
     if "qiskit" in sys.modules and isinstance(source, sys.modules["qiskit"].QuantumCircuit):
         from circuitwidth.model.bridge.reading import from_qiskit
 
         return from_qiskit(source, lambda message: warnings.warn(message, stacklevel=1))
+    from circuitwidth.formats.graphs.objects import from_object
+
+    if (graph := from_object(source)) is not None:
+        return graph
     if isinstance(source, str):
         raise InputError("a string could be text or a file name; use Polynomial.parse(text) or read(name)")
     raise InputError(
-        f"expected a Polynomial, a NetworkX graph, a QuantumCircuit or a Path, not {type(source).__name__}"
+        f"expected a Polynomial, a graph, an adjacency matrix, a QuantumCircuit or a Path, not {type(source).__name__}"
     )
 
 

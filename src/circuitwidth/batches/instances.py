@@ -11,7 +11,7 @@ from circuitwidth import limits
 from circuitwidth.errors import InputError, Note, ignore_note
 from circuitwidth.formats.files import Source, encoding_of, label, opened, read_rest
 from circuitwidth.formats.graphs.graph6 import graph6_lines, holds_a_graph, looks_like_graph6
-from circuitwidth.formats.registry import format_by_extension, format_named
+from circuitwidth.formats.registry import format_by_extension, format_named, is_named_as_an_input
 
 _COUNTING_SECONDS = 1
 
@@ -22,6 +22,7 @@ class Instance(NamedTuple):
     source: str
     line: int | None  # in a graph6 stream
     content: Any  # text, the bytes of QPY, a Python object, or the `InputError` met in reading
+    name: str | None = None  # that suggests its format
 
 
 def instances(inputs: Iterable[Any], format: str | None, note: Note, skip: Path | None = None) -> Iterator[Instance]:
@@ -54,9 +55,7 @@ def _files_in(folder: Path, format: str | None, note: Note, skip: Path | None) -
         for path in (Path(root, name) for name in sorted(names) if not name.startswith(".")):
             if skip and path.resolve() == skip.resolve():
                 continue
-            if path.is_file() and (
-                format or format_by_extension(path) or path.suffix.lower() == ".txt" or path.stem == "out"
-            ):
+            if path.is_file() and (format or is_named_as_an_input(path.name) or path.suffix.lower() == ".txt"):
                 yield path
             else:
                 passed_over.append(path)
@@ -66,9 +65,13 @@ def _files_in(folder: Path, format: str | None, note: Note, skip: Path | None) -
 
 def _from_file(source: Source, format: str | None, note: Note) -> Iterator[Instance]:
     name = label(source)
-    known = format_named(format) if format else format_by_extension(source)
+
+    def noted(message: str) -> None:
+        note(f"{name}: {message}")
+
     try:
-        with opened(source) as stream:
+        with opened(source, noted, is_named_as_an_input) as (stream, inner):
+            known = format_named(format) if format else format_by_extension(inner)
             lines = iter(lambda: stream.readline(limits.FILE_BYTES.most), b"")
             first = next(lines, b"")
             if encoding_of(first) == "utf-8-sig" and b"\r" not in first.rstrip():
@@ -79,7 +82,7 @@ def _from_file(source: Source, format: str | None, note: Note) -> Iterator[Insta
                         Instance(name, number, text) for number, text in enumerate(texts, 1) if holds_a_graph(text)
                     )
                     return
-            text = read_rest(stream, lambda message: note(f"{name}: {message}"), first)
+            text = read_rest(stream, noted, first)
     except InputError as error:
         yield Instance(name, None, error)
         return
@@ -88,4 +91,4 @@ def _from_file(source: Source, format: str | None, note: Note) -> Iterator[Insta
     elif known == "graph6" or (known is None and looks_like_graph6(next(graph6_lines(text), (0, ""))[1])):
         yield from (Instance(name, number, line) for number, line in graph6_lines(text))
     else:
-        yield Instance(name, None, text)
+        yield Instance(name, None, text, str(Path(source).parent / os.path.basename(inner)))

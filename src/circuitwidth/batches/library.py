@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
@@ -12,7 +12,7 @@ from circuitwidth.batches.instances import instances
 from circuitwidth.batches.schedule import run
 from circuitwidth.batches.worker import Options
 from circuitwidth.errors import ignore_note
-from circuitwidth.formats.registry import format_named
+from circuitwidth.formats.registry import format_named, two_columns
 from circuitwidth.runtime.machine import default_memory
 
 
@@ -39,6 +39,7 @@ def batch(
     memory_limit: float | None = None,
     seed: int = 0,
     simplify: bool = False,
+    columns: Sequence[str | int] | None = None,
 ) -> Iterator[dict[str, Any]]:
     """One dictionary for each instance, in input order; one that fails has the field `error`.
 
@@ -50,7 +51,7 @@ def batch(
 
     See docs/commands.md, "batch", for the fields.
     """
-    options = Options(format, method, at_most, time_limit, memory_limit, seed, simplify)
+    options = Options(format, method, at_most, time_limit, memory_limit, seed, simplify, two_columns(columns))
     options, workers = checked(options, workers, is_local=executor is None)
     stream = instances([inputs] if isinstance(inputs, (str, os.PathLike)) else inputs, format, ignore_note)
     return (json.loads(row.text) for rows in run(stream, options, executor, workers) for row in rows)

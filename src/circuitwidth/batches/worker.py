@@ -28,6 +28,7 @@ class Options(NamedTuple):
     memory_limit: float | None
     seed: int
     simplify: bool
+    columns: tuple[str, str] | None = None
 
 
 class Row(NamedTuple):
@@ -38,7 +39,7 @@ class Row(NamedTuple):
 def key(instance: Instance, options: Options) -> str:
     """Ties a row to its input and its question, so that a run resumes only its own output."""
     content = instance.content if isinstance(instance.content, (str, bytes)) else ""
-    question = f"{options.method} {options.at_most} {options.simplify} {content!s}"
+    question = f"{options.method} {options.at_most} {options.simplify} {content!s}{options.columns or ''}"
     return f"{zlib.crc32(question.encode(errors='replace')):08x}"
 
 
@@ -61,13 +62,15 @@ def solve_chunk(chunk: Sequence[Instance], options: Options) -> tuple[list[Row],
 
 
 def _fields(instance: Instance, options: Options) -> dict[str, Any]:
-    source, line, content = instance
+    source, line, content, name = instance
     notes: list[str] = []
     try:
         if isinstance(content, InputError):
             raise content
-        if isinstance(content, (str, bytes)):
-            content = decode_line(str(content)) if line else parse(content, source, options.format, notes.append)
+        if line:
+            content = decode_line(content)
+        elif isinstance(content, (str, bytes)):
+            content = parse(content, name or source, options.format, notes.append, options.columns)
         budget = Budget(checked_seconds(options.time_limit), memory_bytes(options.memory_limit), 1, options.seed)
         result = solve_problem(Problem.of(as_value(content)), budget, options.method, options.at_most, options.simplify)
     except InputError as error:

@@ -33,17 +33,26 @@ from circuitwidth.runtime.executors import dask_executor
 @click.option("--workers", "--threads", type=int, metavar="N", help="Processes; by default, one for each core.")
 @options.scheduler
 @options.output("Write here, or resume what is here.")
-@options.format
+@options.reading
 @click.option("--json", is_flag=True, hidden=True, expose_value=False)
-def batch(sources: list[str], workers: int | None, scheduler: str | None, output: Path | None, **settings: Any) -> None:
+def batch(
+    sources: list[str],
+    workers: int | None,
+    scheduler: str | None,
+    output: Path | None,
+    reading: options.Reading,
+    **settings: Any,
+) -> None:
     """Solve many instances: one JSON line each, in input order.
 
     INPUT is a file, a folder, or - for a graph6 stream. The limits are for each instance.
 
     Example: circuitwidth batch examples/connected5.g6 -o widths.jsonl
     """
-    format = settings["format"]
-    question, local_workers = checked(Options(**settings), workers, is_local=scheduler is None)
+    format = reading.format
+    question, local_workers = checked(
+        Options(format, columns=reading.columns, **settings), workers, is_local=scheduler is None
+    )
     stream = instances(sources, format, console.note, skip=output)
     done = skip_done(output, stream, question) if output else Done()
     if done.rows:

@@ -6,13 +6,12 @@ from pathlib import Path
 
 import click
 
-from circuitwidth.api import solving, verifying, witnesses
+from circuitwidth.api import verifying, witnesses
 from circuitwidth.checking.results import Verdict
 from circuitwidth.cli import console, options
 from circuitwidth.cli.summary import count, wire_lines
 from circuitwidth.draw.labels import printable
 from circuitwidth.errors import InputError, located
-from circuitwidth.formats import registry
 from circuitwidth.formats.files import label
 from circuitwidth.formats.results import layout_fields
 
@@ -22,16 +21,16 @@ from circuitwidth.formats.results import layout_fields
 @click.argument("result")
 @click.option("--proof", type=Path, metavar="FILE", help="Also check the lower bound, by what `solve --proof` wrote.")
 @click.option("--strict", is_flag=True, help="Exit with status 1 unless the lower bound was checked too.")
-@options.format
+@options.reading
 @options.as_json
-def verify(source: str, result: str, proof: Path | None, strict: bool, format: str | None, as_json: bool) -> None:
+def verify(source: str, result: str, proof: Path | None, strict: bool, reading: options.Reading, as_json: bool) -> None:
     """Check a result or a written circuit against the input.
 
     RESULT is a .json file or a circuit that `solve -o` or `reuse -o` wrote.
 
     Example: circuitwidth verify examples/iqp.qasm narrow.qasm
     """
-    verdict = _verify(source, result, proof, format)
+    verdict = _verify(source, result, proof, reading)
     console.report(as_json, verdict._asdict(), f"{'Valid' if verdict else 'Not valid'}: {printable(verdict.message)}.")
     is_only_claimed = strict and verdict.valid and not verdict.lower_bound_checked
     if is_only_claimed:
@@ -40,8 +39,8 @@ def verify(source: str, result: str, proof: Path | None, strict: bool, format: s
         raise SystemExit(console.ANSWER_IS_NO)
 
 
-def _verify(source: str, result: str, proof: Path | None, format: str | None) -> Verdict:
-    written = registry.read(source, format, console.note)
+def _verify(source: str, result: str, proof: Path | None, reading: options.Reading) -> Verdict:
+    written = reading.as_written(source)
     with located(label(source)), console.live_line() as show:
         return verifying.verify(
             written, result, proof=proof, progress=lambda done: show(f"checking the proof, {done:.0%}", done)
@@ -61,14 +60,14 @@ def _names(text: str) -> list[str]:
 @click.option("--heads", required=True, metavar="a,b", help="The first symbol of each wire.")
 @click.option("--tails", metavar="c,d", help="The last symbol of each wire.")
 @click.option("--trace", is_flag=True, help="Show each step of the greedy extension.")
-@options.format
+@options.reading
 @options.as_json
-def witness(source: str, heads: str, tails: str | None, trace: bool, format: str | None, as_json: bool) -> None:
+def witness(source: str, heads: str, tails: str | None, trace: bool, reading: options.Reading, as_json: bool) -> None:
     """Run the paper's greedy extension and Check.
 
     Example: circuitwidth witness examples/cubic.poly --heads a1,b1,c1 --trace
     """
-    value = solving.read(source, format, note=console.note)
+    value = reading.as_value(source)
     steps: list[tuple[str, str]] = []
     ends = _names(heads), None if tails is None else _names(tails)
     wires, reason = witnesses.witness(value, *ends, trace=(lambda *step: steps.append(step)) if trace else None)

@@ -3,13 +3,14 @@
 import json
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from circuitwidth.draw.labels import printable
-from circuitwidth.errors import InputError
+from circuitwidth.errors import InputError, ReadingWarning
 from circuitwidth.formats.files import write_whole
 from circuitwidth.runtime.budget import Progress
 
@@ -28,6 +29,13 @@ def complain(message: str) -> None:
 
 def note(message: str) -> None:
     print(f"note: {printable(message)}", file=sys.stderr)
+
+
+@contextmanager
+def warnings_as_notes() -> Iterator[None]:
+    with warnings.catch_warnings(action="always", category=ReadingWarning):
+        warnings.showwarning = lambda message, *_, **__: note(str(message))
+        yield
 
 
 def log(line: str) -> None:

@@ -13,7 +13,6 @@ from typing import Any, TypeVar
 import click
 
 from circuitwidth.api import estimating, evaluating
-from circuitwidth.api.solving import read
 from circuitwidth.cli import console, options
 from circuitwidth.cli.summary import count
 from circuitwidth.draw.labels import printable
@@ -24,8 +23,8 @@ from circuitwidth.rewriting.scaled import Amplitude
 T = TypeVar("T")
 
 
-def _evaluate(function: Callable[..., T], source: str, format: str | None, settings: dict[str, Any]) -> T:
-    value = read(source, format, note=console.note)
+def _evaluate(function: Callable[..., T], source: str, reading: options.Reading, settings: dict[str, Any]) -> T:
+    value = reading.as_value(source)
     with ExitStack() as stack:
         settings["executor"] = stack.enter_context(console.executor_at(settings.pop("scheduler")))
         show, started = stack.enter_context(console.live_line()), cache(time.monotonic)
@@ -35,7 +34,7 @@ def _evaluate(function: Callable[..., T], source: str, format: str | None, setti
             left = f", about {spent * (1 - fraction) / fraction:,.0f} s left" if fraction and spent > 1 else ""
             show(f"summing, {fraction:.0%}{left}", fraction)
 
-        with located(label(source)):
+        with located(label(source)), console.warnings_as_notes():
             return function(value, progress=progress, **settings)
 
 
@@ -56,14 +55,14 @@ def _complex_text(value: Amplitude) -> str:
 @options.threads
 @options.scheduler
 @options.verbose
-@options.format
+@options.reading
 @options.as_json
-def gap(source: str, format: str | None, as_json: bool, **settings: Any) -> None:
+def gap(source: str, reading: options.Reading, as_json: bool, **settings: Any) -> None:
     """Compute the exact gap of a polynomial.
 
     Example: circuitwidth gap examples/cubic.poly
     """
-    value = _evaluate(evaluating.gap, source, format, settings)
+    value = _evaluate(evaluating.gap, source, reading, settings)
     if isinstance(value, Amplitude):
         console.report(as_json, value.to_dict(), _complex_text(value))
     else:
@@ -81,9 +80,9 @@ def gap(source: str, format: str | None, as_json: bool, **settings: Any) -> None
 @options.threads
 @options.scheduler
 @options.verbose
-@options.format
+@options.reading
 @options.as_json
-def amplitude(source: str, outputs: str | None, format: str | None, as_json: bool, **settings: Any) -> None:
+def amplitude(source: str, outputs: str | None, reading: options.Reading, as_json: bool, **settings: Any) -> None:
     """Compute exact amplitudes of a circuit.
 
     Example: circuitwidth amplitude examples/iqp.qasm --output 00000011
@@ -93,7 +92,7 @@ def amplitude(source: str, outputs: str | None, format: str | None, as_json: boo
         listed = read_text(outputs[1:], console.note) if outputs.startswith("@") else outputs
         states += filter(None, map(str.strip, re.split("[,\n]", listed)))
     is_single = outputs is None and len(states) < 2
-    values = _evaluate(evaluating.amplitudes, source, format, {**settings, "outputs": states or ["0"] * is_single})
+    values = _evaluate(evaluating.amplitudes, source, reading, {**settings, "outputs": states or ["0"] * is_single})
     if is_single:
         console.report(as_json, values[0].to_dict(), _complex_text(values[0]))
         return
@@ -120,7 +119,7 @@ def _shots(log2_shots: float) -> str:
 @options.simplify
 @options.time_limit(10)
 @options.memory_limit
-@options.format
+@options.reading
 @options.as_json
 def estimate(
     source: str,
@@ -130,7 +129,7 @@ def estimate(
     simplify: bool,
     time_limit: float,
     memory_limit: float | None,
-    format: str | None,
+    reading: options.Reading,
     as_json: bool,
 ) -> None:
     """Estimate the gap by a Hadamard test on the narrow circuit.
@@ -144,7 +143,7 @@ def estimate(
     if shots is not None:
         estimating.require_shots(shots, seed, simulated=True)
     console.require_folder(output)
-    test = estimating.prepare_test(read(source, format, note=console.note), simplify, time_limit, memory_limit)
+    test = estimating.prepare_test(reading.as_value(source), simplify, time_limit, memory_limit)
     qubits = count(test.circuit.qubits, "qubit")
     if output is not None:
         write_whole(output, test.to_qasm(3 if output.suffix.lower() == ".qasm3" else 2))

@@ -1,20 +1,26 @@
 """The arguments and options that several commands share."""
 
 from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from click import argument, option
 
 from circuitwidth.api.methods import METHODS
+from circuitwidth.api.sources import as_value
 from circuitwidth.cli import console
-from circuitwidth.formats.registry import FORMATS
+from circuitwidth.errors import located
+from circuitwidth.formats import registry
+from circuitwidth.formats.files import label
+from circuitwidth.model.circuit import Circuit
+from circuitwidth.model.polynomial import Polynomial
+from circuitwidth.model.program import Program
 
 Decorator = Callable[[Any], Any]
 
 source = argument("source", metavar="INPUT")
 circuit_source = argument("source", metavar="CIRCUIT")
-format = option("--format", metavar="F", help=f"Instead of detection: {', '.join(FORMATS)}.")
 as_json = option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 at_most = option("-k", "at_most", type=int, metavar="K", help="Ask whether K qubits are enough.")
 method = option("--method", default="auto", metavar="M", help=f"One of {', '.join(METHODS)}.")
@@ -33,6 +39,32 @@ verbose = option(
 )
 seed = option("--seed", default=0, metavar="N", help="On one thread, a seed always gives the same layout.")
 simplify = option("--simplify", is_flag=True, help="First sum out the symbols that the path-sum rules can remove.")
+
+
+class Reading(NamedTuple):
+    """How the input is to be read."""
+
+    format: str | None
+    columns: tuple[str, str] | None
+
+    def as_written(self, source: str) -> Polynomial | Program:
+        return registry.read(source, self.format, console.note, self.columns)
+
+    def as_value(self, source: str) -> Polynomial | Circuit:
+        with located(label(source)):
+            return as_value(self.as_written(source))
+
+
+def reading(command: Callable[..., None]) -> Any:
+    """Gives the command the argument `reading`."""
+
+    @option("--format", metavar="F", help=f"Instead of detection: {', '.join(registry.FORMATS)}.")
+    @option("--columns", metavar="A,B", help="The two columns of an edge list that hold the ends: titles, or numbers.")
+    @wraps(command)
+    def with_reading(format: str | None, columns: str | None, **settings: Any) -> None:
+        command(reading=Reading(format, registry.two_columns(columns)), **settings)
+
+    return with_reading
 
 
 def time_limit(default: float) -> Decorator:

@@ -10,7 +10,6 @@ from circuitwidth.api import reusing
 from circuitwidth.cli import console, options
 from circuitwidth.cli.summary import count, wire_lines
 from circuitwidth.errors import located
-from circuitwidth.formats import registry
 from circuitwidth.formats.files import label
 
 
@@ -24,9 +23,9 @@ from circuitwidth.formats.files import label
 @options.seed
 @options.verbose
 @options.output("Write by extension: .qasm, .qasm3, .json, .svg, .png or .pdf.", multiple=True)
-@options.format
+@options.reading
 @options.as_json
-def reuse(source: str, output: Sequence[Path], format: str | None, as_json: bool, **settings: Any) -> None:
+def reuse(source: str, output: Sequence[Path], reading: options.Reading, as_json: bool, **settings: Any) -> None:
     """Keep the output distribution on fewer qubits, by measuring and resetting.
 
     Example: circuitwidth reuse examples/qaoa.qasm -o reused.qasm
@@ -34,7 +33,7 @@ def reuse(source: str, output: Sequence[Path], format: str | None, as_json: bool
     for path in output:
         reusing.output_kind(path)
         console.require_folder(path)
-    program = registry.read(source, format, console.note)
+    program = reading.as_written(source)
     with console.bounds_line() as progress, located(label(source)):
         result = reusing.reuse(program, progress=progress, **settings)
     for path in output:

@@ -17,7 +17,7 @@ from circuitwidth.formats.files import label, require_apart
 
 
 def _solve_and_save(
-    source: str, format: str | None, outputs: Sequence[Path], view: str, settings: dict[str, Any]
+    source: str, reading: options.Reading, outputs: Sequence[Path], view: str, settings: dict[str, Any]
 ) -> Result:
     for output in outputs:
         output_kind(output, view)
@@ -26,7 +26,7 @@ def _solve_and_save(
     require_apart(input=None if source == "-" else source, **kept)
     for output in outputs:
         require_apart(output=output, **kept)
-    value = solving.read(source, format, note=console.note)
+    value = reading.as_value(source)
     with console.executor_at(settings.pop("scheduler", None)) as executor, console.bounds_line() as progress:
         result = solving.solve(value, progress=progress, executor=executor, **settings)
     if result.cluster_error:
@@ -50,14 +50,14 @@ def _solve_and_save(
 @options.scheduler
 @options.verbose
 @options.output("Write by extension: .qasm, .qasm3, .json, .svg, .png, .pdf or .tex.", multiple=True)
-@options.format
+@options.reading
 @options.as_json
-def solve(source: str, output: Sequence[Path], format: str | None, as_json: bool, **settings: Any) -> None:
+def solve(source: str, output: Sequence[Path], reading: options.Reading, as_json: bool, **settings: Any) -> None:
     """Find the circuit with the fewest qubits.
 
     Example: circuitwidth solve examples/iqp.qasm -o narrow.qasm
     """
-    result = _solve_and_save(source, format, output, "both", settings)
+    result = _solve_and_save(source, reading, output, "both", settings)
     fields = result.to_dict()
     print(json.dumps(fields) if as_json else summary(result, fields) + about_the_proof(result, settings["proof"]))
     console.exit_by_answer(result.interrupted, settings["at_most"], result.answer)
@@ -69,14 +69,14 @@ def solve(source: str, output: Sequence[Path], format: str | None, as_json: bool
 @click.option("--view", default="both", metavar="V", help="What to draw: circuit, graph or both.")
 @options.time_limit(10)
 @options.simplify
-@options.format
+@options.reading
 @options.as_json
-def draw(source: str, output: Path, view: str, format: str | None, as_json: bool, **settings: Any) -> None:
+def draw(source: str, output: Path, view: str, reading: options.Reading, as_json: bool, **settings: Any) -> None:
     """Draw the narrowest circuit and the connection graph.
 
     Example: circuitwidth draw examples/cubic.poly -o cubic.svg
     """
-    result = _solve_and_save(source, format, [output], view, settings)
+    result = _solve_and_save(source, reading, [output], view, settings)
     console.report(as_json, result.to_dict(), f"Wrote {printable(str(output))}: {count(result.width, 'wire')}.")
     if result.interrupted:
         raise SystemExit(console.INTERRUPTED)
@@ -86,14 +86,14 @@ def draw(source: str, output: Path, view: str, format: str | None, as_json: bool
 @options.circuit_source
 @click.option("--bare", is_flag=True, help="Add one H at each end of each wire, as the paper does.")
 @options.output("Write the polynomial here.")
-@options.format
+@options.reading
 @options.as_json
-def extract(source: str, bare: bool, output: Path | None, format: str | None, as_json: bool) -> None:
+def extract(source: str, bare: bool, output: Path | None, reading: options.Reading, as_json: bool) -> None:
     """Print a circuit's polynomial as canonical text.
 
     Example: circuitwidth extract examples/iqp.qasm -o iqp.poly
     """
     with located(label(source)):
-        polynomial = solving.extract(solving.read(source, format, note=console.note), bare=bare)
+        polynomial = solving.extract(reading.as_value(source), bare=bare)
     fields = {"symbols": len(polynomial.symbols), "terms": len(polynomial.terms)}
     console.write_or_print(str(polynomial), output, as_json, fields)

@@ -6,9 +6,9 @@ from contextlib import suppress
 
 from circuitwidth.errors import InputError, Note, ignore_note, quote
 from circuitwidth.formats.files import content_lines
-from circuitwidth.formats.graphs import adjacency, konect, matrix, matrix_market, printed
-from circuitwidth.formats.graphs.edge_list import edge_rows, has_named_header
-from circuitwidth.formats.graphs.graph6 import looks_like_graph6
+from circuitwidth.formats.graphs import adjacency, biology, konect, matpower, matrix, matrix_market, printed
+from circuitwidth.formats.graphs.columns import DoubtfulColumns, edge_table, has_named_header
+from circuitwidth.formats.graphs.graph6 import graph6_lines, looks_like_graph6, unquoted
 from circuitwidth.formats.graphs.numbered import parse_metis
 from circuitwidth.formats.graphs.table import NUMBER, Row, read_rows
 
@@ -26,6 +26,7 @@ _SIGNATURES = {
     "mtx": matrix_market.BANNER,
     "pajek": r"^[ \t]*\*vertices\s+\d",
     "konect": konect.HEADER,
+    "matpower": matpower.SIGNATURE,
     "cnf": r"^[ \t]*p\s+cnf\s",
     "dimacs": r"^[ \t]*p\s+[a-z]+\s+\d+\s+\d+[ \t]*$",
 }
@@ -57,7 +58,8 @@ def _refusal(cause: str, line: int | None = None) -> InputError:
 
 def format_by_signature(text: str) -> str | None:
     flags = re.MULTILINE | re.IGNORECASE
-    return next((name for name, sign in _SIGNATURES.items() if re.search(sign, text[:_SAMPLE], flags)), None)
+    name = next((name for name, sign in _SIGNATURES.items() if re.search(sign, text[:_SAMPLE], flags)), None)
+    return name or ("lgl" if biology.looks_like_lgl(text[:_SAMPLE]) else None)
 
 
 def format_by_content(text: str, note: Note, ragged: str | None = None) -> str:
@@ -76,9 +78,14 @@ def format_by_content(text: str, note: Note, ragged: str | None = None) -> str:
     if not lines or re.match("symbols *:", lines[0], flags=re.IGNORECASE):
         return "poly"
     first = next(content_lines(text, ("#", "%")))[1] if len(lines) == 1 else lines[0]
-    if looks_like_graph6(first) and "+" not in start and all(" " not in line for line in lines):
+    if looks_like_graph6(first) and first[0] != '"' and "+" not in start and all(" " not in line for line in lines):
         if first.isidentifier() and len(lines) == 1:
             note(f"read {quote(first)} as graph6; use --format poly if it is a polynomial")
+        return "graph6"
+    pasted = [line for _, line in graph6_lines(start)]
+    if pasted and all(unquoted(line) != line and looks_like_graph6(line) for line in pasted):
+        if pasted[0][0] == '"':
+            note(f"read {quote(pasted[0])} as graph6; use --format poly if it is a polynomial")
         return "graph6"
     if printed.looks_printed(text) or adjacency.has_colons(text):
         return table_format(text, note)
@@ -116,6 +123,9 @@ def table_format(text: str, note: Note, rows: list[Row] | None = None) -> str:
     if matrix.looks_like_a_matrix(rows):
         note("read the table as an adjacency matrix; add a header `source,target` if it is an edge list")
         return "matrix"
+    if biology.has_kinds_between_ends(rows):
+        note("read the second column as the kind of each edge, as in SIF; give --columns 1,2 if it is an end")
+        return "sif"
     if adjacency.lists_each_edge_twice(rows):
         note("read each row as a vertex and its neighbours; add a header `source,target` if it is an edge list")
         return "adjlist"
@@ -133,8 +143,9 @@ def _table_by_content(text: str, note: Note) -> str:
         return name
     if counted := _under_counts(text, rows, note):
         return counted
-    if not has_named_header(rows):
-        _require_edges(edge_rows(rows, ignore_note)[0])
+    with suppress(DoubtfulColumns):  # the reader may know better, and else says so
+        if not (table := edge_table(rows, ignore_note)).is_stated:
+            _require_edges(table.rows)
     note("read the file as an edge list; use --format poly if it is a polynomial")
     return "edges"
 

@@ -1,19 +1,17 @@
 """Reading text however it was saved, and writing files whole or not at all."""
 
 import codecs
-import io
 import os
 import re
 import stat
 import sys
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from circuitwidth import limits
-from circuitwidth.errors import InputError, Note, quote
+from circuitwidth.errors import InputError, Note, ignore_note, located, quote
+from circuitwidth.formats.archives import IsInput, Unpacked, read_all, unpacking
 
 Source = str | os.PathLike[str]
 
@@ -24,7 +22,6 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _NOT_TEXT = {
-    b"PK\x03\x04": "a spreadsheet or an archive",
     b"\xd0\xcf\x11\xe0": "a spreadsheet or a Word file",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
@@ -34,7 +31,6 @@ _NOT_TEXT = {
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 QPY_MAGIC = b"QISKIT"
-_GZIP = b"\x1f\x8b"
 
 
 def label(source: Source) -> str:
@@ -42,39 +38,31 @@ def label(source: Source) -> str:
 
 
 @contextmanager
-def opened(source: Source) -> Iterator[io.BufferedReader]:
-    """The bytes of a file, or of standard input for `-`, unpacked if they are gzipped."""
+def opened(source: Source, note: Note = ignore_note, is_input: IsInput = bool) -> Iterator[Unpacked]:
+    """The bytes of a file, or of standard input for `-`, unpacked if need be."""
     try:
-        with open(sys.stdin.fileno() if source == "-" else source, "rb", closefd=source != "-") as stream:
-            if stream.peek(2)[:2] != _GZIP:
-                yield stream
-                return
-            import gzip
-
-            yield io.BufferedReader(gzip.GzipFile(fileobj=stream))
-    except (OSError, EOFError, zlib.error) as error:
+        with (
+            open(sys.stdin.fileno() if source == "-" else source, "rb", closefd=source != "-") as stream,
+            located(label(source)),
+            unpacking(stream, os.fspath(source), note, is_input) as unpacked,
+        ):
+            yield unpacked
+    except OSError as error:
         raise InputError(f"cannot read it: {_reason(error)}", source=label(source)) from None
 
 
 def read_text(source: Source, note: Note) -> str:
-    content = read_content(source, note)
+    with opened(source, note) as (stream, _):
+        content = read_rest(stream, note)
     if isinstance(content, bytes):
         raise InputError("this is QPY, a binary format, where text is needed")
     return content
 
 
-def read_content(source: Source, note: Note) -> str | bytes:
-    with opened(source) as stream:
-        return read_rest(stream, note)
-
-
 def read_rest(stream: BinaryIO, note: Note, start: bytes = b"") -> str | bytes:
     """Text, or the bytes of QPY, which is the one binary format."""
-    data = bytearray(start)
-    while chunk := stream.read(1 << 24):
-        data += chunk
-        limits.FILE_BYTES.check(len(data))
-    return bytes(data) if data.startswith(QPY_MAGIC) and 0 in data[:32] else decode(bytes(data), note)
+    data = read_all(stream, start)
+    return data if data.startswith(QPY_MAGIC) and 0 in data[:32] else decode(data, note)
 
 
 def encoding_of(start: bytes) -> str:

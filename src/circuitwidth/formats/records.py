@@ -105,7 +105,7 @@ class Records:
 
 @contextmanager
 def read_records(source: Source, kind: str) -> Iterator[Records]:
-    with opened(source) as stream:
+    with opened(source) as (stream, _):
         yield Records(stream, kind)
 
 

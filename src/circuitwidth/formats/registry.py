@@ -1,14 +1,15 @@
 """The formats that are read, by name and by extension, and the one way into their readers."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
 from circuitwidth.errors import InputError, Note, located, quote
-from circuitwidth.formats.files import Source, label, read_content
+from circuitwidth.formats.archives import without_packing
+from circuitwidth.formats.files import Source, label, opened, read_rest
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.program import Program
 
@@ -31,6 +32,9 @@ FORMATS = {
     "dot": Format(".dot .gv", "graphs.dot.parse_dot"),
     "pajek": Format(".net", "graphs.pajek.parse_pajek"),
     "konect": Format("", "graphs.konect.parse_konect"),
+    "sif": Format(".sif", "graphs.biology.parse_sif"),
+    "lgl": Format(".lgl", "graphs.biology.parse_lgl"),
+    "matpower": Format("", "graphs.matpower.parse_matpower"),
     "adjlist": Format(".adjlist .lst", "graphs.adjacency.parse_adjacency_list"),
     "matrix": Format("", "graphs.matrix.parse_matrix"),
     "printed": Format("", "graphs.printed.parse_printed"),
@@ -44,6 +48,7 @@ FORMATS = {
 _BY_EXTENSION = {extension: name for name, entry in FORMATS.items() for extension in entry.extensions.split()}
 # People give these extensions to all kinds of files, so the content has the last word.
 _LOOSE_EXTENSIONS = (".net", ".lst")
+_TABLES = ("sif", "pajek", "adjlist", "metis")  # files with their extensions may be plain tables
 
 
 def _parse_polynomial(text: str, note: Note) -> Polynomial:
@@ -64,12 +69,31 @@ def format_named(name: str) -> str:
 
 
 def _extension(source: Source) -> str:
-    # Packers add .gz to a name, and Notepad adds .txt.
-    return os.path.splitext(os.fspath(source).lower().removesuffix(".gz").removesuffix(".txt"))[1]
+    # Packers add .gz or the like to a name, and Notepad adds .txt.
+    return os.path.splitext(without_packing(os.fspath(source).lower()).removesuffix(".txt"))[1]
 
 
 def format_by_extension(source: Source) -> str | None:
     return _BY_EXTENSION.get(_extension(source))
+
+
+def is_named_as_an_input(name: str) -> bool:
+    """KONECT's files are `out.*`."""
+    return bool(format_by_extension(name)) or os.path.splitext(name)[0] == "out"
+
+
+def two_columns(columns: str | Sequence[str | int] | None) -> tuple[str, str] | None:
+    """From `A,B`, with double quotes around a title that holds a comma, or from a pair."""
+    if columns is None:
+        return None
+    import csv
+
+    try:
+        given = next(csv.reader([columns], skipinitialspace=True)) if isinstance(columns, str) else columns
+        first, second = (str(column).strip() for column in given)
+    except (csv.Error, TypeError, ValueError):
+        raise InputError("the columns are two titles, or two numbers from 1, such as bus0,bus1 or 2,3") from None
+    return first, second
 
 
 def _format_of(text: str, source: Source, note: Note) -> str:
@@ -83,19 +107,35 @@ def _format_of(text: str, source: Source, note: Note) -> str:
     return detect.format_by_content(text, note, ragged="adjlist" if name == "adjlist" else None)
 
 
-def parse(content: str | bytes, source: Source, format: str | None, note: Note) -> Polynomial | Program:
+def parse(
+    content: str | bytes, source: Source, format: str | None, note: Note, columns: tuple[str, str] | None = None
+) -> Polynomial | Program:
     """The content is text, or the bytes of a QPY file."""
-    name = (
-        format_named(format) if format else "qpy" if isinstance(content, bytes) else _format_of(content, source, note)
-    )
+    name = _name_of_format(content, source, format, note, bool(columns))
     if isinstance(content, bytes) != (name == "qpy"):
         raise InputError("this is not QPY" if name == "qpy" else f"this is QPY, not the format {quote(name)}")
     module, _, function = FORMATS[name].reader.rpartition(".")
     reader: Callable[..., Polynomial | Program] = getattr(import_module(f"circuitwidth.formats.{module}"), function)
-    return reader(content, note, Path(source).parent) if name == "qasm" else reader(content, note)
+    if name == "qasm":
+        return reader(content, note, Path(source).parent)
+    return reader(content, note, columns) if columns else reader(content, note)
 
 
-def read(source: Source, format: str | None, note: Note) -> Polynomial | Program:
+def _name_of_format(content: str | bytes, source: Source, format: str | None, note: Note, has_columns: bool) -> str:
+    name = format_named(format) if format else "qpy" if isinstance(content, bytes) else None
+    if has_columns:
+        name = name or format_by_extension(source) or "edges"
+        if name != "edges" and (format or name not in _TABLES):
+            raise InputError(f"columns can be chosen only in an edge list, and this is the format {quote(name)}")
+        return "edges"
+    return name or _format_of(str(content), source, note)
+
+
+def read(
+    source: Source, format: str | None, note: Note, columns: tuple[str, str] | None = None
+) -> Polynomial | Program:
+    with opened(source, note, is_named_as_an_input) as (stream, name):
+        content = read_rest(stream, note)
     with located(label(source)):
-        value = parse(read_content(source, note), source, format, note)
+        value = parse(content, Path(source).parent / os.path.basename(name), format, note, columns)
     return replace(value, source=label(source)) if isinstance(value, Program) else value

@@ -155,6 +155,7 @@ class Program:
     registers: Sequence[Register] = ()  # they may overlap, and leave bits out
     parameters: Sequence[Any] = ()  # Qiskit's, in the order in which they take values
     unkept: Unkept | None = None
+    lists_qubit_0_first: bool = False  # in its format's own strings of bits
     source: str | None = field(default=None, compare=False)  # the file, for messages
     # The `QuantumCircuit` that this came from, for its name, its metadata and its objects for bits and registers.
     origin: Any = field(default=None, compare=False)

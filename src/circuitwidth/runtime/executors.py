@@ -30,9 +30,13 @@ class LocalPool(ProcessPoolExecutor):
 
     def kill(self) -> None:
         """Before Python 3.14, the executor has no public way to stop a running call."""
-        for process in list((self._processes or {}).values()):
+        processes = list((self._processes or {}).values())
+        for process in processes:
             process.kill()
-        self.shutdown(cancel_futures=True)
+        for process in processes:
+            process.join()
+        # Ctrl-C can leave a future locked, and the executor's thread would then never end.
+        self.shutdown(wait=False, cancel_futures=True)
 
 
 def _start_worker() -> None:

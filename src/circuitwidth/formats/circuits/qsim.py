@@ -78,7 +78,8 @@ def parse_qsim(text: str, note: Note) -> Program:
             bits += len(qubits)
         else:
             operations.append(Operation(gate, tuple(qubits), number))
-    return Program(size, operations, bits=bits, registers=[Register("c", range(bits))] if bits else [])
+    registers = [Register("c", range(bits))] if bits else []
+    return Program(size, operations, bits=bits, registers=registers, lists_qubit_0_first=True)
 
 
 def _gate(fields: list[str], line: int) -> tuple[AnyGate, list[int]]:

@@ -1,19 +1,40 @@
-"""RevLib's `.real` format of reversible circuits."""
+"""RevLib's `.real` format of reversible circuits, with the gates that the Munich Quantum Toolkit adds."""
 
+import math
 import re
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError, Note, located, quote
 from circuitwidth.formats.files import content_lines, integers
-from circuitwidth.model.program import AnyGate, Controlled, Defined, Operation, Part, Program, Standard
+from circuitwidth.model.program import SIGNATURES, AnyGate, Controlled, Defined, Operation, Part, Program, Standard
 
-_GATE = re.compile(r"(t|f|p|pi|v|v\+)(\d{0,9})")
-_BASES = {"t": ("x", 1), "f": ("swap", 2), "v": ("sx", 1), "v+": ("sxdg", 1)}
+_GATE = re.compile(r"(0|[a-z]+\+?)(\d{0,9})(?::([-+]?\d{1,30}(?:\.\d{0,30})?(?:e[-+]?\d{1,2})?))?")
+_BASES = {
+    word: name
+    for name, words in {
+        "x": "t n c x",
+        "swap": "f",
+        "sx": "v",
+        "sxdg": "v+ vi vp",
+        "id": "0 id",
+        "h": "h",
+        "y": "y",
+        "z": "z",
+        "s": "s",
+        "sdg": "s+ si sp",
+        "p": "q",
+        "rx": "rx",
+        "ry": "ry",
+        "rz": "rz",
+    }.items()
+    for word in words.split()
+}
 _TOFFOLI, _CNOT = Part(Standard("ccx"), (0, 1, 2)), Part(Standard("cx"), (0, 1))
 _PERES = {
     "p": Defined("peres", (), 3, [_TOFFOLI, _CNOT], size=2),
     "pi": Defined("peresdg", (), 3, [_CNOT, _TOFFOLI], size=2),
 }
+_PERES["p+"] = _PERES["pi"]
 
 
 def parse_revlib(text: str, note: Note) -> Program:
@@ -66,19 +87,24 @@ def _wires(headers: dict[str, tuple[int, list[str]]]) -> dict[str, int]:
 
 def _gate(word: str, operands: list[str], wires: dict[str, int]) -> tuple[AnyGate, tuple[int, ...]]:
     match = _GATE.fullmatch(word)
-    if not match:
+    if not match or match[1] not in _BASES | _PERES:
         raise InputError(f"there is no gate {quote(word)} in the RevLib format")
     is_open = [operand not in wires and operand.startswith("-") for operand in operands]
     names = [operand[opened:] for operand, opened in zip(operands, is_open, strict=True)]
     if missing := [name for name in names if name not in wires]:
         raise InputError(f"{quote(missing[0])} is not in the `.variables` line")
-    base, targets = _BASES.get(match[1], ("", 3))
+    base = _BASES.get(match[1], "")
+    angles, targets = SIGNATURES.get(base, (0, 3))
+    if bool(angles) != bool(match[3]) or not float(match[3] or 1):
+        raise InputError(
+            f"{quote(word)}: the gates q, rx, ry and rz, and no others, turn by pi/N, written as in `rz1:4`"
+        )
     controls = len(names) - targets
     if controls < 0 or int(match[2] or len(names)) != len(names) or (controls and not base):
         raise InputError(f"{quote(word)} cannot act on {len(names)} lines")
     if len(set(names)) < len(names) or any(is_open[controls:]):
         raise InputError("a line is given twice, or a target is negated")
     limits.DEGREE.check(len(names))
-    gate: AnyGate = Standard(base) if base else _PERES[match[1]]
+    gate: AnyGate = Standard(base, (math.pi / float(match[3]),) if angles else ()) if base else _PERES[match[1]]
     state = sum(1 << index for index in range(controls) if not is_open[index])
     return Controlled(gate, controls, state) if controls else gate, tuple(wires[name] for name in names)

@@ -2,33 +2,24 @@
 
 import re
 import unicodedata
-from collections import Counter
 from decimal import Decimal
 
 from circuitwidth.errors import InputError, Note, quote
+from circuitwidth.formats.graphs.columns import Columns, edge_table
 from circuitwidth.formats.graphs.printed import looks_printed, parse_printed
 from circuitwidth.formats.graphs.table import NUMBER, SPREADSHEET_ERROR, Row, read_rows
 from circuitwidth.model.polynomial import Polynomial, from_edges
 
-_KIND = "(?:node|vertex|id|name|symbol|bus)*"
-_FIRST_END = re.compile(
-    f"{_KIND}(?:source|src|from|start|origin|tail|parent|von|quelle|de|origen){_KIND}|(?:node|vertex|symbol|end)(?:1|a|u)"
-)
-_SECOND_END = re.compile(
-    f"{_KIND}(?:target|dst|dest|destination|to|end|head|child|nach|ziel|cible|vers|destino){_KIND}"
-    "|(?:node|vertex|symbol|end)(?:2|b|v)"
-)
+_R_ROW = re.compile(r'^"\d+"[ \t,;]\d', flags=re.MULTILINE)  # R quotes a row's name, and no number
 _NO_VALUE = ("nan", "na", "n/a", "null", "none", "inf", "-", "?")
-_HEADER_WITHIN = 20
 
 
-def parse_edge_list(text: str, note: Note) -> Polynomial:
-    if looks_printed(text):
+def parse_edge_list(text: str, note: Note, chosen: Columns | None = None) -> Polynomial:
+    if looks_printed(text) and not chosen:
         return parse_printed(text, note)
-    rows = read_rows(text, note)
-    is_named = has_named_header(rows)
-    rows, columns = edge_rows(rows, note)
-    if not is_named:
+    has_row_names = bool(_R_ROW.search(text[:5_000]))
+    rows, columns, is_stated = edge_table(read_rows(text, note), note, chosen, has_row_names)
+    if not is_stated:
         _check_shape(rows, note)
 
     ends = [[cells[i] for i in columns if i < len(cells) and cells[i]] for _, cells in rows]
@@ -39,7 +30,7 @@ def parse_edge_list(text: str, note: Note) -> Polynomial:
         pair = [number.setdefault(name, len(number)) for name in names]
         if len(pair) == 2:
             edges.append((pair[0], pair[1]))
-        elif not pair or len(cells) > columns[0] + 1:
+        elif not pair or len(cells) > min(columns) + 1:
             raise InputError("an end of the edge is missing; an isolated vertex stands alone on its row", line)
     linked = {v for edge in edges for v in edge}
     if alone := [name for name, v in number.items() if v not in linked]:
@@ -47,22 +38,6 @@ def parse_edge_list(text: str, note: Note) -> Polynomial:
     _note_near_duplicates(number, note)
     _check_counts(text, len(number), len(edges), note)
     return from_edges(list(number), edges)
-
-
-def edge_rows(rows: list[Row], note: Note) -> tuple[list[Row], tuple[int, int]]:
-    """The rows below the titles and the header, and the columns of the ends."""
-    if not rows:
-        raise InputError("the edge list is empty")
-    header, columns = _named_header(rows) or _guessed_header(rows, note)
-    titles = rows[header - 1][1] if header else None
-    rows = [row for row in rows[header:] if row[1] != titles]
-    if not rows:
-        raise InputError("the edge list is empty below its header")
-    return rows, columns
-
-
-def has_named_header(rows: list[Row]) -> bool:
-    return _named_header(rows) is not None
 
 
 def _check_counts(text: str, vertices: int, edges: int, note: Note) -> None:
@@ -74,47 +49,6 @@ def _check_counts(text: str, vertices: int, edges: int, note: Note) -> None:
             note(
                 f"the header gives {stated[1]} vertices, but only {vertices} are named; each other adds 1 to the width"
             )
-
-
-def _named_header(rows: list[Row]) -> tuple[int, tuple[int, int]] | None:
-    """Where the edges begin and which columns hold the ends, if a row names them."""
-    for index, (line, cells) in enumerate(rows[:_HEADER_WITHIN]):
-        titles = [re.sub(r"[\W_]", "", cell.lower()) for cell in cells]
-        first, second = (
-            next((i for i, title in enumerate(titles) if end.fullmatch(title)), None)
-            for end in (_FIRST_END, _SECOND_END)
-        )
-        if first is not None and second is None and titles[first + 1 :] == ["weight"]:
-            raise InputError(f"there is a column {quote(cells[first])}, but none for the other end", line)
-        if first is None or second is None:
-            continue
-        # A network may have vertices called `source` and `target`; then they are on other rows too.
-        if not any({cells[first], cells[second]} & set(other) for _, other in rows if other != cells):
-            return index + 1, (first, second)
-    return None
-
-
-def _guessed_header(rows: list[Row], note: Note) -> tuple[int, tuple[int, int]]:
-    """Rows of words above rows of numbers are headings, and so is a title above a table."""
-    if not rows[0][1][0] and len(rows[0][1]) > 2:  # pandas writes its index first, under no heading
-        return 1, (1, 2)
-    uses = Counter(cell for _, cells in rows for cell in cells[:2])
-    start = 0
-    for column in range(len(rows[-1][1])):
-        numeric = [column < len(cells) and bool(NUMBER.fullmatch(cells[column])) for _, cells in rows]
-        first = numeric.index(True) if numeric[-1] else 0
-        above = [cells for _, cells in rows[:first]]
-        if 0 < first <= _HEADER_WITHIN and all(numeric[first:]) and column < len(above[-1]):
-            if all(uses[cell] == 1 or NUMBER.fullmatch(cell) for cells in above for cell in cells[:2]):
-                start = max(start, first)
-    while start + 1 < len(rows) and len(cells := rows[start][1]) == 1 and " " in cells[0] and uses[cells[0]] == 1:
-        start += 1
-    line, cells = rows[start]
-    if start:
-        note(f"read the lines before line {line} as headings, not as edges")
-    elif len(rows) > 1 and all(uses[cell] == 1 and not NUMBER.fullmatch(cell) for cell in cells[:2]):
-        note(f"read {quote(', '.join(cells[:2]))} as an edge; if it is a header, call the columns source and target")
-    return start, (0, 1)
 
 
 def _check_shape(rows: list[Row], note: Note) -> None:
@@ -138,7 +72,7 @@ def _check_shape(rows: list[Row], note: Note) -> None:
         if len(cells[0]) < 9 and int(cells[0]) >= len(vertices) - 2:
             note(f"read line {line} as an edge; if it counts the vertices and edges, use --format edg")
     if max(widths) > 2:
-        note("read the first two columns as the ends of each edge, and ignored the others")
+        note("read the first two columns as the ends of each edge, and ignored the others; --columns picks others")
 
 
 def _as_whole_numbers(ends: list[list[str]], rows: list[Row], note: Note) -> list[list[str]]:

@@ -18,6 +18,12 @@ from circuitwidth.model.polynomial import GraphPolynomial, Polynomial, from_edge
 _BITS = {63 + value: "".join(chr(value >> shift & 1) for shift in range(5, -1, -1)) for value in range(64)}
 _AS_DIGITS = bytes.maketrans(b"\0\1", b"01")
 _LINE = re.compile(r"(?:>>(?:graph|sparse)6<<)?(:?)([?-~]+)")
+# As Sage takes it and Python prints it.
+_PASTED = re.compile(
+    r"""(?:sage:|>>>)? *(?:\w+ *= *)?(?P<call>Graph *\( *)?"""
+    r"""(?P<prefix>[rb]{0,2})(?P<quote>['"])(?P<text>[:>?-~]+)(?P=quote)"""
+    r"""(?(call) *(?:,[\w ='",]*)?\)) *;?"""
+)
 _CACHED_SIZE = 62
 
 
@@ -38,10 +44,24 @@ def graph6_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def holds_a_graph(line: str) -> bool:
+    if line.startswith(("sage: ", ">>> ")):
+        return bool(_PASTED.fullmatch(line))
     return line not in ("", ">>graph6<<", ">>sparse6<<") and line[0] != "#"
 
 
+def unquoted(line: str) -> str:
+    """A string doubles each backslash, unless it is raw or was typed by hand."""
+    pasted = _PASTED.fullmatch(line) if line[-1:] in "'\");" else None
+    if not pasted:
+        return line
+    if "r" in pasted["prefix"]:
+        return pasted["text"]
+    plain = re.sub(r"\\(\\|n$)", lambda escape: escape[1].strip("n"), pasted["text"])
+    return plain if looks_like_graph6(plain) else pasted["text"]
+
+
 def looks_like_graph6(line: str) -> bool:
+    line = unquoted(line)
     match = _LINE.fullmatch(line)
     if not match or match[1] or line.startswith(">>"):
         return bool(match)
@@ -50,7 +70,7 @@ def looks_like_graph6(line: str) -> bool:
 
 
 def decode_line(line: str) -> Polynomial:
-    match = _LINE.fullmatch(line)
+    match = _LINE.fullmatch(line) or _LINE.fullmatch(unquoted(line))
     if not match:
         raise InputError(f"{quote(line)} is not graph6 or sparse6")
     size, body = _split_size(match[2])

@@ -1,22 +1,16 @@
-"""NetworkX graphs, and the formats that NetworkX reads for us: GraphML and GML."""
+"""The formats that NetworkX reads for us: GraphML and GML."""
 
 import re
 import warnings
-from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
-from circuitwidth.errors import InputError, Note, quote
-from circuitwidth.model.polynomial import Polynomial, from_edges
+from circuitwidth.errors import InputError, Note
+from circuitwidth.formats.graphs.objects import from_networkx
+from circuitwidth.model.polynomial import Polynomial
 
-
-def from_networkx(graph: Any) -> Polynomial:
-    """Directions, weights and repeated edges are ignored; each vertex's name is its `str`."""
-    number = {vertex: index for index, vertex in enumerate(graph)}
-    names = list(map(str, number))
-    if len(set(names)) < len(names):
-        raise InputError(f"two vertices are both called {quote(Counter(names).most_common(1)[0][0])}")
-    return from_edges(names, [(number[u], number[v]) for u, around in graph.adjacency() for v in around])
+# Outside strings, as igraph writes a weight. NetworkX knows only its own spelling.
+_NOT_FINITE = re.compile(r'("[^"]*"|\b(?:id|label|source|target)\s+\w+)|(\b\w+\s+)[-+]?(?i:inf|infinity|nan)\b')
 
 
 def parse_graphml(text: str, note: Note) -> Polynomial:
@@ -37,6 +31,7 @@ def parse_gml(text: str, note: Note) -> Polynomial:
     # Real files repeat edges without saying so.
     text = re.sub(r"\bmultigraph\s+[01]\b", "", text)
     text = re.sub(r"\bgraph\s*\[", r"\g<0> multigraph 1 ", text, count=1)
+    text = _NOT_FINITE.sub(lambda found: found[1] or f"{found[2]}0", text)
     graph = _parsed("GML", lambda: networkx.parse_gml(text, label=None))
     labels = {vertex: str(data.get("label", vertex)) for vertex, data in graph.nodes(data=True)}
     if len(set(labels.values())) < len(labels):

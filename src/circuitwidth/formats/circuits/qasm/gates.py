@@ -55,7 +55,7 @@ class GateNames:
         self._expand = expand
         self._own: dict[str, Maker] = {}
         self._library: dict[tuple[str, bool], Maker] = {}
-        self._made: dict[tuple[int, tuple[Angle, ...]], AnyGate] = {}
+        self._made: dict[tuple[str, bool, tuple[Angle, ...]], AnyGate] = {}
         self.is_standard: IsStandard | None = None
         self._found_standard: set[str] = set()
         self.has_pytket = False
@@ -120,7 +120,7 @@ class GateNames:
 
         def make(angles: tuple[Angle, ...]) -> AnyGate:
             limits.DEFINED_GATES.check(size)
-            key = id(definition), angles
+            key = definition.name, definition.is_library, angles
             if key not in self._made:
                 gate = self._expand(definition, angles)
                 if len(self._made) >= _CACHED_GATES:

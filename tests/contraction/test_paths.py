@@ -25,6 +25,7 @@ from circuitwidth.contraction.running import Contraction
 from circuitwidth.contraction.spreading import run_on
 from circuitwidth.contraction.tasks import run_here
 from circuitwidth.rewriting.clifford import outside_clifford_terms, sum_clifford
+from circuitwidth.rewriting.simplify import simplify
 
 from reference import (
     COMMAND,
@@ -78,7 +79,7 @@ def test_every_way_to_an_integer_gap_matches_brute_force():
         expected, plan = round(brute_gap(part.polynomial).real), plan_of(part, slices=1 + index % 2)
         assert value_of(Contraction(plan, 1, "real")).whole() == expected
         assert value_of(Contraction(plan, 1, "real", 101)).whole() % 101 == expected % 101
-        assert value_of(Branching.of(part, random.Random(0), math.inf)).whole() == expected
+        assert value_of(Branching.of(part, random.Random(0), math.inf, bool)).whole() == expected
         assert plan.sliced or integers.in_python(plan, (), no_tick) == expected
 
 
@@ -103,7 +104,11 @@ def test_large_integers_by_residues_and_in_python_agree(size):
     part = max(Part(planted(random.Random(size), 9, size, cubic=0.6)).components(), key=lambda part: part.summed)
     plan, primes = plan_of(part), integers.primes_for(part.summed)
     residues = [value_of(Contraction(plan, 1, "real", prime), 2).whole() for prime in primes]
-    assert integers.from_residues(residues, primes) == integers.in_python(plan, (), no_tick) == cw.gap(part.polynomial)
+    assert (
+        integers.from_residues(residues, primes, bool)
+        == integers.in_python(plan, (), no_tick)
+        == cw.gap(part.polynomial)
+    )
 
 
 def test_a_wide_integer_gap_past_the_floats_is_exact(monkeypatch):
@@ -261,3 +266,26 @@ def test_ctrl_c_stops_a_long_run(tmp_path):
             process.wait(3)
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 130
+
+
+def test_branching_polls_within_one_call():
+    """Without that, each of these calls would run for days."""
+    rng = random.Random(0)
+    terms = {tuple(sorted(rng.sample(range(48), 4))): 1 for _ in range(3000)}
+    task = Branching.of(Part(cw.Polynomial([f"x{v}" for v in range(48)], terms)), rng, math.inf, bool)
+
+    def give_up(fraction):
+        raise TimeoutError
+
+    for threads in (1, 2):
+        with task.started(threads) as sum_of, pytest.raises(TimeoutError):
+            sum_of((), 0, task.pieces, give_up)
+    assert task.branched > 40 and task.toggles > 100
+
+
+def test_simplifying_polls():
+    def give_up():
+        raise TimeoutError
+
+    with pytest.raises(TimeoutError):
+        simplify(cw.Polynomial.parse("a*b + b*c"), "gentle", check=give_up)

@@ -5,7 +5,7 @@ Each assignment of them leaves a quadratic form, whose gap takes polynomial time
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from itertools import chain
@@ -24,6 +24,7 @@ _MOST_BRANCHED = 62
 _MOST_FREE = 4096  # beyond it the rows are long, and the Clifford step does better
 _SECONDS_PER_WORD = 1e-9
 _WORDS_PER_FORM = 30
+_SECONDS_PER_TOGGLE = 1.5e-9
 _SECONDS_WORTH_THREADS = 0.002
 _NOISE = 1.5  # in terms; it breaks ties and near ties
 
@@ -38,9 +39,10 @@ class Branching(NamedTuple):
     summed: int
     branched: int
     terms: list[Term]
+    toggles: float  # the terms that one step of the Gray code touches, on average
 
     @classmethod
-    def of(cls, part: Part, random: Random, most_seconds: float) -> "Branching | None":
+    def of(cls, part: Part, random: Random, most_seconds: float, check: Callable[[], object]) -> "Branching | None":
         """None as soon as it is clear that it would take longer."""
         summed = part.summed
         most = min(_MOST_BRANCHED, math.log2(max(1, most_seconds / _seconds_per_form(max(0, summed - _MOST_BRANCHED)))))
@@ -49,6 +51,7 @@ class Branching(NamedTuple):
             own for term in part.polynomial.terms if len(term) > 2 and len(own := [v for v in term if v < summed]) > 2
         ]
         while higher and summed <= _MOST_FREE:
+            check()
             counts = Counter(chain.from_iterable(higher))
             highest = max(counts.values())
             if len(branched) + len(higher) / highest > most:
@@ -60,7 +63,9 @@ class Branching(NamedTuple):
             return None
         order = dict.fromkeys([*branched, *range(len(part.polynomial.symbols))])
         number = {v: index for index, v in enumerate(order)}
-        return cls(summed, len(branched), [tuple([number[v] for v in term]) for term in part.polynomial.terms])
+        terms = [tuple([number[v] for v in term]) for term in part.polynomial.terms]
+        toggles = sum(0.5 ** (v + 1) for term in terms for v in term if v < len(branched))
+        return cls(summed, len(branched), terms, toggles)
 
     @property
     def pieces(self) -> int:
@@ -68,7 +73,7 @@ class Branching(NamedTuple):
 
     @property
     def seconds(self) -> float:
-        return self.pieces * _seconds_per_form(self.summed - self.branched)
+        return self.pieces * (_seconds_per_form(self.summed - self.branched) + self.toggles * _SECONDS_PER_TOGGLE)
 
     def __repr__(self) -> str:
         return f"2^{self.branched} quadratic forms on {self.summed - self.branched} symbols"
@@ -84,6 +89,7 @@ class Branching(NamedTuple):
             terms = [tuple([v for v in term if v < summed]) for term in present]
         share = -(-(last - first) // (threads if self.seconds > _SECONDS_WORTH_THREADS else 1))
         budget = Budget(float("inf"), 0)
+        budget.on_poll = partial(tick, 0)  # it raises once the time is up
         gaps = partial(_kernel.quadratic_gaps, summed, self.branched, terms)
         jobs = [partial(gaps, start, min(last, start + share), budget.expired) for start in range(first, last, share)]
         sums = run_together(jobs, budget)

@@ -100,7 +100,7 @@ def _rewritten(part: Part, name: str, kept: set[int], setting: Setting) -> tuple
     )
     given = len(Part.of(polynomial, setting.place_of).places)
     polynomial, more, _ = simplify(
-        polynomial, "full" if name == "full" else "gentle", setting.has_rounded_angles, given
+        polynomial, "full" if name == "full" else "gentle", setting.has_rounded_angles, given, setting.check
     )
     return split(polynomial, factor.times(more), setting)
 
@@ -118,6 +118,7 @@ class _Search:
     """For the cheapest way to sum a part as it is."""
 
     def __init__(self, part: Part, setting: Setting) -> None:
+        setting.check()
         self.part, self.setting = part, setting
         self.started = setting.budget.elapsed()
         outputs = len({part.assignment(output) for output in setting.outputs})
@@ -152,9 +153,9 @@ class _Search:
         return min(by_branching, self.planner.best.cost if self.planner.best else math.inf)
 
     def _branch(self, most_seconds: float) -> None:
-        found = (
-            Branching.of(self.part, self._random, most_seconds * self.room.threads) if self.part.is_integral else None
-        )
+        if not self.part.is_integral:
+            return
+        found = Branching.of(self.part, self._random, most_seconds * self.room.threads, self.setting.check)
         if found and (self.branching is None or found.branched < self.branching.branched):
             self.branching = found
 
@@ -198,5 +199,6 @@ class _Search:
             )
         if self.branching_seconds > planner.unsliced_seconds:
             planner.finish()
+        self.setting.check()  # slicing that was cut short says nothing about what fits
         way = self.branching if self.branching_seconds < planner.seconds else planner.best
         return Job(self.part, way, self.room, self.seconds)

@@ -53,7 +53,7 @@ def gaps(
     room, run = _means(budget, executor)
     check = partial(_check_time, budget)
     setting = Setting(budget, room, outputs, place_of, has_rounded_angles, check, time_order, executor is not None)
-    polynomial, factor, _ = simplify(polynomial, "gentle", has_rounded_angles, len(place_of))
+    polynomial, factor, _ = simplify(polynomial, "gentle", has_rounded_angles, len(place_of), check)
     factor, parts = split(polynomial, factor, setting)
     factors, jobs = [factor], []
     for part in parts:
@@ -70,6 +70,7 @@ def gaps(
     pace = _Pace(budget, sum(job.seconds for job in jobs), on_progress)
     columns = []
     for job in jobs:
+        check()
         assignments = list(dict.fromkeys(map(job.part.assignment, outputs)))
         values = dict(zip(assignments, _values(job, assignments, run, pace), strict=True))
         if job.part.places:
@@ -168,4 +169,6 @@ def _large_integers(job: Job, plan: Plan, assignments: list[Assignment], run: Ru
         run(Contraction(plan, len(assignments), "real", prime), assignments, pace.stage(job.seconds))
         for prime in primes
     ]
-    return [Scaled(integers.from_residues([value.whole() for value in own], primes)) for own in zip(*runs, strict=True)]
+    check = partial(_check_time, pace.budget)
+    residues = ([value.whole() for value in column] for column in zip(*runs, strict=True))
+    return [Scaled(integers.from_residues(column, primes, check)) for column in residues]

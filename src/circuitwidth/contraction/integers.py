@@ -1,7 +1,7 @@
 """Integer gaps that do not fit a float: by residues modulo primes where the plan is wide, else in Python's integers."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from circuitwidth.contraction.parts import Assignment
@@ -25,9 +25,10 @@ def _count_for(bits: int) -> int:
     return (bits + 1) // _PRIME_BITS + 1
 
 
-def from_residues(residues: Sequence[int], primes: Sequence[int]) -> int:
+def from_residues(residues: Sequence[int], primes: Sequence[int], check: Callable[[], object]) -> int:
     value, modulus = 0, 1
     for residue, prime in zip(residues, primes, strict=True):
+        check()
         value += modulus * ((residue - value) * pow(modulus, -1, prime) % prime)
         modulus *= prime
     return value - modulus if 2 * value > modulus else value

@@ -13,7 +13,7 @@ The result never has more terms than the input, and the work is bounded by a mul
 
 import math
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -49,12 +49,15 @@ class Simplified(NamedTuple):
     has_snapped: bool = False  # whether a coefficient was taken for the simple fraction next to it
 
 
-def simplify(polynomial: Polynomial, level: str, snaps: bool = True, given: int = 0) -> Simplified:
+def simplify(
+    polynomial: Polynomial, level: str, snaps: bool = True, given: int = 0, check: Callable[[], object] = bool
+) -> Simplified:
     """Snapping lets rounded angles cancel. It is wrong for coefficients that are meant exactly.
 
-    So many last symbols are `given`: they stand for values, and are neither summed nor solved for.
+    So many last symbols are `given`: they stand for values, and are neither summed nor solved for. `check` is
+    called all along, and may raise.
     """
-    simplifier = _Simplifier(polynomial, snaps, given)
+    simplifier = _Simplifier(polynomial, snaps, given, check)
     simplifier.run(growth=None)
     if level == "full":
         # Steps that cost nothing come first, as they often make the dearer ones needless.
@@ -79,7 +82,8 @@ def _twice_the_sine(coefficient: Coefficient) -> Scaled:
 
 
 class _Simplifier:
-    def __init__(self, polynomial: Polynomial, snaps: bool, given: int) -> None:
+    def __init__(self, polynomial: Polynomial, snaps: bool, given: int, check: Callable[[], object]) -> None:
+        self.check = check
         self.summed = len(polynomial.symbols) - given
         self.snaps, self.has_snapped = snaps, False
         self.terms = dict(polynomial.terms)
@@ -101,6 +105,7 @@ class _Simplifier:
             y = self.queue.popleft()
             self.queued.discard(y)
             if y < self.summed and y in self.terms_of and len(self.terms_of[y]) <= _MOST_TERMS_OF_SUMMED:
+                self.check()
                 self.try_summing(y, growth)
 
     def sum_out_unused(self) -> None:

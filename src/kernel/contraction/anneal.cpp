@@ -170,13 +170,14 @@ Tree anneal(const Network& network, Tree tree, const Room& room, const Cooling& 
             start = annealer ? annealer->result() : tree;
             int cap = largest_rank;
             if (stage >= first_slicing || !start.sliced.empty()) {
-                unslice(network, start, room, room.cap);
+                unslice(network, start, room, room.cap, poll);
                 const int excess = std::max(0, Shapes(network, start, room.outputs).largest() - room.cap);
                 const int turns = std::max(1, last_slicing - stage);
                 cap = room.cap + (stage < first_slicing ? 0 : excess - (excess + turns - 1) / turns);
-                while (static_cast<int>(start.sliced.size()) <= most_sliced &&
+                while (static_cast<int>(start.sliced.size()) <= most_sliced && !poll.stopped() &&
                        slice_one(network, start, Shapes(network, start, room.outputs), cap)) {}
             }
+            if (poll.stopped()) return tree;
             annealer.emplace(network, start, Shapes(network, start, room.outputs), cap);
             if (annealer->is_idle()) {
                 tree = start;
@@ -189,8 +190,8 @@ Tree anneal(const Network& network, Tree tree, const Room& room, const Cooling& 
         annealer->sweep((cooling.sweeps + stages - 1) / stages, beta, random, poll);
     }
     if (annealer) tree = annealer->result();
-    unslice(network, tree, room, room.cap);
-    slice_to_fit(network, tree, room);
+    unslice(network, tree, room, room.cap, poll);
+    slice_to_fit(network, tree, room, poll);
     return tree;
 }
 

@@ -76,6 +76,8 @@ std::map<int, std::int64_t> sum_gaps(int free, const std::vector<Split>& terms, 
         for (auto bits = term.branched; bits; bits &= bits - 1) terms_with[__builtin_ctzll(bits)].push_back(term);
     }
     std::vector<std::int64_t> multiples(free + 1);
+    constexpr std::size_t work_between_polls = 1 << 16;  // asking the clock costs as much as a small form
+    std::size_t work = 0;
     for (std::uint64_t index = first; index < last; ++index) {
         scratch = form;
         const auto [sign, exponent] = scratch.gap(everything, poll);
@@ -84,6 +86,10 @@ std::map<int, std::int64_t> sum_gaps(int free, const std::vector<Split>& terms, 
         for (const Split& term : terms_with[changed])
             if (!(term.branched & ~(ones | std::uint64_t{1} << changed))) form.toggle_term(term.x, term.y);
         ones ^= std::uint64_t{1} << changed;
+        work += 1 + free + terms_with[changed].size();
+        if (work < work_between_polls) continue;
+        work = 0;
+        if (poll.stopped()) break;
     }
     std::map<int, std::int64_t> sums;
     for (int exponent = 0; exponent <= free; ++exponent)

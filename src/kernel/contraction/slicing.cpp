@@ -29,16 +29,17 @@ bool slice_one(const Network& network, Tree& tree, const Shapes& shapes, int cap
     return best >= 0;
 }
 
-void unslice(const Network& network, Tree& tree, const Room& room, int cap) {
+void unslice(const Network& network, Tree& tree, const Room& room, int cap, Poll& poll) {
     for (std::size_t i = tree.sliced.size(); i-- > 0 && static_cast<int>(tree.sliced.size()) > room.least_sliced;) {
+        if (poll.stopped()) return;
         const int v = tree.sliced[i];
         tree.sliced.erase(tree.sliced.begin() + i);
         if (Shapes(network, tree, room.outputs).largest() > cap) tree.sliced.insert(tree.sliced.begin() + i, v);
     }
 }
 
-void slice_to_fit(const Network& network, Tree& tree, const Room& room) {
-    while (static_cast<int>(tree.sliced.size()) <= most_sliced) {
+void slice_to_fit(const Network& network, Tree& tree, const Room& room, Poll& poll) {
+    while (static_cast<int>(tree.sliced.size()) <= most_sliced && !poll.stopped()) {
         const Shapes shapes(network, tree, room.outputs);
         const int largest = shapes.largest();
         const bool fits = largest <= room.cap && Placement(network, tree, shapes).elements <= room.elements;

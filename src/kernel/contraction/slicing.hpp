@@ -10,9 +10,9 @@ namespace circuitwidth {
 bool slice_one(const Network& network, Tree& tree, const Shapes& shapes, int cap);
 
 // Gives back each sliced symbol that the cap does not need.
-void unslice(const Network& network, Tree& tree, const Room& room, int cap);
+void unslice(const Network& network, Tree& tree, const Room& room, int cap, Poll& poll);
 
 // Slices until the tree fits the room.
-void slice_to_fit(const Network& network, Tree& tree, const Room& room);
+void slice_to_fit(const Network& network, Tree& tree, const Room& room, Poll& poll);
 
 }  // namespace circuitwidth

@@ -3,6 +3,7 @@ import json
 import os
 import signal
 import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import networkx as nx
@@ -162,3 +163,34 @@ def test_a_cluster_without_workers_is_not_waited_for(tmp_path, monkeypatch):
     monkeypatch.setattr(executors, "_SECONDS_WITHOUT_WORKERS", 3)
     with dask_cluster(tmp_path, workers=0) as (client, _), pytest.raises(cw.InputError, match="no workers"):
         list(cw.batch([nx.path_graph(2)], executor=client.get_executor()))
+
+
+def test_a_script_with_no_guard_and_gates_of_its_own_after_qiskit_has_used_its_threads(tmp_path):
+    script = """
+import circuitwidth as cw
+from qiskit import QuantumCircuit
+from qiskit.circuit import Gate
+from qiskit.circuit.library import PauliEvolutionGate
+from qiskit.quantum_info import SparsePauliOp
+
+class Mine(Gate):
+    def _define(self):
+        self.definition = QuantumCircuit(2)
+        self.definition.append(PauliEvolutionGate(SparsePauliOp(["YZ", "XI"]), 0.3), [0, 1])
+
+circuit = QuantumCircuit(2)
+circuit.append(Mine("mine", 2, []), [0, 1])
+print([cw.solve(circuit).width] * 2 == [row["width"] for row in cw.batch([circuit] * 2, workers=2)])
+"""
+    (tmp_path / "script.py").write_text(script)
+    assert subprocess.check_output([sys.executable, tmp_path / "script.py"], text=True, timeout=120) == "True\n"
+
+
+def test_no_worker_outlives_a_command_that_is_killed(tmp_path):
+    (tmp_path / "in.g6").write_text("Bw\n" + HARD * 3)
+    with subprocess.Popen(
+        [*COMMAND, "batch", tmp_path / "in.g6", "--time-limit", "inf"], stdout=subprocess.PIPE
+    ) as process:
+        assert json.loads(process.stdout.readline())["width"] == 2
+        process.kill()
+        assert process.communicate(timeout=60)[0] == b""  # the pipe closes only when the workers are gone

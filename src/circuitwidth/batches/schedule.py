@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 from circuitwidth.batches.instances import Instance
 from circuitwidth.batches.worker import Options, Row, row, solve_chunk
-from circuitwidth.runtime.executors import Cluster, LocalPool
+from circuitwidth.runtime.executors import Cluster
+from circuitwidth.runtime.processes import LocalPool
 
 _CHUNK_SECONDS = 0.15
 _LARGEST_CHUNK = 2_000

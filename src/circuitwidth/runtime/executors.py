@@ -1,14 +1,10 @@
-"""Where jobs run: local processes, or a Dask cluster."""
+"""Running jobs on any executor, and reaching a Dask cluster."""
 
 import logging
-import os
-import signal
-import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from multiprocessing import parent_process
 from typing import Any, TypeVar
 
 from circuitwidth.errors import ClusterLost, InputError, missing_extra, quote
@@ -20,34 +16,6 @@ _CONNECT_SECONDS = 10
 _WATCH_EVERY = 1
 _ANSWER_SECONDS = 15  # a busy scheduler can be silent for a few
 _SECONDS_WITHOUT_WORKERS = 20  # enough for a nanny to start a new one
-
-
-class LocalPool(ProcessPoolExecutor):
-    """Workers leave Ctrl-C to the parent, and never outlive it."""
-
-    def __init__(self, workers: int) -> None:
-        super().__init__(workers, initializer=_start_worker)
-
-    def kill(self) -> None:
-        """Before Python 3.14, the executor has no public way to stop a running call."""
-        processes = list((self._processes or {}).values())
-        for process in processes:
-            process.kill()
-        for process in processes:
-            process.join()
-        # Ctrl-C can leave a future locked, and the executor's thread would then never end.
-        self.shutdown(wait=False, cancel_futures=True)
-
-
-def _start_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def follow_parent() -> None:
-        if parent := parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=follow_parent, daemon=True).start()
 
 
 @contextmanager

@@ -5,13 +5,14 @@ import shutil
 import signal
 import subprocess
 import time
+from contextlib import suppress
 from itertools import count
 
 import networkx as nx
 import pytest
 
 import circuitwidth as cw
-from circuitwidth.formats.records import read_records
+from circuitwidth.formats.records import read_records, write_records
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.search import checkpoints, clauses
 from circuitwidth.search.wavefront import crews, deciding
@@ -19,6 +20,7 @@ from circuitwidth.search.wavefront import crews, deciding
 from reference import COMMAND, EXAMPLES, ROOT, planted
 
 CUBIC = nx.random_regular_graph(3, 70, seed=0)
+EDITS = 30
 
 
 def stop_at_poll(monkeypatch, stop):
@@ -158,3 +160,63 @@ def test_stored_checkpoints_still_resume(tmp_path, path):
     result = cw.solve(source, checkpoint=saved, proof=tmp_path / "proof")
     assert result.optimal and cw.verify(source, result, proof=tmp_path / "proof").lower_bound_checked
     assert len(parts_of(saved)) == len(parts_of(path))  # it knew each part again
+
+
+def with_edited_header(source, target, edit):
+    """The checksum is right again."""
+    with read_records(source, "checkpoint") as records:
+        header, pieces = records.header, []
+        with suppress(cw.InputError):
+            pieces += iter(records.next, None)
+    edit(header)
+    write_records(target, "checkpoint", header, pieces)
+
+
+@pytest.mark.parametrize(
+    ("field", "value", "message"),
+    [
+        ("heads", [0, 1], "no layout"),
+        ("heads", [0, 1, 2, 3, 4, 10], "lacks"),
+        ("heads", "01234", "wrong kind"),
+        ("claim", {"kind": "sat", "bound": 6}, "above its own layout"),
+        ("proof", {"kind": "clique", "bound": 5, "symbols": {"symbols": [0, 1, 2, 3, 4, 5]}}, "lacks an edge"),
+        ("searches", [[4, [[[77, 1]]], 0, 0]], "lacks"),
+    ],
+)
+def test_wrong_contents_are_refused_and_left_as_they_are(tmp_path, field, value, message):
+    graph, saved = nx.petersen_graph(), tmp_path / "saved"
+    cw.solve(graph, threads=1, checkpoint=saved)
+
+    def edit(header):
+        (part,) = header["parts"].values()
+        blank = {**part["claim"], "kind": "none", "bound": 0, "symbols": {}, "families": {}, "numbers": {}}
+        part.update(proof=blank, claim=blank)
+        part[field] = {**blank, **value} if isinstance(value, dict) else value
+
+    with_edited_header(saved, saved, edit)
+    before = saved.read_bytes()
+    with pytest.raises(cw.InputError, match=f"checkpoint is damaged.*{message}"):
+        cw.solve(graph, threads=1, checkpoint=saved)
+    assert saved.read_bytes() == before
+
+
+@pytest.mark.parametrize("kind", ["wavefront", "clauses"])
+def test_no_edit_of_a_checkpoint_is_more_than_bad_input(tmp_path, kind):
+    folder, rng, refused = ROOT / "tests/stored/records-1", random.Random(0), 0
+    graph = cw.read(folder / f"input-{kind}.s6")
+
+    def edit(node):
+        key = rng.choice(list(node) if isinstance(node, dict) else range(len(node)))
+        if isinstance(node[key], (dict, list)) and node[key] and rng.random() < 0.9:
+            edit(node[key])
+        else:
+            node[key] = rng.choice([-1, 0, 3, 10**6, 2**40, 1.5, None, "x", [], [[]], {}])
+
+    for _ in range(EDITS):
+        with_edited_header(folder / f"{kind}.checkpoint", tmp_path / "saved", lambda header: edit(header["parts"]))
+        try:
+            result = cw.solve(graph, threads=1, time_limit=0.1, checkpoint=tmp_path / "saved")
+            assert cw.verify(graph, {"wires": result.wires})
+        except cw.InputError:
+            refused += 1
+    assert refused > EDITS // 4

@@ -4,7 +4,8 @@ import os
 import signal
 from collections.abc import Callable
 
-from circuitwidth.checking.definitions import connection_graph
+from circuitwidth.checking.certificates import check_proof
+from circuitwidth.checking.definitions import Rejected, connection_graph
 from circuitwidth.checking.proofs import graph_digest
 from circuitwidth.errors import InputError
 from circuitwidth.formats.files import Source
@@ -13,7 +14,7 @@ from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.checkpoints import Checkpoint
 from circuitwidth.search.evidence import write_proof
-from circuitwidth.search.ledger import Ledger
+from circuitwidth.search.ledger import Ledger, WrongContents
 from circuitwidth.search.solve import Solution
 
 
@@ -36,7 +37,7 @@ def search_keeping(
             with budget.catching_interrupts(signal.SIGTERM):
                 saved = Checkpoint(checkpoint, _numbered_digest(given), ledger)
                 budget.on_poll = saved.save_if_due
-                solution = search(ledger)
+                solution = _resume(search, ledger, laid_out, checkpoint) if saved.is_resumed else search(ledger)
                 saved.save()
         if proof is None:
             return solution._replace(checkable=None)
@@ -47,6 +48,22 @@ def search_keeping(
         budget.on_poll = None
         if ledger.spool:
             ledger.spool.close()
+
+
+def _resume(search: Callable[[Ledger], Solution], ledger: Ledger, laid_out: Polynomial, path: Source) -> Solution:
+    """Much of what a checkpoint holds shows itself wrong only when the search uses it."""
+    try:
+        solution = search(ledger)
+        check_proof(connection_graph(laid_out), solution.proof.to_dict(laid_out.symbols))
+    except InputError:
+        raise
+    except (WrongContents, Rejected) as error:
+        cause = f"the checkpoint is damaged: {error}"
+    except (AssertionError, ArithmeticError, LookupError, TypeError, ValueError) as error:
+        cause = f"the search cannot go on from this checkpoint ({str(error)[:200]}); give another file, or delete it"
+    else:
+        return solution
+    raise InputError(cause, source=os.fspath(path))
 
 
 def _numbered_digest(polynomial: Polynomial) -> str:

@@ -11,6 +11,7 @@ from circuitwidth.formats.records import Place, Records, Spool, read_records, wr
 from circuitwidth.search.ledger import Entry, Learning, Ledger, OpenSearch
 from circuitwidth.search.proof import Proof
 
+_LARGEST_COUNT = 1 << 62
 _SHORTEST_PAUSE = 0.5  # seconds between saves
 _PAUSE_PER_SAVE = 30  # times as long as the last save took, so that saving costs a few percent at any size
 
@@ -21,7 +22,8 @@ class Checkpoint:
         self.path, self.input_digest, self.ledger = path, input_digest, ledger
         self.entries = ledger.entries = {}
         self._due = time.monotonic() + _SHORTEST_PAUSE
-        if not os.path.exists(path):
+        self.is_resumed = os.path.exists(path)
+        if not self.is_resumed:
             self.save()
             return
         with located(label(path)):
@@ -30,8 +32,10 @@ class Checkpoint:
             with read_records(os.path.abspath(path), "checkpoint") as records:
                 try:
                     self._load(records)
-                except (LookupError, TypeError, AttributeError):
-                    raise records.damaged("its header lacks a field") from None
+                except InputError:
+                    raise
+                except (LookupError, TypeError, AttributeError, ValueError, RecursionError):
+                    raise records.damaged("its header lacks a field, or has one of the wrong kind") from None
 
     def save_if_due(self) -> None:
         if time.monotonic() >= self._due:
@@ -60,6 +64,7 @@ class Checkpoint:
             entry = _loaded_entry(stored, lambda count: ledger.keep(records.next() for _ in range(count)))
             if ledger.writes_pieces and not header["has_pieces"]:  # what was not written down must be searched again
                 entry = Entry(entry.heads, entry.proof, entry.claim)
+            entry.is_unchecked = True
             self.entries[digest] = entry
         records.require_end()
 
@@ -83,16 +88,34 @@ def _stored_entry(entry: Entry, count: Count) -> dict[str, Any]:
 
 
 def _loaded_entry(stored: dict[str, Any], take: Take) -> Entry:
-    entry = Entry(stored["heads"] or None, _loaded_proof(stored["proof"], take), _loaded_proof(stored["claim"], take))
-    entry.refuted, entry.is_symmetric = [(width, effort) for width, effort in stored["refuted"]], stored["is_symmetric"]
-    for width, tasks, effort, pieces in stored["searches"]:
-        entry.searches[width] = OpenSearch(
-            width, [[(v, credit) for v, credit in task] for task in tasks], effort, take(pieces)
-        )
+    heads = _counts(stored["heads"] or [])
+    entry = Entry(heads or None, _loaded_proof(stored["proof"], take), _loaded_proof(stored["claim"], take))
+    entry.refuted = [(_count(width), _count(effort)) for width, effort in stored["refuted"]]
+    entry.is_symmetric = bool(stored["is_symmetric"])
+    for width, stored_tasks, effort, pieces in stored["searches"]:
+        tasks = [[(_count(v), _credit(credit)) for v, credit in task] for task in stored_tasks]
+        entry.searches[width] = OpenSearch(_count(width), tasks, _count(effort), take(_count(pieces)))
     if stored["learning"]:
-        width, counting, lemmas, pieces = stored["learning"]
-        entry.learning = Learning(width, _loaded_proof(counting, take), [(n, own) for n, own in lemmas], take(pieces))
+        width, counting, stored_lemmas, pieces = stored["learning"]
+        lemmas = [(_count(number), _counts(literals)) for number, literals in stored_lemmas]
+        entry.learning = Learning(_count(width), _loaded_proof(counting, take), lemmas, take(_count(pieces)))
     return entry
+
+
+def _credit(value: Any) -> int:
+    if type(value) is not int or abs(value) >= _LARGEST_COUNT:
+        raise TypeError
+    return value
+
+
+def _count(value: Any) -> int:
+    if _credit(value) < 0:
+        raise ValueError
+    return int(value)
+
+
+def _counts(values: Any) -> list[int]:
+    return list(map(_count, values))
 
 
 _PLAIN_FIELDS = ("kind", "bound", "symbols", "families", "numbers")
@@ -104,5 +127,10 @@ def _stored_proof(proof: Proof, count: Count) -> dict[str, Any]:
 
 
 def _loaded_proof(stored: dict[str, Any], take: Take) -> Proof:
-    proof = Proof(*(stored[field] for field in _PLAIN_FIELDS))._replace(pieces=take(stored["pieces"]))
-    return proof._replace(counting=stored["counting"] and _loaded_proof(stored["counting"], take))
+    symbols = {key: _counts(values) for key, values in stored["symbols"].items()}
+    families = {key: list(map(_counts, family)) for key, family in stored["families"].items()}
+    proof = Proof(str(stored["kind"]), _credit(stored["bound"]), symbols, families, dict(stored["numbers"]))
+    pieces = take(_count(stored["pieces"]))
+    return proof._replace(
+        pieces=pieces, counting=_loaded_proof(stored["counting"], take) if stored["counting"] else None
+    )

@@ -4,11 +4,16 @@ from bisect import insort
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from circuitwidth import _kernel
 from circuitwidth.formats.records import Place, Spool, digest, packed
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.search.proof import NO_PROOF, Proof
 
 Task = list[tuple[int, int]]  # as in the kernel's wavefront.hpp
+
+
+class WrongContents(Exception):
+    """What a checkpoint holds cannot be so."""
 
 
 @dataclass
@@ -49,6 +54,7 @@ class Entry:
     searches: dict[int, OpenSearch] = field(default_factory=dict)  # by width
     is_symmetric: bool = False  # whether those had automorphisms
     learning: Learning | None = None
+    is_unchecked: bool = False  # it was loaded, and has not met its part yet
 
     def update(self, heads: Sequence[int], *proofs: Proof) -> None:
         if self.heads is None or len(heads) < len(self.heads):
@@ -79,7 +85,27 @@ class Ledger:
     def entry(self, graph: ConnectionGraph) -> Entry:
         if self.entries is None:
             return Entry()
-        return self.entries.setdefault(digest([[*map(sorted, rows)] for rows in (graph.links, graph.others)]), Entry())
+        entry = self.entries.setdefault(digest([[*map(sorted, rows)] for rows in (graph.links, graph.others)]), Entry())
+        if entry.is_unchecked:
+            _require_fit(entry, graph)
+            entry.is_unchecked = False
+        return entry
+
+
+def _require_fit(entry: Entry, graph: ConnectionGraph) -> None:
+    """Its lower bounds are taken on trust, but not against its own layout."""
+    size, heads = len(graph), entry.heads or range(len(graph))
+    proofs = [entry.proof, entry.claim, *([entry.learning.counting] if entry.learning else [])]
+    named = [v for proof in proofs for v in proof.named_symbols()]
+    named += [v for search in entry.searches.values() for task in search.tasks for v, _ in task]
+    if max([*heads, *named], default=-1) >= size or len(set(heads)) < len(heads):
+        raise WrongContents("it names a symbol that its part lacks, or a head twice")
+    if sum(map(len, _kernel.wires_from(_kernel.Graph(graph.links, graph.others), heads))) != size:
+        raise WrongContents("its heads give no layout")
+    if max(proof.bound for proof in proofs) > len(heads):
+        raise WrongContents(f"it has a lower bound above its own layout of width {len(heads)}")
+    if max([*entry.searches, *(width for width, _ in entry.refuted)], default=0) > size:
+        raise WrongContents("it has a search for more wires than there are symbols")
 
 
 NO_LEDGER = Ledger()

@@ -1,6 +1,7 @@
 """What gave a lower bound, with its certificate where it has one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 from circuitwidth.formats.records import Place
@@ -27,6 +28,11 @@ class Proof(NamedTuple):
         return all(
             own.is_checkable() for own in [*(part for _, part in self.parts), *(own.alone for own in self.branches)]
         )
+
+    def named_symbols(self) -> Iterator[int]:
+        for symbols in (*self.symbols.values(), *chain.from_iterable(self.families.values())):
+            yield from symbols
+        yield from self.counting.named_symbols() if self.counting else ()
 
     def to_dict(self, names: Sequence[str]) -> dict[str, Any]:
         data: dict[str, Any] = {"kind": self.kind, "bound": self.bound, **self.numbers}

@@ -10,6 +10,7 @@ import pytest
 
 import circuitwidth as cw
 from circuitwidth import _kernel
+from circuitwidth.checking import clauses
 from circuitwidth.checking.certificates import check_proof
 from circuitwidth.checking.clauses import Axioms, check_clauses
 from circuitwidth.checking.definitions import Rejected, connection_graph
@@ -303,6 +304,27 @@ def test_a_search_that_is_only_named_is_rejected(tmp_path, proved, kind):
     header = {**unpacked(path)[0], "proof": {"kind": kind, "bound": result["width"]}, "pieces": 0}
     write_records(tmp_path / "proof", "proof", header, [])
     assert "does not hold" in cw.verify(graph, result, proof=tmp_path / "proof").message
+
+
+@pytest.mark.parametrize("more", [1, -1, 0.0])
+def test_a_header_must_count_its_pieces(tmp_path, proved, more):
+    graph, result, path = proved
+    header, pieces = unpacked(path)
+    write_records(tmp_path / "proof", "proof", {**header, "pieces": header["pieces"] + more}, map(packed, pieces))
+    assert "its header" in cw.verify(graph, result, proof=tmp_path / "proof").message
+
+
+def test_the_lemmas_that_are_kept_have_a_limit_in_bytes(learnt, monkeypatch):
+    polynomial, bounds, fields = learnt[0]
+    assert accepts(check_clauses, polynomial, bounds.lower, bounds.proof.pieces, **fields)
+    monkeypatch.setattr(clauses, "_MOST_BYTES", 100)
+    assert not accepts(check_clauses, polynomial, bounds.lower, bounds.proof.pieces, **fields)
+
+
+def test_a_clause_that_is_padded_with_repeats_is_kept_without_them():
+    assert clauses._clause(iter([3000, *[4, 6, 4] * 1000]), 50) == (4, 6)
+    with pytest.raises(Rejected, match="no variable"):
+        clauses._clause(iter([3000, *range(3000)]), 50)
 
 
 def test_a_record_that_unpacks_past_the_limit_is_refused(tmp_path, proved):

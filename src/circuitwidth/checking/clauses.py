@@ -3,7 +3,7 @@
 import sys
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
 
@@ -12,7 +12,9 @@ from circuitwidth.checking.definitions import Graph, require
 
 Clause = tuple[int, ...]
 
-_MOST_LITERALS = 50_000_000  # in the lemmas that are kept
+_MOST_BYTES = 1 << 30  # for the lemmas that are kept
+_BYTES_PER_LEMMA, _BYTES_PER_LITERAL = 200, 4
+_CACHED_AXIOMS, _LONGEST_CACHED = 1 << 16, 32
 _LEARN, _FORGET = 0, 1
 _LEMMA = 0
 
@@ -47,6 +49,8 @@ class Axioms:
         first = 6 * len(links) + 4 * len(number)
         self.firsts = {first + 4 * index: (arc, u, v, head) for index, (arc, (u, v)) in enumerate(self.arcs.items())}
         self.lasts = {own + 2: (arc, v, u, tail) for own, (arc, u, v, _) in self.firsts.items()}
+
+        self.literals = first + 4 * len(self.arcs)
 
         counting = proof["counting"]
         usable, rests = cycle_cover(graph, counting)
@@ -101,34 +105,44 @@ class Axioms:
 def check_clauses(
     graph: Graph, proof: Proof, pieces: Iterable[bytes], threads: int, tick: Callable[[], object]
 ) -> None:
-    is_axiom = lru_cache(1 << 16)(Axioms(graph, proof).holds)
-    lemmas: dict[int, Clause] = {}
+    axioms = Axioms(graph, proof)
+    is_short_axiom = lru_cache(_CACHED_AXIOMS)(axioms.holds)
+    lemmas: dict[int, Sequence[int]] = {}
     always_false: set[int] = set()
     kept, is_refuted = 0, False
     for piece in pieces:
         words = _words(piece)
         for instruction in words:
             require(instruction in (_LEARN, _FORGET), "an instruction is unknown")
-            kept -= len(lemmas.pop(number := _next(words), ()))
+            if (number := _next(words)) in lemmas:
+                kept -= _bytes_of(lemmas.pop(number))
             if instruction == _FORGET:
                 continue
-            lemma = _clause(words)
+            lemma = _clause(words, axioms.literals)
+            require(max(lemma, default=0) < axioms.literals, "a lemma has a literal of no variable")
             false, open_literals = set(lemma), {0}
             for _ in range(_next(words)):
                 if (kind := _next(words)) == _LEMMA:
                     reason = lemmas[_next(words)]
                 else:
-                    require(is_axiom(kind, reason := _clause(words)), "a clause that it takes for an axiom is none")
+                    reason = _clause(words, axioms.literals)
+                    is_axiom = is_short_axiom if len(reason) <= _LONGEST_CACHED else axioms.holds
+                    require(is_axiom(kind, reason), "a clause that it takes for an axiom is none")
                 open_literals = {own for own in reason if own not in false and own not in always_false}
                 require(len(open_literals) <= 1, "a step of a lemma does not follow")
                 false.update(own ^ 1 for own in open_literals)
             require(not open_literals, "a lemma does not follow")
-            lemmas[number] = lemma
-            require((kept := kept + len(lemma)) <= _MOST_LITERALS, f"its lemmas hold over {_MOST_LITERALS:,} literals")
+            lemmas[number] = array("I", lemma)
+            kept += _bytes_of(lemma)
+            require(kept <= _MOST_BYTES, f"its lemmas take over {_MOST_BYTES >> 20:,} MiB")
             always_false.update([lemma[0] ^ 1] if len(lemma) == 1 else ())
             is_refuted |= not lemma
             tick()
     require(is_refuted, "its lemmas never come to a contradiction")
+
+
+def _bytes_of(lemma: Sequence[int]) -> int:
+    return _BYTES_PER_LEMMA + _BYTES_PER_LITERAL * len(lemma)
 
 
 def _words(piece: bytes) -> Iterator[int]:
@@ -144,7 +158,15 @@ def _next(words: Iterator[int]) -> int:
     return word
 
 
-def _clause(words: Iterator[int]) -> Clause:
-    clause = tuple(islice(words, length := _next(words)))
-    require(len(clause) == length, "a piece ends too soon")
-    return clause
+def _clause(words: Iterator[int], literals: int) -> Clause:
+    """One that is longer than there are literals loses its repeats, so that it takes no more memory than they do."""
+    length = _next(words)
+    if length <= literals:
+        clause = tuple(islice(words, length))
+        require(len(clause) == length, "a piece ends too soon")
+        return clause
+    distinct: dict[int, None] = {}
+    for _ in range(length):
+        distinct[_next(words)] = None
+        require(len(distinct) <= literals, "a clause has a literal of no variable")
+    return tuple(distinct)

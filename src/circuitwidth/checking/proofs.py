@@ -29,6 +29,7 @@ def proved_bound(graph: Graph, source: Source, threads: int, tick: Tick) -> int:
             )
             require(header["input"] == graph_digest(graph), "it was made for another input")
             total, taken = header["pieces"], 0
+            require(type(total) is int, "its header does not count its pieces")
 
             def pieces(count: int) -> Iterator[bytes]:
                 nonlocal taken
@@ -48,6 +49,7 @@ def proved_bound(graph: Graph, source: Source, threads: int, tick: Tick) -> int:
 
             require(check_proof(graph, header["proof"], check_search), "it rests on a search that it does not hold")
             records.require_end()
+            require(taken == total, "it has fewer pieces than its header says")
             return int(header["proof"]["bound"])
     except Rejected as rejection:
         raise Rejected(f"the proof is rejected: {rejection}") from None

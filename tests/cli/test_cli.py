@@ -4,13 +4,15 @@ import pty
 import re
 import signal
 import subprocess
+import sys
 
 import networkx as nx
 import pytest
 
 import circuitwidth as cw
+from circuitwidth.cli import commands
 
-from reference import COMMAND, EXAMPLES, PAPER_FIGURE, command
+from reference import COMMAND, EXAMPLES, PAPER_FIGURE, ROOT, command
 
 CUBIC = EXAMPLES / "cubic.poly"
 HARD = nx.to_graph6_bytes(nx.random_regular_graph(5, 200, seed=0)).decode()
@@ -113,3 +115,44 @@ def test_a_graph_is_answered_in_the_words_of_zero_forcing():
 def test_verbose_shows_each_step_with_its_reason_and_the_bounds():
     log = command("solve", "-", "-v", "--time-limit", 1, input=HARD).stderr
     assert re.search(r"wavefront +\d+\.\d+ s +\d+ to \d+ +it raises the bound", log) and "first look" in log
+
+
+@pytest.mark.parametrize("error", ["AssertionError", "EOFError", "BaseException"])
+def test_an_internal_error_is_never_the_answer_no(error):
+    code = f"from circuitwidth import cli; from circuitwidth.api import solving\ndef fail(*_, **__): raise {error}('oops')\n"
+    line = [
+        sys.executable,
+        "-c",
+        code + "solving.solve = fail; cli.main()",
+        "solve",
+        EXAMPLES / "cubic.poly",
+        "-k",
+        "9",
+    ]
+    done = subprocess.run(line, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stdout) == (70, "") and "a bug in circuitwidth" in done.stderr
+
+
+def test_a_closed_pipe_is_not_the_answer_no():
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run(
+        [*COMMAND, "solve", EXAMPLES / "cubic.poly"], stdout=writer, stderr=subprocess.PIPE, check=False
+    )
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"")
+
+
+def test_strict_verify_needs_a_checked_lower_bound(tmp_path):
+    source, result, proof = EXAMPLES / "cubic.poly", tmp_path / "r.json", tmp_path / "r.proof"
+    command("solve", source, "-o", result, "--proof", proof)
+    assert json.loads(command("verify", source, result, "--strict", "--json", status=1).stdout)["valid"]
+    command("verify", source, result, "--strict", "--proof", proof)
+
+
+def test_the_readers_advise_only_flags_that_every_command_has():
+    sources = (ROOT / "src/circuitwidth/formats").rglob("*.py")
+    advised = {flag for path in sources for flag in re.findall(r" (--[a-z]+)", path.read_text())}
+    assert advised == {"--format", "--columns"}
+    for name in set(commands.list_commands(None)) - {"hardness"}:
+        assert advised <= {flag for option in commands.get_command(None, name).params for flag in option.opts}

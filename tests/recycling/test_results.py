@@ -253,7 +253,7 @@ def test_every_function_of_a_parameter_reads_back(tmp_path):
     assert list(map(at, found)) == pytest.approx(list(map(at, angles)), rel=1e-14, abs=0)
     circuit.rx(abs(first), 0)
     assert cw.reuse(circuit).circuit.parameters == circuit.parameters
-    with pytest.raises(cw.InputError, match="no 'abs'"):
+    with pytest.raises(cw.InputError, match=r"no '[Aa]bs'"):
         cw.reuse(circuit).save(path)
 
 

@@ -4,13 +4,14 @@ import gc
 import io
 import os
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 
 import click
 
 from circuitwidth import __version__
-from circuitwidth.cli.console import BAD_INPUT, INTERRUPTED, complain
+from circuitwidth.cli.console import BAD_INPUT, CLOSED_PIPE, INTERNAL_ERROR, INTERRUPTED, complain
 from circuitwidth.errors import InputError
 
 _HOMES = {
@@ -28,6 +29,40 @@ _HOMES = {
 }
 
 
+@contextmanager
+def _exit_statuses() -> Iterator[None]:
+    """Python ends with 1 on any error, and here that means "no"."""
+    try:
+        try:
+            yield
+        finally:
+            if sys.stdout is not None:
+                sys.stdout.flush()
+    except (SystemExit, click.ClickException, click.exceptions.Exit):
+        raise
+    except BrokenPipeError:
+        os._exit(CLOSED_PIPE)
+    except KeyboardInterrupt:
+        os._exit(INTERRUPTED)  # a sampler's thread cannot be stopped, and an ordinary exit would wait for it
+    except BaseException as error:  # a Rust panic is not an Exception
+        is_expected = isinstance(error, (InputError, OSError, MemoryError))
+        with suppress(OSError):
+            complain(_cause(error) if is_expected else _internal_error(error))
+        sys.exit(BAD_INPUT if is_expected else INTERNAL_ERROR)
+
+
+def _cause(error: BaseException) -> str:
+    return "the machine ran out of memory" if isinstance(error, MemoryError) else str(error)
+
+
+def _internal_error(error: BaseException) -> str:
+    import traceback
+
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    place = f"{os.path.basename(frame.filename)}, line {frame.lineno}"
+    return f"this is a bug in circuitwidth, and no answer: {type(error).__name__}: {error} ({place})"
+
+
 class _Commands(click.Group):
     """Loads only the command that is run."""
 
@@ -38,18 +73,8 @@ class _Commands(click.Group):
         return getattr(import_module(f"{__name__}.{_HOMES[cmd_name]}"), cmd_name) if cmd_name in _HOMES else None
 
     def invoke(self, ctx: click.Context) -> None:
-        try:
+        with _exit_statuses():  # Click would give a closed pipe or an interrupt the status 1
             super().invoke(ctx)
-        except BrokenPipeError:
-            raise  # Click ends quietly
-        except (InputError, OSError, MemoryError) as error:
-            complain("the machine ran out of memory" if isinstance(error, MemoryError) else str(error))
-            sys.exit(BAD_INPUT)
-        except KeyboardInterrupt:
-            # A sampler's thread cannot be stopped, and an ordinary exit would wait for it.
-            with suppress(OSError):
-                sys.stdout.flush()
-            os._exit(INTERRUPTED)
 
 
 @click.group(
@@ -72,4 +97,5 @@ def main() -> None:
     gc.set_threshold(1_000_000, 50, 100)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    commands(prog_name="circuitwidth")
+    with _exit_statuses():
+        commands(prog_name="circuitwidth")

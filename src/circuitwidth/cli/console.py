@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 ANSWER_IS_NO, BAD_INPUT, UNDECIDED, INTERRUPTED = 1, 2, 3, 130
+INTERNAL_ERROR, CLOSED_PIPE = 70, 141  # as in sysexits.h, and as for SIGPIPE
 
 _REDRAW_SECONDS = 0.1
 Show = Callable[[str, float | None], None]

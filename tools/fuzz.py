@@ -4,14 +4,23 @@ fuzz.py [--seconds S] [--seed N] [FORMAT ...]
 """
 
 import argparse
+import bz2
+import gzip
+import io
+import lzma
 import random
 import re
 import signal
 import sys
+import tarfile
+import tempfile
 import time
 import traceback
+import zipfile
 from contextlib import suppress
+from functools import partial
 
+import circuitwidth as cw
 from circuitwidth.api.sources import as_value
 from circuitwidth.errors import InputError, ignore_note
 from circuitwidth.formats import registry, results
@@ -29,13 +38,39 @@ SAMPLES = {
         "int i = 0; while (i < 2) { i += 1; a <<= 1; m[0, 1] = popcount(rotl(a, i)); p(a + f(q[0], m)) q; }\n"
         "switch (i) { case 1, 2 { box { delay[3ns] q; } } default { rx(cos(t) ** 2) q; end; } }\n@note x\npragma y\n",
         "h $0; ms(0.1, 0.2, 0.3) $0, $1;\n#pragma braket unitary([[0, 1.0im], [1, 0]]) $1\nbit b; b = measure $0;",
+        "OPENQASM 3; qubit[3] q; bit[2] c; bit d = 1; input angle t; let r = c[1:1] ++ d; uint[3] u = 5; float[32] v = u;\n"
+        "def m(qubit w, mutable array[int, 2] k) -> bit { k[0:1][1] += 1; return measure w; } array[int, 2] a = {0, 1};\n"
+        "c[0] = m(q[0], a); if (c == 1 && !d) { x q[1]; r[0] = c[0] ^ d; } else if (uint[2](c) > 1) rx(t) q[2];\n"
+        "while (d) { d = measure q[1]; if (c[1]) break; } for int i in [1:2] { c = measure q[0:1]; if (c[0]) continue; }\n"
+        "switch (int(c)) { case 0, 1 { reset q; } default { c <<= 1; } } if (u - 6 in {7, -1}) h q[a[1]];",
+        "OPENQASM 2.0; qreg q[2]; creg a[1]; creg b[2]; gate rzz(t) x, y { cx x, y; rz(t) y; cx x, y; }\n"
+        "measure q[0] -> a[0]; if (a == 1) rzz(0.5) q[0], q[1]; if (b == 2) measure q -> b; reset q[1];",
     ],
     "qc": [".v a b c\n.i a\nBEGIN\nH a b\ntof a b c\nT* a # t\nswap a b\nEND\n"],
-    "real": [".numvars 3\n.variables a b c\n.constants -1-\n.begin\nt3 -a b c\nf2 a b\nv+ a b\np3 a b c\n.end\n"],
+    "real": [
+        ".numvars 3\n.variables a b c\n.constants -1-\n.begin\nt3 -a b c\nf2 a b\nv+ a b\np3 a b c\nh1 a\nrz2:-4 a b\n.end\n"
+    ],
     "qsim": ["3\n0 h 0\n0 hz_1_2 1\n1 fs 0 1 0.5 0.25\n2 c 2 rxy 0 1 2\n3 p 0.5\n4 m 0 1\n"],
     "poly": ['symbols: a b\nf = a*(b + 1/2)^2 + $.1*x[[2]] - 0.25*"c d" ^ ~e', "x2y+xz3", r"$\frac{1}{4} x_1 \alpha$"],
-    "graph6": [">>graph6<<DQc\n", ":Fa@x^\n"],
-    "edges": ['Title\nsource;target;w\n"a b";c;1,5\nc;d;2\ne\n', "# Nodes: 3 Edges: 2\n1 2 {}\n2 3 {'w': 1}\n"],
+    "graph6": [">>graph6<<DQc\n", ":Fa@x^\n", "sage: G = Graph('DQc', sparse=True)", r"b'C\\\n'"],
+    "edges": [
+        'Title\nsource;target;w\n"a b";c;1,5\nc;d;2\ne\n',
+        "# Nodes: 3 Edges: 2\n1 2 {}\n2 3 {'w': 1}\n",
+        '"from" "to"\n"1" 1 2\n"2" 2 3\n',
+        "no,a,b\n1,1,2\n2,1,3\n3,2,3\n4,3,4\n",
+        "name,bus0,bus1\nx,1,2\n",
+    ],
+    "columns": ["Title\nkm,a,b\n1.5,x,y\n2,y,z\n", "a b\n1 2 3\n2 3 4\n"],
+    "sif": ["a pp b c\nb pd c\nd\n", "a b\tinteracts with\tc\nc\tinteracts with\td\n"],
+    "lgl": ["# a\nb 0.5\nc\n# b\nc Inf\n# d\n"],
+    "matpower": [
+        "function mpc = c\nmpc.bus = [1 3; 2, 1 % x\n3 ...\n1];\n%{\n%}\n"
+        "mpc.branch = [\n1 2 0 0 0 0 0 0 0 0 1;\n2 3 0 0 0 0 0 0 0 0 0];\nmpc.branch(:, BR_R) = 1; mpc.dcline = [];"
+    ],
+    "gml": ['graph [ node [ id 0 label "a" ] node [ id 1 ] edge [ source 0 target 1 weight -Inf ] ]'],
+    "graphml": [
+        '<graphml><graph><node id="a"><data key="k">1</data></node><edge source="a" target="b"/></graph></graphml>'
+    ],
     "edg": ["3 2\n0 1\n1 2\n"],
     "dimacs": ["c note\np edge 3 2\ne 1 2\na 2 3 4 5\n"],
     "metis": ["% note\n3 2 11\n7 2 5\n7 1 5 3 9\n7 2 9\n"],
@@ -58,6 +93,8 @@ SAMPLES = {
     "result": ['{"format": 1, "wires": [["a", 1]], "proof": {"bound": 1.0}}', '// format: 1\n// q[0]: ["a"]\n'],
 }
 SAMPLES["detected"] = [sample for name, samples in SAMPLES.items() if name != "qasm" for sample in samples]
+SAMPLES["reused"] = SAMPLES["qasm"]  # through `reuse` and its writers
+BINARY = ("archive", "qpy")
 ODD = ["0", "-1", "99999999999", "9" * 5000, "1e999", "nan", "²", "٣", "é", "\n", " ", '"', "...", "()", "[]", "{}"]
 TOO_SLOW_SECONDS = 15
 
@@ -71,14 +108,66 @@ def mutated(rng: random.Random, samples: list[str]) -> str:
     return "".join(pieces)
 
 
-def read(name: str, text: str) -> None:
+def binary_samples(name: str) -> list[bytes]:
+    if name == "qpy":
+        from qiskit import QuantumCircuit, qpy
+
+        circuit = QuantumCircuit(2, 1)
+        circuit.rx(0.5, 0), circuit.measure(0, 0)
+        with circuit.if_test((circuit.cregs[0], 1)):
+            circuit.x(1)
+        qpy.dump(circuit, data := io.BytesIO())
+        return [data.getvalue()]
+    content = SAMPLES["edg"][0].encode()
+    with zipfile.ZipFile(zipped := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("README", "words")
+        archive.writestr("net/g.edg.gz", gzip.compress(content, mtime=0), zipfile.ZIP_BZIP2)
+    with tarfile.open(fileobj=(tarred := io.BytesIO()), mode="w") as archive:
+        member = tarfile.TarInfo("né/g.edg")
+        member.size = len(content)
+        archive.addfile(member, io.BytesIO(content))
+    tar = tarred.getvalue()[:2560]
+    return [zipped.getvalue(), tar, gzip.compress(tar, mtime=0), bz2.compress(content), lzma.compress(content)]
+
+
+def mutated_bytes(rng: random.Random, samples: list[bytes]) -> bytes:
+    data = bytearray(rng.choice(samples))
+    for _ in range(rng.choice([1, 1, 2, 5])):
+        start, length = rng.randrange(len(data) + 1), rng.choice([1, 1, 1, 4])
+        data[start : start + length] = rng.choice([rng.randbytes(length), bytes(length), b"\xff" * length, b""])
+    return bytes(data)
+
+
+def read(name: str, content: str | bytes) -> None:
     with suppress(InputError):
-        if name == "formula":
-            parse_cnf(text, ignore_note)
+        if isinstance(content, bytes):
+            with tempfile.NamedTemporaryFile(buffering=0) as file:
+                file.write(content)
+                as_value(registry.read(file.name, None, ignore_note))
+        elif name == "formula":
+            parse_cnf(content, ignore_note)
         elif name == "result":
-            (results.parse_comments if "//" in text else results.parse_result)(text)
+            (results.parse_comments if "//" in content else results.parse_result)(content)
+        elif name == "columns":
+            registry.parse(content, "fuzz", None, ignore_note, ("a", "b") if len(content) % 2 else ("3", "2"))
+        elif name == "reused":
+            write_reused(registry.parse(content, "fuzz", "qasm", ignore_note))
         else:
-            as_value(registry.parse(text, "fuzz", None if name == "detected" else name, ignore_note))
+            as_value(registry.parse(content, "fuzz", None if name == "detected" else name, ignore_note))
+
+
+def write_reused(program: object) -> None:
+    """A refusal is right, unless it is that the product doubts its own output."""
+    result = cw.reuse(program, time_limit=0.1, threads=1)
+    with tempfile.TemporaryDirectory() as folder:
+        for produce in (
+            lambda: result.circuit,
+            *(partial(result.save, f"{folder}/out.qasm{end}") for end in ("", "3")),
+        ):
+            try:
+                produce()
+            except InputError as error:
+                assert not re.match("as (OpenQASM|a QuantumCircuit)", error.cause), error.cause
 
 
 def too_slow(*_: object) -> None:
@@ -87,16 +176,19 @@ def too_slow(*_: object) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("formats", nargs="*", metavar="FORMAT", help=f"any of {', '.join(SAMPLES)}; by default all")
+    parser.add_argument(
+        "formats", nargs="*", metavar="FORMAT", help=f"any of {', '.join([*SAMPLES, *BINARY])}; by default all"
+    )
     parser.add_argument("--seconds", type=float, default=120, help="for each format")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     signal.signal(signal.SIGALRM, too_slow)
     faults = set()
-    for name in options.formats or SAMPLES:
+    for name in options.formats or [*SAMPLES, *BINARY]:
+        mutate, samples = (mutated_bytes, binary_samples(name)) if name in BINARY else (mutated, SAMPLES[name])
         rng, deadline, tried = random.Random(options.seed), time.monotonic() + options.seconds, 0
         while time.monotonic() < deadline:
-            text, tried = mutated(rng, SAMPLES[name]), tried + 1
+            text, tried = mutate(rng, samples), tried + 1
             signal.alarm(TOO_SLOW_SECONDS)
             try:
                 read(name, text)

@@ -194,7 +194,8 @@ BASES = {
 _OTHER_NAMES = """
     PauliEvolution barrier box break_loop clifford continue_loop delay diagonal for_loop hamiltonian if_else initialize
     isometry kraus linear_function mcmt mcp mcphase mcr mcrx mcry mcrz mcswap mcsx mcu mcu1 mcu2 mcu3 mcx mcx_gray mcy
-    mcz measure multiplexer pauli permutation qft reset state_preparation store switch_case unitary while_loop
+    mcz measure multiplexer pauli pauli_product_measurement pauli_product_rotation permutation qft reset
+    state_preparation store switch_case unitary while_loop
 """
 QISKIT_NAMES = frozenset([*SIGNATURES, *_OTHER_NAMES.split()])
 

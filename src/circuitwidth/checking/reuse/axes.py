@@ -36,11 +36,14 @@ _MOST_SIMULATED_QUBITS = 12
 _GENERIC_ANGLES = (0.7, 1.9, 2.3, 0.4)
 _AXIS_DEPENDS_ON_ANGLES = ("r", "u", "u2", "u3")
 # For following a Pauli operator through a wide gate.
-_MOST_TERMS, _WIDEST_PIECE, _NEGLIGIBLE = 4096, 6, 1e-13
+_MOST_TERMS, _WIDEST_PIECE, _NEGLIGIBLE = 256, 6, 1e-13
 
 
 class GateAxes:
-    def __init__(self) -> None:
+    """Unless `is_thorough`, a wide gate has only the axes that all its parts have, which is far quicker to find."""
+
+    def __init__(self, is_thorough: bool = True) -> None:
+        self._is_thorough = is_thorough
         self._opened = Opener()
         self._known: dict[tuple[AnyGate, int], Axes] = {}
         self._parts_on: dict[Defined, dict[int, list[tuple[AnyGate, int]]]] = {}
@@ -74,11 +77,11 @@ class GateAxes:
             known = BOTH.intersection(*(self.of_gate(*part) for part in self._parts(gate)[place]))
         elif isinstance(gate, Standard):
             known = _for_all_angles(gate.name, place)
+        if qubits_of(gate) > _MOST_SIMULATED_QUBITS and (known or not self._is_thorough):
+            return known
         try:
             samples = [sample for (sample,) in samples_of([gate], lambda parameter: parameter)]
-            is_settled = known and qubits_of(gate) > _MOST_SIMULATED_QUBITS
-            others = NONE if is_settled else BOTH - known
-            return known | {axis for axis in others if all(_commutes(one, axis, place) for one in samples)}
+            return known | {axis for axis in BOTH - known if all(_commutes(one, axis, place) for one in samples)}
         except NoMatrix:
             return known
 

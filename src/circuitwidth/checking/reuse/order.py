@@ -5,12 +5,11 @@ does nothing there, and if neither writes a bit that the other reads or writes.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
 
-from circuitwidth.checking.definitions import Rejected
 from circuitwidth.checking.reuse.axes import BOTH, NONE, Axes, GateAxes
 from circuitwidth.checking.reuse.steps import Step
 
@@ -20,9 +19,9 @@ Line = tuple[str, int]  # a qubit or a bit
 
 
 class Order:
-    def __init__(self, steps: Sequence[Step]) -> None:
+    def __init__(self, steps: Sequence[Step], is_thorough: bool) -> None:
         self._steps = steps
-        self._axes = GateAxes()
+        self._axes = GateAxes(is_thorough)
         self._on: dict[Line, list[int]] = defaultdict(list)
         for index, step in enumerate(steps):
             for q in step.qubits:
@@ -49,18 +48,19 @@ class Order:
             last = role
         return groups
 
-    def misplaced(self, places: Sequence[int]) -> Iterator[tuple[int, Line]]:
-        """The steps that come too early if each goes to its place, with where they do."""
+    def misplaced(self, places: Sequence[int]) -> tuple[int, Line] | None:
+        """A step that comes too early if each goes to its place, with where it does."""
         for line, indices in self._on.items():
             if all(places[first] < places[second] for first, second in pairwise(indices)):
                 continue
             for earlier, later in pairwise(self._groups(line)):
                 first = min(later, key=places.__getitem__)
                 if places[first] < max(places[index] for index in earlier):
-                    yield first, line
+                    return first, line
+        return None
 
-    def require_fit(self, wires: Sequence[Sequence[int]]) -> None:
-        """Some order must let each qubit finish before the next on its wire starts."""
+    def fits(self, wires: Sequence[Sequence[int]]) -> bool:
+        """Whether some order lets each qubit finish before the next on its wire starts."""
         graph: TopologicalSorter[Any] = TopologicalSorter()
 
         def separate(earlier: Sequence[int], later: Sequence[int]) -> None:
@@ -77,4 +77,5 @@ class Order:
         try:
             graph.prepare()
         except CycleError:
-            raise Rejected("no order of the gates lets each qubit finish before the next on its wire starts") from None
+            return False
+        return True

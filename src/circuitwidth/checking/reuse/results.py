@@ -35,7 +35,9 @@ def verify_reuse(program: Program, fields: Mapping[str, Any], written: Program |
             holds = len(wires) <= fields["at_most"] if fields["answer"] else lower > fields["at_most"]
             require(holds, f"the bounds do not give this answer for k = {fields['at_most']}")
         if written is None:
-            Order(_steps_and_bits(program)[0]).require_fit(wires)
+            steps = _steps_and_bits(program)[0]
+            is_ordered = any(Order(steps, is_thorough).fits(wires) for is_thorough in (False, True))
+            require(is_ordered, "no order of the gates lets each qubit finish before the next on its wire starts")
             ordered = f"the gates can be ordered on these {len(wires)} wires"
             return Verdict(True, False, f"{ordered}; the lower bound rests on a search")
         check_circuit(program, wires, written, _SLACK_OF_FORMAT_1 if fields.get("circuit_format") == 1 else 0.0)
@@ -68,7 +70,8 @@ def check_circuit(program: Program, wires: Wires, written: Program, slack: float
         places[found], lines[found] = place, step.line
     for (qubits, _), indices in waiting.items():
         require(not indices, f"an operation on the input's qubits {list(qubits)} is missing")
-    for index, (kind, number) in Order(given).misplaced(places):
+    if Order(given, is_thorough=False).misplaced(places) and (early := Order(given, True).misplaced(places)):
+        index, (kind, number) = early
         raise Rejected(f"{_place(lines[index])} has moved ahead of one on {kind} {number} that it must wait for")
 
 

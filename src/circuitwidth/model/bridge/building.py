@@ -85,7 +85,7 @@ class _Builder:
         qubit_at, clbit_at = self._qubits.__getitem__, self._clbits.__getitem__
         for operation in operations:
             gate = operation.gate
-            if isinstance(gate, (Branch, Loop)) or gate is BREAK or gate is CONTINUE:
+            if isinstance(gate, (Branch, Loop)) or gate in (BREAK, CONTINUE):
                 circuit._append(self._control_flow(operation, circuit))
             elif isinstance(gate, Standard) and gate.name == "global_phase":
                 circuit.global_phase += gate.parameters[0]
@@ -101,8 +101,8 @@ class _Builder:
         gate: Any = operation.gate
         if operation.instruction is not None:
             return copy_of(operation.instruction)
-        if gate is MEASURE or gate is RESET:
-            return Measure() if gate is MEASURE else Reset()
+        if gate in (MEASURE, RESET):
+            return Measure() if gate == MEASURE else Reset()
         made = self._gates[gate]
         if hasattr(made, "blocks") or any(map(is_unbound, getattr(made, "params", ()))):
             return made.copy() if isinstance(gate, Standard) else copy_of(made)  # binding in place changes it
@@ -115,7 +115,7 @@ class _Builder:
     def _control_flow(self, operation: Operation, around: QuantumCircuit) -> CircuitInstruction:
         gate = operation.gate
         if not isinstance(gate, (Branch, Loop)):
-            jump = BreakLoopOp if gate is BREAK else ContinueLoopOp
+            jump = BreakLoopOp if gate == BREAK else ContinueLoopOp
             return CircuitInstruction(jump(around.num_qubits, around.num_clbits), around.qubits, around.clbits)
         if any(jumps([operation])):  # Qiskit wants those as wide as their loop
             qubits, clbits, registers = around.qubits, around.clbits, around.cregs

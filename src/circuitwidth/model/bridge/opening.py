@@ -113,7 +113,11 @@ class QiskitOpener:
         size = sum(size_of(part.gate) for part in body)
         limits.DEFINED_GATES.check(size)
         phase = sum(circuit.global_phase for circuit in circuits)
-        defined = Defined(operation.name, (), operation.num_qubits, body, phase, max(1, size))
+        # Qiskit may expect its own class under the name of one.
+        is_from_qiskit = type(operation).__module__.startswith("qiskit.circuit.library")
+        defined = Defined(
+            operation.name + "_spelled" * is_from_qiskit, (), operation.num_qubits, body, phase, max(1, size)
+        )
         angles = () if hasattr(operation, "blocks") else tuple(getattr(operation, "params", ()))
         return replace(defined, parameters=angles) if all(map(_is_angle, angles)) else defined
 

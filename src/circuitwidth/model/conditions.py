@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Equals:
     """Bit i of `value` is what `bits[i]` must be. The bits ascend."""
 

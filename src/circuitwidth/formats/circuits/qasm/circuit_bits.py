@@ -80,7 +80,8 @@ class CircuitBits:
         arriving: dict[int, Cell] = {}
         for cell, value in pairs:
             if (version := _version_of(value)) in self._loose:
-                arriving.setdefault(version, cell)
+                if arriving.setdefault(version, cell) is cell:
+                    cell.value = value
         taking = set(arriving.values())
         others = [(cell, value) for cell, value in pairs if cell not in taking]
         needed = (bits_in(value.condition) for _, value in others if isinstance(value, Outcome))
@@ -98,7 +99,6 @@ class CircuitBits:
             self._lose("this stores an outcome only after its bit was used again, or only under a condition", line)
         measurement.bit = self._place_of[version] = cell.place
         self._version_at[cell.place], self._used_at[cell.place] = version, version + 1
-        cell.value = Outcome(MEASURED.source, is_set(version))
 
     def _store_values(self, pairs: Sequence[tuple[Cell, Any]], recording: Recording, line: int) -> None:
         places, sources = [], []
@@ -129,4 +129,4 @@ class CircuitBits:
 def _version_of(value: Any) -> int:
     """-1 unless the value is just that of one version."""
     condition = value.condition if isinstance(value, Outcome) else None
-    return condition.bits[0] if isinstance(condition, Equals) and condition == is_set(condition.bits[0]) else -1
+    return condition.bits[0] if isinstance(condition, Equals) and condition.value == len(condition.bits) == 1 else -1

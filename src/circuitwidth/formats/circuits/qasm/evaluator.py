@@ -11,7 +11,7 @@ from circuitwidth import limits
 from circuitwidth.errors import InputError, Note, quote
 from circuitwidth.formats.circuits.qasm import indexing, operators, values
 from circuitwidth.formats.circuits.qasm.casts import cast
-from circuitwidth.formats.circuits.qasm.cells import cells_for, content
+from circuitwidth.formats.circuits.qasm.cells import Cell, cells_for, content
 from circuitwidth.formats.circuits.qasm.expressions import Node, TypeNode
 from circuitwidth.formats.circuits.qasm.recording import Recording
 from circuitwidth.formats.circuits.qasm.values import Bits, Qubits, Type, Unknown, whole
@@ -121,11 +121,12 @@ class Evaluator:
             if variable.has_cells:
                 self.touch(variable.birth)
             return variable.value
-        if node.kind != "index":
-            return self.value(node)
-        base, selections = node.parts
+        return self._part(*node.parts) if node.kind == "index" else self.value(node)
+
+    def _part(self, base: Node, selections: list[Node]) -> Any:
         value = self.reference(base)
-        self.spend(getattr(getattr(value, "value", value), "width", 0) // _ELEMENTS_PER_STEP)
+        if type(value) is not Qubits:
+            self.spend(getattr(getattr(value, "value", value), "width", 0) // _ELEMENTS_PER_STEP)
         return self.spend_on(indexing.part(value, [self.whole_value(selection) for selection in selections]))
 
     def real_value(self, node: Node) -> Any:
@@ -176,7 +177,8 @@ class Evaluator:
         if not variable.has_cells:
             return variable.value
         self.touch(variable.birth)
-        return self.spend_on(content(variable.value))
+        cells = variable.value
+        return cells.value if type(cells) is Cell else self.spend_on(content(cells))
 
     def _physical(self, number: int) -> Qubits:
         if self.in_gate:
@@ -228,7 +230,8 @@ class Evaluator:
         return self.spend_on(value) if sign == "++" else value
 
     def _index(self, base: Node, selections: list[Node]) -> Any:
-        return content(self.reference(Node("index", (base, selections))))
+        part = self._part(base, selections)
+        return part if type(part) is Qubits else content(part)
 
     def _range(self, *ends: Node | None) -> slice:
         first, step, last = (None if end is None else whole(self.whole_value(end), "a range") for end in ends)

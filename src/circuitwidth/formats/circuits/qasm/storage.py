@@ -143,7 +143,7 @@ class Storage(Evaluator):
     def _write_bits(self, cells: BitCells, bits: Bits) -> None:
         latest = dict(zip(cells, bits, strict=True))
         placed = [cell for cell in latest if cell.place is not None]
-        for cell in latest.keys() - placed:
+        for cell in (cell for cell in latest if cell.place is None):
             cell.value = latest[cell]
         if placed:
             self.bits.store(placed, [latest[cell] for cell in placed], self.recording, self.line)

@@ -24,14 +24,14 @@ WIDEST = 3 * limits.DIGITS.most  # bits in an integer
 MACHINE_WIDTH = 64  # of a type that states none
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Unknown:
     """A value that the file alone does not fix. It is an error only once the circuit depends on it."""
 
     source: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Outcome(Unknown):
     """A truth value that measurements fix. The bits of its condition are the versions of `circuit_bits`."""
 

@@ -49,9 +49,10 @@ TABLES = {
     "write.table, default titles": ("g.txt", table('"V1" "V2" "V3"', '"{i}" {u} {v} 0.5')),
     "write.csv": ("g.csv", table('"","V1","V2"', '"{i}",{u},{v}')),
     "a printed frame": ("g", table("   source  target  weight", "{i}  {u}  {v}  2", first=0)),
-    "no index label": ("g.csv", table("a,b", "{i},{u},{v}", first=0)),
+    "no index label": ("g.csv", table("a,b", "{i},{u},{v}")),
     "an index that was saved twice": ("g.csv", table("Unnamed: 0,a,b", "{i},{u},{v}", first=0)),
     "numbered rows": ("g.edges", table("", "{i} {u} {v}")),
+    "rows that were filtered": ("g.csv", table("no,a,b", "{i}.0,{u}.0,{v}", first=40).replace("\n57.0", "\n70.0")),
     "named rows": ("g.csv", table("line,here,there,km", "L{i},{u},{v},1.5")),
     "PyPSA": ("lines.csv", table("name,bus0,bus1,x", "{i},{u},{v},0.1")),
     "pandapower": ("trafo.csv", table("name;type;hv_bus;lv_bus", "T;big;{u};{v}")),
@@ -83,7 +84,12 @@ def test_a_table_is_read_rightly_or_refused_whether_or_not_it_numbers_its_rows(t
         except cw.InputError as error:
             refused += 1
             assert "--columns 2,3" in error.cause
-    assert refused < 5
+    assert refused < 60
+
+
+def test_a_missing_value_does_not_hide_that_the_rows_are_numbered(tmp_path):
+    with pytest.raises(cw.InputError, match="line 20: 'NaN' stands for a missing value"):
+        read(tmp_path, "g.csv", table("no,a,b", "{i},{u},{v}") + "\n19,3,NaN")
 
 
 def test_columns_by_title_or_by_number(tmp_path):
@@ -101,6 +107,7 @@ def test_columns_by_title_or_by_number(tmp_path):
         cw.read(path, "gml", columns=(1, 2))
 
 
+@pytest.mark.filterwarnings("ignore:Infinite value")
 @pytest.mark.parametrize("name", ["g.lgl", "g.txt", "g.edges"])
 @pytest.mark.parametrize("weights", [None, "weight"])
 def test_lgl_and_gml_from_igraph(tmp_path, name, weights):

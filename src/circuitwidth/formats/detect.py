@@ -7,9 +7,10 @@ from contextlib import suppress
 from circuitwidth.errors import InputError, Note, ignore_note, quote
 from circuitwidth.formats.files import content_lines
 from circuitwidth.formats.graphs import adjacency, biology, konect, matpower, matrix, matrix_market, printed
-from circuitwidth.formats.graphs.columns import DoubtfulColumns, edge_table, has_named_header
+from circuitwidth.formats.graphs.columns import edge_table, has_named_header
 from circuitwidth.formats.graphs.graph6 import graph6_lines, looks_like_graph6, unquoted
 from circuitwidth.formats.graphs.numbered import parse_metis
+from circuitwidth.formats.graphs.row_names import DoubtfulColumns
 from circuitwidth.formats.graphs.table import NUMBER, Row, read_rows
 
 _SAMPLE = 20_000

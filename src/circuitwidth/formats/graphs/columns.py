@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from circuitwidth.errors import InputError, Note, quote
+from circuitwidth.formats.graphs.row_names import first_column_names_rows, mostly
 from circuitwidth.formats.graphs.table import NUMBER, Row
 
 Columns = tuple[str, str]  # titles, or numbers from 1
@@ -24,12 +25,6 @@ _TITLES = [
     ]
 ]
 _HEADER_WITHIN = 20
-_FEW_ROWS = 4  # below this, any column may count them by chance
-_NEARLY_SIMPLE, _FAR_FROM_SIMPLE = 0.85, 0.6  # as the share of the rows that are neither loops nor repeats
-
-
-class DoubtfulColumns(InputError):
-    """Two pairs of columns could be the ends."""
 
 
 class Table(NamedTuple):
@@ -51,12 +46,14 @@ def edge_table(rows: list[Row], note: Note, columns: Columns | None = None, has_
         raise InputError("the edge list is empty below its header")
     if columns and is_by_number:
         return Table(rows, _numbered(columns, max(len(cells) for _, cells in rows)), True)
-    is_short = titles is not None and all(len(cells) == len(titles) + 1 for _, cells in rows)
+    is_short = titles is not None and mostly([len(cells) == len(titles) + 1 for _, cells in rows])
     if is_short or not (stated or ends[0]):
         shifted = ends[0] + 1, ends[1] + 1
-        if (is_short and has_row_names) or _first_column_names_rows(rows, ends, is_short):
+        if (is_short and has_row_names) or first_column_names_rows(rows, ends, titles, is_short):
             note(f"read the first column as the rows' names, and columns {shifted[0] + 1} and {shifted[1] + 1} as ends")
             return Table(rows, shifted, True)
+        if is_short and stated:
+            note("the header is one cell short, so the last column was taken to have no title; see --columns")
     return Table(rows, ends, stated is not None)
 
 
@@ -126,47 +123,3 @@ def _guessed_header(rows: list[Row], note: Note) -> tuple[int, tuple[int, int]]:
     elif len(rows) > 1 and all(uses[cell] == 1 and not NUMBER.fullmatch(cell) for cell in cells[:2]):
         note(f"read {quote(', '.join(cells[:2]))} as an edge; if it is a header, call the columns source and target")
     return start, (0, 1)
-
-
-def _first_column_names_rows(rows: list[Row], ends: tuple[int, int], is_header_short: bool) -> bool:
-    """Then the ends stand one column further on. The other reading is a forest with weights; a doubt is refused."""
-    if any(len(cells) <= max(ends) + 1 for _, cells in rows):
-        return False
-    names, first, second, next_first, next_second = (
-        [cells[column] for _, cells in rows] for column in (0, *ends, ends[0] + 1, ends[1] + 1)
-    )
-    if len(set(names)) < len(names) or _kind(next_first) != _kind(next_second) or _kind(next_first) == "measurement":
-        return False
-    is_linked = not set(next_first).isdisjoint(next_second)
-    is_apart = set(names).isdisjoint(next_first + next_second)
-    if not is_header_short and (len(rows) < _FEW_ROWS or not (_counts_up(names) or (is_apart and is_linked))):
-        return False
-    if _kind(first) != _kind(second) and (is_linked or is_header_short):
-        return True
-    plain, shifted = _simple_share(first, second), _simple_share(next_first, next_second)
-    is_a_path = first[1:] == second[:-1] or first[:-1] == second[1:]
-    if plain == 1 and (is_a_path or len(set(next_second)) == 1 or shifted <= _FAR_FROM_SIMPLE):
-        return False
-    has_cycles = len({*next_first, *next_second}) <= len(rows)
-    if shifted >= _NEARLY_SIMPLE and is_linked and (plain < 1 or has_cycles or is_apart):
-        return True
-    raise DoubtfulColumns(
-        f"the first column may only name the rows; give --columns {ends[0] + 2},{ends[1] + 2} if it does, "
-        f"or else --columns {ends[0] + 1},{ends[1] + 1}",
-        rows[0][0],
-    )
-
-
-def _kind(cells: Sequence[str]) -> str:
-    if not all(map(NUMBER.fullmatch, cells)):
-        return "word"
-    return "measurement" if any(re.search(r"^-|[.,]\d*[1-9]|[eE]-", cell) for cell in cells) else "whole"
-
-
-def _counts_up(cells: Sequence[str]) -> bool:
-    return cells[0] in ("0", "1") and all(cell == str(count) for count, cell in enumerate(cells, int(cells[0])))
-
-
-def _simple_share(first: Sequence[str], second: Sequence[str]) -> float:
-    """An edge may be listed once in each direction."""
-    return len({(u, v) for u, v in zip(first, second, strict=True) if u != v}) / len(first)

@@ -2,12 +2,11 @@
 
 import re
 import unicodedata
-from decimal import Decimal
 
 from circuitwidth.errors import InputError, Note, quote
 from circuitwidth.formats.graphs.columns import Columns, edge_table
 from circuitwidth.formats.graphs.printed import looks_printed, parse_printed
-from circuitwidth.formats.graphs.table import NUMBER, SPREADSHEET_ERROR, Row, read_rows
+from circuitwidth.formats.graphs.table import NUMBER, SPREADSHEET_ERROR, Row, plain_number, read_rows
 from circuitwidth.model.polynomial import Polynomial, from_edges
 
 _R_ROW = re.compile(r'^"\d+"[ \t,;]\d', flags=re.MULTILINE)  # R quotes a row's name, and no number
@@ -79,7 +78,7 @@ def _as_whole_numbers(ends: list[list[str]], rows: list[Row], note: Note) -> lis
     """A spreadsheet may turn 7000 into 7000.0, 7 000 or 7E+03 in one column and leave it in the other."""
     words = [(index, name) for index, names in enumerate(ends) for name in names if not NUMBER.fullmatch(name)]
     if not words:
-        return [list(map(_plain_number, names)) for names in ends]
+        return [list(map(plain_number, names)) for names in ends]
     mostly_numbers = len(ends) > len(words)
     for index, word in words:
         if re.fullmatch(SPREADSHEET_ERROR, word) or (mostly_numbers and word.lower() in _NO_VALUE):
@@ -87,16 +86,6 @@ def _as_whole_numbers(ends: list[list[str]], rows: list[Row], note: Note) -> lis
     if mostly_numbers:
         note(f"read {quote(words[0][1])} on line {rows[words[0][0]][0]} as a vertex, although most are numbers")
     return ends
-
-
-def _plain_number(name: str) -> str:
-    if name.isascii() and name.isdecimal():
-        return name
-    # 1.000 may be one or a thousand, and a long exponent is no label; both stay as typed.
-    if re.search(r"[.,]\d{3}$|[eE][-+]?0*[1-9]\d{2}|[eE][-+]?\d{4}", name) or len(name) > 100:
-        return name
-    value = Decimal(name.replace(" ", "").replace(",", "."))
-    return str(int(value)) if value == int(value) else name
 
 
 def _note_near_duplicates(names: dict[str, int], note: Note) -> None:

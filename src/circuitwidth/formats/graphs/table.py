@@ -4,6 +4,7 @@ import csv
 import io
 import re
 import shlex
+from decimal import Decimal
 
 from circuitwidth.errors import InputError, Note, quote
 from circuitwidth.formats.files import content_lines
@@ -26,6 +27,17 @@ def read_rows(text: str, note: Note) -> list[Row]:
     rows = _split_at(text, delimiter) if delimiter else _split_at_spaces(text)
     margin = min((next(i for i, cell in enumerate(cells) if cell) for _, cells in rows), default=0)
     return [(line, cells[margin:]) for line, cells in rows] if margin else rows
+
+
+def plain_number(name: str) -> str:
+    """7000 for 7000.0, 7 000 or 7E+03. Any other cell stays as it is."""
+    if (name.isascii() and name.isdecimal()) or not NUMBER.fullmatch(name):
+        return name
+    # 1.000 may be one or a thousand, and a long exponent is no label; both stay as typed.
+    if re.search(r"[.,]\d{3}$|[eE][-+]?0*[1-9]\d{2}|[eE][-+]?\d{4}", name) or len(name) > 100:
+        return name
+    value = Decimal(name.replace(" ", "").replace(",", "."))
+    return str(int(value)) if value == int(value) else name
 
 
 def _without_comments(text: str, note: Note) -> str:

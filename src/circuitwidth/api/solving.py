@@ -47,8 +47,11 @@ def read(
     try:
         with located(label(path)):
             return as_value(written)
-    except NotUnitary:
-        return written
+    except InputError as error:
+        is_from_qiskit = isinstance(written, Program) and written.origin is not None  # so it runs as it is
+        if isinstance(error, NotUnitary) or is_from_qiskit:
+            return written
+        raise
 
 
 def extract(circuit: Any, *, bare: bool = False) -> Polynomial:

@@ -19,15 +19,15 @@ def check_bits(given: Program, bits: int, found: Program) -> None:
     over: dict[tuple[int, ...], list[Register]] = defaultdict(list)
     for register in found.registers:
         over[tuple(register.bits)].append(register)
+    taken = {parameter.name for parameter in found.parameters}.union(*RESERVED.values())
+    taken |= {operation.gate.name for operation in found.operations if isinstance(operation.gate, Defined)}
     for name, places in given.registers:
         others = {other.name for other in over[tuple(places)]}
-        is_kept = name in others or any(_may_stand_for(other, name, found) for other in others - names)
+        is_kept = name in others or any(_may_stand_for(other, name, taken) for other in others - names)
         require(is_kept, f"the circuit lacks the register {quote(name)}, or has it on other bits")
 
 
-def _may_stand_for(spelled: str, name: str, found: Program) -> bool:
-    taken = {parameter.name for parameter in found.parameters}.union(*RESERVED.values())
-    taken |= {operation.gate.name for operation in found.operations if isinstance(operation.gate, Defined)}
+def _may_stand_for(spelled: str, name: str, taken: set[str]) -> bool:
     must_change = name in taken or not re.fullmatch(r"[a-z][A-Za-z0-9_]*", name)
     return must_change and re.sub("[^A-Za-z0-9]", "", name) in re.sub("[^A-Za-z0-9]", "", spelled)
 
@@ -39,14 +39,15 @@ def paired_parameters(given: Program, found: Program) -> dict[Any, Any]:
         require(is_same, "the circuit does not take the input's list of parameters")
     by_name = {parameter.name: parameter for parameter in given.parameters}
     paired = {parameter: by_name.pop(parameter.name) for parameter in found.parameters if parameter.name in by_name}
-    by_letters: dict[str, deque[Any]] = defaultdict(deque)
-    for name, parameter in by_name.items():
-        by_letters[_letters(name)].append(parameter)
+    left = list(by_name.values())
+    by_letters: dict[str, deque[int]] = defaultdict(deque)
+    for index, parameter in enumerate(left):
+        by_letters[_letters(parameter.name)].append(index)
     for parameter in (parameter for parameter in found.parameters if parameter not in paired):
-        without_count = re.sub(r"_\d+$", "", parameter.name)
-        waiting = by_letters[_letters(without_count)] or by_letters[_letters(parameter.name)]
-        require(bool(waiting), f"the input has no parameter for the circuit's {quote(parameter.name)}")
-        paired[parameter] = waiting.popleft()
+        spellings = parameter.name, re.sub(r"_\d+$", "", parameter.name)  # a count may have been added
+        queues = [queue for spelling in spellings if (queue := by_letters[_letters(spelling)])]
+        require(bool(queues), f"the input has no parameter for the circuit's {quote(parameter.name)}")
+        paired[parameter] = left[min(queues, key=lambda queue: queue[0]).popleft()]
     return paired
 
 

@@ -1,5 +1,6 @@
 """Qiskit's conditions and classical expressions, to and from ours."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -86,6 +87,9 @@ class QiskitConditions:
         place = {bit: index for index, bit in enumerate(clbits)}
         numbered = [(register, [place[bit] for bit in register]) for register in reversed(registers)]
         self._registers = {tuple(sorted(bits)): (register, bits) for register, bits in numbered}
+        self._starting_at: dict[int, list[tuple[int, ...]]] = defaultdict(list)
+        for bits_in_order in filter(None, self._registers):
+            self._starting_at[bits_in_order[0]].append(bits_in_order)
 
     def as_pair(self, condition: Condition) -> tuple[Any, int] | None:
         """The form that every simulator and exporter takes, if the condition has it."""
@@ -109,8 +113,8 @@ class QiskitConditions:
         return _balanced("&&", [bit if value else expr.logic_not(bit) for bit, value in tests])
 
     def registers_within(self, bits: set[int]) -> list[Any]:
-        lowest = [key for key in self._registers if key and key[0] in bits]
-        return [self._registers[key][0] for key in lowest if bits.issuperset(key)]
+        candidates = (key for bit in sorted(bits) for key in self._starting_at.get(bit, ()))
+        return [self._registers[key][0] for key in candidates if bits.issuperset(key)]
 
 
 def _balanced(sign: str, parts: list[Any]) -> Any:

@@ -8,7 +8,7 @@ from qiskit.circuit.library import GlobalPhaseGate, UnitaryGate
 from qiskit.quantum_info import Operator
 
 from circuitwidth import limits
-from circuitwidth.errors import InputError, quote
+from circuitwidth.errors import NotUnitary, quote
 
 _NEAR_THE_CUT = 1e-12  # an eigenvalue this close to -1 has the phase pi, on whichever side rounding put it
 _SAME_MATRIX = 1e-10
@@ -25,7 +25,7 @@ def power(gate: Any, exponent: float) -> Any:
     if is_whole and (is_unbound or gate.num_qubits > limits.MATRIX_QUBITS.most):
         return AnnotatedOperation(gate, PowerModifier(exponent))
     if is_unbound:
-        raise InputError(f"a parameter of {quote(gate.name)} is unbound, so only its whole powers are known")
+        raise NotUnitary(f"a parameter of {quote(gate.name)} is unbound, so only its whole powers are known")
     limits.MATRIX_QUBITS.check(gate.num_qubits)
     operator = Operator(gate)
     if not scales_its_angle:

@@ -17,6 +17,7 @@ from circuitwidth.formats.circuits.qasm.writing.library import BODIES
 from circuitwidth.model.program import Operation, Program, Standard
 
 from dynamic import STANDARD, alike, distribution
+from reference import ROOT
 
 LOADERS = {".qasm": qasm2.load, ".qasm3": qasm3.load}
 SUFFIXES = pytest.mark.parametrize("suffix", LOADERS)
@@ -237,6 +238,14 @@ def test_labels_and_the_list_of_parameters_stay():
     assert narrow.parameters == circuit.parameters and [step.label for step in narrow if step.name == "x"] == ["echo"]
 
 
+def test_names_that_become_the_same_in_a_file_stay_apart(tmp_path):
+    circuit = QuantumCircuit(QuantumRegister(1), ClassicalRegister(1, "a"))
+    for name in ("a", "a'", 'a"', "a 0", "a[0]", "_a_", "a_0", "a²", "pi"):
+        circuit.rx(Parameter(name), 0), circuit.h(0)
+    loaded = saved(circuit, tmp_path / "out.qasm3")
+    assert len(loaded.parameters) == len(circuit.parameters)
+
+
 def test_every_function_of_a_parameter_reads_back(tmp_path):
     first, second, path = Parameter("x1"), Parameter("x0"), tmp_path / "out.qasm3"
     angles = [1 / (first + second), -(first**2), (first / 9).arcsin().exp(), 2**first - second.log(), first * 1e-12]
@@ -262,3 +271,10 @@ def test_with_no_time_the_order_is_still_greedy():
     for q in range(20):
         pairs.ccx(40, q, q + 20)
     assert cw.reuse(pairs, time_limit=0).width == 3
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "tests/stored").glob("reuse-*/reused*")), ids=lambda path: f"{path.parent.name}/{path.name}"
+)
+def test_stored_results_still_verify(path):
+    assert cw.verify(path.with_name("input.qasm"), path)

@@ -6,7 +6,8 @@ from circuitwidth.formats.circuits.qasm.values import MEASURED, Bits, Outcome, S
 from circuitwidth.model import conditions
 from circuitwidth.model.conditions import Condition, Word
 
-_LARGEST_OPERAND = 4096  # in tests of bits; a loop could double a condition in each turn
+# In tests of bits. A loop could double a condition in each turn; the default of a full switch on ten bits fits.
+_LARGEST_OPERAND = 16_384
 
 
 def condition_of(bit: Any) -> Condition | None:

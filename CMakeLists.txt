@@ -20,7 +20,7 @@ nanobind_add_module(_kernel src/kernel/bindings.cpp)
 target_link_libraries(_kernel PRIVATE kernel)
 
 # The checker of proofs shares nothing with the kernel.
-nanobind_add_module(_checker NOMINSIZE src/checker/wavefront.cpp)
-target_compile_options(_checker PRIVATE -Wall -Wextra)
+nanobind_add_module(_checker NOMINSIZE src/checker/bindings.cpp src/checker/relaxation.cpp src/checker/rules.cpp)
+target_compile_options(_checker PRIVATE -Wall -Wextra -O2)
 
 install(TARGETS _kernel _checker LIBRARY DESTINATION circuitwidth)

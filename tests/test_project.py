@@ -76,7 +76,8 @@ def test_the_checker_of_reuse_imports_nothing_that_decides_an_order():
 
 def test_the_compiled_checker_includes_nothing_of_the_kernel():
     sources = list((ROOT / "src/checker").iterdir())
-    assert sources and not any('#include "' in path.read_text() for path in sources)
+    included = {name for path in sources for name in re.findall(r'#include "(.*)"', path.read_text())}
+    assert included and included <= {path.name for path in sources}
 
 
 def test_no_modules_import_each_other_in_a_circle():

@@ -1,4 +1,4 @@
-"""Checking that the pieces of a wavefront proof fit together. Each piece is checked by src/checker/wavefront.cpp."""
+"""Checking that the pieces of a wavefront proof fit together. Each piece is checked by src/checker/."""
 
 from collections import Counter, deque
 from collections.abc import Callable, Iterable

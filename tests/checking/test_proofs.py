@@ -9,37 +9,51 @@ import networkx as nx
 import pytest
 
 import circuitwidth as cw
-from circuitwidth import _kernel
 from circuitwidth.checking import clauses
 from circuitwidth.checking.certificates import check_proof
 from circuitwidth.checking.clauses import Axioms, check_clauses
 from circuitwidth.checking.definitions import Rejected, connection_graph
 from circuitwidth.checking.wavefront import check_wavefront
-from circuitwidth.formats.records import packed, read_records, write_records
+from circuitwidth.formats.records import packed, write_records
 from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.clauses import ClauseSearch
-from circuitwidth.search.ledger import Ledger
-from circuitwidth.search.lower.cycles import CycleBound, Weights
-from circuitwidth.search.proof import Proof
-from circuitwidth.search.symmetry import automorphisms
 
+from proof_cases import (
+    ASSUME,
+    CLOSE,
+    DEFER,
+    ENTER,
+    FORT,
+    IMAGE,
+    KNOWN,
+    PACK,
+    SKIP,
+    START,
+    branched_polynomial,
+    clause_searches,
+    instructions_of,
+    mutated,
+    piece_of,
+    unpacked,
+    wavefront_searches,
+)
 from reference import (
     ROOT,
-    brute_width,
-    budget,
-    closure,
     command,
     from_graph,
-    plain_wavefront,
     planted,
     search_in_tasks,
     small_cases,
-    structured_polynomial,
-    symmetric_polynomial,
 )
 
-START, ENTER, CLOSE, DEFER, ASSUME, KNOWN, IMAGE, FORT, PACK, SKIP = range(10)
+
+@pytest.fixture
+def searches():
+    return wavefront_searches()
+
+
+@pytest.fixture
+def learnt():
+    return clause_searches()
 
 
 def accepts(check, polynomial, bound, pieces, **fields):
@@ -51,58 +65,11 @@ def accepts(check, polynomial, bound, pieces, **fields):
         return False
 
 
-def words_of(piece, size):
-    return [int.from_bytes(piece[i : i + size], "little") for i in range(0, len(piece), size)]
-
-
-def piece_of(words, size=2):
-    return b"".join(word.to_bytes(size, "little") for word in words)
-
-
-def mutated(rng, pieces, size):
-    pieces = list(pieces)
-    index = rng.randrange(len(pieces))
-    words = words_of(pieces[index], size)
-    for _ in range(rng.choice([0, 1, 1, 2, 5])):
-        place, length = rng.randrange(len(words) + 1), rng.choice([0, 1, 1, 2, 3, 20])
-        copied = words[(other := rng.randrange(len(words) + 1)) : other + length]
-        words[place : place + length] = rng.choice(
-            [[], [rng.randrange(10)], [CLOSE], copied, [own ^ 1 for own in copied]]
-        )
-    pieces[index : index + 1] = rng.choice([[piece_of(words, size)]] * 8 + [[], [pieces[index]] * 2])
-    return pieces
-
-
-@pytest.fixture(scope="module")
-def searches():
-    """Proofs of widths that are deep enough to use every instruction, in many pieces or in one."""
-    rng, found = random.Random(0), []
-    for index in range(150):
-        size = rng.choice([12, 14, 15, 16])
-        shape = nx.gnm_random_graph(size, int(size * rng.uniform(2.5, 4.5)), seed=index)
-        kinds = [
-            from_graph(shape, 0.2 * (index % 2), rng),
-            symmetric_polynomial(rng, size),
-            structured_polynomial(rng, 20),
-        ]
-        graph = ConnectionGraph.of(polynomial := kinds[index % 3])
-        width = plain_wavefront(graph, len(graph))
-        forts = _kernel.small_forts(_kernel.Graph(graph.links, graph.others), 10_000, 0, bool)[: 2 * size]
-        options = {"effort": rng.choice([0, 1 << 40]), "writes": True}
-        found.append((polynomial, width, search_in_tasks(graph, width - 1, forts, automorphisms(graph), **options)[2]))
-    return found
-
-
 def test_the_searches_are_accepted_and_use_every_instruction(searches):
     used = set()
     for polynomial, width, pieces in searches:
         assert accepts(check_wavefront, polynomial, width, pieces)
-        for words in (iter(words_of(piece, 2)) for piece in pieces):
-            for instruction in words:
-                used.add(instruction)
-                lengths = {ENTER: 1, SKIP: 1, ASSUME: 2, KNOWN: 2, IMAGE: len(polynomial.symbols)}
-                for _ in range(next(words) if instruction in (FORT, PACK) else lengths.get(instruction, 0)):
-                    next(words)
+        used.update(words[0] for piece in pieces for words in instructions_of(piece, len(polynomial.symbols)))
     assert used == set(range(10))
 
 
@@ -166,39 +133,6 @@ def test_the_checker_at_word_boundaries(size):
     assert not accepts(check_wavefront, polynomial, width + 1, pieces)
 
 
-class Pieces(Ledger):
-    writes_pieces = True
-
-    def keep_unpacked(self, piece):
-        return [piece]
-
-
-@pytest.fixture(scope="module")
-def learnt():
-    """Clause learning alone, with the weights of the linear program or with any weights."""
-    rng, found = random.Random(3), []
-    cases = list(small_cases("clauses", 1500, 8))
-    for seed in range(60):
-        polynomial = from_graph(
-            nx.gnm_random_graph(size := rng.randint(9, 11), 2 * size, seed=seed), 0.2 * (seed % 2), rng
-        )
-        cases.append((polynomial, graph := ConnectionGraph.of(polynomial), brute_width(graph)))
-    for index, (polynomial, graph, width) in enumerate(case for case in cases if any(case[1].links)):
-        counting = Weights(2, {v: rng.randint(1, 2) for v in range(len(graph)) if rng.random() < 0.3}, {}).certificate(
-            graph
-        )
-        if index % 2:
-            (program := CycleBound(graph, budget())).advance(1 << 40, len(graph) + 1)
-            counting = program.latest if program.best else counting
-        bounds = Bounds(graph, ledger=Pieces())
-        bounds.prove(Proof("degree", max(0, width - 2)))
-        ClauseSearch(bounds, budget()).advance(1 << 40, counting)
-        assert bounds.lower == bounds.upper == width and len(closure(graph, bounds.heads)) == len(graph)
-        if bounds.proof.kind == "clauses":
-            found.append((polynomial, bounds, {"counting": counting.to_dict(polynomial.symbols)}))
-    return found
-
-
 def test_clauses_match_brute_force_and_no_mutation_proves_more(learnt):
     rng, spoilt = random.Random(4), 0
     small = [own for own in learnt if len(own[1].proof.pieces[0]) < 20_000]
@@ -244,20 +178,10 @@ def test_every_method_writes_a_proof_of_the_width(tmp_path, method, count):
         assert cw.verify(polynomial, result, proof=tmp_path / "proof")[:2] == (True, True)
 
 
-def unpacked(path):
-    with read_records(path, "proof") as records:
-        return records.header, [records.unpacked(records.next()) for _ in range(records.header["pieces"])]
-
-
 def test_branches_are_proved_and_cannot_be_forged(tmp_path):
     rng, kept, path = random.Random(6), set(), tmp_path / "proof"
     for _ in range(25):
-        shape = nx.random_regular_graph(3, 30, seed=rng.randrange(100))
-        for start in range(30, 100, 5):
-            block = nx.gnm_random_graph(6, rng.randint(6, 11), seed=rng.randrange(1000))
-            shape.update(nx.relabel_nodes(block, {v: start + v - 1 if v else rng.randrange(start) for v in block}))
-        shape.add_edges_from([(0, 100), (0, 101), (100, 102), (101, 102), (102, 103), (102, 104), (102, 105)])
-        polynomial = from_graph(shape, rng.choice([0, 0.1]), rng)
+        polynomial = branched_polynomial(rng, core=30)
         result = cw.solve(polynomial, threads=1, proof=path)
         assert result.optimal and cw.verify(polynomial, result, proof=path).lower_bound_checked
         header, pieces = unpacked(path)

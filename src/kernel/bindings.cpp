@@ -24,23 +24,38 @@ namespace {
 using ShouldStop = nb::typed<nb::callable, bool()>;
 
 // An exception from the callback stops the kernel in good order and is raised afterwards.
-template <class Run>
-auto polled(const ShouldStop& should_stop, Run run) {
-    std::exception_ptr failure;
-    Poll poll([&] {
+class PythonPoll {
+public:
+    explicit PythonPoll(const ShouldStop& should_stop) : poll([this, &should_stop] { return ask(should_stop); }) {}
+
+    void raise_failure() const {
+        if (failure_) std::rethrow_exception(failure_);
+    }
+
+    Poll poll;
+
+private:
+    bool ask(const ShouldStop& should_stop) {
         const nb::gil_scoped_acquire acquire;
         try {
             return nb::cast<bool>(should_stop());
         } catch (...) {
-            failure = std::current_exception();
+            failure_ = std::current_exception();
             return true;
         }
-    });
+    }
+
+    std::exception_ptr failure_;
+};
+
+template <class Run>
+auto polled(const ShouldStop& should_stop, Run run) {
+    PythonPoll python(should_stop);
     auto result = [&] {
         const nb::gil_scoped_release release;
-        return run(poll);
+        return run(python.poll);
     }();
-    if (failure) std::rethrow_exception(failure);
+    python.raise_failure();
     return result;
 }
 

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <queue>
 
+#include "common/sorting.hpp"
 #include "contraction/contraction.hpp"
 
 namespace circuitwidth {
@@ -51,7 +52,7 @@ public:
 
     void eliminate(int v) {
         Symbols own = holders(v);
-        std::stable_sort(own.begin(), own.end(), [&](int a, int b) { return tensors_[a].size() < tensors_[b].size(); });
+        sort_by(own, [&](int tensor) { return tensors_[tensor].size(); });
         int joined = own[0];
         for (std::size_t i = 1; i < own.size() && !is_hopeless(); ++i) joined = join(joined, own[i]);
     }

@@ -4,6 +4,8 @@
 #include <map>
 #include <set>
 
+#include "common/sorting.hpp"
+
 namespace circuitwidth {
 
 Shapes::Shapes(const Network& network, const Tree& tree, double outputs)
@@ -128,8 +130,8 @@ Placement::Placement(const Network& network, const Tree& tree, const Shapes& sha
             waiting.insert(waiting.end(), {children[node - leaves].first, children[node - leaves].second});
     }
     std::reverse(order.begin(), order.end());
-    first_varying = std::stable_partition(order.begin(), order.end(), [&](int node) { return !shapes.varies[node]; }) -
-                    order.begin();
+    sort_by(order, [&](int node) { return shapes.varies[node] != 0; });
+    first_varying = std::count_if(order.begin(), order.end(), [&](int node) { return !shapes.varies[node]; });
 
     // Small tensors lie apart, so that they do not cut the large ones' room into pieces, and only reuse equal places.
     constexpr std::size_t large = 10;

@@ -21,15 +21,18 @@ Axes take(Axes& axes, int count) {
     return taken;
 }
 
-bool by_a(const Axis& x, const Axis& y) { return x.in_a - 1 < y.in_a - 1; }  // those that A lacks come last
+// Those that A lacks come last.
+void sort_by_a(Axes& axes) {
+    sort_few_by(axes, [](const Axis& x) { return x.in_a - 1; });
+}
 
 // Those lowest in A, and the few that make up a cache line of B.
 Axes take_close(Axes& axes, int count, bool b_is_large) {
     constexpr std::size_t line = 8;
-    if (b_is_large)
-        std::stable_partition(axes.begin(), axes.end(), [](const Axis& x) { return x.in_b && x.in_b < line; });
+    if (b_is_large) sort_few_by(axes, [](const Axis& x) { return !x.in_b || x.in_b >= line; });
     Axes taken = take(axes, count);
-    std::stable_sort(taken.begin(), taken.end(), by_a), std::stable_sort(axes.begin(), axes.end(), by_a);
+    sort_by_a(taken);
+    sort_by_a(axes);
     return taken;
 }
 
@@ -55,7 +58,7 @@ Step::Step(const Symbols& a, const Symbols& b, const Symbols& kept, bool has_bla
     if (!uses_blas) {
         inner = take_close(deep, loop_inner, b_is_large);
         // An index that only B has reuses the same entries of A, so it goes inside the block.
-        std::stable_partition(outer.begin(), outer.end(), [&](const Axis& x) { return !x.in_a && n <= least_reuse; });
+        if (n <= least_reuse) sort_few_by(outer, [](const Axis& x) { return x.in_a != 0; });
         rows = take_close(outer, std::min(loop_rows, thin - static_cast<int>(inner.size())), b_is_large);
         return;
     }
@@ -73,7 +76,7 @@ Step::Step(const Symbols& a, const Symbols& b, const Symbols& kept, bool has_bla
     // Blocks that follow each other share the rest of A's cache lines, or else B's block.
     outer = of_a;
     outer.insert(outer.end(), shared.begin(), shared.end());
-    if (both < thin / 2) std::sort(outer.begin(), outer.end(), by_a);
+    if (both < thin / 2) sort_by_a(outer);
     outer.insert(outer.end(), of_b.begin(), of_b.end());
 }
 

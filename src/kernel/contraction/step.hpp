@@ -12,6 +12,7 @@
 
 #include "common/dispatch.hpp"
 #include "common/graph.hpp"
+#include "common/sorting.hpp"
 #include "contraction/numbers.hpp"
 
 namespace circuitwidth {
@@ -69,7 +70,7 @@ public:
         for (std::size_t i = 0; i < fast.size(); ++i) near.push_back({0, fast[i].*stride, std::size_t{1} << i});
         for (std::size_t i = 0; i < slow.size(); ++i) near.push_back({0, slow[i].*stride, column_length << i});
         is_identity_ = std::all_of(near.begin(), near.end(), [](const Axis& x) { return x.in_a == x.in_b; });
-        std::sort(near.begin(), near.end(), [](const Axis& x, const Axis& y) { return x.in_a < y.in_a; });
+        sort_few_by(near, [](const Axis& x) { return x.in_a; });
         const Axes far(near.begin() + std::min<std::size_t>(near.size(), 4), near.end());
         near.resize(near.size() - far.size());
         near_from_.fill(near, &Axis::in_a), near_to_.fill(near, &Axis::in_b);

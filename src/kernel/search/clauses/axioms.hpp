@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 
+#include "common/sorting.hpp"
 #include "search/clauses/clauses.hpp"
 #include "search/clauses/trail.hpp"
 
@@ -25,7 +26,7 @@ public:
         for (std::size_t g = 0; g < groups.size(); ++g)
             for (int literal : groups[g]) groups_of_[literal].push_back(static_cast<int>(g));
         auto& wastes = this->model.wastes;
-        std::stable_sort(wastes.begin(), wastes.end(), [](auto& a, auto& b) { return a.weight > b.weight; });
+        sort_by(wastes, [](const auto& waste) { return -waste.weight; });
         for (std::size_t w = 0; w < wastes.size(); ++w)
             for (int literal : wastes[w].literals) wastes_of_.at(literal).push_back(static_cast<int>(w));
     }

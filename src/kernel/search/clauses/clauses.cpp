@@ -1,5 +1,6 @@
 // Conflict-driven clause learning as in MiniSat (Eén and Sörensson), with Glucose's measure of a lemma's worth.
 // It is our own because the axioms must come on demand, and each lemma with the clauses that it follows from.
+#include "common/sorting.hpp"
 #include "search/clauses/activity.hpp"
 #include "search/clauses/axioms.hpp"
 
@@ -142,12 +143,11 @@ private:
             return;
         }
         Clause lemma = first_cut();
-        std::sort(resolved_.begin(), resolved_.end(), [&](int a, int b) { return trail_.place[a] < trail_.place[b]; });
+        sort_by(resolved_, [&](int variable) { return trail_.place[variable]; });
         lemma.number = write_lemma(lemma.literals, resolved_, trail_.conflict);
         std::vector<int>& literals = lemma.literals;
         const auto level = [&](int literal) { return trail_.level[literal >> 1]; };
-        std::sort(literals.begin() + 1, literals.end(),
-                  [&](int a, int b) { return trail_.place[a >> 1] > trail_.place[b >> 1]; });
+        sort_by(literals, [&](int literal) { return -trail_.place[literal >> 1]; }, 1);
         for (std::size_t i = 1; i < literals.size(); ++i) lemma.levels += level(literals[i]) != level(literals[i - 1]);
         back_to(literals.size() > 1 ? level(literals[1]) : 0);
         Clause& kept = keep(std::move(lemma));
@@ -224,7 +224,7 @@ private:
             if (clause->levels > levels_always_kept &&
                 !(std::exchange(clause->is_used, false) && clause->levels <= levels_kept_while_used))
                 doubtful.push_back(clause.get());
-        std::stable_sort(doubtful.begin(), doubtful.end(), [](Clause* a, Clause* b) { return a->levels > b->levels; });
+        sort_by(doubtful, [](const Clause* clause) { return -clause->levels; });
         doubtful.resize(doubtful.size() * 3 / 5);
         for (Clause* clause : doubtful) clause->is_forgotten = true, put(forget), put(clause->number);
         for (auto& watches : watches_)

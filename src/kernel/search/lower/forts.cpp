@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "common/sorting.hpp"
 #include "search/search.hpp"
 
 namespace circuitwidth {
@@ -117,7 +118,7 @@ std::vector<Symbols> small_forts(const Graph& graph, std::uint64_t work, std::ui
         found.insert(*fort);
     }
     std::vector<Symbols> forts(found.begin(), found.end());
-    std::stable_sort(forts.begin(), forts.end(), [](auto& a, auto& b) { return a.size() < b.size(); });
+    sort_by(forts, [](const Symbols& fort) { return fort.size(); });
     return forts;
 }
 

@@ -1,9 +1,7 @@
 // Sets of symbols as bits. Bits<W> has W words; Bits<0> takes its size at run time.
 #pragma once
 
-#include <array>
 #include <cstdint>
-#include <type_traits>
 #include <vector>
 
 #include "common/graph.hpp"
@@ -23,9 +21,93 @@ inline int count_bits(std::uint64_t word) {
 inline int count_bits(std::uint64_t word) { return __builtin_popcountll(word); }
 #endif
 
+// W words as one vector of the compiler's, so that an operation on them is no loop to unroll.
 template <int W>
-struct Bits {
-    std::conditional_t<W == 0, std::vector<std::uint64_t>, std::array<std::uint64_t, W>> words;
+struct VectorOf {
+    typedef std::uint64_t Type __attribute__((vector_size(8 * W), aligned(16)));
+};
+
+template <int W>
+struct Words {
+    typename VectorOf<W>::Type words;
+
+    static constexpr int size() { return W; }
+
+    bool any() const {
+        std::uint64_t all = 0;
+#pragma GCC unroll 8
+        for (int i = 0; i < W; ++i) all |= words[i];
+        return all != 0;
+    }
+    int count() const {
+        int total = 0;
+#pragma GCC unroll 8
+        for (int i = 0; i < W; ++i) total += count_bits(words[i]);
+        return total;
+    }
+
+    void operator|=(const Words& other) { words |= other.words; }
+    void operator&=(const Words& other) { words &= other.words; }
+    void operator^=(const Words& other) { words ^= other.words; }
+    void operator-=(const Words& other) { words &= ~other.words; }
+};
+
+template <>
+struct Words<1> {
+    std::uint64_t words[1];
+
+    static constexpr int size() { return 1; }
+    bool any() const { return words[0] != 0; }
+    int count() const { return count_bits(words[0]); }
+
+    void operator|=(const Words& other) { words[0] |= other.words[0]; }
+    void operator&=(const Words& other) { words[0] &= other.words[0]; }
+    void operator^=(const Words& other) { words[0] ^= other.words[0]; }
+    void operator-=(const Words& other) { words[0] &= ~other.words[0]; }
+};
+
+// As many words as the graph needs. Beside these loops a call costs little, so they are compiled only once.
+template <>
+struct Words<0> {
+    std::vector<std::uint64_t> words;
+
+    Words() = default;
+    [[gnu::noinline]] Words(const Words&) = default;
+    Words(Words&&) = default;
+    [[gnu::noinline]] Words& operator=(const Words&) = default;
+    [[gnu::noinline]] Words& operator=(Words&&) = default;
+    [[gnu::noinline]] ~Words() = default;
+
+    int size() const { return static_cast<int>(words.size()); }
+
+    [[gnu::noinline]] bool any() const {
+        for (std::uint64_t word : words)
+            if (word) return true;
+        return false;
+    }
+    [[gnu::noinline]] int count() const {
+        int total = 0;
+        for (std::uint64_t word : words) total += count_bits(word);
+        return total;
+    }
+
+    [[gnu::noinline]] void operator|=(const Words& other) {
+        for (int i = 0; i < size(); ++i) words[i] |= other.words[i];
+    }
+    [[gnu::noinline]] void operator&=(const Words& other) {
+        for (int i = 0; i < size(); ++i) words[i] &= other.words[i];
+    }
+    [[gnu::noinline]] void operator^=(const Words& other) {
+        for (int i = 0; i < size(); ++i) words[i] ^= other.words[i];
+    }
+    [[gnu::noinline]] void operator-=(const Words& other) {
+        for (int i = 0; i < size(); ++i) words[i] &= ~other.words[i];
+    }
+};
+
+template <int W>
+struct Bits : Words<W> {
+    using Words<W>::words, Words<W>::size;
 
     static Bits none(int symbols) {
         Bits bits{};
@@ -33,20 +115,9 @@ struct Bits {
         return bits;
     }
 
-    int size() const { return static_cast<int>(words.size()); }
     void add(int v) { words[v >> 6] |= std::uint64_t{1} << (v & 63); }
     bool has(int v) const { return words[v >> 6] >> (v & 63) & 1; }
 
-    bool any() const {
-        std::uint64_t all = 0;
-        for (auto word : words) all |= word;
-        return all != 0;
-    }
-    int count() const {
-        int total = 0;
-        for (auto word : words) total += count_bits(word);
-        return total;
-    }
     // The lowest member of a set that is not empty.
     int first() const {
         int i = 0;
@@ -57,17 +128,20 @@ struct Bits {
     Bits lowest() const {
         Bits only = *this;
         std::uint64_t none_yet = ~std::uint64_t{0};
-        for (auto& word : only.words) word &= -word & none_yet, none_yet &= -std::uint64_t{!word};
+        for (int i = 0; i < size(); ++i) {
+            only.words[i] &= -words[i] & none_yet;
+            none_yet &= -std::uint64_t{!words[i]};
+        }
         return only;
     }
-    Symbols members() const {
+    [[gnu::noinline]] Symbols members() const {
         Symbols list;
         for_each([&](int v) { list.push_back(v); });
         return list;
     }
     std::uint64_t hash() const {
         std::uint64_t value = 0;
-        for (auto word : words) value = Random::mix(value ^ word);
+        for (int i = 0; i < size(); ++i) value = Random::mix(value ^ words[i]);
         return value;
     }
 
@@ -83,31 +157,30 @@ struct Bits {
             }
         } else {
             for (int i = 0; i < size(); ++i)
-                for (auto word = words[i]; word; word &= word - 1) visit(64 * i + __builtin_ctzll(word));
+                for (std::uint64_t word = words[i]; word; word &= word - 1) visit(64 * i + __builtin_ctzll(word));
         }
     }
 
-    Bits& operator|=(const Bits& other) {
-        for (int i = 0; i < size(); ++i) words[i] |= other.words[i];
-        return *this;
+    Bits operator|(const Bits& other) const {
+        Bits result = *this;
+        result |= other;
+        return result;
     }
-    Bits& operator&=(const Bits& other) {
-        for (int i = 0; i < size(); ++i) words[i] &= other.words[i];
-        return *this;
+    Bits operator&(const Bits& other) const {
+        Bits result = *this;
+        result &= other;
+        return result;
     }
-    Bits& operator^=(const Bits& other) {
-        for (int i = 0; i < size(); ++i) words[i] ^= other.words[i];
-        return *this;
+    Bits operator^(const Bits& other) const {
+        Bits result = *this;
+        result ^= other;
+        return result;
     }
-    Bits& operator-=(const Bits& other) {
-        for (int i = 0; i < size(); ++i) words[i] &= ~other.words[i];
-        return *this;
+    Bits operator-(const Bits& other) const {
+        Bits result = *this;
+        result -= other;
+        return result;
     }
-    friend Bits operator|(Bits left, const Bits& right) { return left |= right; }
-    friend Bits operator&(Bits left, const Bits& right) { return left &= right; }
-    friend Bits operator^(Bits left, const Bits& right) { return left ^= right; }
-    friend Bits operator-(Bits left, const Bits& right) { return left -= right; }
-    friend bool operator==(const Bits& left, const Bits& right) { return !(left ^ right).any(); }
 };
 
 }  // namespace circuitwidth

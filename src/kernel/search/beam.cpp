@@ -1,110 +1,142 @@
 // Beam search over the wavefront's moves: at each cost, only the most promising closed sets go on.
+#include "common/sorting.hpp"
 #include "search/board.hpp"
 #include "search/search.hpp"
 
 namespace circuitwidth {
 namespace {
 
-template <class Board>
-class Beam {
-    using Set = typename Board::Set;
+struct BeamStep {
+    int parent;  // the index of the step before, or -1
+    int symbol;
+};
 
-    struct Step {
-        int parent, symbol;
-    };
-    struct Entry {
-        std::uint64_t rank;  // the score, then a hash that breaks ties and spots repeats
-        Set waiting;
-        Step step;
-    };
-    struct Level {
-        std::vector<Entry> entries;
-        std::uint64_t least_rank = 0;
-    };
-
+// The best closed sets of one cost. Each is kept as its rank, and the step that leads to it.
+class Level {
 public:
-    Beam(const Board& board, int at_most, std::size_t breadth, int bonus, std::uint64_t seed)
-        : board_(board), at_most_(at_most), breadth_(breadth), bonus_(bonus), seed_(seed), levels_(at_most + 1) {
-        everything_ = board.closure(board.none).waiting;
+    explicit Level(std::size_t breadth) : breadth_(breadth) {}
+
+    // A rank is a score, and then a hash that breaks ties and spots repeats.
+    bool wants(std::int64_t rank) const { return rank > least_rank_; }
+
+    [[gnu::noinline]] void add(std::int64_t rank, BeamStep step) {
+        const std::uint64_t parent = static_cast<std::uint32_t>(step.parent);
+        entries_.push_back({-rank, parent << 32 | static_cast<std::uint32_t>(step.symbol)});
+        if (entries_.size() >= 2 * breadth_ + 8) trim();
     }
 
-    std::optional<Symbols> run(Poll& poll) {
-        const int first = board_.unlinked.count();
-        if (first > at_most_) return std::nullopt;
-        const auto root = board_.closure(board_.unlinked);
-        if (!root.waiting.any()) return board_.heads_of({});
-        levels_[first].entries.push_back({0, root.waiting, {-1, -1}});
-        for (int spent = first; spent < at_most_; ++spent) {
-            trim(levels_[spent]);
-            for (const Entry& entry : std::exchange(levels_[spent].entries, {})) {
-                if (poll.stopped()) return heads();
-                expand(entry, spent, poll);
-            }
-        }
-        return heads();
+    // The best first.
+    [[gnu::noinline]] std::vector<BeamStep> take() {
+        trim();
+        std::vector<BeamStep> steps;
+        for (const Keyed& entry : std::exchange(entries_, {}))
+            steps.push_back({static_cast<std::int32_t>(entry.value >> 32), static_cast<std::int32_t>(entry.value)});
+        return steps;
     }
 
 private:
-    void expand(const Entry& entry, int spent, Poll& poll) {
-        const auto state = board_.closure(everything_ - entry.waiting);
-        const int parent = static_cast<int>(steps_.size());
-        steps_.push_back(entry.step);
+    void trim() {
+        sort_keyed(entries_);
+        const auto is_same = [](const Keyed& a, const Keyed& b) { return a.key == b.key; };
+        entries_.erase(std::unique(entries_.begin(), entries_.end(), is_same), entries_.end());
+        if (entries_.size() < breadth_) return;
+        entries_.resize(breadth_);
+        least_rank_ = -entries_.back().key;
+    }
+
+    std::size_t breadth_;
+    std::vector<Keyed> entries_;
+    std::int64_t least_rank_ = 0;
+};
+
+// All of a beam that does not depend on the size of a set.
+struct Trails {
+    [[gnu::noinline]] Trails(int at_most, std::size_t breadth)
+        : at_most(at_most), levels(at_most + 1, Level(breadth)) {}
+    [[gnu::noinline]] ~Trails() = default;
+
+    [[gnu::noinline]] int add(BeamStep step) {
+        steps.push_back(step);
+        return static_cast<int>(steps.size()) - 1;
+    }
+
+    [[gnu::noinline]] Symbols winning_moves() const {
+        Symbols moves;
+        for (BeamStep step = *winning_step; step.parent >= 0; step = steps[step.parent]) moves.push_back(step.symbol);
+        std::reverse(moves.begin(), moves.end());
+        return moves;
+    }
+
+    int at_most;
+    std::vector<Level> levels;
+    std::vector<BeamStep> steps;  // those that were expanded
+    std::optional<BeamStep> winning_step;
+};
+
+template <class Board>
+class Beam {
+    using Set = typename Board::Set;
+    using State = typename Board::State;
+
+public:
+    Beam(const Board& board, int at_most, std::size_t breadth, int bonus, std::uint64_t seed, Poll& poll)
+        : board_(board), bonus_(bonus), seed_(seed), poll_(poll), trails_(at_most, breadth) {}
+
+    std::optional<Symbols> run() {
+        const int first = board_.unlinked.count();
+        if (first > trails_.at_most) return std::nullopt;
+        if (!next_.waiting.any()) return board_.heads_of({});
+        trails_.levels[first].add(0, {-1, -1});
+        for (int spent = first; spent < trails_.at_most && !poll_.stopped(); ++spent) {
+            for (const BeamStep step : trails_.levels[spent].take()) {
+                if (poll_.stopped()) break;
+                expand(step, spent);
+            }
+        }
+        if (!trails_.winning_step) return std::nullopt;
+        return board_.heads_of(trails_.winning_moves());
+    }
+
+private:
+    [[gnu::noinline]] void expand(BeamStep step, int spent) {
+        const int parent = trails_.add(step);
+        const Set heads = step.parent < 0 ? board_.unlinked : started_[step.parent] | board_.around[step.symbol];
+        const State state = board_.closure(heads);
+        started_.push_back(board_.everything - state.waiting);
         // A move is left out when a cheaper one would already have paid for as much of it.
         Set covered = board_.none;
-        for (int cost = 1; cost <= std::min(at_most_ - spent, Board::dearest_move); ++cost) {
+        for (int cost = 1; cost <= std::min(trails_.at_most - spent, board_.dearest_move()); ++cost) {
             Set gains = board_.none;
             board_.moves_costing(state, cost).for_each([&](int v) {
                 const Set fresh = board_.around[v] & state.waiting;
-                if (spent + cost > at_most_ || !(board_.links[v] & fresh).any() || (fresh & covered).any()) return;
-                if (board_.size > 512 && poll.stopped()) return;
-                const auto next = board_.after(state, fresh);
-                if (cost == 1) gains |= state.waiting - next.waiting;
-                if (next.waiting.any()) return keep(levels_[spent + cost], next, {parent, v});
-                last_step_ = Step{parent, v};
-                at_most_ = spent + cost - 1;
+                if (spent + cost > trails_.at_most || !(board_.links[v] & fresh).any() || (fresh & covered).any())
+                    return;
+                if (board_.size > 512 && poll_.stopped()) return;
+                board_.start(state, fresh, next_);
+                if (cost == 1) gains |= state.waiting - next_.waiting;
+                if (next_.waiting.any()) return offer(trails_.levels[spent + cost], next_, {parent, v});
+                trails_.winning_step = BeamStep{parent, v};
+                trails_.at_most = spent + cost - 1;
             });
             covered |= gains;
         }
     }
 
-    void keep(Level& level, const typename Board::State& state, Step step) {
+    void offer(Level& level, const State& state, BeamStep step) const {
         Set live = board_.none;
-        for (const Set& plane : state.planes) live |= plane;
-        const std::uint64_t score =
-            8 * (board_.size - state.waiting.count()) + bonus_ * (live - state.waiting).count();
-        const std::uint64_t rank = score << 40 | Random::mix(state.waiting.hash() ^ seed_) >> 24;
-        if (rank <= level.least_rank) return;
-        level.entries.push_back({rank, state.waiting, step});
-        if (level.entries.size() >= 2 * breadth_ + 8) trim(level);
-    }
-
-    void trim(Level& level) const {
-        auto& entries = level.entries;
-        std::stable_sort(entries.begin(), entries.end(), [](auto& a, auto& b) { return a.rank > b.rank; });
-        entries.erase(std::unique(entries.begin(), entries.end(), [](auto& a, auto& b) { return a.rank == b.rank; }),
-                      entries.end());
-        if (entries.size() < breadth_) return;
-        entries.resize(breadth_);
-        level.least_rank = entries.back().rank;
-    }
-
-    std::optional<Symbols> heads() const {
-        if (!last_step_) return std::nullopt;
-        Symbols moves;
-        for (Step step = *last_step_; step.parent >= 0; step = steps_[step.parent]) moves.push_back(step.symbol);
-        std::reverse(moves.begin(), moves.end());
-        return board_.heads_of(moves);
+        for (int p = 0; p < board_.planes; ++p) live |= state.planes[p];
+        const std::uint64_t score = 8 * (board_.size - state.waiting.count()) + bonus_ * (live - state.waiting).count();
+        const std::int64_t rank = score << 40 | Random::mix(state.waiting.hash() ^ seed_) >> 24;
+        if (level.wants(rank)) level.add(rank, step);
     }
 
     const Board& board_;
-    int at_most_;
-    const std::size_t breadth_;
     const int bonus_;
     const std::uint64_t seed_;
-    Set everything_;
-    std::vector<Level> levels_;
-    std::vector<Step> steps_;
-    std::optional<Step> last_step_;
+    Poll& poll_;
+    Trails trails_;
+    State next_ = board_.closure(board_.unlinked);  // the latest that was worked out
+    std::vector<Set> started_;                      // the closed set after each of the steps
 };
 
 }  // namespace
@@ -116,7 +148,7 @@ std::optional<Symbols> beam(const Graph& graph, int at_most, int breadth, int bo
         const std::size_t bytes_per_breadth = 4 * (at_most + 1) * (board.set_bytes() + 24);
         const std::size_t fits =
             std::max<std::size_t>(1, std::min<std::size_t>(breadth, memory_bytes / bytes_per_breadth));
-        return Beam<std::decay_t<decltype(board)>>(board, at_most, fits, bonus, seed).run(poll);
+        return Beam<std::decay_t<decltype(board)>>(board, at_most, fits, bonus, seed, poll).run();
     });
 }
 

@@ -5,6 +5,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <type_traits>
 
 #include "common/bits.hpp"
 
@@ -21,70 +23,30 @@ struct Payment {
     bool enters(const Set& set) const { return (fresh & set).count() > !(targets - set).any(); }
 };
 
-// W words to a set, and P bits to a count.
-template <int W, int P>
-class Board {
-public:
-    using Set = Bits<W>;
+// The bits that it takes to count the largest closed neighbourhood.
+inline int planes_needed(const Graph& graph) {
+    int planes = 1;
+    for (int v = 0; v < graph.size(); ++v)
+        while ((graph.neighbours(v).size() + 1) >> planes) ++planes;
+    return planes;
+}
 
-    struct State {
-        Set waiting;  // the symbols that have not started
-        // Bit p of how many symbols wait in each closed neighbourhood. Counting across the words
-        // updates every neighbour of a symbol in a few instructions and without a branch.
-        std::array<Set, P> planes;
-    };
-
-    explicit Board(const Graph& graph) : size(graph.size()), none(Set::none(size)) {
-        blank_.waiting = none;
-        blank_.planes.fill(none);
-        around.assign(size, none);
-        links.assign(size, none);
+// The graph as sets.
+template <class Set>
+struct Neighbourhoods {
+    [[gnu::noinline]] explicit Neighbourhoods(const Graph& graph)
+        : size(graph.size()), none(Set::none(size)), everything(none), linked(none), around(size, none), links(around) {
         for (int v = 0; v < size; ++v) {
-            blank_.waiting.add(v);
+            everything.add(v);
             around[v].add(v);
             for (int u : graph.neighbours(v)) around[v].add(u);
             for (int u : graph.links(v)) links[v].add(u);
-            for (int p = 0; p < P; ++p)
-                if ((graph.neighbours(v).size() + 1) >> p & 1) blank_.planes[p].add(v);
+            if (graph.links(v).size() > 0) linked.add(v);
         }
-        unlinked = none;
-        for (int v = 0; v < size; ++v)
-            if (graph.links(v).size() == 0) unlinked.add(v);
-        linked = blank_.waiting - unlinked;
-    }
-
-    // The closure of a set of heads.
-    State closure(const Set& heads) const { return after(blank_, heads); }
-
-    // Starts `fresh`, all of which must be waiting, and makes every hand-over that follows.
-    State after(State state, Set fresh) const {
-        do {
-            state.waiting -= fresh;
-            fresh.for_each([&](int v) {
-                Set borrow = around[v];
-                for (Set& plane : state.planes) {
-                    plane ^= borrow;
-                    borrow &= plane;
-                }
-            });
-            Set ready = state.planes[0] - state.waiting;
-            for (int p = 1; p < P; ++p) ready -= state.planes[p];
-            fresh = none;
-            ready.for_each([&](int v) { fresh |= links[v]; });
-            fresh &= state.waiting;
-        } while (fresh.any());
-        return state;
+        unlinked = everything - linked;
     }
 
     Payment<Set> payment(const Set& waiting, int v) const { return {around[v] & waiting, links[v] & waiting}; }
-
-    // The symbols at which a move would cost exactly `cost`, if they have a waiting link.
-    Set moves_costing(const State& state, int cost) const {
-        if ((cost + 1) >> P) return none;
-        Set found = blank_.waiting;
-        for (int p = 0; p < P; ++p) found &= (cost + 1) >> p & 1 ? state.planes[p] : blank_.waiting - state.planes[p];
-        return found;
-    }
 
     // The symbols whose closed neighbourhood holds all of a set that is not empty, or any of a set.
     Set around_all(const Set& set) const {
@@ -98,30 +60,134 @@ public:
         return found;
     }
 
-    static constexpr int count_planes = P, dearest_move = (1 << P) - 2;
+    std::size_t set_bytes() const { return 8 * none.size() + (std::is_same_v<Set, Bits<0>> ? 40 : 0); }
+
+    const int size;
+    const Set none;
+    Set everything;
+    Set linked, unlinked;     // the latter are heads in every layout
+    std::vector<Set> around;  // closed neighbourhoods
+    std::vector<Set> links;
+};
+
+// Most long searches are on one or two words and this many planes, so that case has loops of its own, which stay in
+// registers.
+constexpr int few_planes = 4;
+
+// `Planes` is the count if it is known when compiling, and else 0.
+template <int Planes, class Visit>
+void each_plane(int count, Visit visit) {
+    if constexpr (Planes == 0) {
+        for (int p = 0; p < count; ++p) visit(p);
+    } else {
+#pragma GCC unroll 4
+        for (int p = 0; p < Planes; ++p) visit(p);
+    }
+}
+
+// W words to a set, or with 0 as many as the graph needs.
+template <int W>
+class Board : public Neighbourhoods<Bits<W>> {
+    static constexpr int most_planes = W == 1 ? 7 : W == 2 ? 8 : W == 4 ? 9 : 10;  // to count up to 64 * W
+
+public:
+    using Set = Bits<W>;
+    using Neighbourhoods<Set>::around, Neighbourhoods<Set>::links, Neighbourhoods<Set>::none;
+
+    struct State {
+        Set waiting;  // the symbols that have not started
+        // Bit p of how many symbols wait in each closed neighbourhood. Counting across the words
+        // updates every neighbour of a symbol in a few instructions and without a branch.
+        std::conditional_t<W == 0, std::vector<Set>, std::array<Set, most_planes>> planes;
+    };
+
+    [[gnu::cold]] explicit Board(const Graph& graph) : Neighbourhoods<Set>(graph), planes(planes_needed(graph)) {
+        blank_.waiting = this->everything;
+        if constexpr (W == 0) blank_.planes.assign(planes, none);
+        for (int v = 0; v < graph.size(); ++v)
+            for (int p = 0; p < planes; ++p)
+                if ((graph.neighbours(v).size() + 1) >> p & 1) blank_.planes[p].add(v);
+    }
+
+    // The closure of a set of heads.
+    [[gnu::noinline]] State closure(const Set& heads) const {
+        State state = blank_;
+        start(state, heads, state);
+        return state;
+    }
+
+    // Starts `fresh`, all of which must be waiting, and makes every hand-over that follows. `to` may be `from`, and
+    // must have been a state of this board before.
+    void start(const State& from, const Set& fresh, State& to) const {
+        if constexpr (W == 1 || W == 2) {
+            if (planes <= few_planes) return start_in_registers(from, fresh, to);
+        }
+        to.waiting = from.waiting;
+        for (int p = 0; p < planes; ++p) to.planes[p] = from.planes[p];
+        spread<0>(to.waiting, to.planes.data(), fresh);
+    }
+
+    // The symbols at which a move would cost exactly `cost`, if they have a waiting link.
+    Set moves_costing(const State& state, int cost) const {
+        if (cost > dearest_move()) return none;
+        Set found = blank_.waiting;
+        for (int p = 0; p < planes; ++p) {
+            if ((cost + 1) >> p & 1) found &= state.planes[p];
+            else found -= state.planes[p];
+        }
+        return found;
+    }
+
+    int dearest_move() const { return (1 << planes) - 2; }
 
     // The heads that a sequence of moves pays for, after the symbols that have no link.
-    Symbols heads_of(const Symbols& moves) const {
-        Set heads = unlinked;
+    [[gnu::cold]] Symbols heads_of(const Symbols& moves) const {
+        Set heads = this->unlinked;
         State state = closure(heads);
         for (int v : moves) {
-            const Payment<Set> paid = payment(state.waiting, v);
+            const Payment<Set> paid = this->payment(state.waiting, v);
             heads |= paid.heads();
-            state = after(state, paid.fresh);
+            start(state, paid.fresh, state);
         }
         return heads.members();
     }
 
-    std::size_t set_bytes() const { return 8 * none.words.size() + (W == 0 ? 40 : 0); }
-
-    const int size;
-    const Set none;
-    Set linked, unlinked;     // the latter are heads in every layout
-    std::vector<Set> around;  // closed neighbourhoods
-    std::vector<Set> links;
+    const int planes;
 
 private:
-    State blank_;
+    void start_in_registers(const State& from, const Set& fresh, State& to) const {
+        Set waiting = from.waiting;
+        Set counts[few_planes];
+        each_plane<few_planes>(few_planes, [&](int p) { counts[p] = from.planes[p]; });
+        spread<few_planes>(waiting, counts, fresh);
+        each_plane<few_planes>(few_planes, [&](int p) { to.planes[p] = counts[p]; });
+        to.waiting = waiting;
+    }
+
+    template <int Planes>
+    void spread(Set& waiting, Set* counts, Set fresh) const {
+        const int count = planes;
+        Set borrow = none;
+        Set ready = none;
+        do {
+            waiting -= fresh;
+            fresh.for_each([&](int v) {
+                borrow = around[v];
+                each_plane<Planes>(count, [&](int p) {
+                    counts[p] ^= borrow;
+                    borrow &= counts[p];
+                });
+            });
+            ready = counts[0];
+            ready -= waiting;
+            each_plane<Planes ? Planes - 1 : 0>(count - 1, [&](int p) { ready -= counts[p + 1]; });
+            fresh = none;
+            ready.for_each([&](int v) { fresh |= links[v]; });
+            fresh &= waiting;
+        } while (fresh.any());
+    }
+
+    State blank_{};
 };
 
 inline std::size_t board_bytes(const Graph& graph) { return static_cast<std::size_t>(graph.size()) * graph.size() / 4; }
@@ -129,16 +195,12 @@ inline std::size_t board_bytes(const Graph& graph) { return static_cast<std::siz
 // Calls `run` with the smallest board that holds the graph.
 template <class Run>
 auto on_board(const Graph& graph, Run run) {
-    int count = 0;
-    for (int v = 0; v < graph.size(); ++v) count = std::max(count, graph.neighbours(v).size() + 1);
-    const int n = graph.size();
-    if (n <= 64)
-        return count < 8 ? run(Board<1, 3>(graph)) : count < 16 ? run(Board<1, 4>(graph)) : run(Board<1, 7>(graph));
-    if (n <= 128)
-        return count < 8 ? run(Board<2, 3>(graph)) : count < 16 ? run(Board<2, 4>(graph)) : run(Board<2, 8>(graph));
-    if (n <= 256) return run(Board<4, 9>(graph));
-    if (n <= 512) return run(Board<8, 10>(graph));
-    return count < 64 ? run(Board<0, 6>(graph)) : run(Board<0, 24>(graph));
+    const int size = graph.size();
+    if (size <= 64) return run(Board<1>(graph));
+    if (size <= 128) return run(Board<2>(graph));
+    if (size <= 256) return run(Board<4>(graph));
+    if (size <= 512) return run(Board<8>(graph));
+    return run(Board<0>(graph));
 }
 
 }  // namespace circuitwidth

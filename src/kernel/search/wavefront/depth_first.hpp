@@ -7,9 +7,7 @@
 // - Sleepers. A move that was tried and then passed over bars later moves from paying for what it would have started.
 // - The table. A closed set that was reached before at no greater cost is not searched again.
 // - Symmetry. A move's images under automorphisms that fix the moves so far go to sleep with it.
-#include "search/wavefront/wavefront.hpp"
-
-#include <atomic>
+#pragma once
 
 #include "search/wavefront/endgame.hpp"
 #include "search/wavefront/fort_index.hpp"
@@ -17,9 +15,9 @@
 #include "search/wavefront/sleepers.hpp"
 #include "search/wavefront/table.hpp"
 #include "search/wavefront/transcript.hpp"
+#include "search/wavefront/wavefront.hpp"
 
 namespace circuitwidth {
-namespace {
 
 // Where so many disjoint forts are untouched, they prune better than the lookahead, which then takes only the last
 // head.
@@ -28,17 +26,10 @@ constexpr std::uint64_t effort_worth_batches = 60;  // a shorter search would le
 constexpr std::size_t deepest_safe_recursion = 2000;
 constexpr int steps_per_node = 300, steps_per_move = 30;
 
-[[gnu::noinline]] void sort_keys(std::vector<std::uint64_t>& keys) { std::sort(keys.begin(), keys.end()); }
+// What is not inlined is compiled once, and not again for each board and for AVX2.
+[[gnu::noinline]] inline void sort_keys(std::vector<std::uint64_t>& keys) { std::sort(keys.begin(), keys.end()); }
 
-// A byte for each of the first levels: how many moves sleep there.
-std::uint64_t rank_of(const Task& task) {
-    std::uint64_t rank = 0;
-    int shift = 56;
-    for (auto step = task.begin(); step != task.end() && shift >= 0 && (rank >> shift & 255) < 255; ++step)
-        if (step->second) rank += std::uint64_t{1} << shift;
-        else shift -= 8;
-    return rank;
-}
+[[gnu::noinline]] inline void defer(const Task& path, std::vector<Task>& rest) { rest.push_back(path); }
 
 // What the runs share.
 template <class Board>
@@ -53,10 +44,10 @@ struct Question {
 };
 
 template <class Board>
-class Search {
+class DepthFirst {
     using Set = typename Board::Set;
     using State = typename Board::State;
-    using Asleep = Sleepers<Set, Board::count_planes>;
+    using Credits = typename Sleepers<Set>::Credits;
 
     struct Child {
         Payment<Set> payment;
@@ -68,7 +59,7 @@ class Search {
         State state;
         int spare;
         Position<Set> position;
-        typename Asleep::Credits credits;
+        Credits credits;
         typename FortIndex<Set>::Flags untouched_forts;
         Permutations automorphisms;  // each fixes this node's closed set
         std::vector<Child> children;
@@ -76,9 +67,13 @@ class Search {
     };
 
 public:
-    Search(const Question<Board>& question, Visitor visitor, std::uint64_t effort, bool writes_piece, Poll& poll)
-        : question_(question), board_(question.board), visitor_(visitor), meter_(effort, poll),
-          effort_without_batches_(std::min(effort, effort_worth_batches)), transcript_(writes_piece),
+    DepthFirst(const Question<Board>& question, Visitor visitor, std::uint64_t effort, bool writes_piece, Poll& poll)
+        : question_(question),
+          board_(question.board),
+          visitor_(visitor),
+          meter_(effort, poll),
+          effort_without_batches_(std::min(effort, effort_worth_batches)),
+          transcript_(writes_piece),
           endgame_(question.graph, board_, meter_) {}
 
     Run run(const Task& task) {
@@ -90,15 +85,17 @@ public:
         endgame_.finish();
         Run run{std::nullopt, std::nullopt, meter_.effort(), {}};
         if (endgame_.winning_heads) run.heads = endgame_.winning_heads->members();
-        if (!meter_.is_halted()) run.rest = std::move(rest_), run.piece = std::move(transcript_.bytes);
+        if (meter_.is_halted()) return run;
+        run.rest = std::move(rest_);
+        run.piece = std::move(transcript_.bytes);
         return run;
     }
 
 private:
     // Returns the depth of the task's node.
-    [[gnu::noinline]] int follow(const Task& task) {
+    [[gnu::cold]] int follow(const Task& task) {
         Node& root = node(0);
-        root.state = board_.closure(board_.unlinked);
+        root.state = latest_;  // no move has been made yet
         root.spare = question_.at_most - board_.unlinked.count();
         root.position = {root.state.waiting, board_.unlinked, board_.none, board_.none};
         root.automorphisms = question_.automorphisms;
@@ -113,20 +110,29 @@ private:
                 throw std::invalid_argument("the task is not from this search");
             const Child child{payment, after(here, payment), nullptr, v};
             const auto orbit = orbit_of(here, v);
-            if (credit)
-                transcript_.write(Transcript::assume, v, credit), put_to_sleep(here, child, orbit.get(), credit);
-            else enter(here, child, orbit.get(), ++depth);
+            if (credit == 0) {
+                ++depth;
+                enter(here, child, orbit.get(), depth);
+            } else {
+                transcript_.write(Transcript::assume, v, credit);
+                put_to_sleep(here, child, orbit.get(), credit);
+            }
         }
         return depth;
     }
 
     Node& node(std::size_t depth) {
-        if (depth == nodes_.size()) nodes_.push_back(std::make_unique<Node>()), check_memory();
+        if (depth == nodes_.size()) add_node();
         return *nodes_[depth];
     }
 
+    [[gnu::cold, gnu::noinline]] void add_node() {
+        nodes_.push_back(std::make_unique<Node>());
+        check_memory();
+    }
+
     [[gnu::noinline]] void expand(int depth) {
-        vectorised_on<Board>([&] { try_moves(depth); });
+        vectorised_on<Set>([&] { try_moves(depth); });
     }
 
     void try_moves(int depth) {
@@ -140,12 +146,12 @@ private:
                                  : has_forts                                ? 1
                                                                             : Lookahead::most_spare;
         const std::size_t asleep = sleepers_.size();
-        const int dearest = std::min(here.spare, Board::dearest_move);
+        const int dearest = std::min(here.spare, board_.dearest_move());
         Outcome outcome = Outcome::open;
         for (int cost = 1; cost <= dearest && outcome == Outcome::open && !meter_.is_halted(); ++cost)
             if (here.spare - cost > endgame_from) outcome = search_moves(depth, cost);
             else queue_moves(here, cost);
-        if (outcome == Outcome::paused) rest_.push_back(path_);
+        if (outcome == Outcome::paused) defer(path_, rest_);
         transcript_.write(outcome == Outcome::paused ? Transcript::defer : Transcript::close);
         sleepers_.keep_first(asleep);
     }
@@ -195,7 +201,7 @@ private:
                 if (cost > 1) skip(here, v);
                 continue;
             }
-            const State next = after(here, payment);
+            const State& next = after(here, payment);
             if (!next.waiting.any()) endgame_.win(here.position.heads | payment.heads());
             // A move of cost 1 into another's gain reaches no more than that one.
             if (cost == 1) barred |= here.state.waiting - next.waiting;
@@ -235,9 +241,10 @@ private:
         int* end = unbarred_.data();
         candidates.for_each([&](int v) {
             const Payment<Set> payment = board_.payment(position.waiting, v);
-            *end = v, end += int{payment.targets.any()} & !payment.enters(position.barred);
+            *end = v;
+            end += int{payment.targets.any()} & !payment.enters(position.barred);
         });
-        meter_.count((Board::count_planes + 4 * candidates.count()) * board_.none.size());
+        meter_.count((board_.planes + 4 * candidates.count()) * board_.none.size());
         return {unbarred_.data(), end};
     }
 
@@ -251,18 +258,19 @@ private:
         return sleepers_.exhausts(here.credits, payment);
     }
 
-    State after(const Node& here, const Payment<Set>& payment) {
-        const State next = board_.after(here.state, payment.fresh);
-        const int gain = (here.state.waiting - next.waiting).count();
-        meter_.count(steps_per_move + gain * (4 + Board::count_planes) * board_.none.size());
-        return next;
+    // Valid until the next call.
+    const State& after(const Node& here, const Payment<Set>& payment) {
+        board_.start(here.state, payment.fresh, latest_);
+        const int gain = (here.state.waiting - latest_.waiting).count();
+        meter_.count(steps_per_move + gain * (4 + board_.planes) * board_.none.size());
+        return latest_;
     }
 
     std::unique_ptr<Orbit> orbit_of(const Node& here, int v) const {
         return here.automorphisms.empty() ? nullptr : std::make_unique<Orbit>(v, here.automorphisms);
     }
 
-    void enter(const Node& here, const Child& child, const Orbit* orbit, int depth) {
+    [[gnu::noinline]] void enter(const Node& here, const Child& child, const Orbit* orbit, int depth) {
         transcript_.write(Transcript::enter, child.symbol);
         path_.emplace_back(child.symbol, 0);
         Node& next = node(depth);
@@ -278,7 +286,7 @@ private:
         question_.forts.touch(next.untouched_forts, child.payment.fresh);
     }
 
-    void put_to_sleep(Node& here, const Child& child, const Orbit* orbit, int credit) {
+    [[gnu::noinline]] void put_to_sleep(Node& here, const Child& child, const Orbit* orbit, int credit) {
         const auto add = [&](const Set& gain) {
             if (credit == 1) here.position.barred |= gain;
             else sleepers_.add(here.credits, gain, credit);
@@ -311,55 +319,15 @@ private:
     Meter meter_;
     const std::uint64_t effort_without_batches_;
     Transcript transcript_;
-    Endgame<Board> endgame_;
-    Asleep sleepers_{board_.size};
+    Endgame<Set> endgame_;
+    Sleepers<Set> sleepers_{board_.size, board_.planes};
     std::vector<std::unique_ptr<Node>> nodes_;
+    State latest_ = board_.closure(board_.unlinked);
     Task path_;
     std::vector<Task> rest_;
     Symbols unbarred_ = Symbols(board_.size + 1), packed_;
     typename FortIndex<Set>::Flags scratch_;
-    typename Asleep::Credits unused_credits_;
+    Credits unused_credits_;
 };
-
-template <class Board>
-class OnBoard final : public Wavefront {
-public:
-    OnBoard(const Graph& graph, Board board, int at_most, std::vector<Symbols> forts, Permutations automorphisms,
-            std::size_t table_bytes, std::size_t memory_bytes)
-        : question_{graph,
-                    std::move(board),
-                    at_most,
-                    std::move(automorphisms),
-                    {std::move(forts), graph.size()},
-                    {table_bytes, graph.size()},
-                    memory_bytes} {}
-
-    Run run(const Task& task, std::uint64_t effort, bool alone, bool writes_piece, Poll& poll) override {
-        const Visitor visitor{++runs_, rank_of(task), !alone && !writes_piece};
-        return Search<Board>(question_, visitor, effort, writes_piece, poll).run(task);
-    }
-
-private:
-    const Question<Board> question_;
-    std::atomic<std::uint64_t> runs_{0};
-};
-
-}  // namespace
-
-std::unique_ptr<Wavefront> make_wavefront(const Graph& graph, int at_most, std::vector<Symbols> forts,
-                                          Permutations automorphisms, std::size_t table_bytes,
-                                          std::size_t memory_bytes) {
-    for (const Symbols& map : automorphisms) {
-        graph.require_symbols(map);
-        if (static_cast<int>(map.size()) != graph.size()) throw std::invalid_argument("a map needs every symbol");
-    }
-    for (const Symbols& fort : forts) graph.require_symbols(fort);
-    if (board_bytes(graph) > memory_bytes) throw std::bad_alloc();
-    return on_board(graph, [&](auto board) -> std::unique_ptr<Wavefront> {
-        return std::make_unique<OnBoard<decltype(board)>>(graph, std::move(board), std::min(at_most, graph.size()),
-                                                          std::move(forts), std::move(automorphisms), table_bytes,
-                                                          memory_bytes);
-    });
-}
 
 }  // namespace circuitwidth

@@ -18,18 +18,17 @@ struct Position {
 };
 
 // Each copy takes long to compile, and the long proofs are on boards of two words.
-template <class Board, class Loop>
+template <class Set, class Loop>
 void vectorised_on(Loop loop) {
-    if constexpr (std::is_same_v<typename Board::Set, Bits<2>>) vectorised(loop);
+    if constexpr (std::is_same_v<Set, Bits<2>>) vectorised(loop);
     else loop();
 }
 
-template <class Board>
+template <class Set>
 class Endgame {
-    using Set = typename Board::Set;
-
 public:
-    Endgame(const Graph& graph, const Board& board, Meter& meter) : board_(board), meter_(meter), lookahead_(graph) {}
+    Endgame(const Graph& graph, const Neighbourhoods<Set>& board, Meter& meter)
+        : board_(board), meter_(meter), lookahead_(graph) {}
 
     // Queues the position that the payment leads to. It need not be closed.
     void add(const Position<Set>& from, const Payment<Set>& payment, const Set& barred, int spare) {
@@ -56,7 +55,7 @@ public:
 
 private:
     struct Columns {
-        explicit Columns(int words) : waiting(words), heads(words), barred(words), tried(words) {}
+        [[gnu::noinline]] explicit Columns(int words) : waiting(words), heads(words), barred(words), tried(words) {}
         Column waiting, heads, barred, tried;
     };
     struct Batch {
@@ -84,7 +83,7 @@ private:
             columns.tried.get(index, position.tried);
             queued.get(index, unclosed);
             position.tried -= board_.around_any(unclosed - position.waiting);
-            vectorised_on<Board>([&] { search(position, spare, batch); });
+            vectorised_on<Set>([&] { search(position, spare, batch); });
         }
     }
 
@@ -109,7 +108,7 @@ private:
 
     static constexpr int steps_per_position = 10;
 
-    const Board& board_;
+    const Neighbourhoods<Set>& board_;
     Meter& meter_;
     Lookahead lookahead_;
     std::array<Batch, Lookahead::most_spare + 1> batches_;

@@ -117,6 +117,7 @@ inline void Lookahead::choose_moves(int round) {
         const Span links = graph_.links(v), neighbours = graph_.neighbours(v);
         Row more_than[Dearest + 2]{}, refused{}, touched{};
         const auto add = [&](int u) {
+#pragma GCC unroll 4
             for (int i = Dearest + 1; i > 0; --i) more_than[i].words |= more_than[i - 1].words & waiting_[u].words;
             more_than[0].words |= waiting_[u].words;
             refused.words |= barred_[u].words;
@@ -127,7 +128,9 @@ inline void Lookahead::choose_moves(int round) {
         for (int u : Span{links.last, neighbours.last}) add(u);
         add(v);
         if constexpr (Dearest > 1) refused.words |= tried_[v].words & ~touched.words;
-        for (int cost = 1; cost <= Dearest && links.size(); ++cost)
+        if (links.size() == 0) continue;
+#pragma GCC unroll 3
+        for (int cost = 1; cost <= Dearest; ++cost)
             moving_[(round + cost - 1) * size + v].words |= ~(refused.words | more_than[cost + 1].words);
     }
 }

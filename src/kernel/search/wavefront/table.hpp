@@ -37,13 +37,13 @@ public:
         std::uint64_t label = __atomic_exchange_n(slot, in_use, __ATOMIC_ACQUIRE);
         if (label == in_use) return INT_MAX;
         int redundant_from = INT_MAX;
-        if (label != 0 && std::equal(set.words.begin(), set.words.end(), slot + 2)) {
+        if (label != 0 && holds(slot, set)) {
             const int their_cost = label & ((1 << cost_bits) - 1);
             if (label >> cost_bits == visitor.run) redundant_from = their_cost;
             else if (visitor.trusts_others) redundant_from = their_cost + (slot[1] >= visitor.rank);
         }
         if (cost < redundant_from) {
-            std::copy(set.words.begin(), set.words.end(), slot + 2);
+            for (int i = 0; i < set.size(); ++i) slot[2 + i] = set.words[i];
             slot[1] = visitor.rank;
             label = visitor.run << cost_bits | cost;
         }
@@ -52,6 +52,12 @@ public:
     }
 
 private:
+    static bool holds(const std::uint64_t* slot, const Set& set) {
+        for (int i = 0; i < set.size(); ++i)
+            if (slot[2 + i] != set.words[i]) return false;
+        return true;
+    }
+
     static constexpr std::uint64_t in_use = ~std::uint64_t{0};
     static constexpr int cost_bits = 24;
 

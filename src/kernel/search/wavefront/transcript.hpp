@@ -16,13 +16,13 @@ public:
         if (is_kept) put(instruction), (put(numbers), ...);
     }
 
-    void write_image(const Symbols& map) {
+    [[gnu::noinline]] void write_image(const Symbols& map) {
         write(image);
         if (is_kept) put_all(map);
     }
 
     // A fort is spelt out when it is first used, and numbered in that order.
-    void write_pack(const Symbols& packed, const std::vector<Symbols>& forts) {
+    [[gnu::noinline]] void write_pack(const Symbols& packed, const std::vector<Symbols>& forts) {
         if (!is_kept) return;
         numbers_.resize(forts.size(), -1);
         for (int f : packed)
@@ -38,7 +38,10 @@ public:
     std::vector<unsigned char> bytes;
 
 private:
-    void put(std::size_t number) { bytes.push_back(number & 255), bytes.push_back(number >> 8); }
+    [[gnu::noinline]] void put(std::size_t number) {
+        bytes.push_back(number & 255);
+        bytes.push_back(number >> 8);
+    }
     void put_all(const Symbols& symbols) {
         for (int v : symbols) put(v);
     }

@@ -1,26 +1,45 @@
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.26)
 project(circuitwidth LANGUAGES CXX)
+
+if(MSVC)
+  message(FATAL_ERROR "circuitwidth needs GCC's builtins and vectors. On Windows, build it with MinGW-w64's g++.")
+endif()
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
-# A library of its own keeps the inner loops at -O3; nanobind builds modules for size.
-file(GLOB_RECURSE KERNEL_SOURCES CONFIGURE_DEPENDS src/kernel/*/*.cpp)
-add_library(kernel STATIC ${KERNEL_SOURCES})
-target_include_directories(kernel PUBLIC src/kernel)
-set_target_properties(kernel PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
-target_compile_options(kernel PRIVATE -Wall -Wextra)
-target_link_libraries(kernel PUBLIC Threads::Threads)
+# Compiling is most of an install, so only what was measured to pay is on. -O3 takes twice as long, and these four
+# passes a fifth of the time, for a few hundredths of the speed. Loops that gain from unrolling ask for it themselves.
+set(LEVEL "$<$<CONFIG:Release>:-O2>")
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  set(SKIPPED_PASSES -fno-thread-jumps -fno-tree-dominator-opts -fno-tree-vrp -fno-schedule-insns2)
+endif()
 
-nanobind_add_module(_kernel src/kernel/bindings.cpp)
-target_link_libraries(_kernel PRIVATE kernel)
+# Adds a module, with its inner loops in a library of their own, since nanobind compiles a module for size.
+function(add_module name folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "/bindings[.]cpp$")
+  add_library(${name}_loops STATIC ${sources})
+  # As one unit, the files share their headers and the standard library's templates.
+  set_target_properties(${name}_loops PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  set_target_properties(${name}_loops PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+  target_include_directories(${name}_loops PUBLIC ${folder})
+  target_compile_options(${name}_loops PUBLIC -Wno-psabi ${SKIPPED_PASSES} PRIVATE -Wall -Wextra "${LEVEL}")
+  target_link_libraries(${name}_loops PUBLIC Threads::Threads)
 
-# The checker of proofs shares nothing with the kernel.
-nanobind_add_module(_checker NOMINSIZE src/checker/bindings.cpp src/checker/relaxation.cpp src/checker/rules.cpp)
-target_compile_options(_checker PRIVATE -Wall -Wextra -O2)
+  nanobind_add_module(${name} STABLE_ABI ${folder}/bindings.cpp)
+  target_link_libraries(${name} PRIVATE ${name}_loops)
+  if(MINGW)
+    target_link_options(${name} PRIVATE -static)  # Python would not find the compiler's own libraries
+    # GCC does not align the stack for AVX on Windows (its bug 54412).
+    target_compile_options(${name}_loops PRIVATE "$<$<CXX_COMPILER_ID:GNU>:-Wa$<COMMA>-muse-unaligned-vector-move>")
+  endif()
+  install(TARGETS ${name} LIBRARY DESTINATION circuitwidth)
+endfunction()
 
-install(TARGETS _kernel _checker LIBRARY DESTINATION circuitwidth)
+add_module(_kernel src/kernel)
+add_module(_checker src/checker)  # it shares nothing with the kernel

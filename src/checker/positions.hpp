@@ -67,7 +67,8 @@ public:
         return child;
     }
 
-    // Makes every hand-over that follows from starting `latest`. A tried v stays so, unless one starts a symbol of N[v].
+    // Makes every hand-over that follows from starting `latest`. A tried v stays so, unless one starts a symbol of
+    // N[v].
     void close(Position<Set>& position, const Set& latest) const {
         const Set waiting = still_waiting(position.waiting, latest);
         require(!waiting.is_empty(), "it leads to a layout of the width that it should refute");

@@ -33,8 +33,15 @@ void transpose(std::vector<Lanes>& rows) {
 }  // namespace
 
 Relaxation::Relaxation(const Question& question)
-    : question_(question), size_(question.size()), words_((size_ + 63) / 64), around_(question.links),
-      waiting_(64 * words_), barred_(waiting_), tried_(waiting_), first_waiting_(waiting_), is_due_(size_) {
+    : question_(question),
+      size_(question.size()),
+      words_((size_ + 63) / 64),
+      around_(question.links),
+      waiting_(64 * words_),
+      barred_(waiting_),
+      tried_(waiting_),
+      first_waiting_(waiting_),
+      is_due_(size_) {
     for (Rows& moves : moves_) moves.resize(size_);
     for (int v = 0; v < size_; ++v) {
         for (int u : question.others[v]) around_[v].push_back(u);

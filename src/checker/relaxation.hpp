@@ -51,7 +51,7 @@ private:
     Rows waiting_;
     Rows barred_;
     Rows tried_;
-    Rows first_waiting_;  // before the first closure
+    Rows first_waiting_;      // before the first closure
     Rows moves_[most_spare];  // for each round, where the move at each symbol is made
     List is_due_;             // whether a symbol must be looked at again
     bool any_is_due_ = false;

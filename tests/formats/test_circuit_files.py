@@ -5,6 +5,7 @@ import io
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qpy, transpile
+from qiskit.circuit import Instruction
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Operator
 from qiskit.transpiler import CouplingMap
@@ -39,6 +40,21 @@ def test_a_permuting_layout_is_noted(tmp_path):
     assert "layout" in notes[0]
     with pytest.warns(UserWarning, match="layout"):
         cw.solve(routed)
+
+
+@pytest.mark.parametrize("is_dynamic", [False, True])
+def test_a_body_of_another_size_than_its_operation_is_refused(is_dynamic):
+    body = QuantumCircuit(2)
+    body.h(1)
+    if is_dynamic:
+        body.reset(1)
+    operation = Instruction("odd", 1, 0, [])
+    operation.definition = body
+    circuit = QuantumCircuit(2)
+    circuit.append(operation, [0])
+    for function in (cw.solve, cw.reuse):
+        with pytest.raises(cw.InputError, match="'odd'"):
+            function(circuit)
 
 
 def test_faulty_qpy_is_refused(tmp_path):

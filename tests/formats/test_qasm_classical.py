@@ -226,11 +226,14 @@ def test_what_qiskit_exports_of_a_dynamic_circuit(tmp_path):
         generator = Generator(random.Random(seed))
         generator.parameters, generator.gate = [], lambda: generator.standard_gate(3)  # noqa: B023
         circuit = generator.build(8)
-        if circuit.num_clbits == 5:  # the exporter moves a bit that is in no register
+        # The exporter moves a bit that is in no register, and that of Qiskit 2.2 writes names that are not allowed.
+        if circuit.num_clbits == 5 and not {"1st", "pi"} & {
+            register.name for register in circuit.cregs + circuit.qregs
+        }:
             (tmp_path / "in.qasm").write_text(qasm3.dumps(circuit))
             assert distribution(cw.reuse(tmp_path / "in.qasm", threads=1).circuit) == alike(distribution(circuit)), seed
             compared += 1
-    assert compared > 10
+    assert compared > 5
 
 
 def test_a_dynamic_circuit_is_read_but_has_no_amplitude(tmp_path):

@@ -30,7 +30,7 @@ from qiskit.quantum_info import Operator
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError, NotUnitary, quote
-from circuitwidth.model.bridge.gates import gate_of
+from circuitwidth.model.bridge.gates import gate_of, require_room
 from circuitwidth.model.program import BARRIER, MEASURE, RESET, Angle, AnyGate, Foreign
 from circuitwidth.rewriting import promises
 from circuitwidth.rewriting.controls import control_gate
@@ -88,6 +88,8 @@ class QiskitRewriter:
             if operation.num_ctrl_qubits + operation.base_gate.num_qubits == operation.num_qubits:
                 return self._controlled_gate(operation)
         if hasattr(operation, "blocks"):
+            for block in operation.blocks:
+                require_room(operation, block)
             return self._control_flow(operation)
         return self.library_gate(operation) if _is_library_gate(operation) else self._defined(operation)
 
@@ -111,6 +113,7 @@ class QiskitRewriter:
             return self.operation(UnitaryGate(Operator(operation)))
         else:
             raise NotUnitary(f"the operation {quote(operation.name)} is opaque: it has no definition and no matrix")
+        require_room(operation, definition)
         return simplest(self._circuit(definition), operation.num_qubits)
 
     def _circuit(self, circuit: QuantumCircuit) -> list[Step]:

@@ -65,6 +65,8 @@ def _try_loading() -> None:
         limits.QUBITS.check(circuit.num_qubits)
         limits.BITS.check(circuit.num_clbits)
         limits.GATES.check(len(circuit.data))
+        if circuit.layout is not None:  # a damaged one loads, and fails when it is used
+            circuit.layout.final_index_layout(filter_ancillas=False)
     except MemoryError:
         raise
     except BaseException as error:  # it raises all kinds, and a Rust panic is not an Exception

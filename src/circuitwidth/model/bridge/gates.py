@@ -9,6 +9,7 @@ from qiskit import QuantumCircuit
 from qiskit.circuit import AnnotatedOperation, Barrier, ControlModifier, Delay, Gate, Measure, Reset
 from qiskit.circuit.library import MCPhaseGate, get_standard_gate_name_mapping
 
+from circuitwidth.errors import InputError, quote
 from circuitwidth.model.circuit import NAMED_GATES, Circuit
 from circuitwidth.model.parameters import parameters_in
 from circuitwidth.model.program import (
@@ -41,6 +42,12 @@ def gate_of(instruction: Any) -> AnyGate:
         return _WITHOUT_PARAMETERS.get(name) or Standard(name, tuple(instruction.params))
     operation = instruction.operation
     return next((gate for kind, gate in _NOT_GATES if isinstance(operation, kind)), None) or Foreign(operation)
+
+
+def require_room(operation: Any, body: QuantumCircuit) -> None:
+    """Qiskit lets an operation have a body on more qubits than its own."""
+    if body.num_qubits > operation.num_qubits:
+        raise InputError(f"the body of {quote(operation.name)} has more qubits than the operation")
 
 
 def standard_gate(name: str, angles: Sequence[Angle]) -> Any:

@@ -20,7 +20,7 @@ from qiskit.exceptions import QiskitError
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError, quote
-from circuitwidth.model.bridge.gates import gate_of
+from circuitwidth.model.bridge.gates import gate_of, require_room
 from circuitwidth.model.program import (
     BARRIER,
     SIGNATURES,
@@ -106,6 +106,7 @@ class QiskitOpener:
     def _defined(self, operation: Any, circuits: Sequence[QuantumCircuit]) -> Defined:
         body = []
         for circuit in circuits:
+            require_room(operation, circuit)
             number = {qubit: index for index, qubit in enumerate(circuit.qubits)}
             for step in circuit.data:
                 if (gate := gate_of(step)) is not BARRIER:

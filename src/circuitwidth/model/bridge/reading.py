@@ -27,7 +27,7 @@ from qiskit.circuit.classical import expr
 from qiskit.circuit.library import Initialize
 
 from circuitwidth import limits
-from circuitwidth.errors import Note
+from circuitwidth.errors import InputError, Note, quote
 from circuitwidth.model import conditions, flow
 from circuitwidth.model.bridge.conditions import NotACondition, Places, condition_from, word_from
 from circuitwidth.model.bridge.gates import gate_of
@@ -128,6 +128,8 @@ class _Reader:
         def body_of(circuit: QuantumCircuit | None) -> list[Operation]:
             if circuit is None:
                 return []
+            if (circuit.num_qubits, circuit.num_clbits) != (len(qubits), len(bits)):
+                raise InputError(f"the body of {quote(operation.name)} does not fit its qubits and bits")
             inner: Any = ChainMap(dict(zip(circuit.clbits, bits, strict=True)), places)  # type: ignore[arg-type]
             body = [part for part in self.operations(circuit, qubits, inner) if part.gate is not BARRIER]
             phase = Operation(Standard("global_phase", (circuit.global_phase,)), ())

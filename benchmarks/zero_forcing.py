@@ -14,7 +14,8 @@ _START_UP_SECONDS = 3
 
 
 class Timing(NamedTuple):
-    seconds: float
+    seconds: float  # the best of up to ten warm calls
+    first_seconds: float
     lower: int
     width: int
     megabytes: float
@@ -43,10 +44,13 @@ def time_solver(python: str, solver: str, path: Path, limit: float, timeout: flo
 def summarise(name: str, comparisons: list[Comparison]) -> None:
     proved = [ours.seconds for ours, _ in comparisons if ours.lower == ours.width]
     both = [(ours, theirs) for ours, theirs in comparisons if theirs]
-    ratios = [theirs.seconds / ours.seconds for ours, theirs in both if theirs.seconds >= 1]
+    slow = [(ours, theirs) for ours, theirs in both if theirs.seconds >= 1]
+    warm = [theirs.seconds / ours.seconds for ours, theirs in slow]
+    first = [theirs.first_seconds / ours.first_seconds for ours, theirs in slow]
     behind = max((ours.seconds - theirs.seconds for ours, theirs in both), default=0)
-    cells = [len(comparisons), len(proved), figure(max(proved, default=None)), len(both), len(ratios)]
-    row([name, *cells, figure(geometric_mean(ratios) if ratios else None), f"{max(0, 1000 * behind):.2f}"])
+    cells = [len(comparisons), len(proved), figure(max(proved, default=None)), len(both), len(slow)]
+    ratios = [figure(geometric_mean(each) if slow else None) for each in (warm, first)]
+    row([name, *cells, *ratios, f"{max(0, 1000 * behind):.2f}"])
 
 
 def main() -> None:
@@ -62,7 +66,7 @@ def main() -> None:
     by_family = defaultdict(list)
     gave_up_at: dict[str, int] = {}
     print(machine())
-    header("graph", "width", "ours, s", "ours, MB", "zftools, s", "zftools, MB", "speed ratio")
+    header("graph", "width", "ours, s", "first call, s", "ours, MB", "zftools, s", "zftools, MB", "speed ratio")
     for path in sorted(paths, key=lambda path: (family(path), vertices(path), path.name)):
         ours = time_solver(sys.executable, "circuitwidth", path, options.time_limit, 10 * options.time_limit)
         if ours is None:
@@ -78,10 +82,10 @@ def main() -> None:
         by_family[family(path)].append(Comparison(ours, theirs))
         peer = [theirs.seconds, theirs.megabytes, theirs.seconds / ours.seconds] if theirs else [None] * 3
         width = ours.width if ours.lower == ours.width else f"{ours.lower} to {ours.width}"
-        row([path.stem, width, *map(figure, [ours.seconds, ours.megabytes, *peer])])
+        row([path.stem, width, *map(figure, [ours.seconds, ours.first_seconds, ours.megabytes, *peer])])
 
     titles = ["graphs", "we prove", "our slowest proof, s", "zftools proves", "of those, in 1 s or more"]
-    header("family", *titles, "speed ratio on those", "most we lose by, ms")
+    header("family", *titles, "speed ratio on those, warm", "for the first call", "most we lose by, ms")
     for name, comparisons in by_family.items():
         summarise(name, comparisons)
     summarise("all", [comparison for comparisons in by_family.values() for comparison in comparisons])

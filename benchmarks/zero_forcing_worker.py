@@ -8,6 +8,8 @@ import sys
 import time
 from pathlib import Path
 
+_WARM_AFTER_SECONDS = 0.5
+
 
 def main(solver: str, path: str, time_limit: float) -> None:
     size, _, *ends = map(int, Path(path).read_text().split())
@@ -25,20 +27,22 @@ def main(solver: str, path: str, time_limit: float) -> None:
     else:
         import networkx
 
-        import circuitwidth
+        from circuitwidth import solve as solve_graph
 
         def solve(vertices: int, pairs: list[tuple[int, int]]) -> tuple[float, int, int]:
             graph = networkx.empty_graph(vertices)
             graph.add_edges_from(pairs)
             started = time.perf_counter()
-            result = circuitwidth.solve(graph, time_limit=time_limit)
+            result = solve_graph(graph, time_limit=time_limit)
             return time.perf_counter() - started, result.lower_bound, len(result.heads)
 
-    solve(3, [(0, 1), (1, 2)])  # loads the modules
-    runs = [solve(size, edges)]
-    while len(runs) < 10 and sum(seconds for seconds, _, _ in runs) < 0.5:
+    first_seconds, *first_bounds = solve(size, edges)  # it also loads the modules that wait for their first use
+    # A long first call is as good as a warm one.
+    runs = [solve(size, edges)] if first_seconds < _WARM_AFTER_SECONDS else [(first_seconds, *first_bounds)]
+    while len(runs) < 10 and sum(seconds for seconds, _, _ in runs) < _WARM_AFTER_SECONDS:
         runs.append(solve(size, edges))
-    print(json.dumps(dict(zip(("seconds", "lower", "width"), min(runs), strict=True))))
+    seconds, lower, width = min(runs)
+    print(json.dumps({"seconds": seconds, "first_seconds": first_seconds, "lower": lower, "width": width}))
 
 
 if __name__ == "__main__":

@@ -117,7 +117,7 @@ private:
         return true;
     }
 
-    std::uint64_t* set(std::size_t node) { return &sets_[node * words_]; }
+    std::uint64_t* set(std::size_t node) { return sets_.data() + node * words_; }
     double cost(int involved, int rank, bool varies) const {
         return (to_multiply_[involved] + to_write_[rank]) * (varies ? repeats_ : 1);
     }

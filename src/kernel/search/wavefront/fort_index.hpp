@@ -33,7 +33,7 @@ public:
         std::uint64_t* __restrict out = row.data();
         const std::size_t words = words_;
         symbols.for_each([&](int v) {
-            const std::uint64_t* __restrict holding = &holding_[v * words];
+            const std::uint64_t* __restrict holding = holding_.data() + v * words;
             for (std::size_t i = first; i < words; ++i) out[i] &= ~holding[i];
         });
     }

@@ -167,3 +167,9 @@ def test_what_is_no_whole_graph_is_refused(tmp_path, name, text, message):
 )
 def test_polynomials_from_algebra_systems(tmp_path, text, expected):
     assert read(tmp_path, "f.txt", text) == cw.Polynomial.parse(expected)
+
+
+def test_a_very_long_entry_of_a_matrix_is_refused_without_trying_every_split(tmp_path):
+    (tmp_path / "long.txt").write_text("0,1\n1," + "9" * 300_000 + "x")
+    with pytest.raises(cw.InputError):
+        cw.read(tmp_path / "long.txt", "matrix")

@@ -8,8 +8,8 @@ from circuitwidth.errors import InputError, Note, quote
 from circuitwidth.formats.graphs.table import Row, read_rows
 from circuitwidth.model.polynomial import Polynomial, from_edges
 
-_ZERO = re.compile(r"[-+]?(?:0+[.,]?0*|[.,]0+)(?:[eEdD][-+]?\d+)?|false|", flags=re.IGNORECASE)
-_ENTRY = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?|\d+/\d+|true|false|", flags=re.IGNORECASE)
+_ZERO = re.compile(r"[-+]?(?:0++[.,]?0*|[.,]0+)(?:[eEdD][-+]?\d+)?|false|", flags=re.IGNORECASE)
+_ENTRY = re.compile(r"[-+]?(?:\d++[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?|\d+/\d+|true|false|", flags=re.IGNORECASE)
 _ONE = re.compile(r"1(?:[.,]0*)?(?:[eE]\+?0+)?|true", flags=re.IGNORECASE)
 _MOST_EDGE_COLUMNS = 6  # a square table of numbers that is wider is no edge list
 

@@ -1,11 +1,11 @@
 """Which operations of a program must wait for which.
 
-On each qubit the operations fall into runs: stretches that are all diagonal in one basis there, or single operations.
+On each qubit the operations fall into runs: stretches that all have one axis there, or single operations.
 On each bit a run is a stretch of operations that only read it, or a single one that writes it. Those of one run may go
 in any order, and each run waits for the one before it.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -22,8 +22,7 @@ from circuitwidth.model.program import (
     Standard,
 )
 
-NEITHER = "-"  # an operation that is a run by itself
-_READ = "R"
+_READ = "read"
 
 
 class Runs(NamedTuple):
@@ -34,20 +33,20 @@ class Runs(NamedTuple):
     previous: list[int]  # the run before it there, or -1
 
     @classmethod
-    def of(cls, program: Program, bases: Callable[[Operation], str]) -> "Runs":
-        """`bases` gives a letter for each qubit. Barriers are dropped, and branches are cut up."""
-        operations = [piece for operation in program.operations for piece in _pieces(operation)]
+    def of(cls, program: Program, axes: Callable[[Operation], Sequence[Hashable]]) -> "Runs":
+        """An operation with the axis None is a run by itself. Barriers are dropped, and branches are cut up."""
+        operations = [piece for operation in program.operations for piece in pieces_of(operation)]
         runs = cls(program.qubits, operations, [], [], [])
-        latest: dict[int, tuple[int, str]] = {}
+        latest: dict[int, tuple[int, Hashable]] = {}
         for operation in operations:
-            roles = list(zip(operation.qubits, bases(operation), strict=True))
+            roles = list(zip(operation.qubits, axes(operation), strict=True))
             if operation.writes or not isinstance(operation.gate, Standard):
-                by_bit = dict.fromkeys(sorted(operation.reads), _READ) | dict.fromkeys(operation.writes, NEITHER)
+                by_bit = dict.fromkeys(sorted(operation.reads), _READ) | dict.fromkeys(operation.writes)
                 roles += [(program.qubits + bit, role) for bit, role in by_bit.items()]
             joined = []
             for owner, role in roles:
-                run, last_role = latest.get(owner, (-1, NEITHER))
-                if role != last_role or role == NEITHER:
+                run, last_role = latest.get(owner, (-1, None))
+                if role != last_role or role is None:
                     runs.owner.append(owner)
                     runs.previous.append(run)
                     run = len(runs.owner) - 1
@@ -57,18 +56,19 @@ class Runs(NamedTuple):
         return runs
 
 
-def _pieces(operation: Operation) -> Iterator[Operation]:
+def pieces_of(operation: Operation, cuts_all: bool = False) -> Iterator[Operation]:
     """A branch as one for each of its operations, so that its qubits need not all be live at once."""
     gate = operation.gate
     if not isinstance(gate, Branch):
         yield from [operation] if gate != BARRIER else []
         return
     sides = (gate.condition, gate.body), (negated(gate.condition), gate.otherwise)
-    parts = [(condition, piece) for condition, body in sides for part in body for piece in _pieces(part)]
+    parts = [(condition, piece) for condition, body in sides for part in body for piece in pieces_of(part, cuts_all)]
     tested = bits_in(gate.condition)
-    changes_its_test = any(not tested.isdisjoint(piece.writes) for _, piece in parts[:-1])
+    effective = [piece for _, piece in parts if piece.qubits or piece.writes]  # a global phase shows nowhere
+    changes_its_test = any(not tested.isdisjoint(piece.writes) for piece in effective[:-1])
     gains_nothing = len(operation.qubits) == 1 and not operation.writes and operation.reads == tested
-    if changes_its_test or gains_nothing:
+    if changes_its_test or (gains_nothing and not cuts_all):
         yield operation
     else:
         for condition, piece in parts:

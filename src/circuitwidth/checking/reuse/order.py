@@ -1,7 +1,7 @@
 """Which orders of a circuit's steps do the same.
 
-Two steps may change places if on each qubit that they share they commute with the same one of Z and X, or one of them
-does nothing there, and if neither writes a bit that the other reads or writes.
+Two steps may change places if on each qubit that they share they have the same axis, or one of them does nothing
+there, and if neither writes a bit that the other reads or writes.
 """
 
 from collections import defaultdict
@@ -10,10 +10,10 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
 
-from circuitwidth.checking.reuse.axes import BOTH, NONE, Axes, GateAxes
+from circuitwidth.checking.reuse.axes import ANY, NONE, Axis, GateAxes
 from circuitwidth.checking.reuse.steps import Step
 
-_READING: Axes = frozenset(["reading"])
+_READING = "reading"
 
 Line = tuple[str, int]  # a qubit or a bit
 
@@ -29,7 +29,7 @@ class Order:
             for bit in step.reads().union(step.writes):
                 self._on["bit", bit].append(index)
 
-    def _role(self, step: Step, kind: str, number: int) -> Axes:
+    def _role(self, step: Step, kind: str, number: int) -> Axis:
         if kind == "qubit":
             return self._axes.of_step(step, number)
         return NONE if number in step.writes else _READING
@@ -40,7 +40,7 @@ class Order:
         last = NONE
         for index in self._on[line]:
             role = self._role(self._steps[index], *line)
-            if role == BOTH:
+            if role == ANY:
                 continue
             if role != last or not role:
                 groups.append([])

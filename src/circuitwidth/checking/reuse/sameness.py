@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from circuitwidth.checking.reuse.matrices import NoMatrix, applied, pieces_of, random_state
+from circuitwidth.checking.reuse.remainders import distance, matrices_of
 from circuitwidth.checking.reuse.samples import samples_of
-from circuitwidth.checking.reuse.steps import Block, Step
+from circuitwidth.checking.reuse.steps import Block, ControlFlow, Remainder, Step, is_gate
 from circuitwidth.checking.reuse.wide import are_equal_as_steps, parts_of, under_controls
-from circuitwidth.model.conditions import Condition, bits_in, is_set, substituted
+from circuitwidth.model.conditions import Condition, Equals, bits_in, is_set, substituted
 from circuitwidth.model.opening import Opener, is_opaque
 from circuitwidth.model.parameters import parameters_in, unbound_angles
 from circuitwidth.model.program import SIGNATURES, AnyGate, Defined, Foreign, Standard, Store, qubits_of, size_of
@@ -30,6 +31,8 @@ _MOST_SIMULATED_QUBITS, _MOST_SIMULATED = 22, 1 << 30
 def are_equivalent(first: Condition, second: Condition) -> bool:
     if first == second:
         return True
+    if isinstance(first, Equals) and isinstance(second, Equals):
+        return False
     bits = bits_in(first) | bits_in(second)
     if not bits or len(bits) > _MOST_TRIED_BITS:
         return False
@@ -61,18 +64,41 @@ class Comparer:
         self._known: dict[tuple[AnyGate, AnyGate, bool], bool] = {}
 
     def are_same(self, given: Step, found: Step) -> bool:
-        if (given.qubits, given.writes) != (found.qubits, found.writes) or not are_equivalent(given.guard, found.guard):
-            return False
         first, second = given.action, found.action
-        if isinstance(first, Block) or isinstance(second, Block):
-            return isinstance(first, Block) and isinstance(second, Block) and self._blocks(first, second)
+        if given.writes != found.writes or not are_equivalent(given.guard, found.guard):
+            return False
+        if isinstance(first, (Block, Remainder)) or isinstance(second, (Block, Remainder)):
+            return set(given.qubits) == set(found.qubits) and self._wholes(given, found)
+        if given.qubits != found.qubits:
+            return False
+        if isinstance(first, ControlFlow) or isinstance(second, ControlFlow):
+            return isinstance(first, ControlFlow) and isinstance(second, ControlFlow) and self._flows(first, second)
         if isinstance(first, Store) or isinstance(second, Store):
             return isinstance(first, Store) and isinstance(second, Store) and are_equivalent(first.value, second.value)
         if given.writes and isinstance(first, Foreign) and isinstance(second, Foreign):
             return first.operands == second.operands and bool(first.operation == second.operation)
         return first is second or self._gates(self._opened(first), self._opened(second), False)
 
-    def _blocks(self, given: Block, found: Block) -> bool:
+    def _wholes(self, given: Step, found: Step) -> bool:
+        """Blocks must have the same gates on each qubit, and a remainder the matrix of the gate that stands for it."""
+        first, second = given.action, found.action
+        if isinstance(first, Remainder) and is_gate(found):
+            with suppress(NoMatrix):
+                samples = matrices_of([given, found], self._opened, self._input_parameter)
+                return all(distance(*matrices) < _SAME for matrices in samples)
+        if not (isinstance(first, Block) and isinstance(second, Block)) or len(first.steps) != len(second.steps):
+            return False
+        if all(map(self.are_same, first.steps, second.steps)):
+            return True
+        lines = (
+            [[step for step in block.steps if q in step.qubits] for block in (first, second)] for q in given.qubits
+        )
+        return all(len(ours) == len(theirs) and all(map(self.are_same, ours, theirs)) for ours, theirs in lines)
+
+    def _input_parameter(self, parameter: Any) -> Any:
+        return self._parameters.get(parameter, parameter)
+
+    def _flows(self, given: ControlFlow, found: ControlFlow) -> bool:
         if given.kind != found.kind or not are_equivalent(given.condition, found.condition):
             return False
         return all(
@@ -92,7 +118,7 @@ class Comparer:
         if any(isinstance(gate, Standard) and gate.name not in SIGNATURES for gate in (given, found)):
             return False
         try:
-            samples = list(samples_of([given, found], lambda parameter: self._parameters.get(parameter, parameter)))
+            samples = list(samples_of([given, found], self._input_parameter))
         except NoMatrix:
             return self._by_parts(given, found, with_phase)
         return all(self._bound_gates(first, second, with_phase) for first, second in samples)

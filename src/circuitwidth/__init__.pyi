@@ -5,7 +5,7 @@ from circuitwidth.api.evaluating import amplitude as amplitude
 from circuitwidth.api.evaluating import amplitudes as amplitudes
 from circuitwidth.api.evaluating import gap as gap
 from circuitwidth.api.result import Result as Result
-from circuitwidth.api.reusing import ReuseResult as ReuseResult
+from circuitwidth.api.reuse_result import ReuseResult as ReuseResult
 from circuitwidth.api.reusing import reuse as reuse
 from circuitwidth.api.solving import extract as extract
 from circuitwidth.api.solving import read as read

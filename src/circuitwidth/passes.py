@@ -25,14 +25,16 @@ class QubitReuse(TransformationPass):  # type: ignore[misc]
     its layout refers to those.
     """
 
-    def __init__(self, at_most: int | None = None, time_limit: float | None = 60, seed: int = 0) -> None:
+    def __init__(
+        self, at_most: int | None = None, time_limit: float | None = 60, seed: int = 0, *, feed_forward: bool = False
+    ) -> None:
         super().__init__()
-        self.at_most, self.time_limit, self.seed = at_most, time_limit, seed
+        self.at_most, self.time_limit, self.seed, self.feed_forward = at_most, time_limit, seed, feed_forward
 
     def run(self, dag: Any) -> Any:
         given = dag_to_circuit(dag, copy_operations=False)
         try:
-            result = reuse(given, self.at_most, self.time_limit, self.seed)
+            result = reuse(given, self.at_most, self.time_limit, self.seed, feed_forward=self.feed_forward)
             narrow = result.circuit
         except InputError as error:
             raise TranspilerError(str(error)) from None
@@ -40,7 +42,9 @@ class QubitReuse(TransformationPass):  # type: ignore[misc]
             raise KeyboardInterrupt
         if self.at_most is not None and not result.answer:
             verdict = "are proved too few" if result.answer is False else "were not reached in time"
-            raise TranspilerError(f"{self.at_most} qubits {verdict}; with reuse the circuit fits on {result.width}")
+            fits = f"{self.at_most} qubits {verdict}; with reuse the circuit fits on {result.width}"
+            notes = [note.replace("--feed-forward", "QubitReuse(feed_forward=True)") for note in result.notes]
+            raise TranspilerError("; ".join([f"{fits} (rules: {result.rules})", *notes]))
         self.property_set["qubit_reuse"] = result
         if result.width < result.input_qubits:
             self._forget_qubits(narrow)

@@ -9,6 +9,7 @@ from circuitwidth.checking.reuse.results import check_circuit
 from circuitwidth.checking.reuse.sameness import is_standard
 from circuitwidth.errors import InputError, ignore_note
 from circuitwidth.formats.circuits import reused
+from circuitwidth.model.blocks import Regrouping
 from circuitwidth.model.program import Program
 
 
@@ -21,10 +22,11 @@ def read_written(text: str) -> Program:
 class Narrowed(NamedTuple):
     given: Program
     wires: Sequence[Sequence[int]]
+    regrouping: Regrouping
     program: Program
 
     def check(self) -> None:
-        check_circuit(self.given, self.wires, self.program)
+        check_circuit(self.given, self.wires, self.regrouping, self.program)
 
     def to_qiskit(self) -> Any:
         from circuitwidth.model.bridge.building import to_circuit
@@ -42,7 +44,7 @@ class Narrowed(NamedTuple):
 
         with limits.nesting():
             program = spelled(with_standard_gates(self.program), has_modifiers=version == 3)
-            text = to_qasm(program, version, reused.comments(self.wires))
+            text = to_qasm(program, version, reused.comments(self.wires, self.regrouping))
             try:
                 written = read_written(text)
             except InputError as error:
@@ -52,6 +54,6 @@ class Narrowed(NamedTuple):
 
     def _require_same(self, written: Program, form: str) -> None:
         try:
-            check_circuit(self.given, self.wires, written)
+            check_circuit(self.given, self.wires, self.regrouping, written)
         except Rejected as rejection:
             raise InputError(f"as {form}, the circuit cannot be shown to do the same: {rejection}") from None

@@ -67,4 +67,5 @@ def _verify_reuse(value: Any, fields: dict[str, Any], written: Program | None, p
     if proof is not None:
         raise InputError("a proof goes with a result of `solve`, and this is one of `reuse`")
     with limits.nesting():
-        return verify_reuse(as_whole_program(value), {**fields, "wires": reused.numbered_wires(fields)}, written)
+        fields = {**fields, "wires": reused.numbered_wires(fields)}
+        return verify_reuse(as_whole_program(value), fields, reused.regrouping_of(fields), written)

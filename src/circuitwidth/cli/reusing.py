@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from circuitwidth.api import reusing
+from circuitwidth.api.reuse_result import ReuseResult, output_kind
 from circuitwidth.cli import console, options
 from circuitwidth.cli.summary import count, wire_lines
 from circuitwidth.errors import located
@@ -16,7 +17,8 @@ from circuitwidth.formats.files import label
 @click.command()
 @options.circuit_source
 @click.option("-k", "at_most", type=int, metavar="K", help="Use up to K qubits, to make the circuit shallow.")
-@click.option("--commute/--no-commute", default=True, help="Let diagonal gates pass each other.")
+@click.option("--commute/--no-commute", default=True, help="Let gates that share an axis pass each other.")
+@click.option("--feed-forward", is_flag=True, help="Also measure early, and put gates under conditions.")
 @options.time_limit(60)
 @options.memory_limit
 @options.threads
@@ -31,24 +33,27 @@ def reuse(source: str, output: Sequence[Path], reading: options.Reading, as_json
     Example: circuitwidth reuse examples/qaoa.qasm -o reused.qasm
     """
     for path in output:
-        reusing.output_kind(path)
+        output_kind(path)
         console.require_folder(path)
     program = reading.as_written(source)
     with console.bounds_line() as progress, located(label(source)):
         result = reusing.reuse(program, progress=progress, **settings)
     for path in output:
         result.save(path)
+    for note in result.notes:
+        console.note(note)
     console.report(as_json, result.to_dict(), "\n".join(_summary(result, settings["at_most"])))
     console.exit_by_answer(result.interrupted, settings["at_most"], result.answer)
 
 
-def _summary(result: reusing.ReuseResult, at_most: int | None) -> Iterator[str]:
+def _summary(result: ReuseResult, at_most: int | None) -> Iterator[str]:
     if at_most is not None:
         qubits = count(at_most, "qubit")
         answers = {True: f"Yes, it fits on {qubits}.", False: f"No, it is proved not to fit on {qubits}."}
         yield answers.get(result.answer, f"Undecided whether it fits on {qubits}.")  # type: ignore[arg-type]
     bound = "proved optimal" if result.optimal else f"and the lower bound is {result.lower_bound}"
     yield f"Qubits: {result.input_qubits:,} -> {result.width:,}, {bound}."
+    yield f"Rules: {result.rules}."
     ending = ", interrupted" * result.interrupted
     yield f"Depth: {result.input_depth:,} -> {result.depth:,}; {result.seconds:.2f} s{ending}.\n"
     yield from wire_lines([list(map(str, wire)) for wire in result.wires])

@@ -1,6 +1,6 @@
-"""A qubit's cone: the qubits that must have started before it can finish (DeCross and others, 2023)."""
+"""The cones, in groups that the kernel can search apart."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from circuitwidth import _kernel
@@ -15,24 +15,7 @@ class Group(NamedTuple):
     smallest_cone: int
 
 
-def cones_of(runs: Runs) -> list[int]:
-    """Each as bits; 0 for a qubit that nothing acts on."""
-    size = max([runs.qubits - 1, *runs.owner]) + 1
-    run_at, before, so_far = [-1] * size, [0] * size, [0] * size
-    for own in runs.runs_of:
-        cone = 0
-        for run in own:
-            owner = runs.owner[run]
-            if run != run_at[owner]:
-                run_at[owner], before[owner] = run, so_far[owner] or (owner < runs.qubits) << owner
-            cone |= before[owner]
-        for run in own:
-            so_far[runs.owner[run]] |= cone
-    return so_far[: runs.qubits]
-
-
-def groups_of(runs: Runs) -> Iterator[Group]:
-    cones = cones_of(runs)
+def groups_of(runs: Runs, cones: Sequence[int]) -> Iterator[Group]:
     leader = list(range(max([runs.qubits - 1, *runs.owner]) + 1))
 
     def find(owner: int) -> int:

@@ -1,4 +1,4 @@
-"""The order of finishing that needs the fewest wires: a beam, then an exact search, in rounds of growing effort.
+"""The order of finishing that needs the fewest wires: a beam, then an exact search.
 
 The reversed circuit has the same answer and is often much easier, so everything runs in both directions of time.
 """
@@ -7,14 +7,13 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from circuitwidth import _kernel
-from circuitwidth.recycling.cones import Group
+from circuitwidth.recycling.groups import Group
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.threads import run_together
 
 _Outcome = tuple[bool, list[int] | None]
 
-_FIRST_NODES = 2_000
-_GROWTH = 3
+_NODES_PER_NODE_FOR_A_BOUND = 3  # raising the bound step by step gets less effort than the proof
 _NODES_PER_BEAM_FRONT = 30  # a front of the beam tries ten or so moves, and the beam gets a third of the time
 _NODES_WORTH_THREADS = 5_000
 
@@ -49,20 +48,25 @@ class OrderSearch:
     def order(self) -> list[int]:
         return [part.qubits[place] for part in self.parts for place in part.order]
 
-    def run(self) -> None:
-        nodes = _FIRST_NODES
-        while not self._is_over():
-            for part in sorted(self.parts, key=lambda part: -part.upper):
-                if part.upper > max(self.lower, self.at_most or 0) and not self._is_over():
-                    with self.budget.step("beam", "the order may still narrow"):
-                        self._narrow(part, nodes)
-                    with self.budget.step("search", "it raises the bound"):
-                        self._prove(part, nodes)
-            nodes *= _GROWTH
-        if not self._is_decided():  # the time may have run out before a part had its first turn
-            for part in self.parts:
-                for direction, cones in enumerate(part.directions):
-                    part.offer(direction, cones.greedy_order())
+    def take_turn(self, nodes: int) -> None:
+        for part in sorted(self.parts, key=lambda part: -part.upper):
+            if part.upper > max(self.lower, self.at_most or 0) and not self._is_over():
+                with self.budget.step("beam", "the order may still narrow"):
+                    self._narrow(part, nodes)
+                with self.budget.step("search", "it raises the bound"):
+                    self._prove(part, nodes)
+
+    def offer(self, order: Sequence[int]) -> None:
+        """The qubits that it lacks go last."""
+        rank = {q: place for place, q in enumerate(order)}
+        for part in self.parts:
+            ranks = [rank.get(q, len(rank)) for q in part.qubits]
+            part.offer(0, sorted(range(len(ranks)), key=ranks.__getitem__))
+
+    def offer_greedy(self) -> None:
+        for part in self.parts:
+            for direction, cones in enumerate(part.directions):
+                part.offer(direction, cones.greedy_order())
 
     def _is_decided(self) -> bool:
         return self.lower >= self.upper if self.at_most is None else not self.lower <= self.at_most < self.upper
@@ -93,7 +97,8 @@ class OrderSearch:
                 break
             if self.at_most is not None:
                 return
-        while self.lower < part.upper - 1 and not self._is_over() and self._decide(part, self.lower, nodes // _GROWTH):
+        for_a_bound = nodes // _NODES_PER_NODE_FOR_A_BOUND
+        while self.lower < part.upper - 1 and not self._is_over() and self._decide(part, self.lower, for_a_bound):
             pass
 
     def _decide(self, part: _Part, width: int, nodes: int) -> bool:

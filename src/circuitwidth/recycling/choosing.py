@@ -1,0 +1,102 @@
+"""The narrowest of several variants of a circuit, and among equally narrow ones the one that changes least."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from circuitwidth.model.program import Program
+from circuitwidth.recycling.groups import groups_of
+from circuitwidth.recycling.orders import OrderSearch
+from circuitwidth.recycling.variants import Variant, variants_of
+from circuitwidth.runtime.budget import Budget
+
+_FIRST_NODES = 2_000
+_GROWTH = 3
+_FEW_ROUNDS = 2  # some hundredths of a second
+_HINT_SECONDS, _HINT_BYTES = 1, 1 << 28
+
+
+class Choice(NamedTuple):
+    variant: Variant
+    order: list[int]
+    width: int
+
+
+class Rules(NamedTuple):
+    commute: bool
+    feed_forward: bool
+    at_most: int | None
+
+
+class Outcome(NamedTuple):
+    rules: Rules
+    choice: Choice
+    lower: int
+
+
+class Contest:
+    """The variants take turns, in rounds of growing effort. Its bounds are valid at every moment."""
+
+    def __init__(self, variants: Iterable[Variant], budget: Budget, at_most: int | None) -> None:
+        self._variants, self._budget, self._at_most = list(variants), budget, at_most
+        self._rounds = 0
+        self._searches = {
+            index: _search(variant, budget, at_most)
+            for index, variant in enumerate(self._variants)
+            if not self._is_outdone(index)
+        }
+
+    def _is_outdone(self, index: int) -> bool:
+        variant = self._variants[index]
+        freer = (place for place, other in enumerate(self._variants) if place != index and other.is_as_free_as(variant))
+        return any(place < index or self._variants[place].cones != variant.cones for place in freer)
+
+    @property
+    def lower(self) -> int:
+        return min(search.lower for search in self._searches.values())
+
+    @property
+    def upper(self) -> int:
+        return min(search.upper for search in self._searches.values())
+
+    def _is_decided(self) -> bool:
+        return self.lower >= self.upper if self._at_most is None else not self.lower <= self._at_most < self.upper
+
+    def run(self, most_rounds: int | None = None) -> None:
+        while not (self._is_decided() or self._budget.expired() or self._rounds == most_rounds):
+            for search in sorted(self._searches.values(), key=lambda search: search.upper):
+                if search.lower < self.upper and not self._is_decided():
+                    search.take_turn(_FIRST_NODES * _GROWTH**self._rounds)
+            self._rounds += 1
+        if not self._is_decided():  # the time may have run out before a part had its first turn
+            for search in self._searches.values():
+                search.offer_greedy()
+
+    def choice(self, budget: Budget) -> Choice:
+        """A plainer variant gets as many rounds as the contest took to show that it is narrow enough too."""
+        index, best = min(self._searches.items(), key=lambda item: item[1].upper)
+        enough = max(best.upper, self._at_most or 0)
+        for place, variant in enumerate(self._variants[:index]):
+            if place in self._searches and self._searches[place].lower > enough:
+                continue
+            plainer = Contest([variant], budget, enough)
+            plainer._searches[0].offer(best.order)
+            plainer.run(max(self._rounds, _FEW_ROUNDS))
+            if plainer.upper <= enough:
+                return Choice(variant, plainer._searches[0].order, plainer.upper)
+        return Choice(self._variants[index], best.order, best.upper)
+
+
+def width_with_feed_forward(program: Program, without: Outcome) -> int:
+    """As far as a short search can tell."""
+    variants = variants_of(program, without.rules.commute, feed_forward=True, plain=False)
+    # Where it frees no cone, a narrower order would only be one that the search without it has missed.
+    freer = [variant for variant in variants if not without.choice.variant.is_as_free_as(variant)]
+    if not freer:
+        return without.choice.width
+    contest = Contest(freer, Budget(_HINT_SECONDS, _HINT_BYTES, 1), None)
+    contest.run(_FEW_ROUNDS)
+    return contest.upper
+
+
+def _search(variant: Variant, budget: Budget, at_most: int | None) -> OrderSearch:
+    return OrderSearch(list(groups_of(variant.runs, variant.cones)), budget, at_most)

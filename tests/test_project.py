@@ -33,13 +33,19 @@ LAYERS = [
     "model",
     "rewriting",
     "formats",
+    "commuting",
     "search",
     "paper",
     "hardness",
 ]
 LAYERS += ["contraction", "recycling", "checking", "draw", "api", "batches", "passes", "cli"]
 SOLVERS = {"search", "paper", "contraction", "recycling"}
-BARRED = {"formats": {"rewriting"}, "checking": SOLVERS, "draw": SOLVERS, "contraction": {"search", "paper"}}
+BARRED = {
+    "formats": {"rewriting"},
+    "checking": {*SOLVERS, "commuting"},
+    "draw": SOLVERS,
+    "contraction": {"search", "paper"},
+}
 MODULES = {
     ".".join(path.relative_to(SOURCE).with_suffix("").parts).removesuffix(".__init__"): path
     for path in SOURCE.rglob("*.py")
@@ -71,7 +77,7 @@ def test_the_checker_of_reuse_imports_nothing_that_decides_an_order():
     imports = nx.DiGraph((module, name) for module, path in MODULES.items() for name in imported_modules(path))
     reached = nx.descendants(imports, "checking.reuse.results")
     assert "checking.reuse.axes" in reached
-    assert not reached & {"model.runs", "rewriting.commuting", "rewriting.spelling"}
+    assert not reached & {"model.runs", "model.cones", "rewriting.spelling"}
 
 
 def test_the_compiled_checker_includes_nothing_of_the_kernel():

@@ -11,15 +11,17 @@ from qiskit.quantum_info import Operator, Pauli, SparsePauliOp
 
 import circuitwidth as cw
 from circuitwidth.api.sources import as_program
-from circuitwidth.checking.reuse.axes import GateAxes
+from circuitwidth.checking.reuse.axes import ANY, GateAxes
 from circuitwidth.checking.reuse.matrices import matrix_of
 from circuitwidth.checking.reuse.results import verify_reuse
+from circuitwidth.formats.circuits.reused import regrouping_of
 from circuitwidth.model import flow
 from circuitwidth.model.bridge.building import to_circuit
 from circuitwidth.model.conditions import is_set, negated
 from circuitwidth.model.program import MEASURE, SIGNATURES, Branch, Standard
 
 from dynamic import STANDARD, Generator, alike, distribution
+from spellings import Disguiser
 
 
 def opened(gate):
@@ -33,16 +35,17 @@ def test_its_matrices_and_axes_are_qiskits(template):
     gate = template.base_class(*[0.3, 1.1, 2.3, 0.7][: len(template.params)])
     assert Operator(matrix_of(opened(gate))) == Operator(gate)
     for q in range(gate.num_qubits):
-        paulis = {axis: Operator(Pauli("I" * gate.num_qubits).compose(Pauli(axis), [q])) for axis in "ZX"}
+        paulis = {axis: Operator(Pauli("I" * gate.num_qubits).compose(Pauli(axis), [q])) for axis in "XYZ"}
         commuting = {axis for axis, pauli in paulis.items() if pauli @ Operator(gate) == Operator(gate) @ pauli}
-        assert GateAxes().of_gate(opened(gate), q) == commuting
+        found = GateAxes().of_gate(opened(gate), q)
+        assert (set("XYZ") if found == ANY else {found} & set("XYZ")) == commuting
 
 
 def test_axes_of_gates_that_are_too_wide_to_simulate():
     strings = [("Z" * 14, range(14), 0.3), ("ZYXZ", [0, 14, 15, 9], 0.8), ("XX", [15, 16], 0.5)]
     gate = opened(library.PauliEvolutionGate(SparsePauliOp.from_sparse_list(strings, 18), Parameter("t")))
     axes = GateAxes()
-    assert ["".join(sorted(axes.of_gate(gate, q))) for q in range(18)] == [*"Z" * 14, "", "X", "X", "XZ"]
+    assert [axes.of_gate(gate, q) for q in range(18)] == [*"Z" * 14, "", "X", "X", ANY]
 
 
 def mutated(rng, program):
@@ -81,12 +84,67 @@ def test_a_mutated_result_is_rejected_or_has_the_same_distribution(seed):
     expected = alike(distribution(circuit.assign_parameters(values)))
     result = cw.reuse(circuit, threads=1)
     given, narrow, verdicts = as_program(circuit), as_program(result.circuit), []
+    fields = result.to_dict()
     for _ in range(60):
         mutant = mutated(rng, narrow)
-        verdicts.append(verify_reuse(given, result.to_dict(), mutant).valid)
+        verdicts.append(verify_reuse(given, fields, regrouping_of(fields), mutant).valid)
         if verdicts[-1]:
             assert distribution(to_circuit(mutant).assign_parameters(values)) == expected
     assert 15 < verdicts.count(False) < 60
+
+
+def with_other_marks(rng, lines, alphabet):
+    lines = [*lines] or [""] * 4
+    q = rng.randrange(len(lines))
+    place = rng.randrange(len(lines[q]) + 1)
+    lines[q] = lines[q][:place] + rng.choice(["", *alphabet]) + lines[q][place + rng.randrange(2) :]
+    return lines
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_with_any_marks_a_result_is_rejected_or_has_the_same_distribution(seed):
+    rng = random.Random(seed)
+    circuit = Disguiser(rng, qubits=4, is_dynamic=seed % 3 == 0).build(3)
+    expected = alike(distribution(circuit))
+    result = cw.reuse(circuit, feed_forward=seed % 4 > 0, threads=1)
+    given, narrow, fields = as_program(circuit), as_program(result.circuit), result.to_dict()
+    true, rejected = regrouping_of(fields), 0
+    for attempt in range(40):
+        regrouping, mutant = true, mutated(rng, narrow)
+        if attempt % 2:
+            regrouping = true._replace(blocks=with_other_marks(rng, true.blocks, ".+sm"), feed_forward=True)
+        if attempt % 4 == 3:
+            regrouping = true._replace(wire_blocks=with_other_marks(rng, true.wire_blocks, ".+"))
+        if verify_reuse(given, fields, regrouping, mutant).valid:
+            assert distribution(to_circuit(mutant)) == expected
+        else:
+            rejected += 1
+    assert rejected > 15
+
+
+@pytest.mark.parametrize(
+    ("gates", "blocks", "cause"),
+    [
+        ("cx q[0],q[1];", ["", "m"], "does not commute"),
+        ("cz q[0],q[1]; h q[0];", ["m"], "does not commute"),
+        ("cz q[0],q[1]; cx q[1],q[0];", ["m"], "no measurement can pass"),
+        ("cx q[0],q[1]; cx q[1],q[0];", ["s+", "s+"], "marked as a swap is none"),
+        ("cx q[0],q[1]; h q[1]; cx q[0],q[1];", [".+"], "must come between"),
+        ("h q[0]; reset q[0]; h q[0];", [".+"], "something other than gates"),
+        ("h q[0];", ["+"], "something other than gates"),
+        ("h q[0];", ["..+"], "more marks than there are gates"),
+    ],
+)
+def test_each_false_mark_is_named(tmp_path, gates, blocks, cause):
+    (tmp_path / "in.qasm").write_text(f'OPENQASM 2.0; include "qelib1.inc"; qreg q[2]; {gates}')
+    fields = {"wires": [[0], [1]], "depth": 1, "blocks": blocks, "feed_forward": True}
+    assert cause in cw.verify(tmp_path / "in.qasm", fields).message
+
+
+@pytest.mark.parametrize("fields", [{"opened": [1]}, {"opened": 3}, {"blocks": ["+x+"]}, {"feed_forward": "yes"}])
+def test_fields_of_another_type_are_refused(fields):
+    with pytest.raises(cw.InputError, match=next(iter(fields))):
+        cw.verify(QuantumCircuit(1), {"wires": [[0]], "depth": 1, **fields})
 
 
 def teleported():

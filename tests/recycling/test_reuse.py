@@ -18,7 +18,8 @@ from qiskit.quantum_info import Operator, Pauli, Statevector, random_unitary
 import circuitwidth as cw
 from circuitwidth import _kernel
 from circuitwidth.api.sources import as_program
-from circuitwidth.rewriting.commuting import Bases
+from circuitwidth.commuting.axes import Axes
+from circuitwidth.model.axes import X, Y, Z
 
 from dynamic import STANDARD, alike, distribution
 from reference import EXAMPLES, command
@@ -31,7 +32,7 @@ def bases_by_matrix(gate):
         pauli = Pauli("".join(letter if own == q else "I" for own in reversed(range(size)))).to_matrix()
         return np.allclose(pauli @ matrix, matrix @ pauli, atol=1e-12)
 
-    return "".join("Z" if commutes("Z", q) else "X" if commutes("X", q) else "-" for q in range(size))
+    return "".join(next((letter for letter in "ZXY" if commutes(letter, q)), "-") for q in range(size))
 
 
 def holding(gate):
@@ -41,7 +42,9 @@ def holding(gate):
 
 
 def bases(gate):
-    return Bases()[as_program(holding(gate)).operations[0].gate]
+    """Any other axis counts as none."""
+    axes = Axes()[as_program(holding(gate)).operations[0].gate]
+    return "".join({X: "X", Y: "Y", Z: "Z"}.get(axis, "-") for axis in axes)
 
 
 @pytest.mark.parametrize("template", STANDARD, ids=lambda gate: gate.name)
@@ -58,7 +61,7 @@ def test_a_gate_is_judged_by_what_it_does_for_every_value_of_its_parameters():
     impostor.h([0, 1])
     assert [bases(gate) for gate in (inner.to_gate(), impostor.to_gate(), Gate("rz", 1, []))] == ["ZZ", "--", "-"]
     eulers = [(0, 1, 2), (1, -math.pi / 2, math.pi / 2), (angle, 0, 0), (1, 0, 0)]
-    assert [bases(library.UGate(*angles)) for angles in eulers] == ["Z", "X", "-", "-"]
+    assert [bases(library.UGate(*angles)) for angles in eulers] == ["Z", "X", "-", "Y"]
 
 
 def random_circuit(rng, qubits, gates):
@@ -114,12 +117,19 @@ def test_the_exact_search_and_the_beam_against_brute_force_in_both_directions():
                 assert sorted(forwards(order)) == list(range(size)) and cones.width(forwards(order)) == width
 
 
+def has_more_freedom(circuit, result):
+    """Than `fewest_qubits` knows of: a block, or a slanted axis."""
+    axes = {axis for operation in as_program(circuit).operations for axis in Axes().of(operation)}
+    return "blocks" in result.to_dict() or not axes <= {X, Y, Z, None}
+
+
 def test_random_circuits_keep_their_distribution_on_the_fewest_qubits():
     rng, saved = random.Random(0), 0
     for index in range(120):
         circuit = random_circuit(rng, rng.randint(1, 7), rng.randint(0, 14))
         result = cw.reuse(circuit)
-        assert result.optimal and result.circuit.num_qubits == result.width == fewest_qubits(circuit)
+        assert result.optimal and result.circuit.num_qubits == result.width <= fewest_qubits(circuit)
+        assert result.width == fewest_qubits(circuit) or has_more_freedom(circuit, result)
         assert Counter(circuit.count_ops()) <= Counter(result.circuit.count_ops()) and cw.verify(
             circuit, result.to_dict()
         )

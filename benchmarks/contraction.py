@@ -12,7 +12,7 @@ import circuitwidth as cw
 from measure import figure, header, machine, row
 
 _PLAN = re.compile(r"2\^([\d.]+) multiply-adds(?: in ([\d,]+) slices)?")
-_SUMMING = re.compile(r"summing +([\d.]+) s")
+_PLANNED_AT = re.compile(r"planning +([\d.]+) s")
 
 
 def matrix_rate() -> float:
@@ -46,7 +46,7 @@ def main() -> None:
         seconds = time.perf_counter() - started
         explanation = "\n".join(lines)
         exponent, slices = _PLAN.findall(explanation)[-1]
-        summing = sum(map(float, _SUMMING.findall(explanation)))
+        summing = seconds - float(_PLANNED_AT.findall(explanation)[-1])
         share = 2 ** float(exponent) / summing / peak
         row([path.stem, f"2^{exponent}", slices or 1, figure(seconds), figure(summing), f"{share:.0%}"])
     print("", *refusals, sep="\n")

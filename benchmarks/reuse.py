@@ -1,14 +1,15 @@
-"""Qubits, depth and time of `reuse`, with and without commutation, beside the qiskit-qubit-reuse plugin."""
+"""Qubits, depth and time of `reuse`, under each set of rules, beside the qiskit-qubit-reuse plugin and GidNET."""
 
 import argparse
-import random
 import sys
 import tempfile
 from pathlib import Path
 
 from measure import HERE, Run, circuitwidth, figure, header, machine, row, run
+from workloads import fourier, google, large_circuit, phase_estimation, spelled_with_cx
 
-LARGE_QUBITS, LARGE_GATES, LARGE_REACH = 1_000, 100_000, 3
+# Published in the repository gideonuchehara/GidNET-Qubit-Reuse-Algorithm, for Google's circuits of these sizes.
+GIDNET = {"inst_10x10_12": 32, "inst_12x12_12": 39}
 
 
 def cell(done: Run) -> str:
@@ -19,16 +20,13 @@ def cell(done: Run) -> str:
     return f"{qubits}, {found['depth']:,}, {figure(found['seconds'])}"
 
 
-def large_circuit() -> str:
-    """Random gates between near neighbours on a ring whose qubits are numbered at random."""
-    chance = random.Random(0)
-    ring = chance.sample(range(LARGE_QUBITS), LARGE_QUBITS)
-    lines = ['OPENQASM 2.0; include "qelib1.inc";', f"qreg q[{LARGE_QUBITS}];"]
-    for _ in range(LARGE_GATES // 2):
-        place = chance.randrange(LARGE_QUBITS)
-        first, second = ring[place], ring[place - chance.randint(1, LARGE_REACH)]
-        lines += [f"cz q[{first}],q[{second}];", f"{chance.choice(['rx', 'ry', 'rz'])}({chance.random()}) q[{first}];"]
-    return "\n".join(lines)
+def written(folder: Path, files: list[Path]) -> list[Path]:
+    texts = {f"{path.stem} as cx": spelled_with_cx(path) for path in files if "qaoa" in path.stem}
+    texts |= {f"inst_{side}x{side}_12": google(side, 12) for side in (10, 12)}
+    texts |= {"fourier30": fourier(30), "phase24": phase_estimation(24)}
+    for name, text in texts.items():
+        (folder / f"{name}.qasm").write_text(text)
+    return [folder / f"{name}.qasm" for name in texts]
 
 
 def main() -> None:
@@ -40,19 +38,20 @@ def main() -> None:
     options = parser.parse_args()
 
     print(f"{machine()}. Each cell has qubits, depth and seconds.")
-    header("circuit", "input", "ours", "ours, no commutation", "plugin")
+    header("circuit", "input", "ours", "no commutation", "feed-forward", "plugin", "GidNET")
     worker, limit = HERE / "reuse_worker.py", options.time_limit
-    for path in options.files:
-        ours = [run([sys.executable, worker, tool, path, limit]) for tool in ("commuting", "in order")]
-        peer = run([options.plugin, worker, "plugin", path, limit], options.plugin_limit)
-        given = ours[0].fields() or sys.exit(f"circuitwidth failed on {path}")
-        row([path.stem, f"{given['input_qubits']}, {given['input_depth']}", *map(cell, [*ours, peer])])
     with tempfile.TemporaryDirectory() as folder:
+        for path in [*options.files, *written(Path(folder), options.files)]:
+            ours = [run([sys.executable, worker, tool, path, limit]) for tool in ("commuting", "in order", "early")]
+            peer = run([options.plugin, worker, "plugin", path, limit], options.plugin_limit)
+            given = ours[0].fields() or sys.exit(f"circuitwidth failed on {path}")
+            size = f"{given['input_qubits']}, {given['input_depth']}"
+            row([path.stem, size, *map(cell, [*ours, peer]), GIDNET.get(path.stem, "")])
         (path := Path(folder, "large.qasm")).write_text(large_circuit())
         done = circuitwidth("reuse", path, "--time-limit", limit / 2, "--json")
     found = done.fields() or sys.exit("circuitwidth failed on the large circuit")
     print(
-        f"\n{LARGE_QUBITS:,} qubits and {LARGE_GATES:,} gates, with half the time limit: {found['width']} qubits, at "
+        f"\nThe large circuit, with half the time limit: {found['width']} qubits, at "
         f"least {found['lower_bound']}; in all {figure(done.seconds)} s and {figure(done.megabytes)} MB."
     )
 

@@ -12,8 +12,8 @@ from amplitudes_worker import load
 
 def main(tool: str, path: str, time_limit: str) -> None:
     circuit = load(path)
-    circuit.remove_final_measurements()
-    circuit.measure_all()
+    if "measure" not in circuit.count_ops():
+        circuit.measure_all()
     circuit.data = [step for step in circuit.data if step.operation.name != "barrier"]
     fields = {"input_qubits": circuit.num_qubits, "input_depth": circuit.depth()}
     if tool == "plugin":
@@ -26,7 +26,7 @@ def main(tool: str, path: str, time_limit: str) -> None:
         from circuitwidth import reuse
 
         started = time.perf_counter()
-        result = reuse(circuit, time_limit=float(time_limit), commute=tool == "commuting")
+        result = reuse(circuit, time_limit=float(time_limit), commute=tool != "in order", feed_forward=tool == "early")
         narrow, fields["lower_bound"] = result.circuit, result.lower_bound
     seconds = time.perf_counter() - started
     print(json.dumps({**fields, "qubits": narrow.num_qubits, "depth": narrow.depth(), "seconds": seconds}))

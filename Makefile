@@ -35,7 +35,7 @@ EDITABLE := PATH="$(CURDIR)/$(BIN):$$PATH" $(INSTALL) --no-build-isolation --edi
 	@echo "Compiling the C++, which takes about half a minute on two cores."
 	@$(EDITABLE) . --no-deps
 	@echo "Installing the libraries that circuitwidth uses."
-	@$(EDITABLE) .
+	@$(EDITABLE) . --no-compile
 	@$(BIN)/python -m compileall -q src
 	@touch $@
 

@@ -158,7 +158,7 @@ def read(name: str, content: str | bytes) -> None:
 
 def write_reused(program: object) -> None:
     """A refusal is right, unless it is that the product doubts its own output."""
-    result = cw.reuse(program, time_limit=0.1, threads=1)
+    result = cw.reuse(program, time_limit=0.1, threads=1, feed_forward=len(program.operations) % 2 == 0)
     with tempfile.TemporaryDirectory() as folder:
         for produce in (
             lambda: result.circuit,

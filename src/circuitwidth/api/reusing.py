@@ -14,10 +14,11 @@ from circuitwidth.model.flow import leaves
 from circuitwidth.model.parameters import parameters_in
 from circuitwidth.model.program import Program
 from circuitwidth.model.runs import measured
-from circuitwidth.recycling.choosing import Choice, Contest, Outcome, Rules
+from circuitwidth.recycling.choosing import FEW_ROUNDS, Choice, Contest, Outcome, Rules
 from circuitwidth.recycling.timetable import Timetable, arrange
 from circuitwidth.recycling.variants import variants_of
 from circuitwidth.runtime.budget import Progress
+from circuitwidth.runtime.collector import collector_paused
 
 _SEARCH_SHARE, _PLAINER_SHARE = 0.85, 0.4  # each of the time that is left; the rest is for the depth
 
@@ -50,22 +51,26 @@ def reuse(
     at_most = None if at_most is None else whole_number(at_most, "k", 0)
     budget = make_budget(time_limit, memory_limit, threads, seed)
     budget.on_progress, budget.explain = progress, explain
-    with limits.nesting():
+    with limits.nesting(), collector_paused():
         given = _own_copy(as_whole_program(circuit))
         program = measured(given)
-        variants = list(variants_of(program, commute, feed_forward))
+        variants = variants_of(program, commute, feed_forward)
+        as_written = next(variants)
     with budget.catching_interrupts():
         for_search = budget.share(_SEARCH_SHARE)
-        contest = Contest(variants, for_search, at_most)
+        contest = Contest([as_written], for_search, at_most)
         for_search.explain = explain
         budget.current_bounds = for_search.current_bounds = lambda: (contest.lower, contest.upper)
         budget.method = "search"
+        contest.run(FEW_ROUNDS)  # first, since finding blocks takes a while in a large circuit
+        with limits.nesting(), collector_paused():
+            contest.add(variants)
         contest.run()
         choice = contest.choice(budget.share(_PLAINER_SHARE))
         wires = max(choice.width, at_most or 0)
         with budget.step("depth", "among the orders on so many wires, a shallow one"):
             table = arrange(choice.variant.runs, choice.order, min(wires, program.qubits), wires > choice.width, budget)
-    with limits.nesting():
+    with limits.nesting(), collector_paused():
         narrowed = _narrowed(given, program, choice, table)
         narrowed.check()
     outcome = Outcome(Rules(commute, feed_forward, at_most), choice, contest.lower)

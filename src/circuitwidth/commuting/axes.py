@@ -51,12 +51,13 @@ _LEAST_TURN = 1e-4  # below it, rounding hides any axis but X, Y and Z
 _SAMPLES = 3  # a gate is analytic in its parameters, so what holds at random values holds at all
 _MAY_NOT_BE_ANALYTIC = re.compile(r"(?:abs|sign|log|a(?:rc)?(?:sin|cos|tan))\(|\*\*")
 
-# For every value of the parameters. The gates with controls follow from their bases.
+# For every value of the parameters. The other gates with controls follow from their bases.
 _AXES: dict[str, AxisOnEach] = {
     **dict.fromkeys(["id", "p", "rz", "s", "sdg", "t", "tdg", "u1", "z"], (Z,)),
     **dict.fromkeys(["rx", "sx", "sxdg", "x"], (X,)),
     **dict.fromkeys(["ry", "y"], (Y,)),
-    "rzz": (Z, Z),
+    **dict.fromkeys(["cp", "cz", "rzz"], (Z, Z)),
+    "cx": (Z, X),
     "rxx": (X, X),
     "ryy": (Y, Y),
     "rzx": (Z, X),
@@ -81,6 +82,8 @@ class Axes:
 
     def of(self, operation: Operation) -> AxisOnEach:
         gate: Any = operation.gate
+        if type(gate) is Standard and gate.name in _AXES:
+            return _AXES[gate.name]
         if isinstance(gate, Block):
             return gate.axes
         if isinstance(gate, (Branch, Loop)):

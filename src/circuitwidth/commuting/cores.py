@@ -14,14 +14,15 @@ import numpy as np
 from circuitwidth.commuting.axes import Axes
 from circuitwidth.commuting.matrices import MOST_QUBITS, Matrix, after, pauli_along, transfer
 from circuitwidth.commuting.shapes import Shape, filled, random_angles, shape_of
-from circuitwidth.model.axes import Direction, Z, axis_along, rounded
-from circuitwidth.model.blocks import is_gate, joined
+from circuitwidth.model.axes import Axis, Direction, Z, axis_along, rounded
+from circuitwidth.model.blocks import Block, is_gate
 from circuitwidth.model.program import Operation
 
 _MOST_LINKS = 16  # gates on several qubits in one core; any diagonal on four qubits takes 14 `cx`
 _LONGEST_GAP = 16  # gates on one qubit between two of those
 # A new shape costs a simulation, and a random circuit has no end of them. Each core that is found pays for a few more.
-_FIRST_SHAPES, _SHAPES_PER_CORE = 300, 0.25
+# Once that is used up, only stretches on two qubits are looked at.
+_FIRST_SHAPES, _SHAPES_PER_CORE = 200, 0.02
 _EXACT = 1e-11
 
 
@@ -34,6 +35,7 @@ class Ends(NamedTuple):
 
 class Passage(NamedTuple):
     ends: tuple[Ends | None, ...]  # for each qubit
+    axes: tuple[Axis | None, ...]  # where the two ends are one
     is_swap: bool = False  # up to gates on one qubit
 
 
@@ -47,14 +49,18 @@ class Passages:
     def of(self, shape: Shape, size: int) -> Passage:
         if shape not in self.known:
             samples = [self._matrices.of_all(filled(shape, random_angles(seed)), size) for seed in (0, 1)]
-            self.known[shape] = Passage((None,) * size) if samples[0] is None else _passage(samples, size)
+            self.known[shape] = (
+                Passage((None,) * size, (None,) * size) if samples[0] is None else _passage(samples, size)
+            )
         return self.known[shape]
 
 
 def _passage(samples: Sequence[Matrix], size: int) -> Passage:
     if size == 2 and all(_is_swap(matrix) for matrix in samples):
-        return Passage((None, None), True)
-    return Passage(tuple([_ends(samples, q) for q in range(size)]))
+        return Passage((None, None), (None, None), True)
+    ends = tuple([_ends(samples, q) for q in range(size)])
+    axes = [axis_along(end.before) if end and rounded(end.before) == rounded(end.after) else None for end in ends]
+    return Passage(ends, tuple(axes))
 
 
 def _is_swap(matrix: Matrix) -> bool:
@@ -98,6 +104,7 @@ class _Finder:
     def __init__(self, operations: Sequence[Operation], axes: Axes, passages: Passages) -> None:
         self._operations, self._axes, self._passages = operations, axes, passages
         self._shapes_allowed = len(passages.known) + float(_FIRST_SHAPES)
+        self._is_core: dict[Shape, bool] = {}
         self._is_free = [False] * len(operations)  # it is a gate on a few qubits, and in no core yet
         # For each operation but the gates on one qubit, and each of its qubits: those gates after it, and the next.
         self._next: dict[tuple[int, int], tuple[list[int], int]] = {}
@@ -119,43 +126,58 @@ class _Finder:
         if not self._is_free[start]:
             return None
         last = dict.fromkeys(self._operations[start].qubits, start)
-        members, links = [start], [start]
-        while len(links) < _MOST_LINKS and (link := self._next_link(last)) is not None:
+        members, links, met_once = [start], [start], set(last)
+        most_qubits = MOST_QUBITS if len(self._passages.known) < self._shapes_allowed else 2
+        while len(links) < _MOST_LINKS and (link := self._next_link(last, most_qubits)) is not None:
             for q in self._operations[link].qubits:
-                members += self._next[last[q], q][0] if q in last else ()
+                if q in last:
+                    members += self._next[last[q], q][0]
+                    met_once.discard(q)
+                else:
+                    met_once.add(q)
                 last[q] = link
             members.append(link)
             links.append(link)
-            meetings = Counter(q for index in links for q in self._operations[index].qubits)
-            if min(meetings.values()) > 1 and (block := self._block(members, tuple(last))):
+            if not met_once and (block := self._block(members, tuple(last))):
                 for index in links:
                     self._is_free[index] = False
                 self._shapes_allowed += _SHAPES_PER_CORE
                 return _Core(members, block)
         return None
 
-    def _next_link(self, last: dict[int, int]) -> int | None:
+    def _next_link(self, last: dict[int, int], most_qubits: int) -> int | None:
         """A gate within the stretch's qubits, or else one that brings in another and that such a gate waits for."""
         heads = {q: self._next[index, q][1] for q, index in last.items() if (index, q) in self._next}
+        if len(last) == 2 and len(heads) == 2 and len(set(heads.values())) == 1:  # the commonest case, quickly
+            link = heads.popitem()[1]
+            return link if self._is_free[link] and len(self._operations[link].qubits) == 2 else None
+        if most_qubits == 2:
+            return None
         operands = {index: self._operations[index].qubits for index in heads.values() if self._is_free[index]}
         within = [index for index, qubits in operands.items() if all(q in last for q in qubits)]
         if not within:
             return None
         ready = [index for index, qubits in operands.items() if all(heads.get(q) == index for q in qubits if q in last)]
         awaited = {heads.get(q) for index in within for q in operands[index]}
-        fitting = [index for index in ready if index in awaited and len({*last, *operands[index]}) <= MOST_QUBITS]
+        fitting = [index for index in ready if index in awaited and len({*last, *operands[index]}) <= most_qubits]
         return min(fitting, key=lambda index: (index not in within, index), default=None)
 
-    def _block(self, members: list[int], qubits: tuple[int, ...]) -> Operation | None:
-        operations = [self._operations[index] for index in members]
+    def _block(self, indices: list[int], qubits: tuple[int, ...]) -> Operation | None:
+        operations = [self._operations[index] for index in indices]
         shape = shape_of(operations, qubits)
         if shape not in self._passages.known and len(self._passages.known) >= self._shapes_allowed:
             return None
-        ends, is_swap = self._passages.of(shape, len(qubits))
-        if not is_swap and (None in ends or None not in self._axes.shared(operations, qubits)):
+        if shape not in self._is_core:
+            ends, _, is_swap = self._passages.of(shape, len(qubits))
+            self._is_core[shape] = is_swap or (None not in ends and None in self._axes.shared(operations, qubits))
+        if not self._is_core[shape]:
             return None
-        axes = [axis_along(end.before) if end and rounded(end.before) == rounded(end.after) else None for end in ends]
-        return joined(operations, dict(zip(qubits, axes, strict=True)), is_swap)
+        _, axes, is_swap = self._passages.of(shape, len(qubits))
+        members = [
+            Operation(gate, places, line, (), instruction)
+            for (gate, _, line, _, instruction), (_, places) in zip(operations, shape, strict=True)
+        ]
+        return Operation(Block(members, axes, is_swap), qubits)  # type: ignore[arg-type]
 
 
 def _in_order(operations: Sequence[Operation], cores: Sequence[_Core]) -> list[Operation]:

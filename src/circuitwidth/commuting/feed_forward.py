@@ -18,7 +18,7 @@ from circuitwidth.commuting.remainders import Remainders
 from circuitwidth.commuting.shapes import shape_of
 from circuitwidth.model.axes import Direction, Z, axis_along
 from circuitwidth.model.blocks import MEASURED, SWAP, Block, is_gate, marks_of, without_blocks
-from circuitwidth.model.conditions import Condition, Equals, all_of, negated
+from circuitwidth.model.conditions import Condition, Equals, negated
 from circuitwidth.model.flow import branch, moved
 from circuitwidth.model.opening import without_preparation
 from circuitwidth.model.parameters import unbound_angles
@@ -105,12 +105,12 @@ class _Backwards:
         self._seen: set[int] = set()  # the qubits whose state can still show in a bit
 
     def take(self, index: int | None, operation: Operation) -> None:
-        condition, leaf = _guarded(operation)
+        conditions, leaf = _guarded(operation)
         if leaf.qubits and not (leaf.writes or isinstance(leaf.gate, (Branch, Loop))):
             if self._seen.isdisjoint(leaf.qubits):
                 return
         self._seen.update(operation.qubits)
-        if index is not None and is_gate(leaf) and self._pass(index, condition, leaf):
+        if index is not None and is_gate(leaf) and self._pass(index, conditions, leaf):
             return
         if is_gate(operation) and len(operation.qubits) == 1 and self._gather(operation):
             return
@@ -128,7 +128,7 @@ class _Backwards:
             self._stop(q)
         return self._placed[::-1]
 
-    def _pass(self, index: int, condition: Condition, operation: Operation) -> bool:
+    def _pass(self, index: int, conditions: Sequence[Condition], operation: Operation) -> bool:
         """Whether some measurements pass the gate. What remains of it is then placed."""
         qubits = operation.qubits
         if self._moving.keys().isdisjoint(qubits) or _has_a_kink(operation):
@@ -151,7 +151,7 @@ class _Backwards:
             tests = [Equals((bit,), value) for bit, value in zip(bits, outcome, strict=True)]
             remainder: Any = Block([Operation(gate, tuple(range(len(others))), operation.line)], tuple(others.values()))
             guarded = [Operation(remainder, tuple(others))]
-            for test in (*tests, condition):  # more devices take one `if` inside another than `&&`
+            for test in (*tests, *reversed(conditions)):  # more devices take one `if` inside another than `&&`
                 guarded = branch(test, guarded)
             self._placed += guarded
         return True
@@ -174,13 +174,13 @@ class _Backwards:
             self._placed += measurement.operations
 
 
-def _guarded(operation: Operation) -> tuple[Condition, Operation]:
-    """The one operation inside a branch, with the condition under which it runs."""
-    conditions = []
+def _guarded(operation: Operation) -> tuple[list[Condition], Operation]:
+    """The one operation inside a branch, with the conditions under which it runs, the outermost first."""
+    conditions: list[Condition] = []
     while isinstance(gate := operation.gate, Branch) and len(gate.body) + len(gate.otherwise) == 1:
         conditions.append(gate.condition if gate.body else negated(gate.condition))
         (operation,) = gate.body + gate.otherwise
-    return all_of(conditions) if conditions else True, operation
+    return conditions, operation
 
 
 def _has_a_kink(operation: Operation) -> bool:

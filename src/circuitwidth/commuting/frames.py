@@ -20,6 +20,8 @@ from circuitwidth.model.program import Operation, Standard
 
 Cuts = list[Direction | None]  # the direction before each gate of a gap and after the last; None where it is lost
 
+_NEARLY_ONE = 1 - 1e-12
+
 
 @dataclass
 class _Line:
@@ -72,9 +74,10 @@ class _Follower:
         if not any(line.gaps):
             return
         ends = [self._ends(self._operations[index], q) for index in line.nodes]
+        may_start = self._chain_starts(line, ends)
         first, taken = 0, 0  # so many gates of the first node's gap are in an earlier frame
         while first < len(ends):
-            cuts = self._chain(line, ends, first)
+            cuts = self._chain(line, ends, first) if may_start[first] else []
             start = 0
             while start < len(cuts) - 1:
                 direction, length = _longest_run(cuts, start, taken)
@@ -93,6 +96,25 @@ class _Follower:
             if not cuts:
                 taken = 0
             first += max(1, len(cuts) - 1)
+
+    def _chain_starts(self, line: _Line, ends: Sequence[Ends | None]) -> list[bool]:
+        """A quick look at each node: whether its direction goes on through nodes, and turns on the way."""
+        may_start = [False] * (len(ends) + 1)
+        for node in reversed(range(len(ends))):
+            if (here := ends[node]) is None:
+                continue
+            may_start[node] = here.before != here.after and _least_run(here) == 1
+            if node + 1 == len(ends) or (there := ends[node + 1]) is None:
+                continue
+            direction, is_turned = here.after, False
+            for index in line.gaps[node + 1]:
+                if rotation := self._axes.matrices.rotation(self._operations[index].gate):  # type: ignore[arg-type]
+                    direction = turned(direction, rotation)
+                    is_turned |= _cosine(direction, here.after) < _NEARLY_ONE
+            may_start[node] |= (is_turned or may_start[node + 1]) and abs(
+                _cosine(direction, there.before)
+            ) > _NEARLY_ONE
+        return may_start
 
     def _chain(self, line: _Line, ends: Sequence[Ends | None], first: int) -> list[Cuts]:
         """The cuts of the gaps around the nodes that one direction passes through, if they are enough for a run."""
@@ -131,6 +153,10 @@ class _Follower:
             return Ends(axis, axis)
         members = gate.operations if isinstance(gate, Block) else [Operation(gate, tuple(range(size)))]
         return self._passages.of(shape_of(members, range(size)), size).ends[place]
+
+
+def _cosine(first: Direction, second: Direction) -> float:
+    return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
 
 
 def _least_run(ends: Ends | None) -> int:

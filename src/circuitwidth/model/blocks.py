@@ -38,12 +38,12 @@ def is_gate(operation: Operation) -> bool:
     return bool(operation.qubits) and not is_classical and gate != RESET and gate != BARRIER
 
 
-def joined(operations: Sequence[Operation], axes: Mapping[int, Axis | None], is_swap: bool = False) -> Operation:
+def joined(operations: Sequence[Operation], axes: Mapping[int, Axis | None]) -> Operation:
     """One block of these operations, which may be blocks themselves."""
     qubits = tuple(axes)
     place_of = {q: place for place, q in enumerate(qubits)}.__getitem__
     members = [moved(member, place_of) for operation in operations for member in _members(operation)]
-    return Operation(Block(members, tuple(axes.values()), is_swap), qubits)  # type: ignore[arg-type]
+    return Operation(Block(members, tuple(axes.values())), qubits)  # type: ignore[arg-type]
 
 
 def _members(operation: Operation) -> list[Operation]:
@@ -72,9 +72,10 @@ def marks_of(
                 continue
             firsts = {q: special.get((index, place), ALONE) for place, q in enumerate(leaf.qubits)} if special else {}
             has_begun = set()
-            for member in _members(leaf):
-                for q in member.qubits:
-                    marks[q].append(JOINED if q in has_begun else firsts.get(q, ALONE))
-                    has_begun.add(q)
+            block: object = leaf.gate
+            places = [place for one in block.operations for place in one.qubits] if isinstance(block, Block) else None
+            for q in leaf.qubits if places is None else [leaf.qubits[place] for place in places]:
+                marks[q].append(JOINED if q in has_begun else firsts.get(q, ALONE))
+                has_begun.add(q)
     strings = ["".join(line).rstrip(ALONE) for line in marks]
     return strings if any(strings) else []

@@ -4,10 +4,8 @@ It is linear in the symbols for fixed k. Wires are unlabelled and the order of t
 partial order; `states.py` says how that keeps the answers.
 """
 
-import gc
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -19,6 +17,7 @@ from circuitwidth.paper.decomposition import decompose
 from circuitwidth.paper.states import State
 from circuitwidth.paper.trees import Decomposition
 from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.collector import collector_paused
 from circuitwidth.search.bounds import Bounds
 from circuitwidth.search.proof import Proof
 
@@ -42,20 +41,8 @@ def fpt(bounds: Bounds, budget: Budget) -> None:
             decomposition if isinstance(decomposition, Proof) else run_program(bounds.graph, decomposition, k, budget)
         )
 
-    with _cycle_collector_paused():
+    with collector_paused():
         search_over_k(bounds, budget, "fpt", decide)
-
-
-@contextmanager
-def _cycle_collector_paused() -> Iterator[None]:
-    """The tables hold no cycles, and scanning them again and again would double the time on long inputs."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def nice_nodes(decomposition: Decomposition) -> list[Node]:

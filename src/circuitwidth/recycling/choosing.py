@@ -11,7 +11,7 @@ from circuitwidth.runtime.budget import Budget
 
 _FIRST_NODES = 2_000
 _GROWTH = 3
-_FEW_ROUNDS = 2  # some hundredths of a second
+FEW_ROUNDS = 2  # they take hundredths of a second on most circuits, and come close
 _HINT_SECONDS, _HINT_BYTES = 1, 1 << 28
 
 
@@ -37,13 +37,27 @@ class Contest:
     """The variants take turns, in rounds of growing effort. Its bounds are valid at every moment."""
 
     def __init__(self, variants: Iterable[Variant], budget: Budget, at_most: int | None) -> None:
-        self._variants, self._budget, self._at_most = list(variants), budget, at_most
+        self._budget, self._at_most = budget, at_most
+        self._variants: list[Variant] = []
+        self._searches: dict[int, OrderSearch] = {}  # of those that no other outdoes
+        self._known_lowers: dict[int, int] = {}
+        self._known_orders: list[list[int]] = []
         self._rounds = 0
-        self._searches = {
-            index: _search(variant, budget, at_most)
-            for index, variant in enumerate(self._variants)
-            if not self._is_outdone(index)
-        }
+        self.add(variants)
+
+    def add(self, variants: Iterable[Variant]) -> None:
+        """They start from the best order so far."""
+        before, count = self._searches, len(self._variants)
+        self._variants += variants
+        self._known_lowers |= {index: search.lower for index, search in before.items()}
+        self._known_orders += [search.order for search in before.values()]
+        searches = {index: search for index, search in before.items() if not self._is_outdone(index)}
+        for index in range(count, len(self._variants)):
+            if not self._is_outdone(index):
+                searches[index] = _search(self._variants[index], self._budget, self._at_most)
+                for order in self._known_orders:
+                    searches[index].offer(order)
+        self._searches, self._rounds = searches, 0
 
     def _is_outdone(self, index: int) -> bool:
         variant = self._variants[index]
@@ -78,9 +92,12 @@ class Contest:
         for place, variant in enumerate(self._variants[:index]):
             if place in self._searches and self._searches[place].lower > enough:
                 continue
+            if self._known_lowers.get(place, 0) > enough:
+                continue
             plainer = Contest([variant], budget, enough)
-            plainer._searches[0].offer(best.order)
-            plainer.run(max(self._rounds, _FEW_ROUNDS))
+            for order in (best.order, *self._known_orders):
+                plainer._searches[0].offer(order)
+            plainer.run(max(self._rounds, FEW_ROUNDS))
             if plainer.upper <= enough:
                 return Choice(variant, plainer._searches[0].order, plainer.upper)
         return Choice(self._variants[index], best.order, best.upper)
@@ -94,7 +111,7 @@ def width_with_feed_forward(program: Program, without: Outcome) -> int:
     if not freer:
         return without.choice.width
     contest = Contest(freer, Budget(_HINT_SECONDS, _HINT_BYTES, 1), None)
-    contest.run(_FEW_ROUNDS)
+    contest.run(FEW_ROUNDS)
     return contest.upper
 
 

@@ -17,16 +17,15 @@ struct Keyed {
 
 [[gnu::noinline]] inline void sort_keyed(std::vector<Keyed>& keyed) { std::sort(keyed.begin(), keyed.end()); }
 
-// Puts the items from `first` on in increasing order of a whole number.
+// Puts the items in increasing order of a whole number.
 template <class Item, class KeyOf>
-void sort_by(std::vector<Item>& items, KeyOf key_of, std::size_t first = 0) {
-    if (items.size() <= first + 1) return;
-    std::vector<Keyed> keyed(items.size() - first);
-    for (std::size_t i = first; i < items.size(); ++i)
-        keyed[i - first] = {static_cast<std::int64_t>(key_of(items[i])), i};
+void sort_by(std::vector<Item>& items, KeyOf key_of) {
+    if (items.size() < 2) return;
+    std::vector<Keyed> keyed(items.size());
+    for (std::size_t i = 0; i < items.size(); ++i) keyed[i] = {static_cast<std::int64_t>(key_of(items[i])), i};
     sort_keyed(keyed);
     std::vector<Item> sorted(items.size());
-    for (std::size_t i = 0; i < items.size(); ++i) sorted[i] = std::move(items[i < first ? i : keyed[i - first].value]);
+    for (std::size_t i = 0; i < items.size(); ++i) sorted[i] = std::move(items[keyed[i].value]);
     items.swap(sorted);
 }
 

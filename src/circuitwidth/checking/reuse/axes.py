@@ -63,7 +63,8 @@ class GateAxes:
         if isinstance(action, ControlFlow):
             return common(self.of_step(one, qubit) for one in within(action) if qubit in one.qubits)
         if isinstance(action, Remainder):
-            return self.of_step(action.whole, qubit)
+            # Of those for the outcomes of one gate, only one acts. So they may always pass each other.
+            return self.of_step(action.whole, qubit) or f"outcome of {id(action.whole)}"
         if isinstance(action, Store) or step.writes:
             return NONE
         if isinstance(action, Block):

@@ -2,8 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
 
 from circuitwidth.checking.definitions import Rejected, require
 from circuitwidth.checking.reuse.steps import Block, ControlFlow, Step, is_gate, within
@@ -23,34 +21,48 @@ def gathered(steps: Sequence[Step], marks: Sequence[str]) -> list[Marked]:
             index = leader[index]
         return index
 
-    on_line: dict[int, list[int]] = defaultdict(list)  # a qubit, or the complement of a bit
+    latest: dict[int, int] = {}
     special: dict[int, dict[int, str]] = defaultdict(dict)
     for index, (step, step_marks) in enumerate(zip(steps, _marks_by_step(steps, marks), strict=True)):
         for q, mark in step_marks:
-            if mark == "+":
-                can_join = on_line[q] and all(
-                    one.guard is True and is_gate(one) for one in (step, steps[on_line[q][-1]])
-                )
-                require(can_join, f"a block on qubit {q} holds something other than gates")
-                leader[leader_of(index)] = leader_of(on_line[q][-1])
-            else:
+            if mark != "+":
                 special[index][q] = mark
-        for line in (*step.qubits, *(~bit for bit in step.reads().union(step.writes))):
-            on_line[line].append(index)
-
+            elif q in latest and step.guard is True and steps[latest[q]].guard is True and is_gate(steps[latest[q]]):
+                leader[leader_of(index)] = leader_of(latest[q])
+            else:
+                raise Rejected(f"a block on qubit {q} holds something other than gates")
+        for q in step.qubits:
+            latest[q] = index
+    leaders = list(map(leader_of, range(len(steps))))
     members: dict[int, list[int]] = defaultdict(list)
-    for index in range(len(steps)):
-        members[leader_of(index)].append(index)
-    graph = TopologicalSorter(dict.fromkeys(members, ()))
-    for indices in on_line.values():
-        for earlier, later in pairwise(map(leader_of, indices)):
-            if earlier != later:
-                graph.add(later, earlier)
-    try:
-        order = list(graph.static_order())
-    except CycleError:
-        raise Rejected("something must come between the gates of one of its blocks") from None
-    return [_as_one(steps, members[first], special) for first in order]
+    for index, first in enumerate(leaders):
+        members[first].append(index)
+    are_unbroken = all(indices[-1] - indices[0] < len(indices) for indices in members.values())
+    return [
+        _as_one(steps, members[first], special) for first in (members if are_unbroken else _in_order(steps, leaders))
+    ]
+
+
+def _in_order(steps: Sequence[Step], leaders: Sequence[int]) -> list[int]:
+    """The blocks, each after all that have a step before one of its own on a qubit or a bit."""
+    followers: dict[int, list[int]] = {first: [] for first in leaders}
+    waits = dict.fromkeys(followers, 0)
+    latest: dict[int, int] = {}  # on a qubit, or on the complement of a bit
+    for step, first in zip(steps, leaders, strict=True):
+        is_plain = step.guard is True and is_gate(step)
+        for line in step.qubits if is_plain else (*step.qubits, *(~bit for bit in step.reads().union(step.writes))):
+            if latest.get(line, first) != first:
+                followers[latest[line]].append(first)
+                waits[first] += 1
+            latest[line] = first
+    order = [first for first, count in waits.items() if not count]
+    for first in order:
+        for follower in followers[first]:
+            waits[follower] -= 1
+            if not waits[follower]:
+                order.append(follower)
+    require(len(order) == len(followers), "something must come between the gates of one of its blocks")
+    return order
 
 
 def _as_one(steps: Sequence[Step], members: list[int], special: dict[int, dict[int, str]]) -> Marked:
@@ -66,8 +78,7 @@ def _marks_by_step(steps: Sequence[Step], marks: Sequence[str]) -> Iterator[list
     """Each gate takes the next mark of each of its qubits, also inside a loop. Past a string's end they are `.`."""
     left = defaultdict(lambda: iter(""), {q: iter(line) for q, line in enumerate(marks)})
     for step in steps:
-        taken = [(q, next(left[q], ".")) for gate in _gates_in(step) for q in gate.qubits]
-        taken = [(q, mark) for q, mark in taken if mark != "."]
+        taken = [(q, mark) for gate in _gates_in(step) for q in gate.qubits if (mark := next(left[q], ".")) != "."]
         require(not taken or is_gate(step), "a mark stands on something that is no gate")
         yield taken
     require(not any("".join(line) for line in left.values()), "it has more marks than there are gates")

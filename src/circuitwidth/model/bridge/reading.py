@@ -159,6 +159,10 @@ class _Reader:
         return body_of(operation.definition)
 
     def _repeated(self, body: list[Operation], times: int) -> list[Operation]:
+        if certain := [place for place, operation in enumerate(body) if operation.gate in (BREAK, CONTINUE)]:
+            is_last_turn = body[certain[0]].gate == BREAK
+            if not (is_last_turn and CONTINUE in flow.jumps(body[: certain[0]])):  # OpenQASM is read the same way
+                body, times = body[: certain[0]], min(times, 1) if is_last_turn else times
         if any(flow.jumps(body)):
             return [block(Loop(True, tuple(body), times))] if times else []
         self._size += sum(1 for _ in flow.leaves(body)) * times

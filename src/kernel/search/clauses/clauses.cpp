@@ -143,11 +143,12 @@ private:
             return;
         }
         Clause lemma = first_cut();
-        sort_by(resolved_, [&](int variable) { return trail_.place[variable]; });
+        std::sort(resolved_.begin(), resolved_.end(), [&](int a, int b) { return trail_.place[a] < trail_.place[b]; });
         lemma.number = write_lemma(lemma.literals, resolved_, trail_.conflict);
         std::vector<int>& literals = lemma.literals;
         const auto level = [&](int literal) { return trail_.level[literal >> 1]; };
-        sort_by(literals, [&](int literal) { return -trail_.place[literal >> 1]; }, 1);
+        std::sort(literals.begin() + 1, literals.end(),
+                  [&](int a, int b) { return trail_.place[a >> 1] > trail_.place[b >> 1]; });
         for (std::size_t i = 1; i < literals.size(); ++i) lemma.levels += level(literals[i]) != level(literals[i - 1]);
         back_to(literals.size() > 1 ? level(literals[1]) : 0);
         Clause& kept = keep(std::move(lemma));

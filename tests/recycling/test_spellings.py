@@ -6,6 +6,7 @@ import random
 from collections import Counter
 
 import networkx as nx
+import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qasm2
 from qiskit.circuit import Gate, Parameter, library
@@ -163,6 +164,18 @@ def test_the_tiniest_angles_of_a_fourier_transform_stay():
 def test_phase_estimation_takes_one_qubit_more_than_its_target():
     result = cw.reuse(phase_estimation(6, 37 / 64), feed_forward=True)
     assert result.width == 2 and distribution(result.circuit) == alike([outcome == 37 for outcome in range(64)])
+
+
+def test_a_small_gate_with_axes_stays_whole_while_a_wider_one_is_opened():
+    circuit = QuantumCircuit(7, 5)
+    circuit.h(range(7))
+    for q in range(5):
+        power = library.UnitaryGate(np.diag(np.exp(1j * 2**q * np.array([0, 0.3, 1.1, 2.9]))))
+        circuit.append(power.control(), [q, 5, 6])
+    circuit.append(library.QFTGate(5).inverse(), range(5))
+    circuit.measure(range(5), range(5))
+    result = cw.reuse(circuit, feed_forward=True)
+    assert result.width == 3 and distribution(result.circuit) == alike(distribution(circuit))
 
 
 def test_the_input_state_is_not_folded_in():

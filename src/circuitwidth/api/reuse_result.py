@@ -18,7 +18,7 @@ from circuitwidth.runtime.budget import Budget
 
 _PICTURES = (".svg", ".png", ".pdf")
 _OUTPUTS = (".qasm", ".qasm3", ".json", *_PICTURES)
-_MOST_GATES_PAST_THE_LIMIT = 20_000  # to see whether feed-forward would help takes a pass over the gates
+_MOST_GATES_FOR_A_QUICK_HINT = 20_000  # whether feed-forward would help then shows within a second
 
 
 def output_kind(path: Source) -> str:
@@ -65,7 +65,8 @@ class ReuseResult:
     def notes(self) -> list[str]:
         """That wrapped gates were opened, and that feed-forward would save qubits. The second takes a moment."""
         notes = ["wrapped gates were opened, since that saves qubits"] if self._narrowed.regrouping.opened else []
-        is_affordable = self._has_time_left or len(self._table.operations) <= _MOST_GATES_PAST_THE_LIMIT
+        is_worth_seconds = self._has_time_left and 2 * self.width > self.input_qubits
+        is_affordable = is_worth_seconds or len(self._table.operations) <= _MOST_GATES_FOR_A_QUICK_HINT
         if self._outcome.rules.feed_forward or self.width <= 1 or self.answer or self.interrupted or not is_affordable:
             return notes
         with limits.nesting():

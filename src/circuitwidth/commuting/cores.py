@@ -22,7 +22,8 @@ _MOST_LINKS = 16  # gates on several qubits in one core; any diagonal on four qu
 _LONGEST_GAP = 16  # gates on one qubit between two of those
 # A new shape costs a simulation, and a random circuit has no end of them. Each core that is found pays for a few more.
 # Once that is used up, only stretches on two qubits are looked at.
-_FIRST_SHAPES, _SHAPES_PER_CORE = 200, 0.02
+_FIRST_SHAPES, _SHAPES_PER_CORE = 100, 0.02
+_GATES_PER_WIDE_CORE = 2000  # rarer ones are there by chance, and not worth putting all gates in a new order
 _EXACT = 1e-11
 
 
@@ -86,13 +87,13 @@ def with_cores(operations: Sequence[Operation], axes: Axes, passages: Passages) 
     """The same circuit with each core as a block. The operations have no barriers among them."""
     finder = _Finder(operations, axes, passages)
     cores = [core for start in range(len(operations)) if (core := finder.core_from(start))]
-    if not cores:
-        return list(operations)
-    if all(len(core.block.qubits) == 2 for core in cores):  # each can stand where its first gate stood
-        inner = {index for core in cores for index in core.members[1:]}
-        block_at = {core.members[0]: core.block for core in cores}
-        return [block_at.get(index, operation) for index, operation in enumerate(operations) if index not in inner]
-    return _in_order(operations, cores)
+    pairs = [core for core in cores if len(core.block.qubits) == 2]
+    if (len(cores) - len(pairs)) * _GATES_PER_WIDE_CORE > len(operations):
+        return _in_order(operations, cores)
+    # One on two qubits can stand where its first gate stood.
+    inner = {index for core in pairs for index in core.members[1:]}
+    block_at = {core.members[0]: core.block for core in pairs}
+    return [block_at.get(index, operation) for index, operation in enumerate(operations) if index not in inner]
 
 
 class _Core(NamedTuple):

@@ -1,12 +1,10 @@
 """Opening wrapped gates: a file's own definitions, `to_gate()`, Qiskit's ansatz classes, and evolution gates."""
 
 from collections.abc import Sequence
-from itertools import chain
 from typing import Any
 
-from circuitwidth.errors import InputError
 from circuitwidth.model.blocks import is_gate
-from circuitwidth.model.opening import Opener, without_preparation
+from circuitwidth.model.opening import Opener
 from circuitwidth.model.program import BARRIER, AnyGate, Defined, Inverse, Operation, Part, Power, Standard
 
 MOST_OPERATIONS = 1_000_000  # after opening; a search on more would not end in good time
@@ -16,30 +14,33 @@ _OWN_INVERSES = {"ccx", "ccz", "ch", "cswap", "cx", "cy", "cz", "ecr", "h", "id"
 _ROTATIONS = {"cp", "crx", "cry", "crz", "cu1", "global_phase", "p", "rx", "rxx", "ry", "ryy", "rz", "rzx", "rzz", "u1"}
 
 
+def wrapped_among(operations: Sequence[Operation], opened: Opener) -> list[Operation]:
+    return [operation for operation in operations if _parts_of(operation, opened) is not None]
+
+
 def unwrapped(operations: Sequence[Operation], least_qubits: int, opened: Opener) -> list[Operation] | None:
-    """With one level of each wrapped gate on so many qubits or more opened; None if there is none, or too much.
+    """With one level of each wrapped gate on so many qubits or more opened; None if that gives too many.
 
     Gates under a condition stay as they are.
     """
     result: list[Operation] = []
-    has_opened = False
-    for operation in chain.from_iterable(map(without_preparation, operations)):
-        gate: Any = operation.gate
-        is_wrapped = len(operation.qubits) >= least_qubits and not isinstance(gate, Standard) and is_gate(operation)
-        try:
-            parts = _parts(opened(gate)) if is_wrapped else None
-        except InputError:
-            return None
+    for operation in operations:
+        parts = _parts_of(operation, opened) if len(operation.qubits) >= least_qubits else None
         if parts is None:
             result.append(operation)
-            continue
-        has_opened = True
-        for part, operands in parts:
+        for part, operands in parts or ():
             if part != BARRIER and operands:
                 result.append(Operation(part, tuple([operation.qubits[q] for q in operands]), operation.line))
         if len(result) > MOST_OPERATIONS:
             return None
-    return result if has_opened else None
+    return result
+
+
+def _parts_of(operation: Operation, opened: Opener) -> Sequence[Part] | None:
+    gate: Any = operation.gate
+    if isinstance(gate, Standard) or len(operation.qubits) < 2 or not is_gate(operation):
+        return None
+    return _parts(opened(gate))
 
 
 def _parts(gate: AnyGate) -> Sequence[Part] | None:

@@ -5,6 +5,7 @@ its parts lack.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,11 +13,19 @@ from circuitwidth.commuting.axes import Axes, no_axes
 from circuitwidth.commuting.cores import Passages, with_cores
 from circuitwidth.commuting.feed_forward import fed_forward
 from circuitwidth.commuting.frames import with_frames
-from circuitwidth.commuting.unwrapping import unwrapped
-from circuitwidth.model.blocks import Block, Regrouping, is_gate, marks_of, without_blocks
+from circuitwidth.commuting.matrices import MOST_QUBITS
+from circuitwidth.commuting.unwrapping import unwrapped, wrapped_among
+from circuitwidth.errors import InputError
+from circuitwidth.model.blocks import Block, Regrouping, marks_of, without_blocks
 from circuitwidth.model.cones import cones_of
+from circuitwidth.model.opening import without_preparation
 from circuitwidth.model.program import BARRIER, Operation, Program
 from circuitwidth.model.runs import Runs
+
+_PASSES_BY_SIZE = 8  # each is a pass over all gates, so after these, all sizes are opened together
+_MOST_PASSES = 1000
+
+_Stage = tuple[tuple[int, ...], list[Operation]]  # the passes that opened gates, and what they gave
 
 
 class Variant(NamedTuple):
@@ -38,7 +47,9 @@ def variants_of(program: Program, commute: bool, feed_forward: bool, plain: bool
         runs = Runs.of(replace(program, operations=operations), axes.of if commute else no_axes)
         return Variant(regrouping, runs, cones_of(runs))
 
-    for passes, operations in _stages([one for one in program.operations if one.gate != BARRIER], axes):
+    for passes, operations in _while_they_open(
+        _stages([one for one in program.operations if one.gate != BARRIER], axes)
+    ):
         if plain:
             yield variant(operations, Regrouping(passes))
         if not (commute or feed_forward):
@@ -51,23 +62,39 @@ def variants_of(program: Program, commute: bool, feed_forward: bool, plain: bool
             yield variant(early.operations, Regrouping(passes, early.marks, feed_forward=True))
 
 
-def _stages(operations: list[Operation], axes: Axes) -> Iterator[tuple[tuple[int, ...], list[Operation]]]:
-    """With nothing opened; one level of the gates on three qubits or more; all levels of those; and all gates."""
+def _while_they_open(stages: Iterator[_Stage]) -> Iterator[_Stage]:
+    """A gate whose definition is past a limit, or that Qiskit cannot define, can still be moved whole."""
+    with suppress(InputError):
+        yield from stages
+
+
+def _stages(operations: list[Operation], axes: Axes) -> Iterator[_Stage]:
+    """The wrapped gates are opened level by level, the widest first. Only some of the levels are worth a search."""
     passes: tuple[int, ...] = ()
     yield passes, operations
-    while (opened := unwrapped(operations, 3, axes.opened)) is not None:
-        passes, operations = (*passes, 3), opened
-        if len(passes) == 1:
+    operations = [part for operation in operations for part in without_preparation(operation)]
+    reached: set[str] = set()
+    wrapped = wrapped_among(operations, axes.opened)
+    while wrapped and len(passes) < _MOST_PASSES:
+        widest = max(len(operation.qubits) for operation in wrapped)
+        if widest == 2 and all(all(axes.of(operation)) for operation in wrapped):
+            return  # their parts could only have fewer axes
+        least_qubits = widest if len(passes) < _PASSES_BY_SIZE else min(widest, 3)
+        if (opened := unwrapped(operations, least_qubits, axes.opened)) is None:
+            return
+        passes, operations = (*passes, least_qubits), opened
+        wrapped = wrapped_among(operations, axes.opened)
+        sizes = {len(operation.qubits) for operation in wrapped}
+        milestones = {
+            "one level": True,
+            "the rest are small and have axes": max(sizes, default=0) <= MOST_QUBITS
+            and all(all(axes.of(one)) for one in wrapped),
+            "the rest are on two qubits": sizes <= {2},
+            "all": not sizes,
+        }
+        if new := {name for name, holds in milestones.items() if holds} - reached:
+            reached |= new
             yield passes, operations
-    if len(passes) > 1:
-        yield passes, operations
-    if all(all(axes.of(one)) for one in operations if len(one.qubits) == 2 and is_gate(one)):
-        return
-    wide_passes = passes
-    while (opened := unwrapped(operations, 2, axes.opened)) is not None:
-        passes, operations = (*passes, 2), opened
-    if passes != wide_passes:
-        yield passes, operations
 
 
 def _without_swaps(operations: Sequence[Operation]) -> list[Operation]:

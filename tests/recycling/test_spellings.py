@@ -163,7 +163,7 @@ def test_the_tiniest_angles_of_a_fourier_transform_stay():
 
 def test_phase_estimation_takes_one_qubit_more_than_its_target():
     result = cw.reuse(phase_estimation(6, 37 / 64), feed_forward=True)
-    assert result.width == 2 and distribution(result.circuit) == alike([outcome == 37 for outcome in range(64)])
+    assert result.width == 2 and distribution(result.circuit) == alike([float(outcome == 37) for outcome in range(64)])
 
 
 def test_a_small_gate_with_axes_stays_whole_while_a_wider_one_is_opened():

@@ -270,7 +270,7 @@ private:
         return here.automorphisms.empty() ? nullptr : std::make_unique<Orbit>(v, here.automorphisms);
     }
 
-    [[gnu::noinline]] void enter(const Node& here, const Child& child, const Orbit* orbit, int depth) {
+    void enter(const Node& here, const Child& child, const Orbit* orbit, int depth) {
         transcript_.write(Transcript::enter, child.symbol);
         path_.emplace_back(child.symbol, 0);
         Node& next = node(depth);

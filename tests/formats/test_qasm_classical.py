@@ -233,7 +233,7 @@ def test_what_qiskit_exports_of_a_dynamic_circuit(tmp_path):
             (tmp_path / "in.qasm").write_text(qasm3.dumps(circuit))
             assert distribution(cw.reuse(tmp_path / "in.qasm", threads=1).circuit) == alike(distribution(circuit)), seed
             compared += 1
-    assert compared > 5
+    assert compared > 10
 
 
 def test_a_dynamic_circuit_is_read_but_has_no_amplitude(tmp_path):

@@ -56,6 +56,12 @@ def output_kind(path: Source, view: str = "both") -> str:
     return kind
 
 
+def answer_to(at_most: int | None, lower_bound: int, width: int) -> bool | None:
+    if at_most is None or lower_bound <= at_most < width:
+        return None
+    return width <= at_most
+
+
 class Result:
     """The best layout found, with the bounds on the width and what proves them."""
 
@@ -101,9 +107,7 @@ class Result:
     @property
     def answer(self) -> bool | None:
         """Whether `at_most` qubits are enough; None if that was not asked or not decided."""
-        if self._at_most is None or self.lower_bound <= self._at_most < self.width:
-            return None
-        return self.width <= self._at_most
+        return answer_to(self._at_most, self.lower_bound, self.width)
 
     @property
     def wires(self) -> list[list[str]]:

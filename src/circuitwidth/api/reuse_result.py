@@ -7,6 +7,7 @@ from typing import Any
 
 from circuitwidth import limits
 from circuitwidth.api.narrowed import Narrowed
+from circuitwidth.api.result import answer_to
 from circuitwidth.errors import InputError, located
 from circuitwidth.formats import results
 from circuitwidth.formats.circuits.reused import regrouping_fields
@@ -50,9 +51,7 @@ class ReuseResult:
     @property
     def answer(self) -> bool | None:
         """Whether `at_most` qubits are enough; None if that was not asked or not decided."""
-        if self._at_most is None or self.lower_bound <= self._at_most < self.width:
-            return None
-        return self.width <= self._at_most
+        return answer_to(self._at_most, self.lower_bound, self.width)
 
     @property
     def rules(self) -> str:

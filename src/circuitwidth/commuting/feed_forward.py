@@ -17,7 +17,7 @@ from circuitwidth.commuting.matrices import as_gate, rotation_of, turned
 from circuitwidth.commuting.remainders import Remainders
 from circuitwidth.commuting.shapes import shape_of
 from circuitwidth.model.axes import Direction, Z, axis_along
-from circuitwidth.model.blocks import MEASURED, SWAP, Block, is_gate, marks_of, without_blocks
+from circuitwidth.model.blocks import MEASURED, SWAP, Block, is_gate, marks_of, operations_of, without_blocks
 from circuitwidth.model.conditions import Condition, Equals, negated
 from circuitwidth.model.flow import branch, moved
 from circuitwidth.model.opening import without_preparation
@@ -73,13 +73,15 @@ def _renamed(
 
 def _turns_beside_swap(gate: Any, axes: Axes, passages: Passages) -> list[Standard | None] | None:
     """If the gate is a swap and then a gate on each qubit, those two."""
-    members = gate.operations if isinstance(gate, Block) else [Operation(gate, (0, 1))]
+    members = operations_of(gate, 2)
     if isinstance(gate, Block):
         is_swap = gate.is_swap
     else:
         is_swap = not any(axes[gate]) and passages.of(shape_of(members, (0, 1)), 2).is_swap
+    if not is_swap:
+        return None
     parts: Any = [(Standard("swap"), (0, 1)), *((member.gate, member.qubits) for member in members)]
-    if not is_swap or (matrix := axes.matrices.of_all(parts, 2)) is None:
+    if (matrix := axes.matrices.of_all(parts, 2)) is None:
         return None
     products = matrix.reshape(2, 2, 2, 2)  # rows of qubit 1 and of qubit 0, and then their columns
     high_row, low_row, high_column, low_column = np.unravel_index(np.abs(products).argmax(), products.shape)

@@ -15,7 +15,7 @@ from circuitwidth.commuting.cores import Ends, Passages
 from circuitwidth.commuting.matrices import MOST_QUBITS, turned
 from circuitwidth.commuting.shapes import shape_of
 from circuitwidth.model.axes import Axis, Direction, axis_along, opposite, rounded
-from circuitwidth.model.blocks import Block, is_gate, joined
+from circuitwidth.model.blocks import Block, is_gate, joined, operations_of
 from circuitwidth.model.program import Operation, Standard
 
 Cuts = list[Direction | None]  # the direction before each gate of a gap and after the last; None where it is lost
@@ -151,7 +151,7 @@ class _Follower:
             return None
         if axis := self._axes.of(operation)[place]:
             return Ends(axis, axis)
-        members = gate.operations if isinstance(gate, Block) else [Operation(gate, tuple(range(size)))]
+        members = operations_of(gate, size)
         return self._passages.of(shape_of(members, range(size)), size).ends[place]
 
 

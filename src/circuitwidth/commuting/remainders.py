@@ -12,7 +12,7 @@ from circuitwidth.commuting.axes import Axes
 from circuitwidth.commuting.matrices import MOST_QUBITS, Matrix, after, as_gate, pauli_along, rotation_of
 from circuitwidth.commuting.shapes import Shape, filled, free_angles, random_angles, shape_of
 from circuitwidth.model.axes import Direction, Z, axis_along
-from circuitwidth.model.blocks import Block
+from circuitwidth.model.blocks import Block, operations_of
 from circuitwidth.model.parameters import is_unbound
 from circuitwidth.model.program import (
     Angle,
@@ -20,7 +20,6 @@ from circuitwidth.model.program import (
     Controlled,
     Defined,
     Foreign,
-    Operation,
     Part,
     Standard,
     closed,
@@ -46,7 +45,7 @@ class Remainders:
             return found
         if size > MOST_QUBITS:
             return None
-        members = gate.operations if isinstance(gate, Block) else [Operation(gate, tuple(range(size)))]
+        members = operations_of(gate, size)
         if all(axis_along(direction) == Z for direction in measured.values()):
             if (phases := self._phases_of(shape_of(members, range(size)), size)) is not None:
                 return _of_diagonal(phases, free_angles(members), size, measured)

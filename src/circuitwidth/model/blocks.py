@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from circuitwidth.model.axes import Axis
 from circuitwidth.model.flow import leaves, moved, rebuilt
-from circuitwidth.model.program import BARRIER, MEASURE, RESET, Branch, Loop, Operation, Store
+from circuitwidth.model.program import BARRIER, MEASURE, RESET, AnyGate, Branch, Loop, Operation, Store
 
 # A mark stands for one gate on one qubit.
 ALONE, JOINED = ".", "+"  # it begins a block or is in none; it is in the block of the gate before it
@@ -44,6 +44,11 @@ def joined(operations: Sequence[Operation], axes: Mapping[int, Axis | None]) -> 
     place_of = {q: place for place, q in enumerate(qubits)}.__getitem__
     members = [moved(member, place_of) for operation in operations for member in _members(operation)]
     return Operation(Block(members, tuple(axes.values())), qubits)  # type: ignore[arg-type]
+
+
+def operations_of(gate: Block | AnyGate, size: int) -> Sequence[Operation]:
+    """Those of a block, or a gate as the only one, on its own numbering of the qubits."""
+    return gate.operations if isinstance(gate, Block) else [Operation(gate, tuple(range(size)))]
 
 
 def _members(operation: Operation) -> list[Operation]:

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from circuitwidth.api.solving import make_budget, whole_number
 from circuitwidth.api.sources import as_circuit, as_value
-from circuitwidth.contraction.evaluate import OnFraction, Question, gaps
+from circuitwidth.contraction.evaluate import Question, gaps
+from circuitwidth.contraction.pace import OnFraction
 from circuitwidth.errors import InputError, ReadingWarning, quote
 from circuitwidth.model.circuit import Circuit, extract
 from circuitwidth.model.graph import ConnectionGraph

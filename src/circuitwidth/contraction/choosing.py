@@ -13,7 +13,7 @@ from typing import NamedTuple
 from circuitwidth.contraction.branching import Branching
 from circuitwidth.contraction.network import Network
 from circuitwidth.contraction.parts import Part
-from circuitwidth.contraction.plans import SECONDS_PER_COST, Plan, Planner, Room
+from circuitwidth.contraction.plans import PLANNING_SHARE, SECONDS_PER_COST, SHARE_OF_THE_LIMIT, Plan, Planner, Room
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.terms import phase_factor
 from circuitwidth.rewriting.clifford import outside_clifford_terms, sum_clifford
@@ -30,15 +30,8 @@ _SECONDS_FOR_A_LAYOUT = 0.3
 
 _FEW_OUTSIDE_CLIFFORD = 20  # what the Clifford step leaves is then summed in milliseconds, however dense
 _SMALL_PART = 60  # symbols; up to here a greedy tree is found sooner
-_PLANNING_SHARE = 0.6  # of the plan's time; twice the planning saves about a third of it
-_SHARE_OF_THE_LIMIT = 0.3
-_GROWTH_GIVEN_UP = 3  # a round may be cut to this part of its length; a shorter one would find nothing new
 _ANNEALED_SYMBOLS = 4096  # the kernel anneals no more indices at once
 _GAIN_WORTH_A_REWRITING = 4  # on a greedy tree's cost; those vary about that much by chance
-# Planning gives up after so many seconds if the plan is still so many times over the limit.
-_HOPELESS = ((1, 1e9), (3, 1e4), (10, 100))
-_SECONDS_WORTH_SHARING = 1
-_SLICES_PER_WORKER = 4
 
 
 class Setting(NamedTuple):
@@ -162,18 +155,17 @@ class _Search:
     def steps(self) -> Iterator[float]:
         """Yields the time spent so far, and infinity at the end if the plan is still a dear one."""
         planner, budget, terms = self.planner, self.setting.budget, len(self.part.polynomial.terms)
-        most = _SHARE_OF_THE_LIMIT * budget.remaining()
+        most = SHARE_OF_THE_LIMIT * budget.remaining()
         if self.seconds > terms * _SECONDS_PER_BRANCHING_TERM:
             self._branch(self.seconds)
-        if self.seconds > terms * _SECONDS_PER_SWEPT_TERM / _PLANNING_SHARE:
+        if self.seconds > terms * _SECONDS_PER_SWEPT_TERM / PLANNING_SHARE:
             planner.try_order(range(self.part.summed))
         has_tried_a_layout = False
         while planner.next_round_seconds < math.inf and not budget.expired():
             spent = budget.elapsed() - self.started
             yield spent
-            allowed = min(most, _PLANNING_SHARE * self.seconds) - spent
-            is_hopeless = any(spent > after and self.seconds > times * budget.seconds for after, times in _HOPELESS)
-            if allowed < planner.next_round_seconds / _GROWTH_GIVEN_UP or is_hopeless:
+            allowed = planner.time_for_a_round(self.seconds, spent, most)
+            if not allowed:
                 break
             if spent > _SECONDS_FOR_A_LAYOUT and not has_tried_a_layout:
                 has_tried_a_layout = self._try_a_layout()
@@ -193,10 +185,8 @@ class _Search:
 
     def job(self) -> Job:
         planner = self.planner
-        if self.setting.is_spread and self.seconds * self.room.threads > _SECONDS_WORTH_SHARING:
-            planner.room = self.room._replace(
-                least_slices=-(-_SLICES_PER_WORKER * self.room.threads // self.room.outputs)
-            )
+        if self.setting.is_spread:
+            planner.room = self.room.for_sharing(self.seconds)
         if self.branching_seconds > planner.unsliced_seconds:
             planner.finish()
         self.setting.check()  # slicing that was cut short says nothing about what fits

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 from circuitwidth.contraction import integers
 from circuitwidth.contraction.branching import Branching
 from circuitwidth.contraction.choosing import Job, Setting, choose, split
+from circuitwidth.contraction.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
 from circuitwidth.contraction.parts import Assignment
 from circuitwidth.contraction.plans import Plan, Room
 from circuitwidth.contraction.running import Contraction
-from circuitwidth.contraction.tasks import Run, Tick, run_here
-from circuitwidth.errors import InputError
+from circuitwidth.contraction.tasks import Run, run_here
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.rewriting.simplify import simplify
@@ -21,15 +21,11 @@ from circuitwidth.runtime.budget import Budget
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-OnFraction = Callable[[float], object]
-
 _DOUBTFUL_ERROR = 2.0**-40  # relative; beyond it, wide entries may know better
 _MOST_WIDE_MULTIPLY_ADDS = 2e7  # about a second
 _WIDE_PER_LEAF = 100  # and no longer than it took to read the input
 _SECONDS_TO_START_A_STEP = 3e-6
 _WIDE_ENTRY_BYTES = 32
-_ESTIMATE_SLACK = 2  # estimates are rough; up to this far over the limit, a job's own pace decides
-_SECONDS_TO_JUDGE_THE_PACE = 3
 
 
 class Question(NamedTuple):
@@ -41,6 +37,39 @@ class Question(NamedTuple):
     outputs: Sequence[int] = (0,)
 
 
+class Means(NamedTuple):
+    """This process's threads, or an executor."""
+
+    room: Room
+    run: Run
+    is_spread: bool
+
+    @classmethod
+    def of(cls, budget: Budget, executor: "Executor | None") -> "Means":
+        if executor is None:
+            return cls(Room(budget.memory, budget.threads), partial(run_here, budget.threads), False)
+        from circuitwidth.contraction.spreading import run_on
+        from circuitwidth.runtime.executors import Cluster
+
+        workers, sharing = Cluster(executor).capacity()
+        return cls(Room(budget.memory / sharing, workers), partial(run_on, executor, workers), True)
+
+
+class Work(NamedTuple):
+    """A gap is the product of the factors and of the jobs' sums."""
+
+    factors: list[Scaled]
+    jobs: list[Job]
+
+    @property
+    def seconds(self) -> float:
+        return sum(job.seconds for job in self.jobs)
+
+    @property
+    def dearest(self) -> Job:
+        return max(self.jobs, key=lambda job: job.seconds)
+
+
 def gaps(
     question: Question,
     budget: Budget,
@@ -49,47 +78,49 @@ def gaps(
     time_order: Callable[[Polynomial], Sequence[int]] | None = None,
 ) -> list[Scaled]:
     """With int mantissas if the coefficients are integers."""
+    means = Means.of(budget, executor)
+    work = planned(question, budget, means, partial(check_time, budget, "gap"), time_order)
+    if work.jobs:
+        budget.tell("planning", f"{len(work.jobs):,} part(s); the dearest takes {work.dearest.way!r}")
+        _refuse_if_too_long(work.dearest, work.seconds, budget)
+    found = summed(work, question.outputs, means.run, Pace(budget, work.seconds, on_progress, "gap"))
+    budget.tell("summing", "done")
+    return found
+
+
+def planned(
+    question: Question,
+    budget: Budget,
+    means: Means,
+    check: Callable[[], object],
+    time_order: Callable[[Polynomial], Sequence[int]] | None = None,
+) -> Work:
     polynomial, has_rounded_angles, place_of, outputs = question
-    room, run = _means(budget, executor)
-    check = partial(_check_time, budget)
-    setting = Setting(budget, room, outputs, place_of, has_rounded_angles, check, time_order, executor is not None)
+    setting = Setting(budget, means.room, outputs, place_of, has_rounded_angles, check, time_order, means.is_spread)
     polynomial, factor, _ = simplify(polynomial, "gentle", has_rounded_angles, len(place_of), check)
     factor, parts = split(polynomial, factor, setting)
-    factors, jobs = [factor], []
+    work = Work([factor], [])
     for part in parts:
         choice = choose(part, setting)
         if choice.factor.is_zero():
-            return [Scaled(0)] * len(outputs)
-        factors.append(choice.factor)
-        jobs += choice.jobs
-    if jobs:
-        worst = max(jobs, key=lambda job: job.seconds)
-        budget.tell("planning", f"{len(jobs):,} part(s); the dearest takes {worst.way!r}")
-        _refuse_if_too_long(worst, sum(job.seconds for job in jobs), budget)
+            return Work([Scaled(0)], [])
+        work.factors.append(choice.factor)
+        work.jobs.extend(choice.jobs)
+    return work
 
-    pace = _Pace(budget, sum(job.seconds for job in jobs), on_progress)
-    columns = []
-    for job in jobs:
-        check()
+
+def summed(work: Work, outputs: Sequence[int], run: Run, pace: Pace) -> list[Scaled]:
+    factors, columns = work.factors.copy(), []
+    for job in work.jobs:
+        pace.check()
         assignments = list(dict.fromkeys(map(job.part.assignment, outputs)))
         values = dict(zip(assignments, _values(job, assignments, run, pace), strict=True))
         if job.part.places:
             columns.append([values[job.part.assignment(output)] for output in outputs])
         else:
             factors += values.values()
-    budget.tell("summing", "done")
     shared = _product(factors)
     return [_product([shared, *(column[row] for column in columns)]) for row in range(len(outputs))]
-
-
-def _means(budget: Budget, executor: "Executor | None") -> tuple[Room, Run]:
-    if executor is None:
-        return Room(budget.memory, budget.threads), partial(run_here, budget.threads)
-    from circuitwidth.contraction.spreading import run_on
-    from circuitwidth.runtime.executors import Cluster
-
-    workers, sharing = Cluster(executor).capacity()
-    return Room(budget.memory / sharing, workers), partial(run_on, executor, workers)
 
 
 def _product(factors: list[Scaled]) -> Scaled:
@@ -98,44 +129,16 @@ def _product(factors: list[Scaled]) -> Scaled:
     return factors[0]
 
 
-def _check_time(budget: Budget) -> None:
-    if budget.expired():
-        raise InputError(f"the time limit of {budget.seconds:g} s ran out before the gap was known")
-
-
 def _refuse_if_too_long(worst: Job, seconds: float, budget: Budget) -> None:
-    if seconds <= _ESTIMATE_SLACK * budget.remaining() and seconds < math.inf:
+    if not is_too_long(seconds, budget):
         return
-    limits = f"the limits are {budget.memory / 2**20:,.0f} MB and {budget.seconds:g} s"
+    limits = limits_of(budget)
     if seconds == math.inf:
-        raise InputError(f"every way found to the exact gap needs over 2^62 slices to fit the memory; {limits}")
-    raise InputError(f"the best way found to the exact gap takes {worst.way!r}, and about {seconds:.2g} s; {limits}")
+        raise TooDear(f"every way found to the exact gap needs over 2^62 slices to fit the memory; {limits}")
+    raise TooDear(f"the best way found to the exact gap takes {worst.way!r}, and about {seconds:.2g} s; {limits}")
 
 
-class _Pace:
-    """Reports progress, and ends a run that is too slow to finish."""
-
-    def __init__(self, budget: Budget, seconds: float, on_progress: OnFraction | None) -> None:
-        self.budget, self.total, self.on_progress = budget, seconds, on_progress
-        self.done, self.started = 0.0, budget.elapsed()
-
-    def stage(self, seconds: float, is_extra: bool = False) -> Tick:
-        before, self.done, self.total = self.done, self.done + seconds, self.total + seconds * is_extra
-        return lambda fraction: self._tick(min(1, (before + fraction * seconds) / self.total))
-
-    def _tick(self, fraction: float) -> None:
-        _check_time(self.budget)
-        if self.on_progress:
-            self.on_progress(fraction)
-        spent = self.budget.elapsed() - self.started
-        if spent > max(_SECONDS_TO_JUDGE_THE_PACE, self.budget.seconds / 10) and fraction:
-            if (left := spent * (1 - fraction) / fraction) > _ESTIMATE_SLACK * self.budget.remaining():
-                raise InputError(
-                    f"the exact gap would take about {left:.2g} s more, past the limit of {self.budget.seconds:g} s"
-                )
-
-
-def _values(job: Job, assignments: list[Assignment], run: Run, pace: _Pace) -> list[Scaled]:
+def _values(job: Job, assignments: list[Assignment], run: Run, pace: Pace) -> list[Scaled]:
     if isinstance(job.way, Branching):
         return run(job.way, assignments, pace.stage(job.seconds))
     assert job.way is not None
@@ -155,7 +158,7 @@ def _values(job: Job, assignments: list[Assignment], run: Run, pace: _Pace) -> l
     return values
 
 
-def _large_integers(job: Job, plan: Plan, assignments: list[Assignment], run: Run, pace: _Pace) -> list[Scaled]:
+def _large_integers(job: Job, plan: Plan, assignments: list[Assignment], run: Run, pace: Pace) -> list[Scaled]:
     bits = job.part.summed
     in_python = integers.seconds_in_python(plan, bits, job.room.memory) * len(assignments)
     by_residues = integers.seconds_by_residues(job.seconds + len(plan.pairs) * _SECONDS_TO_START_A_STEP, bits)
@@ -169,6 +172,5 @@ def _large_integers(job: Job, plan: Plan, assignments: list[Assignment], run: Ru
         run(Contraction(plan, len(assignments), "real", prime), assignments, pace.stage(job.seconds))
         for prime in primes
     ]
-    check = partial(_check_time, pace.budget)
     residues = ([value.whole() for value in column] for column in zip(*runs, strict=True))
-    return [Scaled(integers.from_residues(column, primes, check)) for column in residues]
+    return [Scaled(integers.from_residues(column, primes, pace.check)) for column in residues]

@@ -26,6 +26,14 @@ _TENSORS_AT_ONCE = 2.5  # an operand, its result, and smaller ones
 _MOST_SLICED = 62
 _CACHED_INDICES = 18  # tensors up to this size stay in the cache
 
+PLANNING_SHARE = 0.6  # of the plan's time; twice the planning saves about a third of it
+SHARE_OF_THE_LIMIT = 0.3
+_GROWTH_GIVEN_UP = 3  # a round may be cut to this part of its length; a shorter one would find nothing new
+# Planning gives up after so many seconds if the plan is still so many times over the limit.
+_HOPELESS = ((1, 1e9), (3, 1e4), (10, 100))
+_SECONDS_WORTH_SHARING = 1
+_SLICES_PER_WORKER = 4
+
 _FIRST_SWEEPS, _GROWTH = 150, 3
 _FIRST_BETA, _LAST_BETA = 4, 12  # hotter forgets too much of the last round, and colder only freezes
 
@@ -66,6 +74,12 @@ class Room(NamedTuple):
         buffers = min(self.memory / 2, _BUFFER_BYTES_PER_THREAD * self.threads)
         return int(min(_ARENA_SHARE * self.memory, self.memory - buffers) / self.entry_bytes)
 
+    def for_sharing(self, seconds: float) -> "Room":
+        """With slices for all workers, if a job of so many seconds is worth that."""
+        if seconds * self.threads <= _SECONDS_WORTH_SHARING:
+            return self
+        return self._replace(least_slices=-(-_SLICES_PER_WORKER * self.threads // self.outputs))
+
     def fits(self, plan: Plan) -> bool:
         return plan.elements <= self.elements and len(plan.sliced) <= _MOST_SLICED
 
@@ -97,6 +111,14 @@ class Planner:
     @property
     def next_round_seconds(self) -> float:
         return self._sweeps * len(self.network.leaves) * _SECONDS_PER_SWEPT_LEAF if self._tree else math.inf
+
+    def time_for_a_round(self, seconds: float, spent: float, most: float) -> float:
+        """For a job that would now take so many seconds; 0 if more planning would not pay."""
+        allowed = min(most, PLANNING_SHARE * seconds) - spent
+        is_hopeless = any(spent > after and seconds > times * self.budget.seconds for after, times in _HOPELESS)
+        if is_hopeless or self._tree is None or allowed < self.next_round_seconds / _GROWTH_GIVEN_UP:
+            return 0
+        return allowed
 
     def try_order(self, order: Sequence[int]) -> None:
         """Sum each symbol out once its neighbours have come, as a simulator that goes through a circuit does."""

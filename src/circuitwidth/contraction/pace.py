@@ -1,0 +1,57 @@
+"""Keeping to the time limit: refusing a job that cannot finish, and ending one that turns out too slow."""
+
+import math
+from collections.abc import Callable
+
+from circuitwidth.contraction.tasks import Tick
+from circuitwidth.errors import InputError
+from circuitwidth.runtime.budget import Budget
+
+OnFraction = Callable[[float], object]
+
+_ESTIMATE_SLACK = 2  # estimates are rough; up to this far over the limit, a job's own pace decides
+_SECONDS_TO_JUDGE_THE_PACE = 3
+
+
+class TooDear(InputError):
+    """No way was found within the limits."""
+
+
+def check_time(budget: Budget, goal: str) -> None:
+    if budget.expired():
+        raise InputError(f"the time limit of {budget.seconds:g} s ran out before the {goal} was known")
+
+
+def is_too_long(seconds: float, budget: Budget) -> bool:
+    return seconds > _ESTIMATE_SLACK * budget.remaining() or seconds == math.inf
+
+
+def limits_of(budget: Budget) -> str:
+    return f"the limits are {budget.memory / 2**20:,.0f} MB and {budget.seconds:g} s"
+
+
+class Pace:
+    """Reports progress, and ends a run that is too slow to finish."""
+
+    def __init__(self, budget: Budget, seconds: float, on_progress: OnFraction | None, goal: str) -> None:
+        self.budget, self.total, self.on_progress, self.goal = budget, seconds, on_progress, goal
+        self.done, self.started = 0.0, budget.elapsed()
+
+    def check(self) -> None:
+        check_time(self.budget, self.goal)
+
+    def stage(self, seconds: float, is_extra: bool = False) -> Tick:
+        before = self.done
+        self.done += seconds
+        self.total += seconds * is_extra
+        return lambda fraction: self._tick(min(1, (before + fraction * seconds) / self.total))
+
+    def _tick(self, fraction: float) -> None:
+        self.check()
+        if self.on_progress:
+            self.on_progress(fraction)
+        spent = self.budget.elapsed() - self.started
+        if spent > max(_SECONDS_TO_JUDGE_THE_PACE, self.budget.seconds / 10) and fraction:
+            if is_too_long(left := spent * (1 - fraction) / fraction, self.budget):
+                limit = f"the limit of {self.budget.seconds:g} s"
+                raise InputError(f"the exact {self.goal} would take about {left:.2g} s more, past {limit}")

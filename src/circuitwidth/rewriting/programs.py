@@ -1,25 +1,40 @@
 """A program as a circuit of H and phase gates, if it is unitary."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeVar
 
 from circuitwidth import limits
-from circuitwidth.errors import InputError, NotUnitary, quote
+from circuitwidth.errors import InputError, NotUnitary, located, quote
 from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.opening import is_preparation, preparing_gate
-from circuitwidth.model.program import BARRIER, MEASURE, RESET, Branch, Foreign, Loop, Program, Store, name_of
+from circuitwidth.model.program import BARRIER, MEASURE, RESET, AnyGate, Branch, Foreign, Loop, Program, Store, name_of
 from circuitwidth.rewriting.gates import Rewriter
 from circuitwidth.rewriting.steps import Builder
 
+T = TypeVar("T")
+
 
 def rewrite(program: Program) -> Circuit:
-    """Barriers, final measurements and resets of unused qubits are dropped; what is not unitary is refused."""
     builder, rewriter = Builder(program.qubits), Rewriter()
+    with located(program.source):
+        builder.add(rewriter.phase(program.phase), ())
+    cleared = add_unitary(program, rewriter.steps, builder.add)
+    return replace(builder.finish(), cleared=cleared, is_rounded=rewriter.has_rounded, program=program)
+
+
+def add_unitary(
+    program: Program, rewritten: Callable[[AnyGate], T], add: Callable[[T, tuple[int, ...]], object]
+) -> frozenset[int]:
+    """Adds each gate as it is rewritten, and returns the qubits that begin with a reset.
+
+    Barriers, final measurements and resets of unused qubits are dropped; what is not unitary is refused.
+    """
     used: set[int] = set()
     measured: set[int] = set()
     cleared: set[int] = set()
     line = None
     try:
-        builder.add(rewriter.phase(program.phase), ())
         for gate, qubits, line, _, _ in program.operations:  # noqa: B007
             if gate is MEASURE:
                 measured.update(qubits)
@@ -35,18 +50,18 @@ def rewrite(program: Program) -> Circuit:
                 if not isinstance(gate, Foreign):
                     continue
                 gate = preparing_gate(gate)
-            steps = rewriter.steps(gate)
+            steps = rewritten(gate)
             if measured and not measured.isdisjoint(qubits):
                 qubit = min(measured.intersection(qubits))
                 raise NotUnitary(
                     f"{quote(name_of(gate))} follows a mid-circuit measurement of qubit {qubit}, which is not unitary"
                 )
             used.update(qubits)
-            builder.add(steps, qubits)
+            add(steps, qubits)
     except RecursionError:
         raise limits.NESTING.exceeded(line) from None
     except InputError as error:
         error.line = error.line or line
         error.source = error.source or program.source
         raise
-    return replace(builder.finish(), cleared=frozenset(cleared), is_rounded=rewriter.has_rounded, program=program)
+    return frozenset(cleared)

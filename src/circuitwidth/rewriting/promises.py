@@ -79,8 +79,7 @@ def _completed(columns: Array) -> Array:
 def exact_evolution(gate: PauliEvolutionGate) -> Any:
     """A gate for the same evolution whose definition can be trusted or tried."""
     if _terms_commute(gate):
-        is_product = type(gate.synthesis) in (LieTrotter, SuzukiTrotter)
-        return gate if is_product else PauliEvolutionGate(gate.operator, gate.time)
+        return gate if _has_product_formula(gate) else PauliEvolutionGate(gate.operator, gate.time)
     if gate.num_qubits > limits.MATRIX_QUBITS.most:
         raise InputError(
             f"the evolution gate {quote(gate.name)} has terms that do not commute, so it is exact only as a matrix, "
@@ -93,6 +92,14 @@ def exact_evolution(gate: PauliEvolutionGate) -> Any:
         return gate
     own = Operator(gate).data
     return UnitaryGate(own if agree(own, matrix) else matrix)
+
+
+def is_its_product_formula(gate: PauliEvolutionGate) -> bool:
+    return _has_product_formula(gate) and _terms_commute(gate)
+
+
+def _has_product_formula(gate: PauliEvolutionGate) -> bool:
+    return type(gate.synthesis) in (LieTrotter, SuzukiTrotter)
 
 
 def _hamiltonian(gate: PauliEvolutionGate) -> SparsePauliOp:

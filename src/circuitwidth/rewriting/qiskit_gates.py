@@ -31,7 +31,7 @@ from qiskit.quantum_info import Operator
 from circuitwidth import limits
 from circuitwidth.errors import InputError, NotUnitary, quote
 from circuitwidth.model.bridge.gates import gate_of, require_room
-from circuitwidth.model.program import BARRIER, MEASURE, RESET, Angle, AnyGate, Foreign
+from circuitwidth.model.program import BARRIER, MEASURE, RESET, Angle, AnyGate, Foreign, Part
 from circuitwidth.rewriting import promises
 from circuitwidth.rewriting.controls import control_gate
 from circuitwidth.rewriting.diagonal import in_a_pauli_basis, is_diagonal, simplest
@@ -117,9 +117,7 @@ class QiskitRewriter:
         return simplest(self._circuit(definition), operation.num_qubits)
 
     def _circuit(self, circuit: QuantumCircuit) -> list[Step]:
-        number = {bit: index for index, bit in enumerate(circuit.qubits)}
-        operations = ((_unitary(gate_of(step)), [number[bit] for bit in step.qubits]) for step in circuit.data)
-        return self._parts.body(circuit.global_phase, operations)
+        return self._parts.body(circuit.global_phase, parts_in(circuit))
 
     def _controlled_gate(self, gate: ControlledGate) -> list[Step]:
         base = gate.base_gate
@@ -166,6 +164,29 @@ class QiskitRewriter:
             return steps * len(values)
         self._parts.spend(len(values) * (1 + len(body.data)))
         return [step for value in values for step in self._circuit(body.assign_parameters({variable: value}))]
+
+
+def exact_parts(operation: Any) -> list[Part] | None:
+    """The gates of its definition, if `QiskitRewriter` would take those as they are. The global phase is left out."""
+    if isinstance(operation, PauliEvolutionGate):
+        is_exact = promises.is_its_product_formula(operation)
+    else:
+        has_own_rule = isinstance(operation, (*_INEXACT, AnnotatedOperation, ControlledGate, DiagonalGate))
+        has_matrix = _is_library_gate(operation) and hasattr(operation, "__array__")
+        is_exact = not (has_own_rule or has_matrix or hasattr(operation, "blocks"))
+    try:
+        definition = getattr(operation, "definition", None) if is_exact else None
+    except (QiskitError, ArithmeticError, TypeError, ValueError):  # the rewriter will say what is wrong
+        return None
+    if definition is None:
+        return None
+    require_room(operation, definition)
+    return parts_in(definition)
+
+
+def parts_in(circuit: QuantumCircuit) -> list[Part]:
+    number = {bit: index for index, bit in enumerate(circuit.qubits)}
+    return [Part(_unitary(gate_of(step)), tuple([number[bit] for bit in step.qubits])) for step in circuit.data]
 
 
 def _unitary(gate: AnyGate) -> AnyGate:

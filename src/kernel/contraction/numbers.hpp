@@ -16,6 +16,8 @@ struct Complex {
     double re = 0, im = 0;
 };
 
+inline Complex conjugate(const Complex& z) { return {z.re, -z.im}; }
+
 // Slow, but each entry has an exponent and an error of its own, so no entry is lost beside a larger one.
 struct Wide {
     double re = 0, im = 0, variance = 0;

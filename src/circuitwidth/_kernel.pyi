@@ -91,11 +91,38 @@ def runner(
     phases: Sequence[complex],
     errors: Sequence[float],
     products: Sequence[int],
+    tables: Sequence[complex],
     entries: str,
     modulus: int,
     gemm: object | None,
     threads: int,
 ) -> Runner: ...
+
+class LightCones:
+    def add(
+        self, terms: Sequence[Sequence[int]], memory_bytes: int, should_stop: Callable[[], bool], /
+    ) -> tuple[list[complex], list[list[int]], list[int]]: ...
+    def run(
+        self, cones: Sequence[int], angles: Sequence[Sequence[float]], gemm: object | None, threads: int
+    ) -> bytes: ...
+    def plan_greedily(
+        self, shapes: Sequence[int], most_elements: int, threads: int, should_stop: Callable[[], bool], /
+    ) -> list[float]: ...
+    def adopt(self, shape: int, tree: Tree, has_blas: bool, /) -> None: ...
+    def leaves(self, shape: int, /) -> list[list[int]]: ...
+    def size(self, cone: int, /) -> tuple[int, int]: ...
+    def entries(self, cone: int, angles: Sequence[float], /) -> list[complex]: ...
+    def bytes(self) -> int: ...
+
+def light_cones(
+    previous: Sequence[int],
+    turns: Sequence[int],
+    operands: Sequence[Sequence[int]],
+    tables: Sequence[int],
+    angles: Sequence[int],
+    entries: Sequence[complex],
+    tolerance: float,
+) -> LightCones: ...
 
 class Cones:
     def __init__(self, cones: Sequence[bytes]) -> None: ...

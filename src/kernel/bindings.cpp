@@ -10,6 +10,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "contraction/contraction.hpp"
+#include "observing/observing.hpp"
 #include "recycling/recycling.hpp"
 #include "search/clauses/clauses.hpp"
 #include "search/search.hpp"
@@ -162,6 +163,8 @@ void bind_clauses(nb::module_& module) {
         nb::keep_alive<0, 1>());
 }
 
+Gemm gemm_of(const std::optional<nb::capsule>& gemm) { return gemm ? reinterpret_cast<Gemm>(gemm->data()) : nullptr; }
+
 void bind_contraction(nb::module_& module) {
     const auto unlocked = nb::call_guard<nb::gil_scoped_release>();
     nb::class_<Network>(module, "Network").def(nb::init<int, std::vector<Symbols>>(), "summed"_a, "leaves"_a);
@@ -209,14 +212,13 @@ void bind_contraction(nb::module_& module) {
     module.def(
         "runner",
         [](const Network& network, const Tree& tree, std::vector<std::complex<double>> phases,
-           std::vector<double> errors, Symbols products, std::string entries, int modulus,
-           std::optional<nb::capsule> gemm, int threads) {
-            const Arithmetic arithmetic{entries, modulus, gemm ? reinterpret_cast<Gemm>(gemm->data()) : nullptr};
-            return make_runner(network, tree, {std::move(phases), std::move(errors), std::move(products)}, arithmetic,
-                               threads);
+           std::vector<double> errors, Symbols products, std::vector<std::complex<double>> tables, std::string entries,
+           int modulus, std::optional<nb::capsule> gemm, int threads) {
+            Leaves leaves{std::move(phases), std::move(errors), std::move(products), std::move(tables)};
+            return make_runner(network, tree, std::move(leaves), {entries, modulus, gemm_of(gemm)}, threads);
         },
-        "network"_a, "tree"_a, "phases"_a, "errors"_a, "products"_a, "entries"_a, "modulus"_a, "gemm"_a.none(),
-        "threads"_a);
+        "network"_a, "tree"_a, "phases"_a, "errors"_a, "products"_a, "tables"_a, "entries"_a, "modulus"_a,
+        "gemm"_a.none(), "threads"_a);
 
     module.def(
         "quadratic_gaps",
@@ -226,6 +228,50 @@ void bind_contraction(nb::module_& module) {
                           [&](Poll& poll) { return quadratic_gaps(symbols, branched, terms, first, last, poll); });
         },
         "symbols"_a, "branched"_a, "terms"_a, "first"_a, "last"_a, "should_stop"_a);
+}
+
+void bind_observing(nb::module_& module) {
+    nb::class_<LightCones>(module, "LightCones")
+        .def("add",
+             [](LightCones& cones, const std::vector<Symbols>& terms, std::size_t memory_bytes,
+                const ShouldStop& should_stop) {
+                 const auto found = polled(should_stop, [&](Poll& poll) { return cones.add(terms, memory_bytes, poll); });
+                 return nb::make_tuple(found.factors, found.cones, found.shapes);
+             })
+        .def("bytes", &LightCones::bytes)
+        .def("plan_greedily",
+             [](LightCones& cones, const Symbols& shapes, std::size_t most_elements, int threads,
+                const ShouldStop& should_stop) {
+                 return polled(should_stop,
+                               [&](Poll& poll) { return cones.plan_greedily(shapes, most_elements, threads, poll); });
+             })
+        .def("adopt", &LightCones::adopt)
+        .def("leaves", &LightCones::leaves)
+        .def("size", &LightCones::size)
+        .def("entries", &LightCones::entries)
+        .def(
+            "run",
+            [](const LightCones& cones, const Symbols& numbers, const std::vector<std::vector<double>>& angles,
+               std::optional<nb::capsule> gemm, int threads) {
+                const Gemm blas = gemm_of(gemm);
+                std::vector<Complex> values;
+                {
+                    const nb::gil_scoped_release release;
+                    values = cones.run(numbers, angles, blas, threads);
+                }
+                return nb::bytes(values.data(), values.size() * sizeof(Complex));
+            },
+            "cones"_a, "angles"_a, "gemm"_a.none(), "threads"_a);
+
+    module.def(
+        "light_cones",
+        [](Symbols previous, Symbols turns, std::vector<Symbols> operands, Symbols tables, Symbols angles,
+           const std::vector<std::complex<double>>& entries, double tolerance) {
+            SegmentedCircuit circuit{previous, turns, operands, tables, angles, std::vector<Complex>(entries.size())};
+            for (std::size_t i = 0; i < entries.size(); ++i) assign(circuit.entries[i], entries[i], 0);
+            return make_light_cones(std::move(circuit), tolerance);
+        },
+        "previous"_a, "turns"_a, "operands"_a, "tables"_a, "angles"_a, "entries"_a, "tolerance"_a);
 }
 
 void bind_recycling(nb::module_& module) {
@@ -283,5 +329,6 @@ NB_MODULE(_kernel, module) {
     bind_search(module);
     bind_clauses(module);
     bind_contraction(module);
+    bind_observing(module);
     bind_recycling(module);
 }

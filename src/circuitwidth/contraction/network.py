@@ -1,5 +1,6 @@
 """A part as a tensor network: a leaf for each term, and an index for each symbol."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from circuitwidth.contraction.parts import Part
@@ -12,7 +13,8 @@ _ROUNDED_ANGLE = 1e-14  # the error of a phase whose coefficient was rounded to 
 class Network(NamedTuple):
     """A leaf is its phase where all its symbols are 1, and 1 elsewhere.
 
-    But a leaf with a product is 1 where that symbol is the product of its others, and 0 elsewhere.
+    But a leaf with a product is 1 where that symbol is the product of its others, and 0 elsewhere. Or else all
+    leaves are given by `tables`.
     """
 
     summed: int
@@ -20,6 +22,7 @@ class Network(NamedTuple):
     phases: list[complex]
     errors: list[float]
     products: list[int]
+    tables: Sequence[complex] = ()  # the entries of one leaf after another; its least symbol is bit 0
 
     @classmethod
     def of(cls, part: Part, has_rounded_angles: bool) -> "Network":

@@ -36,11 +36,10 @@ class Contraction(NamedTuple):
     @contextmanager
     def started(self, threads: int) -> Iterator[SumOfPieces]:
         plan, network = self.plan, self.plan.network
-        is_loaded = "scipy.linalg" in sys.modules
-        uses_blas = self.entries != "wide" and plan.multiply_adds >= (_WORTH_BLAS if is_loaded else _WORTH_LOADING_BLAS)
-        gemm = _gemm() if uses_blas else None
+        uses_blas = self.entries != "wide" and is_worth_blas(plan.multiply_adds)
+        gemm = blas_product() if uses_blas else None
         shape, tree = _kernel.Network(network.summed, network.leaves), _kernel.Tree(plan.pairs, plan.sliced)
-        values = network.phases, network.errors, network.products
+        values = network.phases, network.errors, network.products, network.tables
         runner = _kernel.runner(shape, tree, *values, self.entries, self.modulus, gemm, threads)
 
         def sum_of(assignment: Assignment, first: int, last: int, tick: Tick) -> Scaled:
@@ -49,7 +48,7 @@ class Contraction(NamedTuple):
                 return False
 
             total = Scaled(0)
-            with _ONE_BLAS_THREAD if uses_blas else nullcontext():
+            with ONE_BLAS_THREAD if uses_blas else nullcontext():
                 slices = runner.run(assignment, first, last, should_stop)
             for mantissa, exponent, error in slices:
                 is_whole = not error and not mantissa.imag and self.entries != "wide"
@@ -59,7 +58,11 @@ class Contraction(NamedTuple):
         yield sum_of
 
 
-def _gemm() -> object:
+def is_worth_blas(multiply_adds: float) -> bool:
+    return multiply_adds >= (_WORTH_BLAS if "scipy.linalg" in sys.modules else _WORTH_LOADING_BLAS)
+
+
+def blas_product() -> object:
     from scipy.linalg import cython_blas
 
     return cython_blas.__pyx_capi__["dgemm"]
@@ -93,4 +96,4 @@ class _OneBlasThread:
                 self._limit.restore_original_limits()
 
 
-_ONE_BLAS_THREAD = _OneBlasThread()
+ONE_BLAS_THREAD = _OneBlasThread()

@@ -32,8 +32,7 @@ public:
           values_(network.symbols, -1),
           members_(threads),
           team_(threads) {
-        if (leaves_.phases.size() != network.leaves.size() || leaves_.products.size() != network.leaves.size())
-            throw std::invalid_argument("each leaf needs its value");
+        require_values();
         std::vector<Symbols> order(shapes_.indices.begin(), shapes_.indices.begin() + network.size());
         for (auto& [a, b] : tree_.pairs) {
             if (order[a].size() < order[b].size()) std::swap(a, b);
@@ -66,6 +65,19 @@ public:
     double fraction_done() const override { return to_do_ > 0 ? done_ / to_do_ : 0; }
 
 private:
+    void require_values() {
+        const std::size_t count = network_.leaves.size();
+        bool are_given = leaves_.phases.size() == count && leaves_.errors.size() == count &&
+                         leaves_.products.size() == count;
+        if (!leaves_.tables.empty()) {
+            table_starts_.assign(1, 0);
+            for (const Symbols& leaf : network_.leaves)
+                table_starts_.push_back(table_starts_.back() + (std::size_t{1} << leaf.size()));
+            are_given = table_starts_.back() == leaves_.tables.size();
+        }
+        if (!are_given) throw std::invalid_argument("each leaf needs its value");
+    }
+
     T* tensor(int node) const { return arena_.as<T>() + placement_.offset[node]; }
     double cost_once(int node) const { return shapes_.cost_of(node) / (shapes_.varies[node] ? shapes_.repeats : 1); }
 
@@ -78,7 +90,11 @@ private:
     }
 
     bool compute(int node, Poll& poll) {
-        if (node < network_.size()) return fill_leaf(node), true;
+        if (node < network_.size()) {
+            if (leaves_.tables.empty()) fill_leaf(node);
+            else copy_leaf(node);
+            return true;
+        }
         int a, b;  // before C++20, a lambda cannot capture a structured binding
         std::tie(a, b) = tree_.pairs[node - network_.size()];
         const Step& step = steps_[node - network_.size()];
@@ -165,6 +181,19 @@ private:
         scales_[leaf] = {0, 1, error};
     }
 
+    void copy_leaf(int leaf) {
+        const Symbols& symbols = network_.leaves[leaf];
+        for (std::size_t entry = 0; entry < std::size_t{1} << shapes_.indices[leaf].size(); ++entry) {
+            std::size_t place = table_starts_[leaf], free_bits = 0;
+            for (std::size_t bit = 0; bit < symbols.size(); ++bit) {
+                const int fixed = values_[symbols[bit]];
+                place += (fixed < 0 ? entry >> free_bits++ & 1 : fixed) << bit;
+            }
+            assign(tensor(leaf)[entry], leaves_.tables[place], 0);
+        }
+        scales_[leaf] = {0, 1, rounding};
+    }
+
     const Network network_;
     Tree tree_;
     const Leaves leaves_;
@@ -172,6 +201,7 @@ private:
     const Shapes shapes_;
     const Placement placement_;
     const Pages arena_;
+    std::vector<std::size_t> table_starts_;
     std::vector<Scale> scales_;
     std::vector<Step> steps_;
     std::vector<int> values_;  // of the sliced and the given symbols, and -1 for indices
@@ -185,7 +215,7 @@ private:
 
 std::unique_ptr<Runner> make_runner(const Network& network, const Tree& tree, Leaves leaves, Arithmetic arithmetic,
                                     int threads) {
-    if (threads < 1 || leaves.errors.size() != network.leaves.size()) throw std::invalid_argument("a bad runner");
+    if (threads < 1) throw std::invalid_argument("a bad runner");
     if (arithmetic.entries == "real")
         return std::make_unique<TypedRunner<double>>(network, tree, std::move(leaves), arithmetic, threads);
     arithmetic.modulus = 0;

@@ -38,8 +38,8 @@ LAYERS = [
     "paper",
     "hardness",
 ]
-LAYERS += ["contraction", "recycling", "checking", "draw", "api", "batches", "passes", "cli"]
-SOLVERS = {"search", "paper", "contraction", "recycling"}
+LAYERS += ["contraction", "observing", "recycling", "checking", "draw", "api", "batches", "passes", "primitives", "cli"]
+SOLVERS = {"search", "paper", "contraction", "observing", "recycling"}
 BARRED = {
     "formats": {"rewriting"},
     "checking": {*SOLVERS, "commuting"},

@@ -1,0 +1,1 @@
+"""Observables as people write them: docs/formats.md, "Observables"."""

@@ -1,0 +1,153 @@
+"""The text of an observable as tokens. It settles which words are labels, which name qubits, and which are numbers."""
+
+import re
+from typing import NamedTuple
+
+from circuitwidth.errors import InputError, Note, quote
+
+_LOOKALIKES = str.maketrans(
+    {
+        **dict.fromkeys("−–—‐‑‒", "-"),
+        **dict.fromkeys("·⋅×∙∗⊗", "*"),
+        **dict.fromkeys("“”„", '"'),
+        **dict.fromkeys("‘’", "'"),
+        **dict.fromkeys("\ufeff\u200b$", " "),
+        **{chr(0x2080 + digit): str(digit) for digit in range(10)},
+    }
+)
+# What says nothing: comments, a name for the whole, and what Python and LaTeX put around numbers and operators.
+_WRAPPING = re.compile(
+    r"""\#.*
+    | \b(?:np|numpy)\.(?:complex|float|int|str_)\d*(?=\()
+    | \b(?:qml|cirq)\.
+    | \\(?:cdot|otimes|times|left|right|,|(?=\r?\n))
+    | <SparseObservable\ with\ \d+\ terms?\ on\ (?P<qubits>\d{1,9})\ qubits?:
+    | >(?=\s*\Z)""",
+    re.VERBOSE,
+)
+_NAME_OF_THE_WHOLE = re.compile(r"\A\s*+[^\W\d]\w*+ *+=")
+NUMBER = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?+"
+_TOKEN = re.compile(
+    rf"""[^\S\n]*+(?:
+      (?P<newline>\n)
+    | (?P<indexed>[IXYZxyz](?:_?[0-9]++(?![IXYZ])|_[0-9]++|_\{{[0-9]++\}}|\[[0-9]++\])|[01+\-rl]_[0-9]++)(?![.\d])
+    | (?P<call>(?:Pauli)?[XYZ]\((?:wires=)?(?:\[\ *[0-9]+\ *\]|q\([0-9]+\)|\ *[0-9]+\ *)\))
+    | (?P<identity>(?:Identity|I)\((?:wires=)?\[?[0-9,\ ]*+\]?\))
+    | (?P<word>[01]*+[IXYZ][IXYZ0-9]*+(?![\w.])|[01]++(?![\w.]))
+    | (?P<number>{NUMBER}(?:[ji](?![a-z]))?)
+    | (?P<string>'[^'\n]*+'|"[^"\n]*+")
+    | (?P<run>[IXYZxyz][0-9]++(?=[IXYZxyz]))
+    | (?P<name>[^\W\d]\w*+)
+    | (?P<symbol>\.\.\.|\S))""",
+    re.VERBOSE,
+)
+_AS_QUBITS = re.compile(r"(?:[IXYZ](?:0|[1-9][0-9]*))+")
+_OPERATORS = ("indexed", "label", "either")
+
+
+class Token(NamedTuple):
+    kind: str  # indexed, label, number, string, name, newline, end, or the symbol itself
+    text: str
+    start: int
+
+
+class Tokens(NamedTuple):
+    text: str
+    tokens: list[Token]
+
+    def error(self, cause: str, start: int) -> InputError:
+        column = start - self.text.rfind("\n", 0, start)
+        line = self.text.count("\n", 0, start) + 1 if "\n" in self.text.strip() else None
+        return InputError(f"column {column} of the observable: {cause}", line)
+
+
+def plain(text: str, qubits: int) -> str:
+    """Each character keeps its place."""
+
+    def blank(match: re.Match[str]) -> str:
+        if (stated := match.groupdict().get("qubits")) and int(stated) != qubits:
+            raise InputError(f"the observable is for {int(stated):,} qubit(s), and the circuit has {qubits:,}")
+        return re.sub(".", " ", match[0])
+
+    text = re.sub("\r\n?", "\n", text).translate(_LOOKALIKES)
+    return _NAME_OF_THE_WHOLE.sub(blank, _WRAPPING.sub(blank, text))
+
+
+def tokenize(text: str, qubits: int, note: Note) -> Tokens:
+    found = Tokens(text, [])
+    for match in _TOKEN.finditer(text.rstrip()):
+        kind = match.lastgroup or ""
+        word, start = match[kind], match.start(kind)
+        if kind in ("word", "indexed"):
+            found.tokens.extend(_word(found, word, start, qubits, kind == "indexed"))
+        else:
+            kind = word if kind == "symbol" else "indexed" if kind in ("call", "identity", "run") else kind
+            found.tokens.append(Token(kind, word, start))
+    found.tokens.append(Token("end", "", len(text.rstrip())))
+    _settle(found, qubits, note)
+    return found
+
+
+def _word(found: Tokens, word: str, start: int, qubits: int, is_indexed: bool) -> list[Token]:
+    fits = len(word) == qubits and not word.strip("IXYZ01")
+    if word.isdigit():
+        return [Token("digits", word, start)]
+    if _AS_QUBITS.fullmatch(word):
+        return [Token("either" if fits else "indexed", word, start)]
+    if is_indexed and word.strip("IXYZ01"):
+        return [Token("indexed", word, start)]
+    digits = len(word) - len(word.lstrip("01"))
+    if word[0] == "1" and _AS_QUBITS.fullmatch(word, digits):
+        if fits:
+            raise found.error(f"{quote(word)} could be a label or a multiple; add quotes, or a *", start)
+        return [Token("number", word[:digits], start), Token("indexed", word[digits:], start + digits)]
+    return [Token("label", word, start)]
+
+
+def _settle(found: Tokens, qubits: int, note: Note) -> None:
+    """`Z0` on two qubits is also a label, and so is `10`. What stands around them decides."""
+    tokens = found.tokens
+    kinds = {token.kind for token in tokens}
+    has_noted = False
+    for place, (kind, word, start) in enumerate(tokens):
+        if kind == "either":
+            is_alone = not (_is_factor(tokens, place, -1) or _is_factor(tokens, place, 1))
+            is_clear = not is_alone or ("indexed" in kinds) != ("label" in kinds)
+            is_label = is_alone and ("label" in kinds if is_clear else "I" in word)
+            tokens[place] = Token("label" if is_label else "indexed", word, start)
+            if not (is_clear or has_noted):
+                has_noted = True
+                if is_label:
+                    note(f"read {word} as a label with projectors; for an operator on one qubit, write it as Z_0")
+                else:
+                    note(
+                        f"read the digits of {word} as qubits; for the label with projectors, write '{word}' in quotes"
+                    )
+        elif kind == "digits":
+            is_label = _is_label(found, place, qubits, kinds)
+            tokens[place] = Token("label" if is_label else "number", word, start)
+
+
+def _is_label(found: Tokens, place: int, qubits: int, kinds: set[str]) -> bool:
+    """Of a word of 0s and 1s."""
+    _, word, start = found.tokens[place]
+    if word[0] == "0" and len(word) > 1:
+        return True
+    is_beside_operator = _is_factor(found.tokens, place, 1, (*_OPERATORS, "digits", "(", "[", "/"))
+    if (
+        is_beside_operator
+        or found.tokens[place - 1].kind == "/"
+        or not kinds.isdisjoint(["indexed", "either", "string"])
+    ):
+        return False
+    if "label" not in kinds:  # nobody asks for the value of a number
+        return True
+    if len(word) == qubits:
+        raise found.error(f"{word} could be a number or a label; write {word}.0 or '{word}'", start)
+    return False
+
+
+def _is_factor(tokens: list[Token], place: int, step: int, kinds: tuple[str, ...] = _OPERATORS) -> bool:
+    """Whether the token is multiplied with one of these kinds on that side."""
+    place += step * (2 if tokens[place + step].kind in ("*", "@") else 1)
+    return tokens[place].kind in kinds

@@ -4,6 +4,7 @@ from circuitwidth.api.estimating import estimate as estimate
 from circuitwidth.api.evaluating import amplitude as amplitude
 from circuitwidth.api.evaluating import amplitudes as amplitudes
 from circuitwidth.api.evaluating import gap as gap
+from circuitwidth.api.observing import expectation as expectation
 from circuitwidth.api.result import Result as Result
 from circuitwidth.api.reuse_result import ReuseResult as ReuseResult
 from circuitwidth.api.reusing import reuse as reuse

@@ -22,6 +22,7 @@ _HOMES = {
     "witness": "checking",
     "gap": "evaluating",
     "amplitude": "evaluating",
+    "expectation": "evaluating",
     "estimate": "evaluating",
     "hardness": "reducing",
     "draw": "solving",

@@ -1,4 +1,4 @@
-"""The commands about gaps and amplitudes."""
+"""The commands about gaps, amplitudes and expectation values."""
 
 import math
 import re
@@ -13,18 +13,18 @@ from typing import Any, TypeVar
 import click
 
 from circuitwidth.api import estimating, evaluating
+from circuitwidth.api.sources import as_program
 from circuitwidth.cli import console, options
 from circuitwidth.cli.summary import count
 from circuitwidth.draw.labels import printable
 from circuitwidth.errors import InputError, located
 from circuitwidth.formats.files import label, read_text, write_whole
-from circuitwidth.rewriting.scaled import Amplitude
+from circuitwidth.rewriting.scaled import Amplitude, finite
 
 T = TypeVar("T")
 
 
-def _evaluate(function: Callable[..., T], source: str, reading: options.Reading, settings: dict[str, Any]) -> T:
-    value = reading.as_value(source)
+def _evaluate(function: Callable[..., T], source: str, value: object, settings: dict[str, Any]) -> T:
     with ExitStack() as stack:
         settings["executor"] = stack.enter_context(console.executor_at(settings.pop("scheduler")))
         show, started = stack.enter_context(console.live_line()), cache(time.monotonic)
@@ -62,7 +62,7 @@ def gap(source: str, reading: options.Reading, as_json: bool, **settings: Any) -
 
     Example: circuitwidth gap examples/cubic.poly
     """
-    value = _evaluate(evaluating.gap, source, reading, settings)
+    value = _evaluate(evaluating.gap, source, reading.as_value(source), settings)
     if isinstance(value, Amplitude):
         console.report(as_json, value.to_dict(), _complex_text(value))
     else:
@@ -92,13 +92,46 @@ def amplitude(source: str, outputs: str | None, reading: options.Reading, as_jso
         listed = read_text(outputs[1:], console.note) if outputs.startswith("@") else outputs
         states += filter(None, map(str.strip, re.split("[,\n]", listed)))
     is_single = outputs is None and len(states) < 2
-    values = _evaluate(evaluating.amplitudes, source, reading, {**settings, "outputs": states or ["0"] * is_single})
+    settings["outputs"] = states or ["0"] * is_single
+    values = _evaluate(evaluating.amplitudes, source, reading.as_value(source), settings)
     if is_single:
         console.report(as_json, values[0].to_dict(), _complex_text(values[0]))
         return
     rows = [{"output": state, **value.to_dict()} for state, value in zip(states, values, strict=True)]
     lines = (f"{printable(state)}: {_complex_text(value)}" for state, value in zip(states, values, strict=True))
     console.report(as_json, {"amplitudes": rows}, "\n".join(lines))
+
+
+@click.command(context_settings={"ignore_unknown_options": True})  # an observable may begin with a minus
+@options.circuit_source
+@click.argument("observable")
+@options.time_limit(600)
+@options.memory_limit
+@options.threads
+@options.scheduler
+@options.verbose
+@options.reading
+@options.as_json
+def expectation(source: str, observable: str, reading: options.Reading, as_json: bool, **settings: Any) -> None:
+    """Compute the exact expectation value of an observable.
+
+    OBSERVABLE is a sum such as '0.5*Z0*Z1 - 2*X2' or '0.5*IZZ - 2*XII', or @FILE. In a label, qubit 0 is last, and 0
+    and 1 are projectors. Final measurements are ignored.
+
+    Example: circuitwidth expectation examples/qaoa.qasm '0.5 - 0.5*Z0*Z1'
+    """
+    from circuitwidth.api import observing
+
+    if source == "-" and observable == "@-":
+        raise InputError("the circuit and the observable cannot both come from standard input")
+    with located(label(source)):
+        program = as_program(reading.as_written(source))
+    is_file = observable.startswith("@")
+    with located(label(observable[1:]) if is_file else None):
+        text = read_text(observable[1:], console.note) if is_file else observable
+        settings["observable"] = observing.read_observable(text, program, console.note)
+    value = _evaluate(observing.value_of, source, program, settings)
+    console.report(as_json, {"value": finite(value)}, f"{value:.12g}")
 
 
 def _interval(found: estimating.Estimate, exponent: float) -> str:

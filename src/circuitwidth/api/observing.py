@@ -1,0 +1,96 @@
+"""Exact expectation values."""
+
+import os
+import re
+import sys
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from circuitwidth.api.solving import make_budget
+from circuitwidth.api.sources import as_program
+from circuitwidth.contraction.pace import OnFraction
+from circuitwidth.errors import Note, NotUnitary, ReadingWarning, ignore_note, located, quote
+from circuitwidth.formats.files import label, read_text
+from circuitwidth.formats.observables.reading import from_object, from_text
+from circuitwidth.model.observables import Observable
+from circuitwidth.model.program import Program
+from circuitwidth.observing.observer import Observer
+from circuitwidth.runtime.collector import collector_paused
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+def expectation(
+    circuit: Any,
+    observable: Any,
+    *,
+    time_limit: float | None = 600,
+    memory_limit: float | None = None,
+    threads: int | None = None,
+    progress: OnFraction | None = None,
+    executor: "Executor | None" = None,
+    explain: Callable[[str], object] | None = None,
+) -> float:
+    """The exact value of an observable in the state that a circuit prepares. Final measurements are ignored.
+
+    The observable is a `SparsePauliOp`, a `SparseObservable`, a `Pauli`, a mapping from labels to coefficients, text,
+    or the `Path` of a file with such text. The other arguments are those of `gap`.
+
+    >>> round(expectation(Path("examples/qaoa.qasm"), "0.5 - 0.5*Z0*Z1"), 6)
+    0.0
+
+    See docs/mathematics.md, "Expectation values".
+    """
+    with collector_paused():
+        program = _program(circuit, isinstance(observable, (str, os.PathLike)))
+        terms = _observable(observable, program)
+    return value_of(program, terms, time_limit, memory_limit, threads, progress, executor, explain)
+
+
+def value_of(
+    program: Program,
+    observable: Observable,
+    time_limit: float | None,
+    memory_limit: float | None,
+    threads: int | None,
+    progress: OnFraction | None,
+    executor: "Executor | None",
+    explain: Callable[[str], object] | None,
+) -> float:
+    budget = make_budget(time_limit, memory_limit, threads)
+    budget.explain = explain
+    if program.parameters:
+        cause = f"the parameter {quote(str(program.parameters[0]))} is unbound; give it a value, or use the Estimator"
+        raise NotUnitary(cause, source=program.source)
+    return float(Observer(program).values([observable], np.empty((1, 0)), budget, progress, executor)[0, 0])
+
+
+def read_observable(text: str, program: Program, note: Note) -> Observable:
+    if program.lists_qubit_0_first and any(len(word) == program.qubits for word in re.findall("[IXYZ01]{2,}", text)):
+        note("labels are read with qubit 0 last, as in Qiskit; qsim's own strings have qubit 0 first")
+    return from_text(text, program.qubits, note)
+
+
+def _program(circuit: Any, warns_of_layout: bool) -> Program:
+    """Qiskit's own observables have `apply_layout`, and its users expect the device's numbering."""
+    if not warns_of_layout and isinstance(circuit, getattr(sys.modules.get("qiskit"), "QuantumCircuit", ())):
+        from circuitwidth.model.bridge.reading import from_qiskit
+
+        return from_qiskit(circuit, ignore_note)
+    return as_program(circuit)
+
+
+def _observable(observable: Any, program: Program) -> Observable:
+    def note(message: str) -> None:
+        warnings.warn(message, ReadingWarning, stacklevel=1)
+
+    if isinstance(observable, os.PathLike):
+        with located(label(observable)):
+            return read_observable(read_text(observable, note), program, note)
+    if isinstance(observable, str):
+        return read_observable(observable, program, note)
+    return from_object(observable, program.qubits)

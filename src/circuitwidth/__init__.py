@@ -1,7 +1,7 @@
 """The circuit with the fewest qubits for a polynomial, a graph or a quantum circuit, with proof.
 
 The public names are the imports in `__init__.pyi`. Each loads on first use, so that a command pays only for what it
-runs. Of the other modules, only `passes` is public.
+runs. Of the other modules, only `passes` and `primitives` are public.
 """
 
 import os as _os

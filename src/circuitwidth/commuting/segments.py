@@ -117,6 +117,8 @@ class Segmenter:
         for gate in sorted(self._gates, key=lambda gate: gate.time):
             if gate.operands:
                 found.gates.append(Gate([number[operand] for operand in gate.operands], gate.table, gate.angle))
+        for segment in number:
+            segment.gates.clear()  # they refer to each other, and would wait for the collector
         return found
 
     def _segment(self, q: int) -> Segment:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from circuitwidth.commuting.moves import segmented
-from circuitwidth.contraction.evaluate import Means, Work
+from circuitwidth.contraction.evaluate import Means
 from circuitwidth.contraction.pace import OnFraction, Pace, TooDear, is_too_long, limits_of
 from circuitwidth.model.observables import Letters, Observable, name_of
 from circuitwidth.model.program import Program
@@ -56,13 +56,13 @@ class Observer:
             budget.tell("cones", f"{len(terms):,} term(s) have {len(cones):,} cone(s) of {shapes:,} shape(s)")
 
         means = Means.of(budget, executor)
-        self._ways.choose(cones, len(points), budget, means)
-        ways = {cone: self._ways.of(cone) for cone in cones}
+        ways = self._ways.choose(cones, len(points), budget, means)
         seconds = len(points) * sum(seconds_of(way, budget.threads) for way in ways.values())
         if ways and budget.explain:
             budget.tell("planning", self._dearest(terms, ways))
-        if is_too_long(seconds, budget):
-            in_all = f", and the whole job about {seconds:.2g} s" if seconds < math.inf else ""
+        if len(ways) < len(cones) or is_too_long(seconds, budget):
+            whole = "" if len(ways) < len(cones) else "the whole job "
+            in_all = f", and {whole}about {seconds:.2g} s" if seconds < math.inf else ""
             raise TooDear(f"{self._dearest(terms, ways)}{in_all}; {limits_of(budget)}")
 
         pace, sums = Pace(budget, seconds, on_progress, "value"), _Sums(observables, self._cones, cones)
@@ -83,7 +83,7 @@ class Observer:
         if way.seconds == math.inf:
             cost = "every way found needs over 2^62 slices to fit the memory"
         else:
-            cost = f"the best way found takes {way.dearest.way if isinstance(way, Work) and way.jobs else way!r}"
+            cost = f"the best way found takes {way!r}"
         cone_size = f"a light cone of {qubits:,} qubit(s) and {gates:,} diagonal gate(s)"
         return f"the dearest term, {name_of(letters)}, has {cone_size}; {cost}"
 

@@ -38,7 +38,7 @@ def values_of(cones: Cones, ways: dict[int, Way], angles: NDArray[np.float64], m
         elif isinstance(way, Large):
             large.append((column, cone, way))
         else:
-            values[:, column] = _polynomial_value(way, means, pace)
+            values[:, column] = _polynomial_value(way.work, means, pace)
     for group in _groups(small, pace.budget.threads):
         columns, numbers, small_ways = zip(*group, strict=True)
         values[:, columns] = _small_values(cones, numbers, small_ways, angles, pace)

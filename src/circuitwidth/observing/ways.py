@@ -4,7 +4,6 @@ Every shape gets a greedy tree in the kernel. Where a better one would pay, `con
 amplitude, once for all the cones of that shape and all values of their angles.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
@@ -12,7 +11,6 @@ from typing import NamedTuple
 
 from circuitwidth import _kernel
 from circuitwidth.contraction.evaluate import Means, Question, Work, planned
-from circuitwidth.contraction.network import Network
 from circuitwidth.contraction.pace import check_time, is_too_long
 from circuitwidth.contraction.plans import SECONDS_PER_COST, SHARE_OF_THE_LIMIT, Plan, Planner, Room
 from circuitwidth.contraction.running import is_worth_blas
@@ -23,6 +21,11 @@ from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.threads import run_together
 
 _SECONDS_WORTH_A_PLANNER = 0.002  # for all the runs of a shape; about a first round of annealing
+_SECONDS_WORTH_THE_TIME_ORDER = 1e-5  # for each leaf; a few times what it takes to try
+_SECONDS_FOR_ANY_SHAPE = 0.03  # of annealing; a first round or two gain the most
+_SECONDS_BEFORE_A_REFUSAL = 0.3  # of annealing, however late in the planning
+_MOST_OF_THE_JOB = 10  # a shape that takes over this part of the time may have all the planning that is left
+_FAIR_SHARES = 2  # of the time for planning; the shapes that are left are cheaper
 _SECONDS_WORTH_A_POLYNOMIAL = 1e-3  # for each leaf; ten times what it takes to make one and to look at it
 _SECONDS_WORTH_A_WORKER = 0.005
 _SECONDS_WORTH_THREADS = 0.003  # within one cone
@@ -49,115 +52,143 @@ class Large(NamedTuple):
         return repr(self.plan)
 
 
-Way = Small | Large | Work
+class AsPolynomial(NamedTuple):
+    work: Work
+
+    @property
+    def seconds(self) -> float:
+        return self.work.seconds
+
+    def __repr__(self) -> str:
+        return "the Clifford step" + (f", and then {self.work.dearest.way!r}" if self.work.jobs else "")
+
+
+Way = Small | Large | AsPolynomial
 
 
 class Ways:
     def __init__(self, cones: Cones, has_angles: bool) -> None:
         self._cones, self._has_angles = cones, has_angles
         self._of_shape: dict[int, Small | Large] = {}
-        self._of_cone: dict[int, Work] = {}
+        self._of_cone: dict[int, AsPolynomial] = {}
 
-    def of(self, cone: int) -> Way:
-        return self._of_cone.get(cone) or self._of_shape[self._cones.shape_of[cone]]
-
-    def choose(self, cones: Sequence[int], rows: int, budget: Budget, means: Means) -> None:
-        """For those that have none. Once one is too dear by itself, the others keep their greedy trees."""
+    def choose(self, cones: Sequence[int], rows: int, budget: Budget, means: Means) -> dict[int, Way]:
+        """The way for each cone. But once some are too dear by themselves, it stops, and gives only those."""
+        shape_of = self._cones.shape_of
         members: dict[int, list[int]] = defaultdict(list)
         for cone in cones:
-            if cone not in self._of_cone and self._cones.shape_of[cone] not in self._of_shape:
-                members[self._cones.shape_of[cone]].append(cone)
-        if not members:
-            return
-        share = (1 - MEMORY_SHARE) * budget.memory / budget.threads
-        most_elements = min(_MOST_SMALL_ELEMENTS, Room(share, 1).elements)
-        costs = self._cones.kernel.plan_greedily(list(members), most_elements, budget.threads, budget.expired)
-        check_time(budget, "value")
-        runs = max(rows, _RUNS_IN_A_SWEEP) if self._has_angles else 1
-        chooser = _Chooser(self._cones, budget, means, most_elements, runs, len(cones) * rows >= 2 * budget.threads)
-        greedy = {shape: cost * SECONDS_PER_COST for shape, cost in zip(members, costs, strict=True)}
-        dear = [shape for shape in members if greedy[shape] * len(members[shape]) * runs > _SECONDS_WORTH_A_PLANNER]
-        dear.sort(key=lambda shape: (greedy[shape], self._cones.kernel.size(members[shape][0])), reverse=True)
-        ways: dict[int, Small | Large] = {shape: Small(seconds) for shape, seconds in greedy.items()}
-        ways |= chooser.ways({shape: members[shape] for shape in dear}, None if self._has_angles else self._of_cone)
-        check_time(budget, "value")
-        self._of_shape |= ways
+            if cone not in self._of_cone and shape_of[cone] not in self._of_shape:
+                members[shape_of[cone]].append(cone)
+        if members:
+            chooser = _Chooser(self._cones, members, rows, self._has_angles, budget, means)
+            chooser.choose()
+            self._of_shape |= chooser.of_shape
+            self._of_cone |= chooser.of_cone
+            cones = chooser.too_dear or cones
+        return {cone: self._of_cone.get(cone) or self._of_shape[shape_of[cone]] for cone in cones}
 
 
 class _Chooser:
+    """For the shapes that are new in one call, with the cones of each."""
+
     def __init__(
-        self, cones: Cones, budget: Budget, means: Means, most_elements: int, runs: int, has_many: bool
+        self, cones: Cones, members: dict[int, list[int]], rows: int, has_angles: bool, budget: Budget, means: Means
     ) -> None:
-        self._cones, self._budget, self._means = cones, budget, means
-        self._most_elements, self._runs, self._has_many = most_elements, runs, has_many
+        self._cones, self._members, self._rows, self._has_angles = cones, members, rows, has_angles
+        self._budget, self._means = budget, means
+        self._runs = max(rows, _RUNS_IN_A_SWEEP) if has_angles else 1
+        self._count = sum(map(len, members.values()))
+        memory = (1 - MEMORY_SHARE) * budget.memory / budget.threads
+        self._most_elements = min(_MOST_SMALL_ELEMENTS, Room(memory, 1).elements)
         self._end_of_planning = budget.elapsed() + SHARE_OF_THE_LIMIT * budget.remaining()
+        self._waiting: list[int] = []
+        self.of_shape: dict[int, Small | Large] = {}
+        self.of_cone: dict[int, AsPolynomial] = {}
+        self.too_dear: list[int] = []
 
-    def ways(self, members: dict[int, list[int]], works: dict[int, Work] | None) -> dict[int, Small | Large]:
-        """The shapes come dearest first. Cones that do better as polynomials go into `works`."""
-        budget, waiting, ways = self._budget, list(members)[::-1], {}
-        threads = budget.threads if len(members) >= 2 * budget.threads else 1
+    def choose(self) -> None:
+        budget, members, kernel = self._budget, self._members, self._cones.kernel
+        costs = kernel.plan_greedily(list(members), self._most_elements, budget.threads, budget.expired)
+        greedy = {shape: cost * SECONDS_PER_COST for shape, cost in zip(members, costs, strict=True)}
+        for shape, seconds in greedy.items():
+            if seconds * len(members[shape]) * self._runs > _SECONDS_WORTH_A_PLANNER:
+                self._waiting.append(shape)
+            else:
+                self.of_shape[shape] = Small(seconds)
+        self._waiting.sort(key=lambda shape: (greedy[shape], kernel.size(members[shape][0])))
+        if len(self._waiting) < 2 * budget.threads:
+            self._plan_waiting(budget)
+        else:
+            one_thread = Budget(budget.seconds, budget.memory, parent=budget)
+            run_together([partial(self._plan_waiting, one_thread)] * budget.threads, budget)
+        check_time(budget, "value")
 
-        def work(own: Budget) -> None:
-            while waiting and not budget.expired():
-                try:
-                    shape = waiting.pop()
-                except IndexError:  # another thread took the last
-                    return
-                most = (self._end_of_planning - budget.elapsed()) * min(1, 2 * threads / (1 + len(waiting)) ** 0.5)
-                ways[shape], seconds = self._way(shape, members[shape], works, most, own)
-                if is_too_long(seconds, budget):
-                    waiting.clear()
+    def _plan_waiting(self, budget: Budget) -> None:
+        """The dearest come first, so that a refusal is early."""
+        while not (self.too_dear or budget.expired()):
+            try:
+                shape = self._waiting.pop()
+            except IndexError:
+                return
+            self._plan(shape, budget)
 
-        own = Budget(budget.seconds, budget.memory, 1, parent=budget) if threads > 1 else budget
-        run_together([partial(work, own)] * threads, budget)
-        return ways
-
-    def _way(
-        self, shape: int, cones: list[int], works: dict[int, Work] | None, most: float, budget: Budget
-    ) -> tuple[Small | Large, float]:
-        """With the least time that it adds to the job."""
+    def _plan(self, shape: int, budget: Budget) -> None:
         started = budget.elapsed()
         network, time_order = self._cones.network(shape)
         planner = Planner(network, self._means.room, budget)
-        planner.try_order(time_order)
-        if works is not None and planner.seconds > _SECONDS_WORTH_A_POLYNOMIAL * len(network.leaves):
-            for cone in cones:
-                if (work := self._as_polynomial(network, cone, budget)) and work.seconds < planner.seconds:
-                    works[cone] = work
-            cones = [cone for cone in cones if cone not in works]
-        uses = len(cones) * self._runs
-        # Side by side, each shape has one thread to plan with, as it has one to run on.
-        uses *= self._budget.threads // budget.threads
-        while cones and not budget.expired():
-            allowed = planner.time_for_a_round(planner.seconds * uses, budget.elapsed() - started, most)
-            if not allowed:
+        if planner.seconds > _SECONDS_WORTH_THE_TIME_ORDER * len(network.leaves):
+            planner.try_order(time_order)
+        cones = [cone for cone in self._members[shape] if not self._takes_polynomial(cone, planner)]
+        if not cones:
+            return
+        while not (self.too_dear or budget.expired()):
+            if not (allowed := self._time_for_a_round(planner, len(cones), budget.elapsed() - started)):
                 break
             planner.anneal(allowed)
-        if not cones:
-            return Large(None, math.inf), 0
-        way = self._small(shape, planner.best) or self._large(planner, len(cones))
-        return way, 0 if isinstance(way, Small) else way.seconds * len(cones)
+        way = self.of_shape[shape] = self._small(shape, planner.best) or self._large(planner)
+        if isinstance(way, Large) and is_too_long(way.seconds * len(cones) * self._rows, self._budget):
+            self.too_dear = self.too_dear or cones
 
-    def _as_polynomial(self, network: Network, cone: int, budget: Budget) -> Work | None:
+    def _time_for_a_round(self, planner: Planner, cones: int, spent: float) -> float:
+        side_by_side = self._budget.threads // planner.budget.threads
+        left = max(0, self._end_of_planning - self._budget.elapsed()) + spent
+        if is_too_long(_MOST_OF_THE_JOB * planner.seconds * cones * self._rows, self._budget):
+            most = max(left, _SECONDS_BEFORE_A_REFUSAL)
+        else:
+            most = max(left * min(1, _FAIR_SHARES * side_by_side / (1 + len(self._waiting))), _SECONDS_FOR_ANY_SHAPE)
+        return planner.time_for_a_round(planner.seconds * cones * self._runs * side_by_side, spent, most)
+
+    def _takes_polynomial(self, cone: int, planner: Planner) -> bool:
+        network = planner.network
+        if self._has_angles or planner.seconds <= _SECONDS_WORTH_A_POLYNOMIAL * len(network.leaves):
+            return False
         polynomial, factor = polynomial_of(network._replace(tables=self._cones.kernel.entries(cone, [])))
         if 2 * len(outside_clifford_terms(polynomial)) > len(polynomial.symbols):
-            return None
-        work = planned(Question(polynomial, True), budget, self._means, partial(check_time, self._budget, "value"))
+            return False
+        check = partial(check_time, self._budget, "value")
+        work = planned(Question(polynomial, True), planner.budget, self._means, check)
         work.factors.append(factor)
-        return work
+        if work.seconds < planner.seconds:
+            self.of_cone[cone] = AsPolynomial(work)
+            if is_too_long(work.seconds, self._budget):
+                self.too_dear = self.too_dear or [cone]
+        return cone in self.of_cone
 
     def _small(self, shape: int, plan: Plan | None) -> Small | None:
         if plan is None or plan.sliced or plan.elements > self._most_elements:
             return None
         seconds = plan.cost * SECONDS_PER_COST
-        most = _MOST_SMALL_SECONDS if self._has_many else _SECONDS_WORTH_THREADS
+        fills_the_threads = self._count * self._rows >= 2 * self._budget.threads
+        most = _MOST_SMALL_SECONDS if fills_the_threads else _SECONDS_WORTH_THREADS
         if seconds > (_SECONDS_WORTH_A_WORKER if self._means.is_spread else most):
             return None
-        uses_blas = is_worth_blas(plan.multiply_adds * self._runs)
+        uses_blas = is_worth_blas(plan.multiply_adds * self._count * self._runs)
         self._cones.kernel.adopt(shape, _kernel.Tree(plan.pairs, []), uses_blas)
         return Small(seconds, uses_blas)
 
-    def _large(self, planner: Planner, cones: int) -> Large:
+    def _large(self, planner: Planner) -> Large:
+        if is_too_long(planner.unsliced_seconds, self._budget):  # slicing it would only delay the refusal
+            return Large(planner.best, planner.unsliced_seconds)
         if self._means.is_spread:
             planner.room = planner.room.for_sharing(planner.seconds)
         planner.finish()

@@ -35,6 +35,12 @@ bool is_product(const Complex& whole, const Complex& a, const Complex& b, double
     return is_zero(CarefulSum().add(a, b).add(whole, {-1, 0}).value(tolerance));
 }
 
+// Rounding would otherwise add up over thousands of Clifford gates.
+Complex of_size_one(const Complex& z) {
+    if (z.re != 0 && z.im != 0) return z;
+    return {z.re == 0 ? 0 : std::copysign(1.0, z.re), z.im == 0 ? 0 : std::copysign(1.0, z.im)};
+}
+
 // The adjoint of the turn, times the operator, times the turn.
 Operator before_turn(const Operator& end, const Complex* turn, double tolerance) {
     Operator half, whole;
@@ -49,6 +55,8 @@ Operator before_turn(const Operator& end, const Complex* turn, double tolerance)
                            .add(conjugate(turn[2 + row]), half[2 + column])
                            .value(tolerance);
     }
+    const double norm = CarefulSum().add(conjugate(turn[0]), turn[0]).add(conjugate(turn[2]), turn[2]).value(0).re;
+    for (Complex& entry : whole) entry = {entry.re / norm, entry.im / norm};
     return whole;
 }
 
@@ -144,7 +152,9 @@ bool Walker::passes(int gate, unsigned flips) {
             if (table[x].re != table[x ^ flips].re) return false;
         return true;
     }
-    const auto left = [&](unsigned x) { return careful_product(conjugate(table[x ^ flips]), table[x], tolerance_); };
+    const auto left = [&](unsigned x) {
+        return of_size_one(careful_product(conjugate(table[x ^ flips]), table[x], tolerance_));
+    };
     const auto ratio = [&](unsigned bit) { return careful_product(left(bit), conjugate(left(0)), tolerance_); };
     for (unsigned x = 1; x < size; ++x)
         if (const unsigned rest = x & (x - 1); rest && !is_product(left(x), left(rest), ratio(x ^ rest), tolerance_))

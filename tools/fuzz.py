@@ -25,6 +25,7 @@ from circuitwidth.api.sources import as_value
 from circuitwidth.errors import InputError, ignore_note
 from circuitwidth.formats import registry, results
 from circuitwidth.formats.cnf import parse_cnf
+from circuitwidth.formats.observables.reading import from_text
 
 SAMPLES = {
     "qasm": [
@@ -70,6 +71,15 @@ SAMPLES = {
     "gml": ['graph [ node [ id 0 label "a" ] node [ id 1 ] edge [ source 0 target 1 weight -Inf ] ]'],
     "graphml": [
         '<graphml><graph><node id="a"><data key="k">1</data></node><edge source="a" target="b"/></graph></graphml>'
+    ],
+    "observable": [
+        "H = 0.5*Z0*Z1 - 2 X_2 + (1 - Z[0])/2 + 1e-3 IZZ # x\n+ '+l1' * (Y(0) @ PauliY(wires=[0]))",
+        "(0.5+0j) [Z0 Z1] +\n-2.0 []",
+        '[["IZZ", 0.5], ("XZ", [0, 2], -2)]',
+        '{"I01": 0.5, "XII": (1+0j)}',
+        "SparsePauliOp(['IZZ', 'XII'],\n coeffs=[ 0.5+0.j, -2. +0.j])",
+        "<SparseObservable with 2 terms on 3 qubits: (0.5+0j)(+_1 0_0) + (-2+0j)()>",
+        "pauli,weight\nIZZ,0.5\n011,-2\nZ0 Z1,1",
     ],
     "edg": ["3 2\n0 1\n1 2\n"],
     "dimacs": ["c note\np edge 3 2\ne 1 2\na 2 3 4 5\n"],
@@ -146,6 +156,8 @@ def read(name: str, content: str | bytes) -> None:
                 as_value(registry.read(file.name, None, ignore_note))
         elif name == "formula":
             parse_cnf(content, ignore_note)
+        elif name == "observable":
+            from_text(content, 3, ignore_note)
         elif name == "result":
             (results.parse_comments if "//" in content else results.parse_result)(content)
         elif name == "columns":

@@ -1,7 +1,7 @@
 """An observable from text, or from any of Python's and Qiskit's objects for one."""
 
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from numbers import Integral, Number
 from typing import Any
@@ -23,11 +23,15 @@ def from_text(text: str, qubits: int, note: Note) -> Observable:
     text = plain(text, qubits)
     if not text.strip():
         raise InputError("the observable is empty")
+    notes: list[str] = []  # a guess is of no interest beside an error
     with collector_paused(), limits.nesting():
-        reader = Formulas(tokenize(as_formula(text, note) or text, qubits, note), qubits)
+        reader = Formulas(tokenize(as_formula(text, notes.append) or text, qubits, notes.append), qubits)
         total = read_list(reader) if is_list(reader.tokens.tokens) else reader.sum()
         reader.expect("end", "+ or the end")
-        return hermitian(total)
+        observable = hermitian(total)
+    for message in notes:
+        note(message)
+    return observable
 
 
 def from_object(observable: Any, qubits: int) -> Observable:
@@ -76,19 +80,35 @@ def _of_qiskit(observable: Any, qubits: int) -> Iterator[tuple[Letters, complex]
     if observable.num_qubits != qubits:
         sizes = f"the observable is for {observable.num_qubits:,} qubit(s), and the circuit has {qubits:,}"
         raise InputError(sizes + "; after transpiling, use its apply_layout" * (observable.num_qubits < qubits))
-    if not isinstance(observable, SparseObservable):
-        operator = observable if isinstance(observable, SparsePauliOp) else SparsePauliOp(observable)
-        limits.OBSERVABLE_TERMS.check(len(operator))
-        try:
-            coefficients = operator.coeffs.astype(complex)
-        except (TypeError, RuntimeError):
-            raise InputError("a coefficient of the observable is unbound; give it a value first") from None
-        if operator.coeffs.dtype != complex or operator.paulis.phase.any():
-            operator = SparsePauliOp(operator.paulis, coefficients)
-        observable = SparseObservable.from_sparse_pauli_op(operator)
-    limits.OBSERVABLE_TERMS.check(observable.num_terms)
-    limits.OBSERVABLE_LETTERS.check(len(observable.indices))
-    letter_of = {int(kind): kind.label for kind in SparseObservable.BitTerm}
-    pairs = list(zip(observable.indices[:].tolist(), map(letter_of.get, observable.bit_terms[:].tolist()), strict=True))
-    terms: Any = (tuple(pairs[first:last]) for first, last in pairwise(observable.boundaries[:].tolist()))
-    return zip(terms, observable.coeffs[:].tolist(), strict=True)
+    if isinstance(observable, SparseObservable):
+        limits.OBSERVABLE_LETTERS.check(len(observable.indices))
+        letter_of = {int(kind): kind.label for kind in SparseObservable.BitTerm}
+        letters = map(letter_of.__getitem__, observable.bit_terms[:].tolist())
+        return _cut_up(observable.indices[:], letters, observable.boundaries[:], observable.coeffs[:])
+    return _of_paulis(observable if isinstance(observable, SparsePauliOp) else SparsePauliOp(observable))
+
+
+def _of_paulis(operator: Any) -> Iterator[tuple[Letters, complex]]:
+    """Qiskit's own conversions look at each I, and on thousands of qubits take longer than the values."""
+    import numpy as np
+
+    try:
+        coefficients = operator.coeffs.astype(complex)
+    except (TypeError, RuntimeError):
+        raise InputError("a coefficient of the observable is unbound; give it a value first") from None
+    paulis = operator.paulis
+    acts = paulis.x | paulis.z
+    limits.OBSERVABLE_LETTERS.check(int(np.count_nonzero(acts)))
+    rows, places = np.divmod(np.flatnonzero(acts), max(1, operator.num_qubits))
+    letters = map("IXZY".__getitem__, (paulis.x[rows, places] + 2 * paulis.z[rows, places]).tolist())
+    # `SparsePauliOp` keeps the phases of its Pauli operators in its coefficients.
+    return _cut_up(places, letters, np.searchsorted(rows, np.arange(len(operator) + 1)), coefficients)
+
+
+def _cut_up(
+    places: Any, letters: Iterable[str], boundaries: Any, coefficients: Any
+) -> Iterator[tuple[Letters, complex]]:
+    limits.OBSERVABLE_TERMS.check(len(coefficients))
+    pairs = list(zip(places.tolist(), letters, strict=True))
+    terms = (tuple(pairs[first:last]) for first, last in pairwise(boundaries.tolist()))
+    return zip(terms, coefficients.tolist(), strict=True)

@@ -118,8 +118,9 @@ class Formulas:
 
     def _require_product(self, first: Token, second: Token) -> None:
         """Side by side, these more likely lack a + than a *."""
-        are_labels = {first.kind, second.kind} <= {"label", "string"}
-        if second.kind == "number" or are_labels:
+        kinds = {first.kind, second.kind}
+        has_a_label_beside_another = kinds <= {"label", "string", "indexed"} and kinds != {"indexed"}
+        if second.kind == "number" or has_a_label_beside_another:
             raise self.tokens.error(f"put + or * before {quote(second.text)}", second.start)
 
     def _factor(self) -> Sum:

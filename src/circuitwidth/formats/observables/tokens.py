@@ -17,7 +17,7 @@ _LOOKALIKES = str.maketrans(
 )
 # What says nothing: comments, a name for the whole, and what Python and LaTeX put around numbers and operators.
 _WRAPPING = re.compile(
-    r"""\#.*
+    r"""\#.* | //.*
     | \b(?:np|numpy)\.(?:complex|float|int|str_)\d*(?=\()
     | \b(?:qml|cirq)\.
     | \\(?:cdot|otimes|times|left|right|,|(?=\r?\n))
@@ -36,7 +36,7 @@ _TOKEN = re.compile(
     | (?P<word>[01]*+[IXYZ][IXYZ0-9]*+(?![\w.])|[01]++(?![\w.]))
     | (?P<number>{NUMBER}(?:[ji](?![a-z]))?)
     | (?P<string>'[^'\n]*+'|"[^"\n]*+")
-    | (?P<run>[IXYZxyz][0-9]++(?=[IXYZxyz]))
+    | (?P<run>(?:[IXYZxyz][0-9]++(?=[IXYZxyz]))++)
     | (?P<name>[^\W\d]\w*+)
     | (?P<symbol>\.\.\.|\S))""",
     re.VERBOSE,
@@ -108,24 +108,22 @@ def _settle(found: Tokens, qubits: int, note: Note) -> None:
     """`Z0` on two qubits is also a label, and so is `10`. What stands around them decides."""
     tokens = found.tokens
     kinds = {token.kind for token in tokens}
-    has_noted = False
+    undecided = [place for place, token in enumerate(tokens) if token.kind == "either"]
+    alone = {place for place in undecided if not (_is_factor(tokens, place, -1) or _is_factor(tokens, place, 1))}
+    has_indexed, has_labels = "indexed" in kinds or len(alone) < len(undecided), "label" in kinds
+    for place in undecided:
+        _, word, start = tokens[place]
+        is_label = place in alone and ("I" in word if has_indexed == has_labels else has_labels)
+        tokens[place] = Token("label" if is_label else "indexed", word, start)
+    if alone and has_indexed == has_labels:
+        kind, word, _ = tokens[min(alone)]
+        if kind == "label":
+            note(f"read {word} as a label with projectors; for an operator on one qubit, write it as Z_0")
+        else:
+            note(f"read the digits of {word} as qubits; for the label with projectors, put it in quotes")
     for place, (kind, word, start) in enumerate(tokens):
-        if kind == "either":
-            is_alone = not (_is_factor(tokens, place, -1) or _is_factor(tokens, place, 1))
-            is_clear = not is_alone or ("indexed" in kinds) != ("label" in kinds)
-            is_label = is_alone and ("label" in kinds if is_clear else "I" in word)
-            tokens[place] = Token("label" if is_label else "indexed", word, start)
-            if not (is_clear or has_noted):
-                has_noted = True
-                if is_label:
-                    note(f"read {word} as a label with projectors; for an operator on one qubit, write it as Z_0")
-                else:
-                    note(
-                        f"read the digits of {word} as qubits; for the label with projectors, write '{word}' in quotes"
-                    )
-        elif kind == "digits":
-            is_label = _is_label(found, place, qubits, kinds)
-            tokens[place] = Token("label" if is_label else "number", word, start)
+        if kind == "digits":
+            tokens[place] = Token("label" if _is_label(found, place, qubits, kinds) else "number", word, start)
 
 
 def _is_label(found: Tokens, place: int, qubits: int, kinds: set[str]) -> bool:

@@ -41,7 +41,7 @@ def expectation(
     or the `Path` of a file with such text. The other arguments are those of `gap`.
 
     >>> round(expectation(Path("examples/qaoa.qasm"), "0.5 - 0.5*Z0*Z1"), 6)
-    0.0
+    0.33773
 
     See docs/mathematics.md, "Expectation values".
     """

@@ -1,14 +1,15 @@
 """The same circuits at many values of their parameters, across calls."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 
-from circuitwidth.contraction.pace import OnFraction, TooDear
+from circuitwidth.contraction.pace import OnFraction, TooDear, is_too_long, limits_of
 from circuitwidth.errors import NotUnitary, ignore_note
+from circuitwidth.model.bridge.contents import content_of
 from circuitwidth.model.bridge.reading import from_qiskit
 from circuitwidth.model.observables import Observable
 from circuitwidth.observing.observer import Observer
@@ -37,7 +38,7 @@ class Sweeps:
         executor: "Executor | None",
     ) -> NDArray[np.float64]:
         """A row for each point, and a column for each observable."""
-        content = _content(circuit)
+        content = content_of(circuit)
         try:
             observer = self._take(content) or Observer(from_qiskit(circuit, ignore_note))
             found = observer.values(observables, points, budget, progress, executor)
@@ -73,15 +74,12 @@ def _point_by_point(
         if progress:
             progress((len(rows) + fraction) / len(points))
 
+    started = budget.elapsed()
     for point in points:
+        if rows and is_too_long(left := (budget.elapsed() - started) * (len(points) / len(rows) - 1), budget):
+            raise TooDear(
+                f"the other {len(points) - len(rows):,} point(s) would take about {left:.2g} s; {limits_of(budget)}"
+            )
         observer = Observer(from_qiskit(circuit.assign_parameters(point), ignore_note))
         rows.append(observer.values(observables, np.empty((1, 0)), budget, on_fraction, executor)[0])
     return np.array(rows)
-
-
-def _content(circuit: QuantumCircuit) -> Any:
-    """Qiskit compares standard gates exactly, but others only to ten digits, and those can be changed in place."""
-    steps = list(circuit.data)
-    if all(step.is_standard_gate() or step.is_directive() or step.name == "measure" for step in steps):
-        return circuit.qubits[:], steps
-    return object()

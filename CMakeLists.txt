@@ -17,6 +17,8 @@ find_package(Threads REQUIRED)
 set(LEVEL "$<$<CONFIG:Release>:-O2>")
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   set(SKIPPED_PASSES -fno-thread-jumps -fno-tree-dominator-opts -fno-tree-vrp -fno-schedule-insns2)
+  # Less eager inlining saves another fifth. The vector loops inline all that they call, whatever these say.
+  set(INLINING --param=early-inlining-insns=3 --param=max-inline-insns-single=20 --param=max-inline-insns-auto=5)
 endif()
 
 # Adds a module, with its inner loops in a library of their own, since nanobind compiles a module for size.
@@ -28,7 +30,7 @@ function(add_module name folder)
   set_target_properties(${name}_loops PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   set_target_properties(${name}_loops PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
   target_include_directories(${name}_loops PUBLIC ${folder})
-  target_compile_options(${name}_loops PUBLIC -Wno-psabi ${SKIPPED_PASSES} PRIVATE -Wall -Wextra "${LEVEL}")
+  target_compile_options(${name}_loops PUBLIC -Wno-psabi ${SKIPPED_PASSES} ${INLINING} PRIVATE -Wall -Wextra "${LEVEL}")
   target_link_libraries(${name}_loops PUBLIC Threads::Threads)
 
   nanobind_add_module(${name} STABLE_ABI ${folder}/bindings.cpp)

@@ -17,11 +17,14 @@ find_package(Threads REQUIRED)
 set(LEVEL "$<$<CONFIG:Release>:-O2>")
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   set(SKIPPED_PASSES -fno-thread-jumps -fno-tree-dominator-opts -fno-tree-vrp -fno-schedule-insns2)
-  # Less eager inlining saves another fifth. The vector loops inline all that they call, whatever these say.
-  set(INLINING --param=early-inlining-insns=3 --param=max-inline-insns-single=20 --param=max-inline-insns-auto=5)
+  # These save the kernel another quarter, and would cost the checker a sixth of its speed. The vector loops inline all
+  # that they call, whatever the limits.
+  set(KERNEL_SAVINGS -fno-tree-pre -fno-tree-pta -fno-code-hoisting -fno-dse --param=early-inlining-insns=3
+                     --param=max-inline-insns-single=20 --param=max-inline-insns-auto=5)
 endif()
 
 # Adds a module, with its inner loops in a library of their own, since nanobind compiles a module for size.
+# Further arguments are options for the compiler.
 function(add_module name folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "/bindings[.]cpp$")
@@ -30,7 +33,7 @@ function(add_module name folder)
   set_target_properties(${name}_loops PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   set_target_properties(${name}_loops PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
   target_include_directories(${name}_loops PUBLIC ${folder})
-  target_compile_options(${name}_loops PUBLIC -Wno-psabi ${SKIPPED_PASSES} ${INLINING} PRIVATE -Wall -Wextra "${LEVEL}")
+  target_compile_options(${name}_loops PUBLIC -Wno-psabi ${SKIPPED_PASSES} ${ARGN} PRIVATE -Wall -Wextra "${LEVEL}")
   target_link_libraries(${name}_loops PUBLIC Threads::Threads)
 
   nanobind_add_module(${name} STABLE_ABI ${folder}/bindings.cpp)
@@ -43,5 +46,5 @@ function(add_module name folder)
   install(TARGETS ${name} LIBRARY DESTINATION circuitwidth)
 endfunction()
 
-add_module(_kernel src/kernel)
+add_module(_kernel src/kernel ${KERNEL_SAVINGS})
 add_module(_checker src/checker)  # it shares nothing with the kernel

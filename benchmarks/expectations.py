@@ -56,7 +56,7 @@ def compare(
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers", required=True, metavar="PYTHON", help="the Python that has the peers")
-    parser.add_argument("--time-limit", type=float, default=120, help="a peer that passes it counts as taking it")
+    parser.add_argument("--time-limit", type=float, default=60, help="a peer that passes it counts as taking it")
     parser.add_argument("--only", default="", metavar="REGEX", help="of the jobs' names")
     options = parser.parse_args()
 

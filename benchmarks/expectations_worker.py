@@ -190,7 +190,7 @@ def main(job: str, time_limit: str, name: str, *settings: str) -> None:
     )()  # loads and compiles
     call = further_point(name, list(settings), int(job)) if is_sweep else once(name, list(settings), JOBS[job]())
     # Ending the whole group ends cotengra's pool of processes too. The alarm is for a peer that holds the GIL.
-    timer = threading.Timer(float(time_limit), os.killpg, [0, signal.SIGKILL])
+    timer = threading.Timer(float(time_limit), os.killpg, [os.getpid(), signal.SIGKILL])
     timer.daemon = True
     timer.start()
     signal.alarm(int(float(time_limit)) + _SECONDS_OF_GRACE)

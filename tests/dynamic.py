@@ -26,6 +26,7 @@ _OPERATORS = {
     "SHIFT_LEFT": operator.lshift,
     "SHIFT_RIGHT": operator.rshift,
     "ADD": operator.add,
+    "SUB": operator.sub,
 }
 _NEGLIGIBLE = 1e-7  # as an amplitude
 
@@ -163,10 +164,14 @@ COMMON = [
 
 
 class Generator:
-    """With `plain`, only what OpenQASM 2 can express; with `simple`, only what Qiskit's importer takes."""
+    """With `plain`, only what OpenQASM 2 can express; with `simple`, only what Qiskit's importer takes.
 
-    def __init__(self, rng, qubits=5, plain=False, simple=False):
+    With `exact`, an evolution has one term, so that it is its product formula.
+    """
+
+    def __init__(self, rng, qubits=5, plain=False, simple=False, exact=False):
         self.rng, self.plain, self.simple = rng, plain, plain or simple
+        self.exact = exact
         names = rng.sample(NAMES, 3)
         self.flag, self.pair = ClassicalRegister(1, names[0]), ClassicalRegister(2, names[1])
         loose = [Clbit()] * (rng.random() < 0.3)
@@ -210,6 +215,7 @@ class Generator:
             labels = [
                 "".join(rng.choices("IXZZ", k=size - 1)) + letter for letter in rng.sample("XYZ", rng.randint(1, 2))
             ]
+            labels = labels[:1] if self.exact else labels
             return library.PauliEvolutionGate(SparsePauliOp(labels, [0.7, 1.3][: len(labels)]), self.angle())
         if kind < 0.91 or most_qubits < 2:
             return library.UnitaryGate(random_unitary(1 << size, seed=rng.getrandbits(30)))

@@ -46,10 +46,13 @@ class Move(NamedTuple):
     table: Table | None = None
     angle: int | None = None
 
+    def on(self, qubits: Sequence[int]) -> "Move":
+        return Move(tuple([qubits[place] for place in self.qubits]), *self[1:])
+
 
 def segmented(program: Program) -> tuple[Segments, list[Angle]]:
     """With the unbound angles that the gates refer to."""
-    segmenter, speller = Segmenter(program.qubits), _Speller()
+    segmenter, speller = Segmenter(program.qubits), Speller()
 
     def add(moves: Sequence[Move], qubits: tuple[int, ...]) -> None:
         for places, turn, table, number in moves:
@@ -85,7 +88,7 @@ def _phase_table(qubits: int, phase: complex) -> Table:
     return (1,) * ((1 << qubits) - 1) + (phase,)
 
 
-class _Speller:
+class Speller:
     """It takes angles as they are where it can, since `Rewriter` rounds them, and is slower."""
 
     def __init__(self) -> None:
@@ -155,7 +158,7 @@ class _Speller:
             inner = [] if gate == BARRIER else self.moves(gate)
             self._work += len(inner) + 1
             limits.DEFINED_GATES.check(self._work)
-            moves += [move._replace(qubits=tuple([qubits[place] for place in move.qubits])) for move in inner]
+            moves += [move.on(qubits) for move in inner]
         return moves
 
     def _rewritten(self, gate: AnyGate) -> list[Move]:

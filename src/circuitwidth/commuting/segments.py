@@ -57,8 +57,10 @@ class Segmenter:
         self._current: list[Segment | None] = [None] * qubits
         self._waiting: list[Rotation] = [NO_TURN] * qubits
         self._gates: list[Diagonal] = []
+        self.origins = list(range(qubits))  # the qubit on which each one's segments began, before the swaps
 
     def spare_qubit(self) -> int:
+        self.origins.append(len(self.origins))
         self._current.append(None)
         self._waiting.append(NO_TURN)
         return len(self._current) - 1
@@ -69,6 +71,15 @@ class Segmenter:
     def swap(self, first: int, second: int) -> None:
         self._current[first], self._current[second] = self._current[second], self._current[first]
         self._waiting[first], self._waiting[second] = self._waiting[second], self._waiting[first]
+        self.origins[first], self.origins[second] = self.origins[second], self.origins[first]
+
+    def wide_phase(self, qubits: Sequence[int], phase: complex) -> None:
+        """Where all the qubits are 1. Its table is that one entry, and no rule changes it."""
+        for q in qubits:
+            _, x, y, _ = self._waiting[q]
+            if x or y or not self._current[q]:
+                self._begin_segment(q)
+        lines.attach(self._new_gate([self._segment(q) for q in qubits], (phase,)))
 
     def diagonal(self, qubits: Sequence[int], table: Table, angle: int | None = None) -> None:
         is_pair = angle is None and len(qubits) == 2
@@ -94,8 +105,7 @@ class Segmenter:
             self._add_phases(qubits, table)
             return
         for q in turned:
-            self._current[q] = Segment(self._waiting[q], self._current[q])
-            self._waiting[q] = NO_TURN
+            self._begin_segment(q)
         if not lines.attach(self._new_gate([self._segment(q) for q in qubits], passed, angle)):
             for q in qubits:
                 self._reopen(q)
@@ -120,6 +130,10 @@ class Segmenter:
         for segment in number:
             segment.gates.clear()  # they refer to each other, and would wait for the collector
         return found
+
+    def _begin_segment(self, q: int) -> None:
+        self._current[q] = Segment(self._waiting[q], self._current[q])
+        self._waiting[q] = NO_TURN
 
     def _segment(self, q: int) -> Segment:
         segment = self._current[q]
@@ -168,7 +182,7 @@ class Segmenter:
     def _rule_around(self, middle: Segment, leaving: Rotation, source: Segment) -> Callable[[int, int], None] | None:
         gates, are_balanced = middle.gates.values(), (turns.is_balanced(middle.turn), turns.is_balanced(leaving))
         if all(are_balanced):
-            has_room = all(len(gate.operands) < MOST_OPERANDS or source in gate.operands for gate in gates)
+            has_room = all(len({*gate.operands, source}) <= MOST_OPERANDS for gate in gates)
             return self._around_segment if has_room else None
         if any(are_balanced) or len(gates) != 1 or turns.keeps_z(middle.turn):
             return None

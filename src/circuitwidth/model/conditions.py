@@ -164,6 +164,16 @@ def compared(sign: str, left: Word, right: Word) -> Condition:
     return _is_less(resized(smaller, width), resized(larger, width))
 
 
+def subtracted(left: Word, right: Word) -> list[Condition]:
+    """Of two words of one width, modulo their range."""
+    borrows = (compared("<", left[:place], right[:place]) for place in range(len(left)))
+    return [parity_of(digits) for digits in zip(left, right, borrows, strict=True)]
+
+
+def added(left: Word, right: Word) -> list[Condition]:
+    return list(map(negated, subtracted(list(map(negated, left)), right)))
+
+
 def _is_less(left: Word, right: Word) -> Condition:
     """By halves, so that the formula is shallow."""
     if len(left) == 1:

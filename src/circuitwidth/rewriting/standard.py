@@ -43,7 +43,7 @@ def _about_x(theta: float) -> Matrix:
     return [[cosine, -1j * sine], [-1j * sine, cosine]]
 
 
-_MATRICES: dict[str, Callable[..., Matrix]] = {
+MATRICES: dict[str, Callable[..., Matrix]] = {
     "x": lambda: [[0, 1], [1, 0]],
     "y": lambda: [[0, -1j], [1j, 0]],
     "sx": lambda: [[0.5 + 0.5j, 0.5 - 0.5j], [0.5 - 0.5j, 0.5 + 0.5j]],
@@ -61,8 +61,8 @@ def standard_steps(name: str, angles: Sequence[float]) -> list[Step] | None:
         return phases(_PHASE_GATES[name](from_angle(angles[0])))
     if name in _FIXED_PHASES:
         return phases({(0,): _FIXED_PHASES[name]})
-    if name in _MATRICES:
-        return rewrite_matrix([list(map(complex, row)) for row in _MATRICES[name](*angles)])
+    if name in MATRICES:
+        return rewrite_matrix([list(map(complex, row)) for row in MATRICES[name](*angles)])
     return [Step(Kind.WRITTEN_H, (0,))] if name == "h" else [Step(Kind.SWAP, (0, 1))] if name == "swap" else None
 
 

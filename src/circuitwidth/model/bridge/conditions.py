@@ -28,17 +28,17 @@ class NotACondition(Exception):
     """It has variables or arithmetic, which conditions of ours do not."""
 
 
-def condition_from(condition: Any, places: Places) -> Condition:
+def condition_from(condition: Any, places: Places, adds: bool) -> Condition:
     if not isinstance(condition, tuple):
-        return conditions.is_not_zero(word_from(condition, places))
+        return conditions.is_not_zero(word_from(condition, places, adds))
     tested, value = condition
     if isinstance(tested, Clbit):
         value = bool(value)
-    return value >= 0 and conditions.compared("==", word_from(tested, places), conditions.word_of(int(value)))
+    return value >= 0 and conditions.compared("==", word_from(tested, places, adds), conditions.word_of(int(value)))
 
 
-def word_from(node: Any, places: Places) -> Word:
-    """Of a bit, a register or an expression."""
+def word_from(node: Any, places: Places, adds: bool) -> Word:
+    """Of a bit, a register or an expression. Sums and differences need `adds`."""
     node = node.var if isinstance(node, expr.Var) else node
     if isinstance(node, (Clbit, ClassicalRegister)):
         bits = [node] if isinstance(node, Clbit) else list(node)
@@ -48,28 +48,30 @@ def word_from(node: Any, places: Places) -> Word:
     if not isinstance(node, expr.Expr) or node.type.kind not in (types.Bool, types.Uint):
         raise NotACondition
     width = 1 if node.type.kind is types.Bool else node.type.width
-    return conditions.resized(_computed(node, places), width)
+    return conditions.resized(_computed(node, places, adds), width)
 
 
-def _computed(node: Any, places: Places) -> Word:
+def _computed(node: Any, places: Places, adds: bool) -> Word:
     if isinstance(node, expr.Value):
         return conditions.word_of(int(node.value))
     if isinstance(node, expr.Cast):
-        word = word_from(node.operand, places)
+        word = word_from(node.operand, places, adds)
         return [conditions.is_not_zero(word)] if node.type.kind is types.Bool else word
     if isinstance(node, expr.Index):
-        return conditions.shifted(word_from(node.target, places), -_constant(node.index))
+        return conditions.shifted(word_from(node.target, places, adds), -_constant(node.index))
     if isinstance(node, expr.Unary) and node.op.name in ("BIT_NOT", "LOGIC_NOT"):
-        return list(map(conditions.negated, word_from(node.operand, places)))
+        return list(map(conditions.negated, word_from(node.operand, places, adds)))
     if not isinstance(node, expr.Binary):
         raise NotACondition
-    name, left = node.op.name, word_from(node.left, places)
+    name, left = node.op.name, word_from(node.left, places, adds)
     if name in ("SHIFT_LEFT", "SHIFT_RIGHT"):
         return conditions.shifted(left, _constant(node.right) * (1 if name == "SHIFT_LEFT" else -1))
     if name in _BITWISE:
-        return conditions.bitwise(_BITWISE[name], left, word_from(node.right, places))
+        return conditions.bitwise(_BITWISE[name], left, word_from(node.right, places, adds))
     if name in _COMPARISONS:
-        return [conditions.compared(_COMPARISONS[name], left, word_from(node.right, places))]
+        return [conditions.compared(_COMPARISONS[name], left, word_from(node.right, places, adds))]
+    if name in ("ADD", "SUB") and adds:
+        return (conditions.added if name == "ADD" else conditions.subtracted)(left, word_from(node.right, places, adds))
     raise NotACondition
 
 

@@ -50,8 +50,11 @@ from circuitwidth.model.program import (
 _DYNAMIC = (Measure, Reset, Initialize, Store, IfElseOp, WhileLoopOp, SwitchCaseOp, BreakLoopOp, ContinueLoopOp)
 
 
-def from_qiskit(circuit: QuantumCircuit, note: Note) -> Program:
-    """The program still shares the circuit's own gates; `detached` ends that."""
+def from_qiskit(circuit: QuantumCircuit, note: Note, adds: bool = False) -> Program:
+    """The program still shares the circuit's own gates; `detached` ends that.
+
+    With `adds`, sums of registers become formulas too. `reuse` must keep those as the user wrote them.
+    """
     if circuit.layout is not None:
         final = circuit.layout.final_index_layout(filter_ancillas=False)
         if final != sorted(final) or circuit.layout.initial_index_layout() != sorted(final):
@@ -60,7 +63,7 @@ def from_qiskit(circuit: QuantumCircuit, note: Note) -> Program:
                 "the device, not as before transpiling"
             )
     places = {bit: index for index, bit in enumerate(circuit.clbits)}
-    reader = _Reader(places)
+    reader = _Reader(places, adds)
     with limits.nesting():
         operations = reader.operations(circuit, range(circuit.num_qubits), places)
     has_variables = circuit.num_vars or circuit.num_stretches
@@ -77,8 +80,8 @@ def from_qiskit(circuit: QuantumCircuit, note: Note) -> Program:
 
 
 class _Reader:
-    def __init__(self, places: Places) -> None:
-        self._outermost = places
+    def __init__(self, places: Places, adds: bool) -> None:
+        self._outermost, self._adds = places, adds
         self._size = 0
         self._is_dynamic: dict[int, tuple[bool, Any]] = {}  # holding the object keeps its id from being reused
 
@@ -138,15 +141,19 @@ class _Reader:
         if isinstance(operation, (BreakLoopOp, ContinueLoopOp)):
             return [Operation(BREAK if isinstance(operation, BreakLoopOp) else CONTINUE, ())]
         if isinstance(operation, Store):
-            return _stores(operation, places)
+            return _stores(operation, places, self._adds)
         if isinstance(operation, IfElseOp):
             body, otherwise = map(body_of, operation.params)
-            return flow.branch(condition_from(operation.condition, places), body, otherwise)
+            return flow.branch(condition_from(operation.condition, places, self._adds), body, otherwise)
         if isinstance(operation, SwitchCaseOp):
             cases = [(labels, body_of(body)) for labels, body in operation.cases_specifier()]
-            return _switch(word_from(operation.target, places), cases)
+            return _switch(word_from(operation.target, places, self._adds), cases)
         if isinstance(operation, WhileLoopOp):
-            return [block(Loop(condition_from(operation.condition, places), tuple(body_of(operation.blocks[0]))))]
+            return [
+                block(
+                    Loop(condition_from(operation.condition, places, self._adds), tuple(body_of(operation.blocks[0])))
+                )
+            ]
         if isinstance(operation, ForLoopOp):
             values, variable, body = operation.params
             if variable is not None and variable in body.parameters:
@@ -190,10 +197,10 @@ def _switch(target: conditions.Word, cases: list[tuple[Sequence[Any], list[Opera
     return flow.switch(tested, default)
 
 
-def _stores(store: Any, places: Mapping[Any, int]) -> list[Operation]:
-    targets = word_from(store.lvalue, places)
+def _stores(store: Any, places: Mapping[Any, int], adds: bool) -> list[Operation]:
+    targets = word_from(store.lvalue, places, adds)
     bits = [target.bits[0] for target in targets if isinstance(target, conditions.Equals)]
-    operations = flow.stores(bits, word_from(store.rvalue, places)) if len(bits) == len(targets) else None
+    operations = flow.stores(bits, word_from(store.rvalue, places, adds)) if len(bits) == len(targets) else None
     if operations is None:
         raise NotACondition
     return operations

@@ -13,7 +13,15 @@ from typing import NamedTuple
 from circuitwidth.contraction.branching import Branching
 from circuitwidth.contraction.network import Network
 from circuitwidth.contraction.parts import Part
-from circuitwidth.contraction.plans import PLANNING_SHARE, SECONDS_PER_COST, SHARE_OF_THE_LIMIT, Plan, Planner, Room
+from circuitwidth.contraction.plans import (
+    PLANNING_SHARE,
+    SECONDS_PER_COST,
+    SHARE_OF_A_RIVAL,
+    SHARE_OF_THE_LIMIT,
+    Plan,
+    Planner,
+    Room,
+)
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.terms import phase_factor
 from circuitwidth.rewriting.clifford import outside_clifford_terms, sum_clifford
@@ -43,6 +51,7 @@ class Setting(NamedTuple):
     check: Callable[[], object]  # raises once the time is up
     time_order: Callable[[Polynomial], Sequence[int]] | None = None  # from a narrow layout
     is_spread: bool = False
+    rival_seconds: float = math.inf  # of a way that needs no plan
 
 
 class Job(NamedTuple):
@@ -74,6 +83,8 @@ def choose(part: Part, setting: Setting, rewritings: Sequence[str] = ("clifford"
             return _chosen(*_rewritten(part, "clifford", kept, setting), setting, ())
         costs["clifford"] = part.summed * _SECONDS_PER_CLIFFORD_SYMBOL
 
+    if setting.has_rounded_angles:  # otherwise a rewriting may give the exact value, which is worth the time
+        costs = {name: cost for name, cost in costs.items() if cost < SHARE_OF_A_RIVAL * setting.rival_seconds}
     greedy_cost = search.planner.best.cost if search.planner.best else math.inf
     for spent in search.steps():
         for name in [name for name, cost in costs.items() if cost <= spent / 2 and cost < search.seconds]:
@@ -155,7 +166,7 @@ class _Search:
     def steps(self) -> Iterator[float]:
         """Yields the time spent so far, and infinity at the end if the plan is still a dear one."""
         planner, budget, terms = self.planner, self.setting.budget, len(self.part.polynomial.terms)
-        most = SHARE_OF_THE_LIMIT * budget.remaining()
+        most = min(SHARE_OF_THE_LIMIT * budget.remaining(), SHARE_OF_A_RIVAL * self.setting.rival_seconds)
         if self.seconds > terms * _SECONDS_PER_BRANCHING_TERM:
             self._branch(self.seconds)
         if self.seconds > terms * _SECONDS_PER_SWEPT_TERM / PLANNING_SHARE:
@@ -174,7 +185,7 @@ class _Search:
                 self._branch(self.seconds)
         if planner.best is None:
             self._try_a_layout()
-        if self.seconds > budget.remaining():
+        if self.seconds > min(budget.remaining(), self.setting.rival_seconds):
             yield math.inf
 
     def _try_a_layout(self) -> bool:
@@ -187,7 +198,7 @@ class _Search:
         planner = self.planner
         if self.setting.is_spread:
             planner.room = self.room.for_sharing(self.seconds)
-        if self.branching_seconds > planner.unsliced_seconds:
+        if min(self.branching_seconds, self.setting.rival_seconds) > planner.unsliced_seconds:
             planner.finish()
         self.setting.check()  # slicing that was cut short says nothing about what fits
         way = self.branching if self.branching_seconds < planner.seconds else planner.best

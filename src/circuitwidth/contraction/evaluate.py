@@ -80,10 +80,16 @@ def gaps(
     """With int mantissas if the coefficients are integers."""
     means = Means.of(budget, executor)
     work = planned(question, budget, means, partial(check_time, budget, "gap"), time_order)
+    return carried_out(work, question.outputs, budget, means, on_progress)
+
+
+def carried_out(
+    work: Work, outputs: Sequence[int], budget: Budget, means: Means, on_progress: OnFraction | None
+) -> list[Scaled]:
     if work.jobs:
         budget.tell("planning", f"{len(work.jobs):,} part(s); the dearest takes {work.dearest.way!r}")
         _refuse_if_too_long(work.dearest, work.seconds, budget)
-    found = summed(work, question.outputs, means.run, Pace(budget, work.seconds, on_progress, "gap"))
+    found = summed(work, outputs, means.run, Pace(budget, work.seconds, on_progress, "gap"))
     budget.tell("summing", "done")
     return found
 
@@ -94,9 +100,12 @@ def planned(
     means: Means,
     check: Callable[[], object],
     time_order: Callable[[Polynomial], Sequence[int]] | None = None,
+    rival_seconds: float = math.inf,
 ) -> Work:
     polynomial, has_rounded_angles, place_of, outputs = question
-    setting = Setting(budget, means.room, outputs, place_of, has_rounded_angles, check, time_order, means.is_spread)
+    setting = Setting(
+        budget, means.room, outputs, place_of, has_rounded_angles, check, time_order, means.is_spread, rival_seconds
+    )
     polynomial, factor, _ = simplify(polynomial, "gentle", has_rounded_angles, len(place_of), check)
     factor, parts = split(polynomial, factor, setting)
     work = Work([factor], [])

@@ -28,6 +28,7 @@ _CACHED_INDICES = 18  # tensors up to this size stay in the cache
 
 PLANNING_SHARE = 0.6  # of the plan's time; twice the planning saves about a third of it
 SHARE_OF_THE_LIMIT = 0.3
+SHARE_OF_A_RIVAL = 0.15  # of the time that a state vector would take
 _GROWTH_GIVEN_UP = 3  # a round may be cut to this part of its length; a shorter one would find nothing new
 # Planning gives up after so many seconds if the plan is still so many times over the limit.
 _HOPELESS = ((1, 1e9), (3, 1e4), (10, 100))

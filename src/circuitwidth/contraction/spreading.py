@@ -8,16 +8,18 @@ worker costs only its own calls.
 import os
 import threading
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import ExitStack
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from circuitwidth.contraction.parts import Assignment
-from circuitwidth.contraction.tasks import SumOfPieces, Task, Tick, pieces_per_call
+from circuitwidth.contraction.tasks import Task, Tick, pieces_per_call
 from circuitwidth.errors import InputError
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.runtime.executors import Cluster
+
+T = TypeVar("T")
 
 _SECONDS_PER_CALL = 0.5  # far above a scheduler's delay, and little to lose or to wait for
 _CALLS_PER_WORKER = 2  # one runs while the next is on its way
@@ -33,7 +35,27 @@ class _Call(NamedTuple):
     carries_task: bool = False
 
 
-def run_on(executor: Executor, workers: int, task: Task, assignments: Sequence[Assignment], tick: Tick) -> list[Scaled]:
+def run_on(
+    executor: Executor, workers: int, task: Task[Scaled], assignments: Sequence[Assignment], tick: Tick
+) -> list[Scaled]:
+    sums = [Scaled(0)] * len(assignments)
+
+    def add(output: int, value: Scaled) -> None:
+        sums[output] = sums[output].plus(value)
+
+    results_on(executor, workers, task, assignments, tick, add)
+    return sums
+
+
+def results_on(
+    executor: Executor,
+    workers: int,
+    task: Task[T],
+    assignments: Sequence[Assignment],
+    tick: Tick,
+    add: Callable[[int, T], object],
+) -> None:
+    """Adds the result of each call, with the number of its assignment, in the order in which they end."""
     key, cluster = os.urandom(16).hex(), Cluster(executor)
     share = task.seconds * len(assignments) / (_CALLS_PER_WORKER * workers)
     stride = pieces_per_call(task, min(_SECONDS_PER_CALL, share))
@@ -43,8 +65,8 @@ def run_on(executor: Executor, workers: int, task: Task, assignments: Sequence[A
         for first in range(0, task.pieces, stride)
     )
     again: deque[_Call] = deque()
-    running: dict[Future[Scaled | None], _Call] = {}
-    sums, done = [Scaled(0)] * len(assignments), 0
+    running: dict[Future[T | None], _Call] = {}
+    done = 0
     try:
         while True:
             while len(running) < _CALLS_PER_WORKER * workers and (
@@ -53,7 +75,7 @@ def run_on(executor: Executor, workers: int, task: Task, assignments: Sequence[A
                 arguments = key, task if call.carries_task else None, assignments[call.output], call.first, call.last
                 running[cluster.submit(_work, *arguments)] = call
             if not running:
-                return sums
+                return
             wait(running, timeout=0.1, return_when=FIRST_COMPLETED)
             for future in [future for future in running if future.done()]:
                 call = running.pop(future)
@@ -68,7 +90,8 @@ def run_on(executor: Executor, workers: int, task: Task, assignments: Sequence[A
                 if value is None:
                     again.append(call._replace(carries_task=True))
                 else:
-                    sums[call.output], done = sums[call.output].plus(value), done + call.last - call.first
+                    add(call.output, value)
+                    done += call.last - call.first
             cluster.check()
             tick(done / (task.pieces * len(assignments)))
     finally:
@@ -78,9 +101,9 @@ def run_on(executor: Executor, workers: int, task: Task, assignments: Sequence[A
 class _Shelf:
     """What a worker process keeps of one task: the task, and a runner for each thread that has needed one."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task[Any]) -> None:
         self.task = task
-        self.idle: list[SumOfPieces] = []
+        self.idle: list[Callable[[Assignment, int, int, Tick], Any]] = []
         self.stack = ExitStack()
         self.timer: threading.Timer | None = None
 
@@ -89,7 +112,7 @@ _SHELVES: dict[str, _Shelf] = {}
 _LOCK = threading.Lock()
 
 
-def _work(key: str, task: Task | None, assignment: Assignment, first: int, last: int) -> Scaled | None:
+def _work(key: str, task: Task[T] | None, assignment: Assignment, first: int, last: int) -> T | None:
     with _LOCK:
         if key not in _SHELVES:
             if task is None:
@@ -102,7 +125,7 @@ def _work(key: str, task: Task | None, assignment: Assignment, first: int, last:
         if shelf.timer:
             shelf.timer.cancel()
         sum_of = shelf.idle.pop() if shelf.idle else shelf.stack.enter_context(shelf.task.started(1))
-    value = sum_of(assignment, first, last, lambda _: None)
+    value: T = sum_of(assignment, first, last, lambda _: None)
     with _LOCK:
         shelf.idle.append(sum_of)
         if shelf.timer:

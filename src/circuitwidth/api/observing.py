@@ -2,7 +2,6 @@
 
 import os
 import re
-import sys
 import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -10,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from circuitwidth.api.solving import make_budget
-from circuitwidth.api.sources import as_program
+from circuitwidth.api.sources import as_program, as_program_on_any_layout
 from circuitwidth.contraction.pace import OnFraction
-from circuitwidth.errors import Note, NotUnitary, ReadingWarning, ignore_note, located, quote
+from circuitwidth.errors import Note, NotUnitary, ReadingWarning, located, quote
 from circuitwidth.formats.files import label, read_text
 from circuitwidth.formats.observables.reading import from_object, from_text
 from circuitwidth.model.observables import Observable
@@ -46,7 +45,8 @@ def expectation(
     See docs/mathematics.md, "Expectation values".
     """
     with collector_paused():
-        program = _program(circuit, isinstance(observable, (str, os.PathLike)))
+        is_text = isinstance(observable, (str, os.PathLike))  # Qiskit's own observables have `apply_layout`
+        program = as_program(circuit) if is_text else as_program_on_any_layout(circuit)
         terms = _observable(observable, program)
     return value_of(program, terms, time_limit, memory_limit, threads, progress, executor, explain)
 
@@ -73,15 +73,6 @@ def read_observable(text: str, program: Program, note: Note) -> Observable:
     if program.lists_qubit_0_first and any(len(word) == program.qubits for word in re.findall("[IXYZ01]{2,}", text)):
         note("labels are read with qubit 0 last, as in Qiskit; qsim's own strings have qubit 0 first")
     return from_text(text, program.qubits, note)
-
-
-def _program(circuit: Any, warns_of_layout: bool) -> Program:
-    """Qiskit's own observables have `apply_layout`, and its users expect the device's numbering."""
-    if not warns_of_layout and isinstance(circuit, getattr(sys.modules.get("qiskit"), "QuantumCircuit", ())):
-        from circuitwidth.model.bridge.reading import from_qiskit
-
-        return from_qiskit(circuit, ignore_note)
-    return as_program(circuit)
 
 
 def _observable(observable: Any, program: Program) -> Observable:

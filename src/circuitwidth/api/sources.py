@@ -56,6 +56,15 @@ def as_program(source: Any) -> Program:
     return value
 
 
+def as_program_on_any_layout(source: Any) -> Program:
+    """With no warning of a transpiler's layout, where the user's observable or measurements already follow it."""
+    if isinstance(source, getattr(sys.modules.get("qiskit"), "QuantumCircuit", ())):
+        from circuitwidth.model.bridge.reading import from_qiskit
+
+        return from_qiskit(source, ignore_note)
+    return as_program(source)
+
+
 def as_whole_program(source: Any) -> Program:
     """One whose operations say all that it does, as `reuse` needs."""
     program = as_program(source)

@@ -14,6 +14,7 @@ from circuitwidth.model.observables import Letters, Observable, name_of
 from circuitwidth.model.program import Program
 from circuitwidth.observing.angles import Angles
 from circuitwidth.observing.cones import Cones
+from circuitwidth.observing.dense import Dense
 from circuitwidth.observing.running import Values, seconds_of, values_of
 from circuitwidth.observing.ways import Way, Ways
 from circuitwidth.runtime.budget import Budget
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _NUMBERS_AT_ONCE = 1 << 20  # a long sweep goes in blocks of rows
+_SECONDS_WORTH_A_VECTOR = 0.02  # cones keep more digits of a small value, so they keep the quick jobs
+_SECONDS_PER_CONE_GATE = 5e-6  # to find a cone and give it a tree
 
 
 class Observer:
@@ -32,6 +35,8 @@ class Observer:
         with collector_paused():
             segments, angles = segmented(program)
             self._cones = Cones(segments)
+        self._dense, self._gates = Dense(segments), len(segments.gates)
+        self._denser: set[Letters] = set()  # the terms for which the state vector has won
         self._angles = Angles(angles, program.parameters)
         self._ways = Ways(self._cones, bool(angles))
 
@@ -49,6 +54,12 @@ class Observer:
     ) -> NDArray[np.float64]:
         """A row for each row of values of the parameters, and a column for each observable."""
         terms = dict.fromkeys(letters for observable in observables for letters in observable)
+        rival = max(len(points) * self._dense.seconds(terms, budget), _SECONDS_WORTH_A_VECTOR)
+        fresh = len(terms.keys() - self._cones.of_term.keys())
+        if (
+            rival < math.inf and terms and terms.keys() <= self._denser
+        ) or fresh * self._gates * _SECONDS_PER_CONE_GATE > rival:
+            return self._from_the_state(observables, points, rival, budget, on_progress)
         self._cones.find(terms, budget)
         cones = list(dict.fromkeys(cone for letters in terms for cone in self._cones.of_term[letters].cones))
         if budget.explain:
@@ -56,8 +67,11 @@ class Observer:
             budget.tell("cones", f"{len(terms):,} term(s) have {len(cones):,} cone(s) of {shapes:,} shape(s)")
 
         means = Means.of(budget, executor)
-        ways = self._ways.choose(cones, len(points), budget, means)
+        ways = self._ways.choose(cones, len(points), budget, means, rival)
         seconds = len(points) * sum(seconds_of(way, budget.threads) for way in ways.values())
+        if rival < (seconds if len(ways) == len(cones) else math.inf):
+            self._denser.update(terms)
+            return self._from_the_state(observables, points, rival, budget, on_progress)
         if ways and budget.explain:
             budget.tell("planning", self._dearest(terms, ways))
         if len(ways) < len(cones) or is_too_long(seconds, budget):
@@ -72,6 +86,21 @@ class Observer:
             pace.check()
             angles = self._angles.at(points[first : first + stride])
             found[first : first + stride] = sums.of(values_of(self._cones, ways, angles, means, pace))
+        budget.tell("summing", "done")
+        return found
+
+    def _from_the_state(
+        self,
+        observables: Sequence[Observable],
+        points: NDArray[np.float64],
+        seconds: float,
+        budget: Budget,
+        on_progress: OnFraction | None,
+    ) -> NDArray[np.float64]:
+        budget.tell("planning", repr(self._dense))
+        if is_too_long(seconds, budget):
+            raise TooDear(f"the best way found takes {self._dense!r}, and about {seconds:.2g} s; {limits_of(budget)}")
+        found = self._dense.values(observables, self._angles.at(points), budget, on_progress)
         budget.tell("summing", "done")
         return found
 

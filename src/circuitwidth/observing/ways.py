@@ -12,10 +12,10 @@ from typing import NamedTuple
 from circuitwidth import _kernel
 from circuitwidth.contraction.evaluate import Means, Question, Work, planned
 from circuitwidth.contraction.pace import check_time, is_too_long
-from circuitwidth.contraction.plans import SECONDS_PER_COST, SHARE_OF_THE_LIMIT, Plan, Planner, Room
+from circuitwidth.contraction.plans import SECONDS_PER_COST, SHARE_OF_A_RIVAL, SHARE_OF_THE_LIMIT, Plan, Planner, Room
+from circuitwidth.contraction.polynomials import polynomial_of
 from circuitwidth.contraction.running import is_worth_blas
 from circuitwidth.observing.cones import MEMORY_SHARE, Cones
-from circuitwidth.observing.polynomials import polynomial_of
 from circuitwidth.rewriting.clifford import outside_clifford_terms
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.threads import run_together
@@ -72,15 +72,15 @@ class Ways:
         self._of_shape: dict[int, Small | Large] = {}
         self._of_cone: dict[int, AsPolynomial] = {}
 
-    def choose(self, cones: Sequence[int], rows: int, budget: Budget, means: Means) -> dict[int, Way]:
-        """The way for each cone. But once some are too dear by themselves, it stops, and gives only those."""
+    def choose(self, cones: Sequence[int], rows: int, budget: Budget, means: Means, rival: float) -> dict[int, Way]:
+        """The way for each cone. But once some are too dear, or a rival's seconds are passed, it gives only those."""
         shape_of = self._cones.shape_of
         members: dict[int, list[int]] = defaultdict(list)
         for cone in cones:
             if cone not in self._of_cone and shape_of[cone] not in self._of_shape:
                 members[shape_of[cone]].append(cone)
         if members:
-            chooser = _Chooser(self._cones, members, rows, self._has_angles, budget, means)
+            chooser = _Chooser(self._cones, members, rows, self._has_angles, budget, means, rival)
             chooser.choose()
             self._of_shape |= chooser.of_shape
             self._of_cone |= chooser.of_cone
@@ -92,7 +92,14 @@ class _Chooser:
     """For the shapes that are new in one call, with the cones of each."""
 
     def __init__(
-        self, cones: Cones, members: dict[int, list[int]], rows: int, has_angles: bool, budget: Budget, means: Means
+        self,
+        cones: Cones,
+        members: dict[int, list[int]],
+        rows: int,
+        has_angles: bool,
+        budget: Budget,
+        means: Means,
+        rival: float,
     ) -> None:
         self._cones, self._members, self._rows, self._has_angles = cones, members, rows, has_angles
         self._budget, self._means = budget, means
@@ -100,7 +107,10 @@ class _Chooser:
         self._count = sum(map(len, members.values()))
         memory = (1 - MEMORY_SHARE) * budget.memory / budget.threads
         self._most_elements = min(_MOST_SMALL_ELEMENTS, Room(memory, 1).elements)
-        self._end_of_planning = budget.elapsed() + SHARE_OF_THE_LIMIT * budget.remaining()
+        self._end_of_planning = budget.elapsed() + min(
+            SHARE_OF_THE_LIMIT * budget.remaining(), SHARE_OF_A_RIVAL * rival
+        )
+        self._lead = rival  # less the seconds of the ways so far
         self._waiting: list[int] = []
         self.of_shape: dict[int, Small | Large] = {}
         self.of_cone: dict[int, AsPolynomial] = {}
@@ -146,7 +156,9 @@ class _Chooser:
                 break
             planner.anneal(allowed)
         way = self.of_shape[shape] = self._small(shape, planner.best) or self._large(planner)
-        if isinstance(way, Large) and is_too_long(way.seconds * len(cones) * self._rows, self._budget):
+        seconds = way.seconds * len(cones) * self._rows
+        self._lead -= seconds if isinstance(way, Large) else seconds / self._budget.threads
+        if self._lead < 0 or (isinstance(way, Large) and is_too_long(seconds, self._budget)):
             self.too_dear = self.too_dear or cones
 
     def _time_for_a_round(self, planner: Planner, cones: int, spent: float) -> float:

@@ -1,0 +1,126 @@
+"""Expectation values from the whole state, for a circuit so narrow and deep that every light cone is most of it."""
+
+import cmath
+import math
+from collections.abc import Collection, Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from circuitwidth.commuting.segments import Segments
+from circuitwidth.commuting.tables import Table
+from circuitwidth.commuting.turns import NO_TURN, entries_of
+from circuitwidth.contraction.pace import OnFraction, Pace
+from circuitwidth.model.observables import MATRICES, Letters, Observable
+from circuitwidth.runtime.budget import Budget
+from circuitwidth.vectors.fusing import Fuser
+from circuitwidth.vectors.placing import Placer
+from circuitwidth.vectors.states import Preparation, Product, State, rough_seconds
+from circuitwidth.vectors.steps import ZERO, Start
+
+# Each letter as a sum of products, on the bit 1.
+_PRODUCTS: dict[str, list[tuple[complex, Product]]] = {
+    "X": [(1, Product(flips=1))],
+    "Y": [(1j, Product(flips=1, signs=1))],
+    "Z": [(1, Product(signs=1))],
+    "0": [(1, Product(fixed=1))],
+    "1": [(1, Product(fixed=1, value=1))],
+    "+": [(0.5, Product()), (0.5, Product(flips=1))],
+    "-": [(0.5, Product()), (-0.5, Product(flips=1))],
+    "r": [(0.5, Product()), (0.5j, Product(flips=1, signs=1))],
+    "l": [(0.5, Product()), (-0.5j, Product(flips=1, signs=1))],
+}
+_PASSES_PER_TURN = 0.7  # some are fused
+_PASSES_PER_PRODUCT = 1.5
+_MOST_PRODUCTS = 1 << 21
+_MEMORY_SHARE = 0.9  # for the state; the tables take little beside it
+
+
+class Dense:
+    def __init__(self, segments: Segments) -> None:
+        self._segments = segments
+        self._unbound: list[tuple[int, Table, int]] = []  # the start of a gate's entries, its weights and its angle
+
+    def __repr__(self) -> str:
+        return f"a state vector of {len(self._segments.last)} qubit(s)"
+
+    def seconds(self, terms: Collection[Letters], budget: Budget) -> float:
+        """For one point; infinite if it would not fit."""
+        previous, _, gates, last = self._segments
+        for_state = rough_seconds(len(last), _PASSES_PER_TURN * len(previous), len(previous) + len(gates), budget)
+        if for_state == math.inf or 16 << len(last) > _MEMORY_SHARE * budget.memory:
+            return math.inf
+        products = sum(1 << sum([len(_PRODUCTS[letter]) - 1 for q, letter in term if q in last]) for term in terms)
+        return for_state + self._seconds_to_read(products, budget) if products <= _MOST_PRODUCTS else math.inf
+
+    def values(
+        self,
+        observables: Sequence[Observable],
+        angles: NDArray[np.float64],
+        budget: Budget,
+        on_progress: OnFraction | None,
+    ) -> NDArray[np.float64]:
+        """A row for each row of angles, and a column for each observable."""
+        numbers: dict[Product, int] = {}
+        sums = [
+            [
+                (coefficient * factor, numbers.setdefault(product, len(numbers)))
+                for letters, coefficient in observable.items()
+                for factor, product in self._products(letters)
+            ]
+            for observable in observables
+        ]
+        code, to_read = self._preparation.code, self._seconds_to_read(len(numbers), budget)
+        seconds = len(angles) * (self._preparation.seconds(budget.threads) + to_read)
+        pace, found = Pace(budget, max(seconds, 1e-9), on_progress, "value"), np.empty((len(angles), len(observables)))
+        for row, point in zip(found, angles.tolist(), strict=True):
+            for start, weights, angle in self._unbound:
+                code.entries[start : start + len(weights)] = [cmath.exp(1j * w * point[angle]) for w in weights]
+            values = State(code, pace).values(list(numbers), to_read)
+            row[:] = [math.fsum([(weight * values[number]).real for weight, number in terms]) for terms in sums]
+        return found + 0.0
+
+    def _seconds_to_read(self, products: int, budget: Budget) -> float:
+        return rough_seconds(len(self._segments.last), _PASSES_PER_PRODUCT * products, products, budget)
+
+    @cached_property
+    def _preparation(self) -> Preparation:
+        previous, turns, gates, last = self._segments
+        fuser, wire_of = Fuser(), {}
+        for q, segment in last.items():
+            while segment >= 0:
+                wire_of[segment] = q
+                segment = previous[segment]
+        unentered = set(wire_of)
+
+        def enter(segments: Collection[int]) -> None:
+            for segment in [segment for segment in segments if segment in unentered]:
+                unentered.remove(segment)
+                if previous[segment] < 0:
+                    fuser.add(Start(wire_of[segment], ZERO, fuser.stored(entries_of(turns[segment]))))
+                elif turns[segment] != NO_TURN:
+                    fuser.matrix((wire_of[segment],), entries_of(turns[segment]))
+
+        for segments, table, angle in gates:
+            enter(segments)
+            start = fuser.stored(table) if angle is None else fuser.reserved(table)
+            fuser.diagonal_at([wire_of[segment] for segment in segments], start)
+            if angle is not None:
+                self._unbound.append((start, table, angle))
+        enter(last.values())
+        return Preparation.of(Placer(fuser))
+
+    def _products(self, letters: Letters) -> list[tuple[complex, Product]]:
+        products: list[tuple[complex, Product]] = [(1, Product())]
+        for q, letter in letters:
+            if q not in self._segments.last:
+                products = [(factor * MATRICES[letter][0], product) for factor, product in products]
+                continue
+            bit = self._preparation.bit_of[q]
+            products = [
+                (factor * weight, Product(*[mask | added << bit for mask, added in zip(product, part, strict=True)]))
+                for factor, product in products
+                for weight, part in _PRODUCTS[letter]
+            ]
+        return products

@@ -38,8 +38,9 @@ LAYERS = [
     "paper",
     "hardness",
 ]
-LAYERS += ["contraction", "observing", "recycling", "checking", "draw", "api", "batches", "passes", "primitives", "cli"]
-SOLVERS = {"search", "paper", "contraction", "observing", "recycling"}
+LAYERS += ["contraction", "vectors", "observing", "sampling", "recycling", "checking"]
+LAYERS += ["draw", "api", "batches", "passes", "primitives", "cli"]
+SOLVERS = {"search", "paper", "contraction", "vectors", "observing", "sampling", "recycling"}
 BARRED = {
     "formats": {"rewriting"},
     "checking": {*SOLVERS, "commuting"},

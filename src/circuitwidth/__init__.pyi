@@ -8,6 +8,7 @@ from circuitwidth.api.observing import expectation as expectation
 from circuitwidth.api.result import Result as Result
 from circuitwidth.api.reuse_result import ReuseResult as ReuseResult
 from circuitwidth.api.reusing import reuse as reuse
+from circuitwidth.api.sampling import sample as sample
 from circuitwidth.api.solving import extract as extract
 from circuitwidth.api.solving import read as read
 from circuitwidth.api.solving import solve as solve

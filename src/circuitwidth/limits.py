@@ -44,6 +44,7 @@ VARIABLES = Limit(10_000_000, "variables")
 OBSERVABLE_TERMS = Limit(1_000_000, "terms in an observable")
 OBSERVABLE_LETTERS = Limit(20_000_000, "letters other than I in an observable")
 OBSERVABLE_TEXT = Limit(100_000_000, "characters in an observable")
+SHOTS = Limit(10**15, "shots")
 HEADER_BYTES = Limit(1 << 29, "bytes in the header of a proof or a checkpoint")
 PIECE_BYTES = Limit(1 << 26, "bytes in one piece of a proof")
 

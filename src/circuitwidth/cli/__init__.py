@@ -23,6 +23,7 @@ _HOMES = {
     "gap": "evaluating",
     "amplitude": "evaluating",
     "expectation": "evaluating",
+    "sample": "sampling",
     "estimate": "evaluating",
     "hardness": "reducing",
     "draw": "solving",

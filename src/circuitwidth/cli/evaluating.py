@@ -2,40 +2,21 @@
 
 import math
 import re
-import time
-from collections.abc import Callable
-from contextlib import ExitStack
 from decimal import Decimal
-from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
 from circuitwidth.api import estimating, evaluating
 from circuitwidth.api.sources import as_program
 from circuitwidth.cli import console, options
+from circuitwidth.cli.long_jobs import run_long_job
 from circuitwidth.cli.summary import count
 from circuitwidth.draw.labels import printable
 from circuitwidth.errors import InputError, located
 from circuitwidth.formats.files import label, read_text, write_whole
 from circuitwidth.rewriting.scaled import Amplitude, finite
-
-T = TypeVar("T")
-
-
-def _evaluate(function: Callable[..., T], source: str, value: object, settings: dict[str, Any]) -> T:
-    with ExitStack() as stack:
-        settings["executor"] = stack.enter_context(console.executor_at(settings.pop("scheduler")))
-        show, started = stack.enter_context(console.live_line()), cache(time.monotonic)
-
-        def progress(fraction: float) -> None:
-            spent = time.monotonic() - started()
-            left = f", about {spent * (1 - fraction) / fraction:,.0f} s left" if fraction and spent > 1 else ""
-            show(f"summing, {fraction:.0%}{left}", fraction)
-
-        with located(label(source)), console.warnings_as_notes():
-            return function(value, progress=progress, **settings)
 
 
 def _complex_text(value: Amplitude) -> str:
@@ -62,7 +43,7 @@ def gap(source: str, reading: options.Reading, as_json: bool, **settings: Any) -
 
     Example: circuitwidth gap examples/cubic.poly
     """
-    value = _evaluate(evaluating.gap, source, reading.as_value(source), settings)
+    value = run_long_job(evaluating.gap, "summing", source, reading.as_value(source), settings)
     if isinstance(value, Amplitude):
         console.report(as_json, value.to_dict(), _complex_text(value))
     else:
@@ -93,7 +74,7 @@ def amplitude(source: str, outputs: str | None, reading: options.Reading, as_jso
         states += filter(None, map(str.strip, re.split("[,\n]", listed)))
     is_single = outputs is None and len(states) < 2
     settings["outputs"] = states or ["0"] * is_single
-    values = _evaluate(evaluating.amplitudes, source, reading.as_value(source), settings)
+    values = run_long_job(evaluating.amplitudes, "summing", source, reading.as_value(source), settings)
     if is_single:
         console.report(as_json, values[0].to_dict(), _complex_text(values[0]))
         return
@@ -130,7 +111,7 @@ def expectation(source: str, observable: str, reading: options.Reading, as_json:
     with located(label(observable[1:]) if is_file else None):
         text = read_text(observable[1:], console.note) if is_file else observable
         settings["observable"] = observing.read_observable(text, program, console.note)
-    value = _evaluate(observing.value_of, source, program, settings)
+    value = run_long_job(observing.value_of, "summing", source, program, settings)
     console.report(as_json, {"value": finite(value)}, f"{value:.12g}")
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from circuitwidth.draw.circuit_panel import MOST_WIRES, CircuitPanel, SummaryPanel
 from circuitwidth.draw.graph_panel import MOST_SYMBOLS, GraphPanel
+from circuitwidth.draw.histogram import HistogramPanel
 from circuitwidth.draw.timeline import TimelinePanel
 from circuitwidth.errors import InputError, missing_extra, quote
 from circuitwidth.limits import Limit
@@ -27,7 +28,7 @@ _SETTINGS: Any = {
 }
 _NO_DATE: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
-Panel = CircuitPanel | GraphPanel | SummaryPanel | TimelinePanel
+Panel = CircuitPanel | GraphPanel | HistogramPanel | SummaryPanel | TimelinePanel
 
 
 def require_drawable(view: str) -> None:

@@ -1,0 +1,82 @@
+"""The `sample` command."""
+
+import json
+from collections.abc import Iterator, Sequence
+from heapq import nlargest
+from pathlib import Path
+from typing import Any
+
+import click
+
+from circuitwidth.api import sampling
+from circuitwidth.cli import console, options
+from circuitwidth.cli.long_jobs import run_long_job
+from circuitwidth.cli.summary import count
+from circuitwidth.draw.labels import printable
+from circuitwidth.errors import InputError
+from circuitwidth.formats.files import write_whole
+from circuitwidth.model.program import Program
+
+_PICTURES = (".svg", ".png", ".pdf")
+_OUTPUTS = (".json", ".csv", *_PICTURES)
+_PRINTED_OUTCOMES = 32
+
+
+@click.command()
+@options.circuit_source
+@click.option("--shots", default=1024, metavar="N", help="How often to run the circuit.")
+@click.option("--seed", type=int, metavar="N", help="It gives the same counts on any number of threads or workers.")
+@options.time_limit(600)
+@options.memory_limit
+@options.threads
+@options.scheduler
+@options.verbose
+@options.output("Write by extension: .json, .csv, or a histogram as .svg, .png or .pdf.", multiple=True)
+@options.reading
+@options.as_json
+def sample(source: str, output: Sequence[Path], reading: options.Reading, as_json: bool, **settings: Any) -> None:
+    """Draw exact samples from a circuit, which may be dynamic.
+
+    Example: circuitwidth sample examples/qaoa.qasm --shots 1000 --seed 1
+    """
+    for path in output:
+        _require_writable(path)
+    program = reading.as_written(source)
+    if isinstance(program, Program) and program.lists_qubit_0_first:
+        console.note("outcomes have qubit 0 last, as in Qiskit; qsim's own strings have qubit 0 first")
+    counts = run_long_job(sampling.sample, "sampling", source, program, settings)
+    fields = {"shots": settings["shots"], "counts": counts}
+    title = f"{count(settings['shots'], 'shot')}, {count(len(counts), 'outcome')}"
+    for path in output:
+        write_whole(path, _content(path.suffix.lower(), fields, title))
+    written = [f"Wrote {printable(str(path))}." for path in output]
+    console.report(as_json, fields, "\n".join([f"{title}.", *_commonest(counts), *written]))
+
+
+def _require_writable(path: Path) -> None:
+    if path.suffix.lower() not in _OUTPUTS:
+        raise InputError(f"the output must end in one of {' '.join(_OUTPUTS)}", source=str(path))
+    if path.suffix.lower() in _PICTURES:
+        from circuitwidth.draw.figure import require_drawable
+
+        require_drawable("both")
+    console.require_folder(path)
+
+
+def _content(kind: str, fields: dict[str, Any], title: str) -> str | bytes:
+    if kind == ".json":
+        return json.dumps(fields) + "\n"
+    if kind == ".csv":
+        return "outcome,count\n" + "".join(f"{outcome},{times}\n" for outcome, times in fields["counts"].items())
+    from circuitwidth.draw.figure import stack
+    from circuitwidth.draw.histogram import HistogramPanel
+
+    return stack([HistogramPanel(fields["counts"])], title, kind[1:])
+
+
+def _commonest(counts: dict[str, int]) -> Iterator[str]:
+    rows = nlargest(_PRINTED_OUTCOMES, counts.items(), key=lambda row: row[1])
+    for outcome, times in rows:
+        yield f"  {outcome}  {times:>{len(f'{rows[0][1]:,}')},}"
+    if len(counts) > len(rows):
+        yield f"  and {len(counts) - len(rows):,} more; --json or -o gives them all"

@@ -1,11 +1,8 @@
 """Time one simulator on one job, in the simulator's own environment. A peer is handed its light cones for free."""
 
 import json
-import os
-import resource
 import signal
 import sys
-import threading
 import time
 from collections.abc import Callable
 from functools import partial
@@ -20,8 +17,6 @@ from qiskit.quantum_info import SparsePauliOp
 
 from observed import JOBS, Cone, Job, cones, qaoa, ramp
 
-_MOST_BYTES = 16 << 30  # a poor tree would take the machine down
-_SECONDS_OF_GRACE = 5
 _MOST_PAULIS = 10**7
 _PAULIS = {"I": np.eye(2), "X": np.eye(2)[::-1], "Y": np.array([[0, -1j], [1j, 0]]), "Z": np.diag([1, -1])}
 
@@ -182,25 +177,17 @@ def further_point(name: str, settings: list[str], qubits: int) -> Callable[[], f
 
 
 def main(job: str, time_limit: str, name: str, *settings: str) -> None:
-    os.setpgrp()
-    resource.setrlimit(resource.RLIMIT_AS, (_MOST_BYTES, _MOST_BYTES))
     is_sweep = job.isdigit()
-    once(
-        name, ["none", "greedy"] if settings == ("kept",) else list(settings), qaoa(8, ramp(2))
-    )()  # loads and compiles
+    warm_up = once(name, ["none", "greedy"] if settings == ("kept",) else list(settings), qaoa(8, ramp(2)))
+    warm_up()
     call = further_point(name, list(settings), int(job)) if is_sweep else once(name, list(settings), JOBS[job]())
-    # Ending the whole group ends cotengra's pool of processes too. The alarm is for a peer that holds the GIL.
-    timer = threading.Timer(float(time_limit), os.killpg, [os.getpid(), signal.SIGKILL])
-    timer.daemon = True
-    timer.start()
-    signal.alarm(int(float(time_limit)) + _SECONDS_OF_GRACE)
+    signal.setitimer(signal.ITIMER_REAL, float(time_limit))  # it ends the process
     times: list[float] = []
     while not times or (is_sweep and sum(times) < 1):  # other jobs run once, since quimb would keep their plans
         started = time.perf_counter()
         value = call()
         times.append(time.perf_counter() - started)
-        timer.cancel()
-        signal.alarm(0)
+        signal.setitimer(signal.ITIMER_REAL, 0)
     print(json.dumps({"seconds": float(np.median(times)), "value": float(value)}))
 
 

@@ -3,15 +3,23 @@
 import json
 import os
 import platform
+import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import psutil
+
 HERE = Path(__file__).parent
+
+_SHARE_OF_THE_MEMORY = 0.6  # for a process and its children; a poor plan of a peer's would take the machine down
+_SECONDS_BETWEEN_LOOKS = 0.1
 
 
 class Run(NamedTuple):
@@ -25,18 +33,32 @@ class Run(NamedTuple):
 
 
 def run(command: Sequence[object], timeout: float = 3600) -> Run:
-    """The whole process's wall time and peak resident memory."""
-    started = time.perf_counter()
-    with subprocess.Popen(
-        [*map(str, command)], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
-    ) as process:
-        timer = threading.Timer(timeout, process.kill)
-        timer.start()
-        output = process.stdout.read() if process.stdout else ""
-        _, status, usage = os.wait4(process.pid, 0)
-        timer.cancel()
-    megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Run(None if status else output, time.perf_counter() - started, megabytes)
+    """The whole process's wall time and peak resident memory. Its children, such as cotengra's pool, end with it."""
+    started, has_ended = time.perf_counter(), threading.Event()
+    with tempfile.TemporaryFile("w+") as output:
+        process = subprocess.Popen([*map(str, command)], stdout=output, stderr=subprocess.DEVNULL, process_group=0)
+        watcher = threading.Thread(target=_watch, args=(psutil.Process(process.pid), started + timeout, has_ended))
+        watcher.start()
+        try:
+            _, status, usage = os.wait4(process.pid, 0)
+            seconds = time.perf_counter() - started
+        finally:
+            has_ended.set()
+            watcher.join()
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        return Run(None if status else output.read(), seconds, megabytes)
+
+
+def _watch(leader: psutil.Process, deadline: float, has_ended: threading.Event) -> None:
+    most_bytes = _SHARE_OF_THE_MEMORY * psutil.virtual_memory().total
+    while not has_ended.wait(_SECONDS_BETWEEN_LOOKS) and time.perf_counter() < deadline:
+        with suppress(psutil.Error):
+            if sum(process.memory_info().rss for process in [leader, *leader.children(True)]) > most_bytes:
+                break
+    with suppress(ProcessLookupError):
+        os.killpg(leader.pid, signal.SIGKILL)
 
 
 def circuitwidth(*arguments: object) -> Run:

@@ -12,10 +12,8 @@ import numpy as np
 from qiskit import QuantumCircuit, qpy
 from qiskit.circuit.library import efficient_su2, quantum_volume
 
-import circuitwidth as cw
-
 from amplitudes_worker import load
-from measure import HERE, figure, header, machine, row, run
+from measure import HERE, circuitwidth, figure, header, machine, row, run
 
 QUIMB = [("sample", "10"), ("sample_gate_by_gate", "10")]
 _SECONDS_FOR_AER = 20  # on wide circuits, where it enters no ratio
@@ -50,6 +48,14 @@ def ours(circuit: QuantumCircuit, job: str) -> Timing:
     return best(sys.executable, circuit, 600, 600, "circuitwidth", [[job]]) or sys.exit("circuitwidth failed")
 
 
+def narrowed(path: Path) -> QuantumCircuit:
+    """In another process, since a child's peak memory is at least its parent's."""
+    with tempfile.TemporaryDirectory() as folder:
+        circuitwidth("reuse", path, "--time-limit", 5, "-o", written := Path(folder, "narrow.qpy"))
+        with written.open("rb") as stream:
+            return qpy.load(stream)[0]
+
+
 def wide(paths: Sequence[Path], peers: str, window: float) -> None:
     header("circuit", "ours", "quimb", "its sampler", "speed ratio", "Aer after `reuse`", "Aer's MPS")
     ratios = []
@@ -57,7 +63,7 @@ def wide(paths: Sequence[Path], peers: str, window: float) -> None:
         circuit = load(str(path))
         own = ours(circuit, "sample")
         quimb = best(peers, circuit, window, _LIMIT_IN_WINDOWS * window, "quimb", QUIMB)
-        narrow, limit = cw.reuse(circuit, time_limit=5).circuit, 3 * _SECONDS_FOR_AER
+        narrow, limit = narrowed(path), 3 * _SECONDS_FOR_AER
         reused = best(peers, narrow, _SECONDS_FOR_AER, limit, "aer", [["dynamic", "statevector"]])
         mps = best(peers, circuit, _SECONDS_FOR_AER, _SECONDS_FOR_AER, "aer", [["sample", "matrix_product_state"]])
         ratios.append((quimb.seconds if quimb else _LIMIT_IN_WINDOWS * window) / own.seconds)

@@ -2,21 +2,17 @@
 
 import json
 import os
-import resource
 import signal
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import numpy as np
 import scipy.linalg  # noqa: F401  (all load BLAS from it, and imports are not timed)
 from qiskit import QuantumCircuit, qpy
 from qiskit.quantum_info import Operator
 
 SHOTS = 1000
-_MOST_BYTES = 20 << 30
 _CORES = os.cpu_count() or 1
 
 Progress = Iterator[int]  # the shots done so far
@@ -103,16 +99,10 @@ def warm_up(simulator: Simulator, settings: tuple[str, ...]) -> None:
 
 
 def main(path: str, seconds: str, time_limit: str, name: str, *settings: Any) -> None:
-    os.setpgrp()
-    resource.setrlimit(resource.RLIMIT_AS, (_MOST_BYTES, _MOST_BYTES))
     with open(path, "rb") as stream:
         (circuit,) = qpy.load(stream)
     warm_up(SIMULATORS[name], settings)
-    # Ending the whole group ends cotengra's pool of processes too. The alarm is for a peer that holds the GIL.
-    timer = threading.Timer(float(time_limit), os.killpg, [os.getpid(), signal.SIGKILL])
-    timer.daemon = True
-    timer.start()
-    signal.alarm(int(np.ceil(float(time_limit))) + 1)
+    signal.setitimer(signal.ITIMER_REAL, float(time_limit))  # it ends the process
     print(json.dumps({"seconds": seconds_for_all(SIMULATORS[name](circuit, *settings), float(seconds))}))
 
 

@@ -132,21 +132,16 @@ class ByAmplitudes:
         node, keys = self._graph.nodes[number], list(groups)
         if isinstance(node, Value):
             chances = [float(bool(substituted(node.condition, partial(_has_bit, key)))) for key in keys]
-        elif number in self._skipped:
+            return _parted(groups, number, chances, random)
+        assert isinstance(node, Turn)
+        if number in self._skipped:
             chances = [0.0] * len(keys)
         elif prefix and self._needs_amplitudes(number):
             chances = _chances(prefix, number, [key & ~(1 << node.previous) for key in keys], budget, means)
         else:
-            assert isinstance(node, Turn)
             row = turns.entries_of(node.turn)[2:]
             chances = [abs(row[key >> node.previous & 1]) ** 2 for key in keys]
-        kept = ~(1 << node.previous) if prefix else -1
-        ones = random.binomial(list(groups.values()), np.round(chances, _DIGITS_OF_A_CHANCE).clip(0, 1)).tolist()
-        after = Groups()
-        for (key, count), some in zip(groups.items(), ones, strict=True):
-            after[key & kept] += count - some
-            after[key & kept | 1 << number] += some
-        return +after
+        return _parted(groups, number, chances, random, forgotten=1 << node.previous if prefix else 0)
 
     def _sample_steps(self) -> list[int]:
         steps = len(self._times)
@@ -165,6 +160,18 @@ class ByAmplitudes:
             logarithms = np.log(np.clip([0, *seconds], _SECONDS_PER_OUTPUT, 1e100))
             known = [-1, *self._sample_steps()]
             self._per_output = np.exp(np.interp(range(len(self._times)), known, logarithms)).tolist()
+
+
+def _parted(
+    groups: Groups, number: int, chances: list[float], random: np.random.Generator, forgotten: int = 0
+) -> Groups:
+    """By the value of one more node."""
+    ones = random.binomial(list(groups.values()), np.round(chances, _DIGITS_OF_A_CHANCE).clip(0, 1)).tolist()
+    after = Groups()
+    for (key, count), some in zip(groups.items(), ones, strict=True):
+        after[key & ~forgotten] += count - some
+        after[key & ~forgotten | 1 << number] += some
+    return +after
 
 
 def _has_bit(key: int, node: int) -> bool:

@@ -59,7 +59,7 @@ def with_prefixes(graph: Graph, order: Sequence[int]) -> Iterator[tuple[int, Pre
                 holders.setdefault(operand, []).append(prefix)
 
     def joined(prefixes: list[Prefix]) -> Prefix:
-        roots = {}
+        roots: dict[Prefix, None] = {}
         for prefix in prefixes:
             while prefix in merged_into:
                 prefix = merged_into[prefix]

@@ -133,9 +133,11 @@ def drawn_on(executor: "Executor", workers: int, shots: Shots, pace: Pace) -> Co
     from circuitwidth.contraction.spreading import results_on
 
     counts = Counts()
-    results_on(
-        executor, workers, shots, [()], pace.stage(pace.total), lambda _, new: add_counts(counts, new, pace.budget)
-    )
+
+    def add(_: int, new: Counts) -> None:
+        add_counts(counts, new, pace.budget)
+
+    results_on(executor, workers, shots, [()], pace.stage(pace.total), add)
     return counts
 
 

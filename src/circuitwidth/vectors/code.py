@@ -17,6 +17,7 @@ TILE_PLACES = 12  # as `chunk_size` in the kernel; a larger state is shared betw
 
 SECONDS_PER_WORK = 2e-9  # for a gate with one target on one block, on one core
 _OVERHEAD_IN_BLOCKS = 8  # of any instruction; the kernel has the same
+_WORK_OF_AN_OUTCOME = 700  # to draw it and count it; the kernel has the same
 _SPEEDUP_PER_THREAD = 0.85
 _BYTES_PER_THREAD = BLOCK_BYTES << TILE_PLACES
 
@@ -48,7 +49,7 @@ class Instruction(NamedTuple):
     factors: Sequence[int] = ()  # of a gate: whether each is diagonal, its entries, and its count and list of bits
 
     def as_row(self) -> list[int]:
-        return [*self[:8], len(self.variables), *self.variables, *self.factors]  # type: ignore[list-item]
+        return [*self[:8], len(self.variables), *self.variables, *self.factors]
 
     @property
     def table_blocks(self) -> int:
@@ -67,6 +68,9 @@ class Load:
     def add(self, weight: int, places: int) -> None:
         column = self._on_large_states if places > TILE_PLACES else self._on_small_states
         column[-1] += (weight << places) + _OVERHEAD_IN_BLOCKS
+
+    def add_outcome(self) -> None:
+        self._on_small_states[-1] += _WORK_OF_AN_OUTCOME
 
     def part(self) -> None:
         if len(self._on_small_states) < 64:

@@ -33,6 +33,7 @@ class Placer:
         self._labels: dict[int, int] = {}
         self._is_pinned = False
         self._place_all(fuser.finish())
+        self._load.add_outcome()
 
     def variable(self, name: int) -> int:
         return self._variables.setdefault(name, len(self._variables))

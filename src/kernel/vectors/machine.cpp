@@ -11,7 +11,9 @@ namespace {
 
 constexpr std::size_t most_key_bytes = 1 << 18;  // from one call
 constexpr unsigned steps_between_polls = 64;
-constexpr Index overhead_in_blocks = 8;  // of any step; `code.py` has the same
+// `code.py` has the same two.
+constexpr Index overhead_in_blocks = 8;  // of any step
+constexpr double work_of_an_outcome = 700;
 
 struct Group {
     State state{};
@@ -82,9 +84,7 @@ private:
     bool follow(Poll& poll) {
         while (group_.next < static_cast<int>(code_->instructions.size())) {
             const Instruction& step = code_->instructions[group_.next++];
-            const double work = static_cast<double>(step.weight * group_.state.size + overhead_in_blocks);
-            work_ += work;
-            work_per_shot_ += work / group_.count;
+            count_work(static_cast<double>(step.weight * group_.state.size + overhead_in_blocks));
             const bool is_large = group_.state.size > chunk_size;
             take(step);
             if ((is_large || ++steps_ % steps_between_polls == 0) && poll.stopped()) {
@@ -92,7 +92,13 @@ private:
                 return false;
             }
         }
+        count_work(work_of_an_outcome);
         return true;
+    }
+
+    void count_work(double work) {
+        work_ += work;
+        work_per_shot_ += work / group_.count;
     }
 
     void take(const Instruction& step) {

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit.classical import expr
-from qiskit.quantum_info import Statevector
+from qiskit.quantum_info import Pauli, Statevector, random_hermitian
+from scipy.linalg import expm
 from scipy.stats import binom
 
 import circuitwidth as cw
@@ -60,6 +61,15 @@ def test_unitary_circuits_in_any_spelling(way, basis):
         circuit = random_circuit(rng, 5 if way == "amplitudes" else rng.randint(1, 9), rng.randint(1, 20), angles)
         spelled = transpile(circuit, basis_gates=basis, optimization_level=1) if basis else circuit
         assert follows(cw.sample(spelled, MANY, seed), Statevector(circuit).probabilities()), seed
+
+
+def test_matrices_on_pairs_whether_generic_or_nearly_special():
+    rng, circuit = random.Random(0), QuantumCircuit(5)
+    for seed, distance in enumerate([1, 1, 1, 1e-2, 1e-5, 1e-7, 1e-10, 0] * 3):
+        special = rng.choice([np.eye(4), np.eye(4)[[0, 2, 1, 3]], np.eye(4)[[0, 3, 2, 1]]])
+        circuit.unitary(special @ expm(1j * distance * random_hermitian(4, seed=seed).data), rng.sample(range(5), 2))
+    assert follows(cw.sample(circuit, 10**15, 1), Statevector(circuit).probabilities())
+    assert cw.expectation(circuit, "XYZIX") == pytest.approx(Statevector(circuit).expectation_value(Pauli("XYZIX")))
 
 
 def test_gates_with_many_controls(way):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from circuitwidth.api.sources import as_circuit
 from circuitwidth.contraction.evaluate import Means, Question, carried_out, planned
 from circuitwidth.contraction.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
+from circuitwidth.contraction.plans import SHARE_OF_A_RIVAL
 from circuitwidth.model.circuit import Circuit, extract
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import check
@@ -31,6 +32,7 @@ _SECONDS_WORTH_A_VECTOR = 0.05  # contraction knows its exact zeros and its erro
 _CLEAR_OF_THE_ERROR = 1e5
 _PASSES_PER_SYMBOL = 0.7
 _GAIN_FROM_FUSING = 4  # at most, over that
+_LAYERS_PER_QUBIT_IF_DEEP = 0.5  # contraction then seldom gains, so it gets only a share of the vector's time to try
 
 
 def amplitudes_of(
@@ -59,7 +61,11 @@ class _ByVector:
         """A value near the rounding error is left to contraction, which may know it better."""
         if self._program is None or self.rough_seconds(0, 0) == math.inf:
             return None
-        found = self.if_quicker_than(seconds_to_rewrite(self._program))
+        pairs = sum(len(operation.qubits) == 2 for operation in self._program.operations)
+        is_deep = 2 * pairs >= _LAYERS_PER_QUBIT_IF_DEEP * self._qubits**2
+        seconds = seconds_to_rewrite(self._program)
+        is_worth_skipping = is_deep and seconds >= _SECONDS_WORTH_A_VECTOR
+        found = self.if_quicker_than(seconds / SHARE_OF_A_RIVAL if is_worth_skipping else seconds)
         is_doubtful = any(abs(value.mantissa) < _CLEAR_OF_THE_ERROR * value.error for value in found or ())
         return None if is_doubtful else found
 

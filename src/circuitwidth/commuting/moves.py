@@ -113,8 +113,12 @@ class Speller:
         if isinstance(gate, Inverse):
             return [_undone(move) for move in reversed(self.moves(gate.base))]
         if isinstance(gate, Foreign):
+            from circuitwidth.commuting.pairs import canonical_form
             from circuitwidth.rewriting.qiskit_gates import exact_parts
 
+            if form := canonical_form(gate.operation):
+                before, after = ([Move((0,), first), Move((1,), second)] for first, second in (form.before, form.after))
+                return [*before, *(move for pair in form.angles.items() for move in self._rotation(*pair)), *after]
             if (parts := exact_parts(gate.operation)) is not None:
                 return self._body(parts)
         return self._rewritten(gate)

@@ -18,7 +18,7 @@ import psutil
 
 HERE = Path(__file__).parent
 
-_SHARE_OF_THE_MEMORY = 0.6  # for a process and its children; a poor plan of a peer's would take the machine down
+_SHARE_OF_THE_MEMORY = 0.5  # for a process and its children; a poor plan of a peer's would take the machine down
 _SECONDS_BETWEEN_LOOKS = 0.1
 
 

@@ -43,7 +43,8 @@ if [ "${1-}" = address ] || [ "${1-}" = thread ]; then
     shift
 fi
 # One test needs a plan within 2 s, which a sanitized kernel is too slow for.
-[ $# -gt 0 ] || set -- -n auto --dist worksteal -k "not refused_with_its_needs" tests/{search,contraction,checking,recycling}
+[ $# -gt 0 ] || set -- -n auto --dist worksteal -k "not refused_with_its_needs" \
+    tests/{search,contraction,vectors,observing,sampling,checking,recycling}
 for kind in "${kinds[@]}"; do
     sanitize "$kind" "$@"
 done

@@ -4,6 +4,8 @@ import argparse
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
@@ -13,7 +15,7 @@ from qiskit import QuantumCircuit, qpy
 from qiskit.circuit.library import efficient_su2, quantum_volume
 
 from amplitudes_worker import load
-from measure import HERE, circuitwidth, figure, header, machine, row, run
+from measure import HERE, figure, header, machine, row, run
 
 QUIMB = [("sample", "10"), ("sample_gate_by_gate", "10")]
 _SECONDS_FOR_AER = 20  # on wide circuits, where it enters no ratio
@@ -48,12 +50,10 @@ def ours(circuit: QuantumCircuit, job: str) -> Timing:
     return best(sys.executable, circuit, 600, 600, "circuitwidth", [[job]]) or sys.exit("circuitwidth failed")
 
 
-def narrowed(path: Path) -> QuantumCircuit:
-    """In another process, since a child's peak memory is at least its parent's."""
-    with tempfile.TemporaryDirectory() as folder:
-        circuitwidth("reuse", path, "--time-limit", 5, "-o", written := Path(folder, "narrow.qpy"))
-        with written.open("rb") as stream:
-            return qpy.load(stream)[0]
+def narrowed(circuit: QuantumCircuit) -> QuantumCircuit:
+    import circuitwidth
+
+    return circuitwidth.reuse(circuit, time_limit=5).circuit
 
 
 def wide(paths: Sequence[Path], peers: str, window: float) -> None:
@@ -63,8 +63,9 @@ def wide(paths: Sequence[Path], peers: str, window: float) -> None:
         circuit = load(str(path))
         own = ours(circuit, "sample")
         quimb = best(peers, circuit, window, _LIMIT_IN_WINDOWS * window, "quimb", QUIMB)
-        narrow, limit = narrowed(path), 3 * _SECONDS_FOR_AER
-        reused = best(peers, narrow, _SECONDS_FOR_AER, limit, "aer", [["dynamic", "statevector"]])
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:  # a child's peak memory is at least its parent's
+            narrow = pool.submit(narrowed, circuit).result()
+        reused = best(peers, narrow, _SECONDS_FOR_AER, 3 * _SECONDS_FOR_AER, "aer", [["dynamic", "statevector"]])
         mps = best(peers, circuit, _SECONDS_FOR_AER, _SECONDS_FOR_AER, "aer", [["sample", "matrix_product_state"]])
         ratios.append((quimb.seconds if quimb else _LIMIT_IN_WINDOWS * window) / own.seconds)
         sampler = quimb.setting[0] if quimb else "–"

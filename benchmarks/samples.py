@@ -91,10 +91,13 @@ def dense_circuits() -> Iterator[tuple[str, QuantumCircuit]]:
 def dense(peers: str) -> None:
     header("circuit", "job", "ours", "Aer", "speed ratio", "qsim", "speed ratio")
     for name, circuit in dense_circuits():
+        for_aer, for_qsim = [["statevector", fused] for fused in "352"], [[fused] for fused in "342"]
         for job in ("sample", "amplitude"):
             own = ours(circuit, job)
-            aer = best(peers, circuit, 600, 600, "aer", [[job, "statevector", fused] for fused in "352"])
-            qsim = best(peers, circuit, 600, 600, "qsim", [[job, fused] for fused in "342"])
+            aer = best(peers, circuit, 600, 600, "aer", [[job, *setting] for setting in for_aer])
+            qsim = best(peers, circuit, 600, 600, "qsim", [[job, *setting] for setting in for_qsim])
+            if aer and qsim:  # both jobs are one run of the same gates, so the same fusion wins
+                for_aer, for_qsim = [aer.setting[1:]], [qsim.setting[1:]]
             ratios = [figure(peer.seconds / own.seconds) if peer else "–" for peer in (aer, qsim)]
             row([name, f"`{job}`", own, aer or "–", ratios[0], qsim or "–", ratios[1]])
 

@@ -102,6 +102,15 @@ def dense(peers: str) -> None:
             row([name, f"`{job}`", own, aer or "–", ratios[0], qsim or "–", ratios[1]])
 
 
+def share_of_the_matrix_rate() -> float:
+    """A gate on two qubits is four complex multiply-adds for each amplitude."""
+    from contraction import matrix_rate
+
+    circuit = quantum_volume(24, seed=1)
+    multiply_adds = 4 * circuit.size() << circuit.num_qubits
+    return multiply_adds / ours(circuit, "amplitude").seconds / matrix_rate()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", type=Path, help="OpenQASM 2, with no measurements")
@@ -109,7 +118,11 @@ def main() -> None:
     parser.add_argument("--window", type=float, default=60, metavar="S", help="quimb's time after its first shot")
     options = parser.parse_args()
     print(machine())
-    wide(options.files, options.peers, options.window) if options.files else dense(options.peers)
+    if options.files:
+        wide(options.files, options.peers, options.window)
+        return
+    dense(options.peers)
+    print(f"\nOn quantum volume we reach {share_of_the_matrix_rate():.0%} of the rate of a large matrix product.")
 
 
 if __name__ == "__main__":

@@ -108,7 +108,8 @@ def share_of_the_matrix_rate() -> float:
 
     circuit = quantum_volume(24, seed=1)
     multiply_adds = 4 * circuit.size() << circuit.num_qubits
-    return multiply_adds / ours(circuit, "amplitude").seconds / matrix_rate()
+    seconds = min(ours(circuit, "amplitude").seconds for _ in range(3))
+    return multiply_adds / seconds / matrix_rate()
 
 
 def main() -> None:

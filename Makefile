@@ -3,6 +3,9 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 CPP_FILES := $(shell find src/kernel src/checker -name '*.?pp')
 
+# Libraries are installed without bytecode, so each process of the tests would compile them again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint package
 
 demo: .venv/kernel.stamp
@@ -19,13 +22,13 @@ lint: .venv/dev.stamp
 	@$(BIN)/clang-format --dry-run --Werror $(CPP_FILES)
 
 # Builds an sdist, a wheel from it, and runs the wheel in a clean environment. Optimising would only add time.
-package: .venv/dev.stamp
+package: .venv/tools.stamp
 	SKBUILD_CMAKE_BUILD_TYPE=Unoptimised $(BIN)/python tools/check_package.py
 
 .venv/tools.stamp:
 	@echo "Making the environment .venv, and installing the build tools there."
 	@$(PYTHON) -m venv .venv
-	@$(INSTALL) "scikit-build-core>=0.10" "nanobind>=2.4" cmake ninja
+	@$(INSTALL) "scikit-build-core>=0.10" "nanobind>=2.4" build cmake ninja
 	@touch $@
 
 # Without build isolation, a rebuild compiles only what has changed.
@@ -41,5 +44,5 @@ EDITABLE := PATH="$(CURDIR)/$(BIN):$$PATH" $(INSTALL) --no-build-isolation --edi
 
 .venv/dev.stamp: pyproject.toml | .venv/kernel.stamp
 	@echo "Installing the tools for testing."
-	@$(EDITABLE) ".[dev]"
+	@$(EDITABLE) ".[dev]" --no-compile
 	@touch $@

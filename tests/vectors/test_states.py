@@ -109,6 +109,6 @@ def test_a_value_below_the_error_of_the_state_is_left_to_contraction():
 def test_the_limits_hold_for_it_too():
     circuit = dense_circuit(random.Random(0), 28, 30)
     with pytest.raises(cw.InputError, match=r"state vector of 28 qubit.* about .* s; the limits"):
-        cw.amplitude(circuit, time_limit=2, memory_limit=5000, threads=1)
+        cw.amplitude(circuit, time_limit=10, memory_limit=5000, threads=1)
     with pytest.raises(cw.InputError, match=r"multiply-adds|slices|ran out before the gap"):
         cw.amplitude(circuit, time_limit=2, memory_limit=1000)

@@ -5,6 +5,8 @@ CPP_FILES := $(shell find src/kernel src/checker -name '*.?pp')
 
 # Libraries are installed without bytecode, so each process of the tests would compile them again.
 unexport PYTHONDONTWRITEBYTECODE
+# Ninja cannot join this make's pool of jobs through pip.
+unexport MAKEFLAGS
 
 .PHONY: demo test lint package
 

@@ -5,17 +5,18 @@ CPP_FILES := $(shell find src/kernel src/checker -name '*.?pp')
 
 # Libraries are installed without bytecode, so each process of the tests would compile them again.
 unexport PYTHONDONTWRITEBYTECODE
-# Ninja cannot join this make's pool of jobs through pip.
-unexport MAKEFLAGS
 
-.PHONY: demo test lint package
+.PHONY: demo test lint package all
 
 demo: .venv/kernel.stamp
 	$(BIN)/circuitwidth solve examples/cubic.poly
 
 test: .venv/dev.stamp
 	@echo "Running the tests, which takes a few minutes."
-	$(BIN)/python -m pytest -q -n auto --dist worksteal
+	$(BIN)/python -m pytest -q -n auto --dist worksteal -m "not slow"
+
+all: lint package test
+	$(BIN)/python -m pytest -q -n auto --dist worksteal -m slow
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .

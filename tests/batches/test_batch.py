@@ -72,6 +72,7 @@ class Fatal:
 
 
 @pytest.mark.parametrize("own_pool", [False, True])
+@pytest.mark.slow
 def test_a_dead_worker_costs_only_its_instance(own_pool):
     inputs = [nx.complete_graph(2 + i % 7) for i in range(300)]
     inputs[200] = inputs[3] = Fatal()
@@ -119,6 +120,7 @@ def test_ctrl_c_ends_the_workers(tmp_path):
         assert process.communicate(timeout=60)[0] == b"" and process.returncode == 130
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker(tmp_path):
     (tmp_path / "in.g6").write_text((cliques(70) + HARD) * 20)
     with dask_cluster(tmp_path, workers=2) as (client, processes):
@@ -147,6 +149,7 @@ def test_rows_that_a_shorter_time_limit_left_open_are_solved_again(tmp_path, is_
     assert [(row["width"], row["optimal"]) for row in rows(output.read_text())] == [(w, True) for w in (1, 2, 5, 1)]
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_ends_the_batch_and_keeps_its_rows(tmp_path):
     (tmp_path / "in.g6").write_text(cliques(1) + HARD * 4)
     with dask_cluster(tmp_path, workers=1) as (client, processes):
@@ -159,12 +162,14 @@ def test_a_lost_scheduler_ends_the_batch_and_keeps_its_rows(tmp_path):
     assert (process.returncode, rest) == (2, b"") and b"scheduler was lost" in message and b"Traceback" not in message
 
 
+@pytest.mark.slow
 def test_a_cluster_without_workers_is_not_waited_for(tmp_path, monkeypatch):
     monkeypatch.setattr(executors, "_SECONDS_WITHOUT_WORKERS", 3)
     with dask_cluster(tmp_path, workers=0) as (client, _), pytest.raises(cw.InputError, match="no workers"):
         list(cw.batch([nx.path_graph(2)], executor=client.get_executor()))
 
 
+@pytest.mark.slow
 def test_a_script_with_no_guard_and_gates_of_its_own_after_qiskit_has_used_its_threads(tmp_path):
     script = """
 import circuitwidth as cw

@@ -90,6 +90,7 @@ def test_each_certificate_of_the_page_gives_its_bound_and_no_more(agreed, proof)
     assert agreed(polynomial, {**proof, "bound": proof["bound"] + 1}) == WRONG
 
 
+@pytest.mark.slow
 def test_they_agree_on_searches_by_the_wavefront(agreed):
     rng, verdicts = random.Random(0), Counter()
     for polynomial, width, pieces in wavefront_searches()[:75]:
@@ -124,6 +125,7 @@ def test_they_agree_on_the_edge_cases_of_the_page(agreed, pieces, verdict):
     assert agreed(polynomial, search("wavefront", polynomial, 4, pieces), list(map(piece_of, pieces))) == verdict
 
 
+@pytest.mark.slow
 def test_they_agree_on_searches_by_clauses(agreed):
     rng, verdicts = random.Random(1), Counter()
     for polynomial, bounds, fields in clause_searches()[::3]:

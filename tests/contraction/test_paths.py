@@ -238,6 +238,7 @@ def test_the_plan_is_sent_once_and_a_failed_call_is_tried_again():
     assert complex(value) == same(brute_gap(part.polynomial)) and 0 < sum(calls) <= 9 < len(calls)
 
 
+@pytest.mark.slow
 def test_a_lost_dask_worker_costs_only_its_slices_and_a_lost_scheduler_is_an_error(tmp_path):
     circuit = grid_circuit(5, 16)
     expected, killed = cw.amplitude(circuit), []

@@ -61,6 +61,7 @@ def test_a_long_circuit_folds_and_keeps_every_label(tmp_path):
 @pytest.mark.parametrize(
     ("graph", "words"), [(nx.path_graph(5000), "the first"), (nx.star_graph(5000), "too large")], ids=str
 )
+@pytest.mark.slow
 def test_a_large_circuit_is_cut_or_summarised(graph, words):
     assert any(words in text for text in texts(cw.solve(graph)._repr_svg_()))
 

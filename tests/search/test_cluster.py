@@ -54,6 +54,7 @@ def test_workers_that_always_fail_end_the_search_with_its_bounds(width):
     assert result.lower_bound < width <= result.width and "the worker is gone" in result.to_dict()["cluster_error"]
 
 
+@pytest.mark.slow
 def test_a_killed_worker_costs_time_and_a_killed_scheduler_ends_the_search(tmp_path, monkeypatch, width):
     submit, victims = Cluster.submit, {}
 

@@ -47,6 +47,7 @@ def test_the_link_model_alone_matches_brute_force():
         assert bounds.lower == bounds.upper == width and len(closure(graph, bounds.heads)) == len(graph)
 
 
+@pytest.mark.slow
 def test_exact_methods_agree_on_larger_graphs():
     rng = random.Random(0)
     for seed in range(16):

@@ -14,7 +14,7 @@ _ROW_INCHES, _BAR_INCHES, _INCHES_PER_DIGIT = 0.2, 4.5, 0.07
 class HistogramPanel:
     def __init__(self, counts: Mapping[str, int]) -> None:
         self.rows = sorted(nlargest(_MOST_ROWS, counts.items(), key=lambda row: row[1]))
-        self.caption = f"the {_MOST_ROWS} commonest of {len(counts):,} outcomes" if len(counts) > _MOST_ROWS else ""
+        self.caption = f"the {_MOST_ROWS} commonest" if len(counts) > _MOST_ROWS else ""
         self._key_inches = 0.3 + _INCHES_PER_DIGIT * min(len(self.rows[0][0]), _LONGEST_KEY)
         self.inches = self._key_inches + _BAR_INCHES, _ROW_INCHES * (len(self.rows) + 1)
 

@@ -42,8 +42,8 @@ if [ "${1-}" = address ] || [ "${1-}" = thread ]; then
     kinds=("$1")
     shift
 fi
-# One test needs a plan within 2 s, which a sanitized kernel is too slow for.
-[ $# -gt 0 ] || set -- -n auto --dist worksteal -k "not refused_with_its_needs" \
+# Two tests need a plan within seconds, which a sanitized kernel is too slow for.
+[ $# -gt 0 ] || set -- -n auto --dist worksteal -k "not refused_with_its_needs and not limits_hold_for_it" \
     tests/{search,contraction,vectors,observing,sampling,checking,recycling}
 for kind in "${kinds[@]}"; do
     sanitize "$kind" "$@"

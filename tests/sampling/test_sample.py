@@ -61,6 +61,13 @@ def test_processes_and_a_dask_cluster(tmp_path):
         assert cw.sample(EXAMPLES / "qaoa.qasm", 5000, 1, executor=client.get_executor(pure=False)) == expected
 
 
+def test_a_script_that_has_used_threads_ends_quietly():
+    script = "import circuitwidth as cw, concurrent.futures as f, sys\n"
+    script += "cw.sample(cw.read(sys.argv[1]), executor=f.ThreadPoolExecutor(2))"
+    done = subprocess.run([sys.executable, "-c", script, EXAMPLES / "qaoa.qasm"], capture_output=True, check=True)
+    assert not done.stderr
+
+
 def test_without_a_seed_each_call_differs():
     assert cw.sample(wide_circuit(), 5) != cw.sample(wide_circuit(), 5)
 

@@ -5,6 +5,7 @@ keeps, with what its pieces share, until it has been idle for a while. A call th
 worker costs only its own calls.
 """
 
+import atexit
 import os
 import threading
 from collections import deque
@@ -110,6 +111,7 @@ class _Shelf:
 
 _SHELVES: dict[str, _Shelf] = {}
 _LOCK = threading.Lock()
+atexit.register(_SHELVES.clear)  # a waiting timer would keep the runners alive, and nanobind would report a leak
 
 
 def _work(key: str, task: Task[T] | None, assignment: Assignment, first: int, last: int) -> T | None:

@@ -11,15 +11,14 @@ from circuitwidth.draw.quantikz import as_quantikz
 from circuitwidth.errors import InputError
 from circuitwidth.formats import results
 from circuitwidth.formats.circuits.qasm.writing.phases import to_qasm
-from circuitwidth.formats.files import Source, write_whole
+from circuitwidth.formats.files import PICTURES, Source, write_whole
 from circuitwidth.model.circuit import Circuit, realise
 from circuitwidth.model.layout import named
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.rewriting.problem import Problem
 from circuitwidth.search.solve import Solution
 
-_PICTURES = (".svg", ".png", ".pdf")
-_OUTPUTS = (".qasm", ".qasm3", ".json", *_PICTURES, ".tex")
+_OUTPUTS = (".qasm", ".qasm3", ".json", *PICTURES, ".tex")
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,7 +48,7 @@ def output_kind(path: Source, view: str = "both") -> str:
     kind = os.path.splitext(path)[1].lower()
     if kind not in _OUTPUTS:
         raise InputError(f"the output must end in one of {' '.join(_OUTPUTS)}", source=os.fspath(path))
-    if kind in _PICTURES:
+    if kind in PICTURES:
         from circuitwidth.draw.figure import require_drawable
 
         require_drawable(view)
@@ -175,7 +174,7 @@ class Result:
         A picture shows the `circuit`, the `graph` or `both`.
         """
         kind = output_kind(path, view)
-        if kind in _PICTURES:
+        if kind in PICTURES:
             write_whole(path, self._picture(kind[1:], view))
         elif kind == ".tex":
             write_whole(path, as_quantikz(self.circuit, self.wires))

@@ -11,14 +11,13 @@ from circuitwidth.api.result import answer_to
 from circuitwidth.errors import InputError, located
 from circuitwidth.formats import results
 from circuitwidth.formats.circuits.reused import regrouping_fields
-from circuitwidth.formats.files import Source, write_whole
+from circuitwidth.formats.files import PICTURES, Source, write_whole
 from circuitwidth.model.runs import depth_of, measured
 from circuitwidth.recycling.choosing import Outcome, width_with_feed_forward
 from circuitwidth.recycling.timetable import Timetable
 from circuitwidth.runtime.budget import Budget
 
-_PICTURES = (".svg", ".png", ".pdf")
-_OUTPUTS = (".qasm", ".qasm3", ".json", *_PICTURES)
+_OUTPUTS = (".qasm", ".qasm3", ".json", *PICTURES)
 _MOST_GATES_FOR_A_QUICK_HINT = 20_000  # whether feed-forward would help then shows within a second
 
 
@@ -27,7 +26,7 @@ def output_kind(path: Source) -> str:
     kind = os.path.splitext(path)[1].lower()
     if kind not in _OUTPUTS:
         raise InputError(f"the output must end in one of {' '.join(_OUTPUTS)}", source=os.fspath(path))
-    if kind in _PICTURES:
+    if kind in PICTURES:
         from circuitwidth.draw.figure import require_drawable
 
         require_drawable("both")
@@ -95,7 +94,7 @@ class ReuseResult:
     def save(self, path: Source) -> None:
         """Write by extension: `.qasm`, `.qasm3`, `.json`, `.svg`, `.png` or `.pdf`."""
         kind = output_kind(path)
-        if kind in _PICTURES:
+        if kind in PICTURES:
             write_whole(path, self._picture(kind[1:]))
         elif kind == ".json":
             write_whole(path, json.dumps(self.to_dict()) + "\n")

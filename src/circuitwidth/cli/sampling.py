@@ -14,11 +14,10 @@ from circuitwidth.cli.long_jobs import run_long_job
 from circuitwidth.cli.summary import count
 from circuitwidth.draw.labels import printable
 from circuitwidth.errors import InputError
-from circuitwidth.formats.files import write_whole
+from circuitwidth.formats.files import PICTURES, write_whole
 from circuitwidth.model.program import Program
 
-_PICTURES = (".svg", ".png", ".pdf")
-_OUTPUTS = (".json", ".csv", *_PICTURES)
+_OUTPUTS = (".json", ".csv", *PICTURES)
 _PRINTED_OUTCOMES = 32
 
 
@@ -56,7 +55,7 @@ def sample(source: str, output: Sequence[Path], reading: options.Reading, as_jso
 def _require_writable(path: Path) -> None:
     if path.suffix.lower() not in _OUTPUTS:
         raise InputError(f"the output must end in one of {' '.join(_OUTPUTS)}", source=str(path))
-    if path.suffix.lower() in _PICTURES:
+    if path.suffix.lower() in PICTURES:
         from circuitwidth.draw.figure import require_drawable
 
         require_drawable("both")

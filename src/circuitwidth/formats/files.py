@@ -15,6 +15,7 @@ from circuitwidth.formats.archives import IsInput, Unpacked, read_all, unpacking
 
 Source = str | os.PathLike[str]
 
+PICTURES = (".svg", ".png", ".pdf")
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

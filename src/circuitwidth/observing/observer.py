@@ -56,9 +56,8 @@ class Observer:
         terms = dict.fromkeys(letters for observable in observables for letters in observable)
         rival = max(len(points) * self._dense.seconds(terms, budget), _SECONDS_WORTH_A_VECTOR)
         fresh = len(terms.keys() - self._cones.of_term.keys())
-        if (
-            rival < math.inf and terms and terms.keys() <= self._denser
-        ) or fresh * self._gates * _SECONDS_PER_CONE_GATE > rival:
+        has_won_before = rival < math.inf and bool(terms) and terms.keys() <= self._denser
+        if has_won_before or fresh * self._gates * _SECONDS_PER_CONE_GATE > rival:
             return self._from_the_state(observables, points, rival, budget, on_progress)
         self._cones.find(terms, budget)
         cones = list(dict.fromkeys(cone for letters in terms for cone in self._cones.of_term[letters].cones))

@@ -11,10 +11,9 @@ from circuitwidth.model.program import BARRIER, BREAK, CONTINUE, MEASURE, RESET,
 from circuitwidth.sampling.graph import Repetition
 from circuitwidth.vectors.code import Kind
 from circuitwidth.vectors.fusing import Fuser
-from circuitwidth.vectors.steps import ZERO, Jump, Label, Logic, Measure, Pin, Start
+from circuitwidth.vectors.steps import IDENTITY, ZERO, Jump, Label, Logic, Measure, Pin, Start
 
 _KINDS = {"&&": Kind.ALL, "||": Kind.ANY, "^": Kind.PARITY}
-_IDENTITY = 1, 0, 0, 1
 _CX = 1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0, 1, 0, 0
 _SWAP = 1, 0, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0, 0, 0, 0, 1
 
@@ -121,6 +120,6 @@ class ControlFlow:
     def _measure(self, wire: int, result: int, resets: bool) -> None:
         """Through a qubit on top of the others, so that they all keep their places."""
         spare = next(self._fresh)
-        self._fuser.add(Start(spare, ZERO, self._fuser.stored(_IDENTITY)))
+        self._fuser.add(Start(spare, ZERO, self._fuser.stored(IDENTITY)))
         self._fuser.matrix((wire, spare), _SWAP if resets else _CX)
         self._fuser.add(Measure(spare, result))

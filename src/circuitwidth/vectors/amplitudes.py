@@ -18,14 +18,14 @@ from circuitwidth.rewriting.steps import Kind, Step
 from circuitwidth.vectors.fusing import Fuser
 from circuitwidth.vectors.placing import Placer
 from circuitwidth.vectors.states import Preparation, State
-from circuitwidth.vectors.steps import ZERO, Start
+from circuitwidth.vectors.steps import IDENTITY, ZERO, Start
 
 # What `contraction` takes to rewrite and simplify a gate that has not come before.
 _SECONDS_FOR_NEW_ANGLES, _SECONDS_FOR_A_NEW_MATRIX = 1.5e-4, 3e-3
 _MOST_IN_A_TABLE = 6  # operands
 _ROUNDING = 2.0**-53
 _HADAMARD = (math.sqrt(0.5),) * 3 + (-math.sqrt(0.5),)
-_FROM_ZERO = (1, 0, 0, 1), (0, 1, 1, 0)
+_FROM_ZERO = IDENTITY, (0, 1, 1, 0)
 
 
 class _Piece(NamedTuple):

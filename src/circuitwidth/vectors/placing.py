@@ -11,7 +11,7 @@ from itertools import groupby
 
 from circuitwidth.vectors.code import LANES, TILE_PLACES, Code, Instruction, Kind, Load
 from circuitwidth.vectors.fusing import Fuser
-from circuitwidth.vectors.steps import ZERO, Coin, Gate, Jump, Label, Logic, Measure, Phase, Pin, Start, Step
+from circuitwidth.vectors.steps import IDENTITY, ZERO, Coin, Gate, Jump, Label, Logic, Measure, Phase, Pin, Start, Step
 from circuitwidth.vectors.tiles import take_for_a_tile
 
 _EMPTY = -1  # for a wire; also the variable that its measurement goes to
@@ -22,7 +22,7 @@ _WEIGHT_OF_A_COPY = 2
 
 class Placer:
     def __init__(self, fuser: Fuser) -> None:
-        self._identity = fuser.stored((1, 0, 0, 1))
+        self._identity = fuser.stored(IDENTITY)
         self.lanes = [_EMPTY] * LANES
         self.places: list[int] = []
         self._entries = fuser.entries

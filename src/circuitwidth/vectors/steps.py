@@ -6,6 +6,7 @@ from typing import NamedTuple
 from circuitwidth.vectors.code import Kind
 
 ZERO = 0  # the variable that is never set
+IDENTITY = 1, 0, 0, 1
 
 
 class Factor(NamedTuple):

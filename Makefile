@@ -25,13 +25,13 @@ lint: .venv/dev.stamp
 	@$(BIN)/clang-format --dry-run --Werror $(CPP_FILES)
 
 # Builds an sdist, a wheel from it, and runs the wheel in a clean environment. Optimising would only add time.
-package: .venv/tools.stamp
+package: .venv/dev.stamp
 	SKBUILD_CMAKE_BUILD_TYPE=Unoptimised $(BIN)/python tools/check_package.py
 
 .venv/tools.stamp:
 	@echo "Making the environment .venv, and installing the build tools there."
 	@$(PYTHON) -m venv .venv
-	@$(INSTALL) "scikit-build-core>=0.10" "nanobind>=2.4" build cmake ninja
+	@$(INSTALL) "scikit-build-core>=0.10" "nanobind>=2.4" cmake ninja
 	@touch $@
 
 # Without build isolation, a rebuild compiles only what has changed.

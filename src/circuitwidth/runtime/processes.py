@@ -14,6 +14,7 @@ from types import ModuleType
 from typing import Any
 
 _PR_SET_PDEATHSIG = 1
+_SECONDS_TO_CLOSE = 1  # the executor's thread needs milliseconds, unless it is stuck
 
 
 class _FreshProcess(SpawnProcess):
@@ -52,7 +53,10 @@ class LocalPool(ProcessPoolExecutor):
         for process in processes:
             process.join()
         # Ctrl-C can leave a future locked, and the executor's thread would then never end.
+        manager = self._executor_manager_thread
         self.shutdown(wait=False, cancel_futures=True)
+        if manager:  # at exit, Python writes to a pipe that this thread may be closing
+            manager.join(_SECONDS_TO_CLOSE)
 
 
 class _Parcel:

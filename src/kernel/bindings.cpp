@@ -164,7 +164,9 @@ void bind_clauses(nb::module_& module) {
         nb::keep_alive<0, 1>());
 }
 
-Gemm gemm_of(const std::optional<nb::capsule>& gemm) { return gemm ? reinterpret_cast<Gemm>(gemm->data()) : nullptr; }
+using OutputsTuple = std::tuple<double, int, int>;
+
+Outputs outputs_of(const OutputsTuple& outputs) { return {std::get<0>(outputs), std::get<1>(outputs), std::get<2>(outputs)}; }
 
 void bind_contraction(nb::module_& module) {
     const auto unlocked = nb::call_guard<nb::gil_scoped_release>();
@@ -172,54 +174,55 @@ void bind_contraction(nb::module_& module) {
     nb::class_<Tree>(module, "Tree")
         .def(nb::init<Pairs, Symbols>(), "pairs"_a, "sliced"_a)
         .def_ro("pairs", &Tree::pairs)
-        .def_ro("sliced", &Tree::sliced);
+        .def_ro("sliced", &Tree::sliced)
+        .def_ro("merged", &Tree::merged);
     module.def("tree_in_order", &tree_in_order, "network"_a, "order"_a, unlocked);
     module.def("greedy_tree", &greedy_tree, "network"_a, "seed"_a, unlocked);
 
     module.def(
         "anneal",
-        [](const Network& network, const Tree& tree, std::tuple<int, std::size_t, int, double> room,
+        [](const Network& network, const Tree& tree, OutputsTuple outputs, std::tuple<int, std::size_t, int> room,
            std::tuple<int, double, double, std::uint64_t> cooling, const ShouldStop& should_stop) {
-            const auto [cap, elements, least_sliced, outputs] = room;
+            const auto [cap, elements, least_sliced] = room;
             const auto [sweeps, first_beta, last_beta, seed] = cooling;
-            const Room fitted{std::min(cap, most_indices), elements, least_sliced, outputs};
+            const Room fitted{std::min(cap, most_indices), elements, least_sliced, outputs_of(outputs)};
             const Cooling schedule{sweeps, first_beta, last_beta, seed};
             return polled(should_stop, [&](Poll& poll) { return anneal(network, tree, fitted, schedule, poll); });
         },
-        "network"_a, "tree"_a, "room"_a, "cooling"_a, "should_stop"_a);
+        "network"_a, "tree"_a, "outputs"_a, "room"_a, "cooling"_a, "should_stop"_a);
 
     module.def(
         "figures",
-        [](const Network& network, const Tree& tree, double outputs) {
-            const Figures found = figures_of(network, tree, outputs);
-            return std::tuple(found.cost, found.multiply_adds, found.largest, found.elements);
+        [](const Network& network, const Tree& tree, OutputsTuple outputs) {
+            const Figures found = figures_of(network, tree, outputs_of(outputs));
+            return std::tuple(found.cost, found.multiply_adds, found.largest, found.elements, found.cost_per_slice, found.cost_per_output);
         },
         "network"_a, "tree"_a, "outputs"_a, unlocked);
 
     nb::class_<Runner>(module, "Runner")
-        .def("fraction_done", &Runner::fraction_done)
+        .def("done", &Runner::done)
         .def(
             "run",
-            [](Runner& runner, const Symbols& given, std::uint64_t first, std::uint64_t last,
+            [](Runner& runner, const std::vector<Symbols>& assignments, std::uint64_t first, std::uint64_t last,
                const ShouldStop& should_stop) {
                 std::vector<std::tuple<std::complex<double>, std::int64_t, double>> values;
                 for (const Value& value :
-                     polled(should_stop, [&](Poll& poll) { return runner.run(given, first, last, poll); }))
+                     polled(should_stop, [&](Poll& poll) { return runner.run(assignments, first, last, poll); }))
                     values.emplace_back(value.mantissa, value.exponent, value.error);
                 return values;
             },
-            "given"_a, "first"_a, "last"_a, "should_stop"_a);
+            "assignments"_a, "first"_a, "last"_a, "should_stop"_a);
 
     module.def(
         "runner",
-        [](const Network& network, const Tree& tree, std::vector<std::complex<double>> phases,
+        [](const Network& network, const Tree& tree, OutputsTuple outputs, std::vector<std::complex<double>> phases,
            std::vector<double> errors, Symbols products, std::vector<std::complex<double>> tables, std::string entries,
-           int modulus, std::optional<nb::capsule> gemm, int threads) {
+           int modulus, int threads) {
             Leaves leaves{std::move(phases), std::move(errors), std::move(products), std::move(tables)};
-            return make_runner(network, tree, std::move(leaves), {entries, modulus, gemm_of(gemm)}, threads);
+            return make_runner(network, tree, outputs_of(outputs), std::move(leaves), {entries, modulus}, threads);
         },
-        "network"_a, "tree"_a, "phases"_a, "errors"_a, "products"_a, "tables"_a, "entries"_a, "modulus"_a,
-        "gemm"_a.none(), "threads"_a);
+        "network"_a, "tree"_a, "outputs"_a, "phases"_a, "errors"_a, "products"_a, "tables"_a, "entries"_a, "modulus"_a,
+        "threads"_a);
 
     module.def(
         "quadratic_gaps",
@@ -253,16 +256,15 @@ void bind_observing(nb::module_& module) {
         .def(
             "run",
             [](const LightCones& cones, const Symbols& numbers, const std::vector<std::vector<double>>& angles,
-               std::optional<nb::capsule> gemm, int threads) {
-                const Gemm blas = gemm_of(gemm);
+               int threads) {
                 std::vector<Complex> values;
                 {
                     const nb::gil_scoped_release release;
-                    values = cones.run(numbers, angles, blas, threads);
+                    values = cones.run(numbers, angles, threads);
                 }
                 return nb::bytes(values.data(), values.size() * sizeof(Complex));
             },
-            "cones"_a, "angles"_a, "gemm"_a.none(), "threads"_a);
+            "cones"_a, "angles"_a, "threads"_a);
 
     module.def(
         "light_cones",

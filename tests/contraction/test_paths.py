@@ -16,11 +16,12 @@ from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Clifford, Statevector
 
 import circuitwidth as cw
-from circuitwidth.contraction import integers, running
+from circuitwidth.contraction import integers
 from circuitwidth.contraction.branching import Branching
 from circuitwidth.contraction.network import Network
 from circuitwidth.contraction.parts import Part
-from circuitwidth.contraction.plans import Planner, Room
+from circuitwidth.contraction.planner import Planner
+from circuitwidth.contraction.plans import Room
 from circuitwidth.contraction.running import Contraction
 from circuitwidth.contraction.spreading import run_on
 from circuitwidth.contraction.tasks import run_here
@@ -70,40 +71,36 @@ def test_trees_with_and_without_slices_match_brute_force(entries):
     for index, part in enumerate(connected_parts(entries, 200, (1, 9), MIXED)):
         plan = plan_of(part, slices=1 << index % 4)
         sliced += len(plan.sliced)
-        assert complex(value_of(Contraction(plan, 1, entries))) == same(brute_gap(part.polynomial))
+        assert complex(value_of(Contraction(plan, entries))) == same(brute_gap(part.polynomial))
     assert sliced > 200
 
 
 def test_every_way_to_an_integer_gap_matches_brute_force():
     for index, part in enumerate(connected_parts(0, 200, (1, 9), (1,))):
         expected, plan = round(brute_gap(part.polynomial).real), plan_of(part, slices=1 + index % 2)
-        assert value_of(Contraction(plan, 1, "real")).whole() == expected
-        assert value_of(Contraction(plan, 1, "real", 101)).whole() % 101 == expected % 101
+        assert value_of(Contraction(plan, "real")).whole() == expected
+        assert value_of(Contraction(plan, "real", 101)).whole() % 101 == expected % 101
         assert value_of(Branching.of(part, random.Random(0), math.inf, bool)).whole() == expected
         assert plan.sliced or integers.in_python(plan, (), no_tick) == expected
 
 
 @pytest.mark.parametrize("threads", [1, 3])
-def test_blocks_in_blas_match_plain_loops_and_keep_to_the_memory(monkeypatch, threads):
+def test_tiles_match_plain_loops_and_keep_to_the_memory(threads):
     for coefficients, entries in ((MIXED, "complex"), ((1,), "real")):
         for seed in range(6):
             part = Part(random_polynomial(random.Random(seed), 34, coefficients, {1: 1, 2: 0.28, 3: 0.001}))
             plan, tight = plan_of(part), plan_of(part, memory=1 << 17)
             assert tight.elements * 16 <= 1 << 17 and tight.slices > 1
-            monkeypatch.setattr(running, "_WORTH_BLAS", math.inf)
-            monkeypatch.setattr(running, "_WORTH_LOADING_BLAS", math.inf)
-            expected = complex(value_of(Contraction(plan, 1, entries)))
-            monkeypatch.setattr(running, "_WORTH_BLAS", 0)
-            monkeypatch.setattr(running, "_WORTH_LOADING_BLAS", 0)
+            expected = complex(value_of(Contraction(plan, "wide")))
             for own in (plan, tight):
-                assert complex(value_of(Contraction(own, 1, entries), threads)) == same(expected)
+                assert complex(value_of(Contraction(own, entries), threads)) == same(expected)
 
 
 @pytest.mark.parametrize("size", [70, 131, 400])
 def test_large_integers_by_residues_and_in_python_agree(size):
     part = max(Part(planted(random.Random(size), 9, size, cubic=0.6)).components(), key=lambda part: part.summed)
     plan, primes = plan_of(part), integers.primes_for(part.summed)
-    residues = [value_of(Contraction(plan, 1, "real", prime), 2).whole() for prime in primes]
+    residues = [value_of(Contraction(plan, "real", prime), 2).whole() for prime in primes]
     assert (
         integers.from_residues(residues, primes, bool)
         == integers.in_python(plan, (), no_tick)
@@ -226,7 +223,7 @@ def test_slices_on_an_executor(kind):
 
 def test_the_plan_is_sent_once_and_a_failed_call_is_tried_again():
     part = Part(random_polynomial(random.Random(0), 12, MIXED, {1: 1, 2: 0.6}))
-    task, calls = Contraction(plan_of(part, slices=32), 1, "complex"), []
+    task, calls = Contraction(plan_of(part, slices=32), "complex"), []
 
     class Flaky(ThreadPoolExecutor):
         def submit(self, function, *arguments):
@@ -280,7 +277,7 @@ def test_branching_polls_within_one_call():
 
     for threads in (1, 2):
         with task.started(threads) as sum_of, pytest.raises(TimeoutError):
-            sum_of((), 0, task.pieces, give_up)
+            sum_of([()], 0, task.pieces, give_up)
     assert task.branched > 40 and task.toggles > 100
 
 

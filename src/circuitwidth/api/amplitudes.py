@@ -7,9 +7,12 @@ from operator import or_
 from typing import TYPE_CHECKING
 
 from circuitwidth.api.sources import as_circuit
+from circuitwidth.contraction.bills import Bill, bill_of_work
+from circuitwidth.contraction.choosing import Work
 from circuitwidth.contraction.evaluate import Means, Question, carried_out, planned
 from circuitwidth.contraction.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
-from circuitwidth.contraction.plans import SHARE_OF_A_RIVAL
+from circuitwidth.contraction.policy import SHARE_OF_A_RIVAL
+from circuitwidth.contraction.speed import estimate
 from circuitwidth.model.circuit import Circuit, extract
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import check
@@ -43,45 +46,64 @@ def amplitudes_of(
     progress: OnFraction | None,
     executor: "Executor | None",
 ) -> list[Scaled]:
-    vector = _ByVector(source if isinstance(source, Program) else source.program, before, outputs, budget, progress)
-    found = vector.if_quicker_than_rewriting() if isinstance(source, Program) and outputs else None
-    return found or _planned(as_circuit(source), vector, executor)
+    if not outputs:
+        return []
+    vector = _ByVector(source, before, outputs, budget)
+    if isinstance(source, Program) and vector.is_quicker_than_rewriting():
+        found = vector.run(progress)
+        # A value near the rounding error is left to contraction, which may know it better.
+        if all(abs(value.mantissa) >= _CLEAR_OF_THE_ERROR * value.error for value in found):
+            return found
+    circuit, means = as_circuit(source), Means.of(budget, executor)
+    question = _question(circuit, before, outputs)
+    if (work := _work_unless_dearer(vector, circuit, question, means)) is None:
+        return vector.run(progress)
+    scale = Scaled(1, -_summed(question) - circuit.qubits)
+    return [doubted(gap.times(scale), circuit) for gap in carried_out(work, outputs, budget, means, progress)]
+
+
+def bill_of_amplitudes(
+    source: Program | Circuit, before: int, outputs: list[int], budget: Budget, means: Means
+) -> Bill:
+    if not outputs:
+        return Bill()
+    vector, circuit = _ByVector(source, before, outputs, budget), as_circuit(source)
+    work = _work_unless_dearer(vector, circuit, _question(circuit, before, outputs), means)
+    return vector.bill() if work is None else bill_of_work(work)
 
 
 class _ByVector:
     """The state vector, as a rival to contraction. Its code is made only once it might win."""
 
-    def __init__(
-        self, program: Program | None, before: int, outputs: list[int], budget: Budget, progress: OnFraction | None
-    ) -> None:
-        self.before, self.outputs, self.budget, self.progress = before, outputs, budget, progress
-        self._program = program
+    def __init__(self, source: Program | Circuit, before: int, outputs: list[int], budget: Budget) -> None:
+        self._program = source if isinstance(source, Program) else source.program
+        self._before, self._outputs, self.budget = before, outputs, budget
 
-    def if_quicker_than_rewriting(self) -> list[Scaled] | None:
-        """A value near the rounding error is left to contraction, which may know it better."""
+    def is_quicker_than_rewriting(self) -> bool:
         if self._program is None or self.rough_seconds(0, 0) == math.inf:
-            return None
+            return False
         pairs = sum(len(operation.qubits) == 2 for operation in self._program.operations)
         is_deep = 2 * pairs >= _LAYERS_PER_QUBIT_IF_DEEP * self._qubits**2
         seconds = seconds_to_rewrite(self._program)
         is_worth_skipping = is_deep and seconds >= _SECONDS_WORTH_A_VECTOR
-        found = self.if_quicker_than(seconds / SHARE_OF_A_RIVAL if is_worth_skipping else seconds)
-        is_doubtful = any(abs(value.mantissa) < _CLEAR_OF_THE_ERROR * value.error for value in found or ())
-        return None if is_doubtful else found
+        return self.is_quicker_than(seconds / SHARE_OF_A_RIVAL if is_worth_skipping else seconds)
 
-    def if_quicker_than(self, seconds: float) -> list[Scaled] | None:
+    def is_quicker_than(self, seconds: float) -> bool:
         if seconds < _SECONDS_WORTH_A_VECTOR or self.rough_seconds(0, 0) == math.inf:
-            return None
-        preparation = self._amplitudes.preparation
-        own_seconds = preparation.seconds(self.budget.threads)
-        if own_seconds >= seconds or not preparation.code.fits(self.budget.memory):
-            return None
-        self.budget.tell("planning", repr(self._amplitudes))
-        if is_too_long(own_seconds, self.budget):
-            cost = f"{self._amplitudes!r}, and about {own_seconds:.2g} s"
-            raise TooDear(f"the best way found to the amplitude takes {cost}; {limits_of(self.budget)}")
-        found = self._amplitudes.of(self.outputs, Pace(self.budget, max(own_seconds, 1e-9), self.progress, "amplitude"))
-        self.budget.tell("summing", "done")
+            return False
+        return self.bill().seconds < seconds and self._amplitudes.preparation.code.fits(self.budget.memory)
+
+    def bill(self) -> Bill:
+        return self._amplitudes.preparation.bill(self.budget.threads)
+
+    def run(self, progress: OnFraction | None) -> list[Scaled]:
+        budget, nominal = self.budget, self.bill().seconds
+        budget.tell("planning", repr(self._amplitudes))
+        if is_too_long(seconds := estimate(nominal, budget), budget):
+            cost = f"{self._amplitudes!r}, and about {seconds:.2g} s"
+            raise TooDear(f"the best way found to the amplitude takes {cost}; {limits_of(budget)}")
+        found = self._amplitudes.of(self._outputs, Pace(budget, max(nominal, 1e-9), progress, "amplitude"))
+        budget.tell("summing", "done")
         return found
 
     def rough_seconds(self, passes: float, gates: int) -> float:
@@ -97,23 +119,19 @@ class _ByVector:
     def _amplitudes(self) -> Amplitudes:
         assert self._program is not None
         with collector_paused():
-            return Amplitudes(self._program, self.before)
+            return Amplitudes(self._program, self._before)
 
 
-def _planned(circuit: Circuit, vector: _ByVector, executor: "Executor | None") -> list[Scaled]:
-    if not vector.outputs:
-        return []
-    budget, question = vector.budget, _question(circuit, vector.before, vector.outputs)
-    symbols = len(question.polynomial.symbols) - len(question.place_of)
-    rival = vector.rough_seconds(_PASSES_PER_SYMBOL * symbols, len(circuit.gates))
-    means, check_clock = Means.of(budget, executor), partial(check_time, budget, "gap")
-    work = planned(
-        question, budget, means, check_clock, partial(time_order, budget), max(rival, _SECONDS_WORTH_A_VECTOR)
-    )
-    if work.seconds > rival / _GAIN_FROM_FUSING and (found := vector.if_quicker_than(work.seconds)):
-        return found
-    gaps_found = carried_out(work, question.outputs, budget, means, vector.progress)
-    return [doubted(value.times(Scaled(1, -symbols - circuit.qubits)), circuit) for value in gaps_found]
+def _work_unless_dearer(vector: _ByVector, circuit: Circuit, question: Question, means: Means) -> Work | None:
+    budget = vector.budget
+    rival = vector.rough_seconds(_PASSES_PER_SYMBOL * _summed(question), len(circuit.gates))
+    check_clock, order = partial(check_time, budget, "gap"), partial(time_order, budget)
+    work = planned(question, budget, means, check_clock, order, max(rival, _SECONDS_WORTH_A_VECTOR))
+    return None if work.seconds > rival / _GAIN_FROM_FUSING and vector.is_quicker_than(work.seconds) else work
+
+
+def _summed(question: Question) -> int:
+    return len(question.polynomial.symbols) - len(question.place_of)
 
 
 def _question(circuit: Circuit, before: int, outputs: list[int]) -> Question:

@@ -47,14 +47,18 @@ def gap(
     budget = make_budget(time_limit, memory_limit, threads)
     budget.explain = explain
     value = as_value(source)
-    polynomial = value if isinstance(value, Polynomial) else extract(value)[0]
-    question = Question(polynomial, isinstance(value, Circuit))
+    question = question_of_gap(value)
+    polynomial = question.polynomial
     (result,) = gaps(question, budget, progress, executor, partial(time_order, budget))
     if all(coefficient == 1 for coefficient in polynomial.terms.values()):
         return result.whole()
     if isinstance(value, Circuit):
         result = doubted(result, value, len(polynomial.symbols) + value.qubits)
     return Amplitude._of(result)
+
+
+def question_of_gap(value: Polynomial | Circuit) -> Question:
+    return Question(value, False) if isinstance(value, Polynomial) else Question(extract(value)[0], True)
 
 
 def amplitude(
@@ -94,7 +98,7 @@ def amplitudes(
     executor: "Executor | None" = None,
     explain: Callable[[str], object] | None = None,
 ) -> list[Amplitude]:
-    """`amplitude` for each output, from one plan. What does not depend on the output is computed once.
+    """`amplitude` for each output, from one plan. Outputs share the work on which they agree.
 
     >>> [value.real for value in amplitudes(Path("examples/toffoli.qc"), [0, 1])]
     [1.0, 0.0]
@@ -103,6 +107,13 @@ def amplitudes(
     """
     budget = make_budget(time_limit, memory_limit, threads)
     budget.explain = explain
+    source, before, states = basis_states(circuit, input, outputs)
+    return list(map(Amplitude._of, amplitudes_of(source, before, states, budget, progress, executor)))
+
+
+def basis_states(
+    circuit: Any, input: str | int, outputs: Iterable[str | int]
+) -> tuple[Program | Circuit, int, list[int]]:
     written = as_written(circuit)
     source = written if isinstance(written, Program) else as_circuit(written)
     if isinstance(outputs, str) or not isinstance(outputs, Iterable):
@@ -112,8 +123,8 @@ def amplitudes(
     program = source if isinstance(source, Program) else source.program
     if program and program.lists_qubit_0_first:
         if any(isinstance(state, str) and "1" in state for state in (input, *outputs)):
-            warnings.warn(_QSIM_ORDER, ReadingWarning, stacklevel=2)
-    return list(map(Amplitude._of, amplitudes_of(source, before, states, budget, progress, executor)))
+            warnings.warn(_QSIM_ORDER, ReadingWarning, stacklevel=3)
+    return source, before, states
 
 
 def _state(state: str | int, qubits: int) -> int:

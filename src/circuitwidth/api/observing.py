@@ -63,10 +63,14 @@ def value_of(
 ) -> float:
     budget = make_budget(time_limit, memory_limit, threads)
     budget.explain = explain
+    return float(observer_of(program).values([observable], np.empty((1, 0)), budget, progress, executor)[0, 0])
+
+
+def observer_of(program: Program) -> Observer:
     if program.parameters:
         cause = f"the parameter {quote(str(program.parameters[0]))} is unbound; give it a value, or use the Estimator"
         raise NotUnitary(cause, source=program.source)
-    return float(Observer(program).values([observable], np.empty((1, 0)), budget, progress, executor)[0, 0])
+    return Observer(program)
 
 
 def read_observable(text: str, program: Program, note: Note) -> Observable:

@@ -2,13 +2,14 @@
 
 import math
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import click
 
-from circuitwidth.api import estimating, evaluating
+from circuitwidth.api import estimating, evaluating, planning
 from circuitwidth.api.sources import as_program
 from circuitwidth.cli import console, options
 from circuitwidth.cli.long_jobs import run_long_job
@@ -29,20 +30,37 @@ def _complex_text(value: Amplitude) -> str:
     return text
 
 
+def _report_plan(
+    quote_of: Callable[..., planning.Quote], source: str, value: object, as_json: bool, settings: dict[str, Any]
+) -> None:
+    quote = run_long_job(quote_of, "planning", source, value, settings)
+    lines = [
+        f"Way:            {quote.way}",
+        f"Multiply-adds:  2^{quote.log2_multiply_adds:.1f}",
+        f"Largest tensor: 2^{quote.log2_largest_tensor} entries",
+        f"Slices:         {quote.slices:,}",
+        f"Time:           about {quote.core_seconds:.2g} s on one core like this machine's",
+    ]
+    console.report(as_json, quote._asdict(), "\n".join(lines))
+
+
 @click.command()
 @options.source
 @options.time_limit(600)
 @options.memory_limit
 @options.threads
 @options.scheduler
+@options.plan
 @options.verbose
 @options.reading
 @options.as_json
-def gap(source: str, reading: options.Reading, as_json: bool, **settings: Any) -> None:
+def gap(source: str, plan: bool, reading: options.Reading, as_json: bool, **settings: Any) -> None:
     """Compute the exact gap of a polynomial.
 
     Example: circuitwidth gap examples/cubic.poly
     """
+    if plan:
+        return _report_plan(planning.for_gap, source, reading.as_value(source), as_json, settings)
     value = run_long_job(evaluating.gap, "summing", source, reading.as_value(source), settings)
     if isinstance(value, Amplitude):
         console.report(as_json, value.to_dict(), _complex_text(value))
@@ -60,10 +78,13 @@ def gap(source: str, reading: options.Reading, as_json: bool, **settings: Any) -
 @options.memory_limit
 @options.threads
 @options.scheduler
+@options.plan
 @options.verbose
 @options.reading
 @options.as_json
-def amplitude(source: str, outputs: str | None, reading: options.Reading, as_json: bool, **settings: Any) -> None:
+def amplitude(
+    source: str, outputs: str | None, plan: bool, reading: options.Reading, as_json: bool, **settings: Any
+) -> None:
     """Compute exact amplitudes of a circuit.
 
     Example: circuitwidth amplitude examples/iqp.qasm --output 00000011
@@ -74,6 +95,8 @@ def amplitude(source: str, outputs: str | None, reading: options.Reading, as_jso
         states += filter(None, map(str.strip, re.split("[,\n]", listed)))
     is_single = outputs is None and len(states) < 2
     settings["outputs"] = states or ["0"] * is_single
+    if plan:
+        return _report_plan(planning.for_amplitudes, source, reading.as_value(source), as_json, settings)
     values = run_long_job(evaluating.amplitudes, "summing", source, reading.as_value(source), settings)
     if is_single:
         console.report(as_json, values[0].to_dict(), _complex_text(values[0]))
@@ -90,10 +113,13 @@ def amplitude(source: str, outputs: str | None, reading: options.Reading, as_jso
 @options.memory_limit
 @options.threads
 @options.scheduler
+@options.plan
 @options.verbose
 @options.reading
 @options.as_json
-def expectation(source: str, observable: str, reading: options.Reading, as_json: bool, **settings: Any) -> None:
+def expectation(
+    source: str, observable: str, plan: bool, reading: options.Reading, as_json: bool, **settings: Any
+) -> None:
     """Compute the exact expectation value of an observable.
 
     OBSERVABLE is a sum such as '0.5*Z0*Z1 - 2*X2' or '0.5*IZZ - 2*XII', or @FILE. In a label, qubit 0 is last, and 0
@@ -111,6 +137,8 @@ def expectation(source: str, observable: str, reading: options.Reading, as_json:
     with located(label(observable[1:]) if is_file else None):
         text = read_text(observable[1:], console.note) if is_file else observable
         settings["observable"] = observing.read_observable(text, program, console.note)
+    if plan:
+        return _report_plan(planning.for_expectation, source, program, as_json, settings)
     value = run_long_job(observing.value_of, "summing", source, program, settings)
     console.report(as_json, {"value": finite(value)}, f"{value:.12g}")
 

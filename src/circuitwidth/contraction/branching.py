@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from circuitwidth import _kernel
 from circuitwidth.contraction.parts import Assignment, Part
-from circuitwidth.contraction.tasks import SumOfPieces, Tick
+from circuitwidth.contraction.tasks import Sums, Tick, one_by_one
 from circuitwidth.model.terms import Term
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.runtime.budget import Budget
@@ -72,22 +72,27 @@ class Branching(NamedTuple):
         return 1 << self.branched
 
     @property
-    def seconds(self) -> float:
-        return self.pieces * (_seconds_per_form(self.summed - self.branched) + self.toggles * _SECONDS_PER_TOGGLE)
+    def multiply_adds(self) -> float:
+        """Of bits, to eliminate in each form."""
+        return self.pieces * (self.summed - self.branched) ** 3 / 3
+
+    def seconds_for(self, assignments: int) -> float:
+        per_piece = _seconds_per_form(self.summed - self.branched) + self.toggles * _SECONDS_PER_TOGGLE
+        return assignments * self.pieces * per_piece
 
     def __repr__(self) -> str:
         return f"2^{self.branched} quadratic forms on {self.summed - self.branched} symbols"
 
     @contextmanager
-    def started(self, threads: int) -> Iterator[SumOfPieces]:
-        yield partial(self._sum_of, threads)
+    def started(self, threads: int) -> Iterator[Sums[Scaled]]:
+        yield one_by_one(partial(self._sum_of, threads))
 
     def _sum_of(self, threads: int, assignment: Assignment, first: int, last: int, tick: Tick) -> Scaled:
         summed, terms = self.summed, self.terms
         if assignment:
             present = (term for term in terms if all(assignment[v - summed] for v in term if v >= summed))
             terms = [tuple([v for v in term if v < summed]) for term in present]
-        share = -(-(last - first) // (threads if self.seconds > _SECONDS_WORTH_THREADS else 1))
+        share = -(-(last - first) // (threads if self.seconds_for(1) > _SECONDS_WORTH_THREADS else 1))
         budget = Budget(float("inf"), 0)
         budget.on_poll = partial(tick, 0)  # it raises once the time is up
         gaps = partial(_kernel.quadratic_gaps, summed, self.branched, terms)

@@ -1,26 +1,26 @@
-"""Choosing how to sum a part: as it is, or after a rewriting that may shrink it or tangle it further.
-
-Everything is weighed in seconds. A rewriting is tried once it costs little beside what planning has taken so far, or
-beside the plan, and planning goes on only while it costs little beside the plan.
-"""
+"""Taking the steps of `policy`: a part is summed as it is, or after a rewriting that may shrink it or tangle it."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from random import Random
 from typing import NamedTuple
 
 from circuitwidth.contraction.branching import Branching
 from circuitwidth.contraction.network import Network
+from circuitwidth.contraction.outputs import arranged
 from circuitwidth.contraction.parts import Part
-from circuitwidth.contraction.plans import (
-    PLANNING_SHARE,
-    SECONDS_PER_COST,
+from circuitwidth.contraction.planner import Planner
+from circuitwidth.contraction.plans import Plan, Room
+from circuitwidth.contraction.policy import (
+    REWRITINGS,
     SHARE_OF_A_RIVAL,
     SHARE_OF_THE_LIMIT,
-    Plan,
-    Planner,
-    Room,
+    Clock,
+    Situation,
+    Step,
+    next_step,
+    time_for_a_round,
 )
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.terms import phase_factor
@@ -32,14 +32,14 @@ from circuitwidth.runtime.budget import Budget
 _SECONDS_PER_SIMPLIFIED_TERM = 2e-4
 _SECONDS_PER_CLIFFORD_SYMBOL = 3e-5
 _SECONDS_PER_PLANNED_TERM = 2e-5
-_SECONDS_PER_SWEPT_TERM = 5e-6
+_SECONDS_PER_ORDERED_TERM = 5e-6
 _SECONDS_PER_BRANCHING_TERM = 2e-5
 _SECONDS_FOR_A_LAYOUT = 0.3
 
 _FEW_OUTSIDE_CLIFFORD = 20  # what the Clifford step leaves is then summed in milliseconds, however dense
 _SMALL_PART = 60  # symbols; up to here a greedy tree is found sooner
-_ANNEALED_SYMBOLS = 4096  # the kernel anneals no more indices at once
-_GAIN_WORTH_A_REWRITING = 4  # on a greedy tree's cost; those vary about that much by chance
+_ANNEALED_SYMBOLS = 4096  # a longer circuit whose symbols are shuffled needs a layout to find its own order again
+_GAIN_BY_CHANCE = 4  # greedy trees and sets to branch on vary about that much
 
 
 class Setting(NamedTuple):
@@ -49,157 +49,205 @@ class Setting(NamedTuple):
     place_of: Mapping[str, int]  # the given symbols
     has_rounded_angles: bool
     check: Callable[[], object]  # raises once the time is up
-    time_order: Callable[[Polynomial], Sequence[int]] | None = None  # from a narrow layout
-    is_spread: bool = False
-    rival_seconds: float = math.inf  # of a way that needs no plan
+    time_order: Callable[[Polynomial], Sequence[int]] | None  # from a narrow layout
+    is_spread: bool
+    rival_seconds: float  # of a way that needs no plan
+    end_of_planning: float  # on the budget's clock
 
 
 class Job(NamedTuple):
     part: Part
-    way: Plan | Branching | None  # None if no way was found
+    way: Plan | Branching
     room: Room
-    seconds: float
+    assignments: int
+    seconds: float  # infinite if no way fits the room
 
 
-class Choice(NamedTuple):
-    factor: Scaled
+class Work(NamedTuple):
+    """A gap is the product of the factors and of the jobs' sums."""
+
+    factors: list[Scaled]
     jobs: list[Job]
 
+    @property
+    def seconds(self) -> float:
+        return sum(job.seconds for job in self.jobs)
 
-def split(polynomial: Polynomial, factor: Scaled, setting: Setting) -> tuple[Scaled, list[Part]]:
+    @property
+    def dearest(self) -> Job:
+        return max(self.jobs, key=lambda job: job.seconds)
+
+
+def choose(polynomial: Polynomial, factor: Scaled, setting: Setting) -> Work:
+    factor, parts = _split(polynomial, factor, setting)
+    return _work_of(factor, (_Search(part, setting) for part in parts), len(parts), REWRITINGS)
+
+
+def _split(polynomial: Polynomial, factor: Scaled, setting: Setting) -> tuple[Scaled, list[Part]]:
+    """The largest part comes last, so that it has the time that the others leave."""
     constant = polynomial.terms.get((), 0)
     phase = Scaled(-1 if constant == 1 else phase_factor(constant)) if constant else Scaled()
-    return factor.times(phase), list(Part.of(polynomial, setting.place_of).components())
+    parts = Part.of(polynomial, setting.place_of).components()
+    return factor.times(phase), sorted(parts, key=lambda part: part.summed)
 
 
-def choose(part: Part, setting: Setting, rewritings: Sequence[str] = ("clifford", "full")) -> Choice:
-    search = _Search(part, setting)
-    if search.has_quick_branching():
-        return Choice(Scaled(), [Job(part, search.branching, search.room, search.branching_seconds)])
-    kept = outside_clifford_terms(part.polynomial) | set(range(part.summed, len(part.polynomial.symbols)))
-    costs = {"full": len(part.polynomial.terms) * _SECONDS_PER_SIMPLIFIED_TERM} if "full" in rewritings else {}
-    if "clifford" in rewritings and 2 * len(kept) <= len(part.polynomial.symbols):
-        if len(kept) - len(part.places) <= _FEW_OUTSIDE_CLIFFORD and part.summed > _SMALL_PART:
-            return _chosen(*_rewritten(part, "clifford", kept, setting), setting, ())
-        costs["clifford"] = part.summed * _SECONDS_PER_CLIFFORD_SYMBOL
-
-    if setting.has_rounded_angles:  # otherwise a rewriting may give the exact value, which is worth the time
-        costs = {name: cost for name, cost in costs.items() if cost < SHARE_OF_A_RIVAL * setting.rival_seconds}
-    greedy_cost = search.planner.best.cost if search.planner.best else math.inf
-    for spent in search.steps():
-        for name in [name for name, cost in costs.items() if cost <= spent / 2 and cost < search.seconds]:
-            del costs[name]
-            factor, parts = _rewritten(part, name, kept, setting)
-            cost = sum(_Search(own, setting).rough_cost() for own in parts)
-            if cost * _GAIN_WORTH_A_REWRITING < greedy_cost:
-                other = _chosen(factor, parts, setting, list(costs))
-                if sum(job.seconds for job in other.jobs) < search.seconds:
-                    return other
-    return Choice(Scaled(), [search.job()])
-
-
-def _rewritten(part: Part, name: str, kept: set[int], setting: Setting) -> tuple[Scaled, list[Part]]:
-    polynomial, factor = (
-        sum_clifford(part.polynomial, kept, setting.check) if name == "clifford" else (part.polynomial, Scaled())
-    )
-    given = len(Part.of(polynomial, setting.place_of).places)
-    polynomial, more, _ = simplify(
-        polynomial, "full" if name == "full" else "gentle", setting.has_rounded_angles, given, setting.check
-    )
-    return split(polynomial, factor.times(more), setting)
-
-
-def _chosen(factor: Scaled, parts: list[Part], setting: Setting, rewritings: Sequence[str]) -> Choice:
-    jobs: list[Job] = []
-    for part in parts:
-        own = choose(part, setting, rewritings)
-        factor = factor.times(own.factor)
-        jobs += own.jobs
-    return Choice(factor, jobs)
+def _work_of(factor: Scaled, searches: Iterable["_Search"], count: int, rewritings: Collection[Step]) -> Work:
+    work = Work([factor], [])
+    for number, search in enumerate(searches, 1):
+        factors, jobs = search.work(rewritings, 1 if number == count else 1 / 2)
+        if any(map(Scaled.is_zero, factors)):
+            return Work([Scaled(0)], [])
+        work.factors.extend(factors)
+        work.jobs.extend(jobs)
+    return work
 
 
 class _Search:
-    """For the cheapest way to sum a part as it is."""
+    """For the cheapest way to sum one part."""
 
     def __init__(self, part: Part, setting: Setting) -> None:
         setting.check()
-        self.part, self.setting = part, setting
-        self.started = setting.budget.elapsed()
-        outputs = len({part.assignment(output) for output in setting.outputs})
-        self.room = setting.room._replace(outputs=outputs, entry_bytes=8 if part.is_integral else 16)
-        self.branching: Branching | None = None
+        self._setting = setting
+        self._room = setting.room._replace(entry_bytes=8 if part.is_integral else 16)
+        self._part, self._outputs = arranged(part, setting.outputs, self._room.most_indices // 2)
+        self._terms = len(part.polynomial.terms)
+        self._branching: Branching | None = None
+        self._tried: set[Step] = set()
+
+    def work(self, rewritings: Collection[Step], share_of_the_time: float) -> Work:
+        setting, first_tree = self._setting, self._terms * _SECONDS_PER_PLANNED_TERM
+        self._branch(first_tree)
+        if self._branching and self._branching_seconds <= first_tree:
+            return self._work_by(self._branching, self._branching_seconds)
+        if Step.CLIFFORD in rewritings and self._is_nearly_clifford():
+            factor, searches = self._rewritten(Step.CLIFFORD)
+            return _work_of(factor, searches, len(searches), ())
+        most = min(
+            SHARE_OF_THE_LIMIT * setting.budget.remaining(),
+            SHARE_OF_A_RIVAL * setting.rival_seconds,
+            share_of_the_time * (setting.end_of_planning - setting.budget.elapsed()),
+        )
+        return self._take_steps(rewritings, most) or self._finished()
+
+    def _take_steps(self, rewritings: Collection[Step], most: float) -> Work | None:
+        """Gives the work after a rewriting, if that is cheaper."""
+        budget, prices = self._setting.budget, self._prices(rewritings)
+        started = budget.elapsed()
+        while not budget.expired():
+            clock = Clock(budget.elapsed() - started, most, budget.seconds)
+            affordable = min(budget.remaining(), self._setting.rival_seconds)
+            untried = {step: price for step, price in prices.items() if step not in self._tried}
+            step = next_step(Situation(self._seconds, affordable, self._planner.next_round_seconds, untried, clock))
+            if step is Step.STOP:
+                break
+            self._tried.add(step)
+            if step not in REWRITINGS:
+                self._take(step, clock)
+            elif work := self._if_cheaper_after(step, clock.spent, set(rewritings) - self._tried):
+                return work
+        return None
+
+    def _prices(self, rewritings: Collection[Step]) -> dict[Step, float]:
+        part, setting = self._part, self._setting
+        prices = {Step.TIME_ORDER: self._terms * _SECONDS_PER_ORDERED_TERM}
+        if part.is_integral:
+            prices[Step.BRANCHING] = self._terms * _SECONDS_PER_BRANCHING_TERM
+        if setting.time_order and part.summed > _ANNEALED_SYMBOLS:
+            prices[Step.LAYOUT] = _SECONDS_FOR_A_LAYOUT
+        to_rewrite = {Step.FULL: self._terms * _SECONDS_PER_SIMPLIFIED_TERM}
+        if Step.CLIFFORD in rewritings and self._is_half_clifford():
+            to_rewrite[Step.CLIFFORD] = part.summed * _SECONDS_PER_CLIFFORD_SYMBOL
+        # With exact angles a rewriting may give the exact value, which is worth more time than the rival would take.
+        most = SHARE_OF_A_RIVAL * setting.rival_seconds if setting.has_rounded_angles else math.inf
+        return prices | {step: price for step, price in to_rewrite.items() if step in rewritings and price < most}
+
+    def _take(self, step: Step, clock: Clock) -> None:
+        planner = self._planner
+        if step is Step.BRANCHING:
+            self._branch(self._seconds)
+        elif step is Step.TIME_ORDER:
+            planner.try_order(range(self._part.summed))
+        elif step is Step.LAYOUT and self._setting.time_order:
+            planner.try_order(self._setting.time_order(self._part.polynomial))
+        elif step is Step.ROUND:
+            planner.anneal(time_for_a_round(self._seconds, planner.next_round_seconds, clock))
+            if self._branching and self._branching_seconds < _GAIN_BY_CHANCE * planner.seconds:
+                self._branch(self._seconds)
+
+    def _if_cheaper_after(self, rewriting: Step, spent: float, others: Collection[Step]) -> Work | None:
+        """The new parts get as much planning as this one has had, and the rest only if they win."""
+        factor, searches = self._rewritten(rewriting)
+        if _GAIN_BY_CHANCE * sum(search._rough_seconds() for search in searches) >= self._greedy_seconds:
+            return None
+        for search in searches:
+            search._take_steps((), spent / len(searches))
+        if sum(search._seconds for search in searches) >= self._seconds < math.inf:
+            return None
+        work = _work_of(factor, searches, len(searches), others)
+        return work if work.seconds < self._seconds else None
+
+    def _rewritten(self, rewriting: Step) -> tuple[Scaled, list["_Search"]]:
+        polynomial, factor, setting = self._part.polynomial, Scaled(), self._setting
+        if rewriting is Step.CLIFFORD:
+            polynomial, factor = sum_clifford(polynomial, self._outside_clifford, setting.check)
+        level = "full" if rewriting is Step.FULL else "gentle"
+        given = len(Part.of(polynomial, setting.place_of).places)
+        polynomial, more, _ = simplify(polynomial, level, setting.has_rounded_angles, given, setting.check)
+        factor, parts = _split(polynomial, factor.times(more), setting)
+        return factor, [_Search(part, setting) for part in parts]
+
+    def _finished(self) -> Work:
+        planner = self._planner
+        if min(self._branching_seconds, self._setting.rival_seconds) > planner.unsliced_seconds:
+            planner.finish(self._setting.is_spread)
+        self._setting.check()  # slicing that was cut short says nothing about what fits
+        if self._branching and self._branching_seconds < planner.seconds:
+            return self._work_by(self._branching, self._branching_seconds)
+        return self._work_by(planner.best, planner.seconds)
+
+    def _work_by(self, way: Plan | Branching, seconds: float) -> Work:
+        return Work([], [Job(self._part, way, self._room, self._outputs.assignments, seconds)])
+
+    def _branch(self, most_seconds: float) -> None:
+        if not self._part.is_integral:
+            return
+        found = Branching.of(self._part, self._random, most_seconds * self._room.threads, self._setting.check)
+        if found and (self._branching is None or found.branched < self._branching.branched):
+            self._branching = found
+
+    def _rough_seconds(self) -> float:
+        self._branch(self._planner.seconds)
+        return min(self._branching_seconds, self._planner.unsliced_seconds)
+
+    def _is_half_clifford(self) -> bool:
+        return 2 * len(self._outside_clifford) <= len(self._part.polynomial.symbols)
+
+    def _is_nearly_clifford(self) -> bool:
+        has_few = len(self._outside_clifford) - len(self._part.places) <= _FEW_OUTSIDE_CLIFFORD
+        return has_few and self._part.summed > _SMALL_PART and self._is_half_clifford()
+
+    @property
+    def _seconds(self) -> float:
+        return min(self._planner.seconds, self._branching_seconds)
+
+    @property
+    def _branching_seconds(self) -> float:
+        if self._branching is None:
+            return math.inf
+        return self._branching.seconds_for(self._outputs.assignments) / self._room.threads
 
     @cached_property
-    def planner(self) -> Planner:
-        return Planner(Network.of(self.part, self.setting.has_rounded_angles), self.room, self.setting.budget)
+    def _planner(self) -> Planner:
+        network = Network.of(self._part, self._setting.has_rounded_angles)
+        planner = Planner(network, self._room, self._setting.budget, self._outputs)
+        self._greedy_seconds = planner.unsliced_seconds
+        return planner
+
+    @cached_property
+    def _outside_clifford(self) -> set[int]:
+        polynomial = self._part.polynomial
+        return outside_clifford_terms(polynomial) | set(range(self._part.summed, len(polynomial.symbols)))
 
     @cached_property
     def _random(self) -> Random:
         return Random(0)
-
-    def has_quick_branching(self) -> bool:
-        """Whether it takes less time than even the first tree."""
-        first_tree = len(self.part.polynomial.terms) * _SECONDS_PER_PLANNED_TERM
-        self._branch(first_tree)
-        return self.branching_seconds <= first_tree
-
-    @property
-    def seconds(self) -> float:
-        return min(self.planner.seconds, self.branching_seconds)
-
-    @property
-    def branching_seconds(self) -> float:
-        return self.branching.seconds * self.room.outputs / self.room.threads if self.branching else math.inf
-
-    def rough_cost(self) -> float:
-        self._branch(self.planner.seconds)
-        by_branching = self.branching.seconds / SECONDS_PER_COST if self.branching else math.inf
-        return min(by_branching, self.planner.best.cost if self.planner.best else math.inf)
-
-    def _branch(self, most_seconds: float) -> None:
-        if not self.part.is_integral:
-            return
-        found = Branching.of(self.part, self._random, most_seconds * self.room.threads, self.setting.check)
-        if found and (self.branching is None or found.branched < self.branching.branched):
-            self.branching = found
-
-    def steps(self) -> Iterator[float]:
-        """Yields the time spent so far, and infinity at the end if the plan is still a dear one."""
-        planner, budget, terms = self.planner, self.setting.budget, len(self.part.polynomial.terms)
-        most = min(SHARE_OF_THE_LIMIT * budget.remaining(), SHARE_OF_A_RIVAL * self.setting.rival_seconds)
-        if self.seconds > terms * _SECONDS_PER_BRANCHING_TERM:
-            self._branch(self.seconds)
-        if self.seconds > terms * _SECONDS_PER_SWEPT_TERM / PLANNING_SHARE:
-            planner.try_order(range(self.part.summed))
-        has_tried_a_layout = False
-        while planner.next_round_seconds < math.inf and not budget.expired():
-            spent = budget.elapsed() - self.started
-            yield spent
-            allowed = planner.time_for_a_round(self.seconds, spent, most)
-            if not allowed:
-                break
-            if spent > _SECONDS_FOR_A_LAYOUT and not has_tried_a_layout:
-                has_tried_a_layout = self._try_a_layout()
-            planner.anneal(allowed)
-            if self.branching and self.branching_seconds < _GAIN_WORTH_A_REWRITING * planner.seconds:
-                self._branch(self.seconds)
-        if planner.best is None:
-            self._try_a_layout()
-        if self.seconds > min(budget.remaining(), self.setting.rival_seconds):
-            yield math.inf
-
-    def _try_a_layout(self) -> bool:
-        """A long circuit whose symbols are shuffled is too large to anneal, and its own order is lost."""
-        if self.setting.time_order and self.part.summed > _ANNEALED_SYMBOLS:
-            self.planner.try_order(self.setting.time_order(self.part.polynomial))
-        return True
-
-    def job(self) -> Job:
-        planner = self.planner
-        if self.setting.is_spread:
-            planner.room = self.room.for_sharing(self.seconds)
-        if min(self.branching_seconds, self.setting.rival_seconds) > planner.unsliced_seconds:
-            planner.finish()
-        self.setting.check()  # slicing that was cut short says nothing about what fits
-        way = self.branching if self.branching_seconds < planner.seconds else planner.best
-        return Job(self.part, way, self.room, self.seconds)

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from circuitwidth.contraction import integers
 from circuitwidth.contraction.branching import Branching
-from circuitwidth.contraction.choosing import Job, Setting, choose, split
+from circuitwidth.contraction.choosing import Job, Setting, Work, choose
 from circuitwidth.contraction.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
 from circuitwidth.contraction.parts import Assignment
 from circuitwidth.contraction.plans import Plan, Room
 from circuitwidth.contraction.running import Contraction
+from circuitwidth.contraction.speed import estimate
 from circuitwidth.contraction.tasks import Run, run_here
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.rewriting.scaled import Scaled
@@ -43,6 +44,7 @@ class Means(NamedTuple):
     room: Room
     run: Run
     is_spread: bool
+    end_of_planning: float = math.inf  # on the budget's clock; for a job that is only planned, and has no other limit
 
     @classmethod
     def of(cls, budget: Budget, executor: "Executor | None") -> "Means":
@@ -53,21 +55,6 @@ class Means(NamedTuple):
 
         workers, sharing = Cluster(executor).capacity()
         return cls(Room(budget.memory / sharing, workers), partial(run_on, executor, workers), True)
-
-
-class Work(NamedTuple):
-    """A gap is the product of the factors and of the jobs' sums."""
-
-    factors: list[Scaled]
-    jobs: list[Job]
-
-    @property
-    def seconds(self) -> float:
-        return sum(job.seconds for job in self.jobs)
-
-    @property
-    def dearest(self) -> Job:
-        return max(self.jobs, key=lambda job: job.seconds)
 
 
 def gaps(
@@ -87,8 +74,10 @@ def carried_out(
     work: Work, outputs: Sequence[int], budget: Budget, means: Means, on_progress: OnFraction | None
 ) -> list[Scaled]:
     if work.jobs:
-        budget.tell("planning", f"{len(work.jobs):,} part(s); the dearest takes {work.dearest.way!r}")
         _refuse_if_too_long(work.dearest, work.seconds, budget)
+        if budget.explain:
+            dearest = f"{len(work.jobs):,} part(s); the dearest takes {work.dearest.way!r}"
+            budget.tell("planning", f"{dearest}; about {estimate(work.seconds, budget):.2g} s in all")
     found = summed(work, outputs, means.run, Pace(budget, work.seconds, on_progress, "gap"))
     budget.tell("summing", "done")
     return found
@@ -104,28 +93,30 @@ def planned(
 ) -> Work:
     polynomial, has_rounded_angles, place_of, outputs = question
     setting = Setting(
-        budget, means.room, outputs, place_of, has_rounded_angles, check, time_order, means.is_spread, rival_seconds
+        budget,
+        means.room,
+        outputs,
+        place_of,
+        has_rounded_angles,
+        check,
+        time_order,
+        means.is_spread,
+        rival_seconds,
+        means.end_of_planning,
     )
     polynomial, factor, _ = simplify(polynomial, "gentle", has_rounded_angles, len(place_of), check)
-    factor, parts = split(polynomial, factor, setting)
-    work = Work([factor], [])
-    for part in parts:
-        choice = choose(part, setting)
-        if choice.factor.is_zero():
-            return Work([Scaled(0)], [])
-        work.factors.append(choice.factor)
-        work.jobs.extend(choice.jobs)
-    return work
+    return choose(polynomial, factor, setting)
 
 
 def summed(work: Work, outputs: Sequence[int], run: Run, pace: Pace) -> list[Scaled]:
     factors, columns = work.factors.copy(), []
     for job in work.jobs:
         pace.check()
-        assignments = list(dict.fromkeys(map(job.part.assignment, outputs)))
+        of_outputs = list(map(job.part.assignment, outputs))
+        assignments = sorted(set(of_outputs), key=lambda bits: bits[::-1])  # the looped symbols are the last
         values = dict(zip(assignments, _values(job, assignments, run, pace), strict=True))
         if job.part.places:
-            columns.append([values[job.part.assignment(output)] for output in outputs])
+            columns.append([values[assignment] for assignment in of_outputs])
         else:
             factors += values.values()
     shared = _product(factors)
@@ -139,6 +130,7 @@ def _product(factors: list[Scaled]) -> Scaled:
 
 
 def _refuse_if_too_long(worst: Job, seconds: float, budget: Budget) -> None:
+    seconds = estimate(seconds, budget)
     if not is_too_long(seconds, budget):
         return
     limits = limits_of(budget)
@@ -150,9 +142,8 @@ def _refuse_if_too_long(worst: Job, seconds: float, budget: Budget) -> None:
 def _values(job: Job, assignments: list[Assignment], run: Run, pace: Pace) -> list[Scaled]:
     if isinstance(job.way, Branching):
         return run(job.way, assignments, pace.stage(job.seconds))
-    assert job.way is not None
     plan, is_integral = job.way, job.part.is_integral
-    task = Contraction(plan, len(assignments), "real" if is_integral else "complex")
+    task = Contraction(plan, "real" if is_integral else "complex")
     values = run(task, assignments, pace.stage(job.seconds))
     if is_integral:
         return (
@@ -177,9 +168,6 @@ def _large_integers(job: Job, plan: Plan, assignments: list[Assignment], run: Ru
         return [Scaled(integers.in_python(plan, own, tick)) for own, tick in zip(assignments, ticks, strict=True)]
     primes = integers.primes_for(bits)
     pace.total += job.seconds * len(primes)
-    runs = [
-        run(Contraction(plan, len(assignments), "real", prime), assignments, pace.stage(job.seconds))
-        for prime in primes
-    ]
+    runs = [run(Contraction(plan, "real", prime), assignments, pace.stage(job.seconds)) for prime in primes]
     residues = ([value.whole() for value in column] for column in zip(*runs, strict=True))
     return [Scaled(integers.from_residues(column, primes, pace.check)) for column in residues]

@@ -5,9 +5,11 @@ from functools import partial
 
 from circuitwidth.contraction.evaluate import Question
 from circuitwidth.contraction.network import Network
+from circuitwidth.contraction.outputs import Outputs
 from circuitwidth.contraction.pace import check_time
 from circuitwidth.contraction.parts import Part
-from circuitwidth.contraction.plans import Planner, Room
+from circuitwidth.contraction.planner import Planner
+from circuitwidth.contraction.plans import Room
 from circuitwidth.rewriting.clifford import outside_clifford_terms, sum_clifford
 from circuitwidth.rewriting.simplify import simplify
 from circuitwidth.runtime.budget import Budget
@@ -20,12 +22,13 @@ def forecast(question: Question, budget: Budget) -> float:
     polynomial, has_rounded_angles, place_of, outputs = question
     check = partial(check_time, budget, "plan")
     polynomial = simplify(polynomial, "gentle", has_rounded_angles, len(place_of), check).polynomial
-    room, one_thread = Room(budget.memory, 1, outputs=len(outputs)), Budget(math.inf, budget.memory, parent=budget)
+    room, one_thread = Room(budget.memory, 1), Budget(math.inf, budget.memory, parent=budget)
+    apart = Outputs(len(outputs), len(outputs))
 
     def seconds_of(whole: Part) -> float:
         total = 0.0
         for part in whole.components():
-            planner = Planner(Network.of(part, has_rounded_angles), room, one_thread)
+            planner = Planner(Network.of(part, has_rounded_angles), room, one_thread, apart)
             planner.try_order(range(part.summed))
             for _ in range(_ROUNDS):
                 if planner.next_round_seconds < planner.unsliced_seconds:

@@ -1,42 +1,25 @@
-"""Contraction trees: a plan as a value, and the search for a cheap one.
-
-The kernel builds greedy trees and anneals them, slices included. Rounds of annealing grow longer, on all threads, and
-the caller stops them when they no longer pay.
-"""
+"""A contraction tree as a value, and the room that it must fit."""
 
 import math
-from collections.abc import Callable, Sequence
-from functools import partial
 from typing import NamedTuple
 
 from circuitwidth import _kernel
 from circuitwidth.contraction.network import Network
-from circuitwidth.runtime.budget import Budget
-from circuitwidth.runtime.threads import run_together
+from circuitwidth.contraction.outputs import Outputs
 
-# Rough rates on one core of a current machine. The kernel's cost is in multiply-adds of BLAS.
+# Nominal rates on one core, which `speed` corrects for the machine. The kernel's cost is in multiply-adds.
 SECONDS_PER_COST = 2.5e-10
 _SECONDS_PER_FRESH_BYTE = 6e-10  # the system has to find and clear each page
-_SECONDS_PER_SWEPT_LEAF = 4e-8
 _SPEEDUP_PER_THREAD = 0.8
 
-_ARENA_SHARE = 0.8  # of the memory; the rest is for the buffers of the threads and of BLAS
-_BUFFER_BYTES_PER_THREAD = 5 << 20
+_ARENA_SHARE = 0.8  # of the memory; the rest is for the plan and the buffers of the threads
+_BUFFER_BYTES_PER_THREAD = 1 << 20
 _TENSORS_AT_ONCE = 2.5  # an operand, its result, and smaller ones
 _MOST_SLICED = 62
-_CACHED_INDICES = 18  # tensors up to this size stay in the cache
 
-PLANNING_SHARE = 0.6  # of the plan's time; twice the planning saves about a third of it
-SHARE_OF_THE_LIMIT = 0.3
-SHARE_OF_A_RIVAL = 0.15  # of the time that a state vector would take
-_GROWTH_GIVEN_UP = 3  # a round may be cut to this part of its length; a shorter one would find nothing new
-# Planning gives up after so many seconds if the plan is still so many times over the limit.
-_HOPELESS = ((1, 1e9), (3, 1e4), (10, 100))
 _SECONDS_WORTH_SHARING = 1
-_SLICES_PER_WORKER = 4
-
-_FIRST_SWEEPS, _GROWTH = 150, 3
-_FIRST_BETA, _LAST_BETA = 4, 12  # hotter forgets too much of the last round, and colder only freezes
+_CALLS_PER_WORKER = 4
+_SHARE_OF_THE_OUTPUTS = 0.9  # of the cost; with less, workers that only split the outputs would repeat too much
 
 
 class Plan(NamedTuple):
@@ -45,10 +28,17 @@ class Plan(NamedTuple):
     network: Network
     pairs: list[tuple[int, int]]
     sliced: list[int]
-    cost: float
+    outputs: Outputs
+    cost: float  # of the whole job, as are the multiply-adds
     multiply_adds: float
     largest: int  # the indices of the largest tensor
     elements: float  # of all tensors that exist at once
+    cost_per_slice: float  # of what the outputs share
+    cost_per_pass: float  # of the rest, in one slice
+
+    @classmethod
+    def of(cls, network: Network, shape: _kernel.Network, tree: _kernel.Tree, outputs: Outputs) -> "Plan":
+        return cls(network, tree.pairs, tree.sliced, outputs, *_kernel.figures(shape, tree, outputs[1:]))
 
     @property
     def slices(self) -> int:
@@ -67,7 +57,6 @@ class Room(NamedTuple):
     memory: float  # bytes for one runner
     threads: int  # in all
     least_slices: int = 1  # to share out, if the job is long
-    outputs: int = 1
     entry_bytes: int = 16
 
     @property
@@ -75,92 +64,27 @@ class Room(NamedTuple):
         buffers = min(self.memory / 2, _BUFFER_BYTES_PER_THREAD * self.threads)
         return int(min(_ARENA_SHARE * self.memory, self.memory - buffers) / self.entry_bytes)
 
-    def for_sharing(self, seconds: float) -> "Room":
-        """With slices for all workers, if a job of so many seconds is worth that."""
-        if seconds * self.threads <= _SECONDS_WORTH_SHARING:
+    @property
+    def most_indices(self) -> int:
+        """Of one tensor."""
+        return int(math.log2(max(1, self.elements / _TENSORS_AT_ONCE)))
+
+    @property
+    def speedup(self) -> float:
+        return 1 + _SPEEDUP_PER_THREAD * (self.threads - 1)
+
+    def for_sharing(self, plan: Plan) -> "Room":
+        """With slices for all workers, if the plan is worth that."""
+        if plan.cost * SECONDS_PER_COST <= _SECONDS_WORTH_SHARING:
             return self
-        return self._replace(least_slices=-(-_SLICES_PER_WORKER * self.threads // self.outputs))
+        passes = plan.outputs.passes
+        splits_by_outputs = plan.slices * passes * plan.cost_per_pass >= _SHARE_OF_THE_OUTPUTS * plan.cost
+        calls = _CALLS_PER_WORKER * self.threads
+        return self._replace(least_slices=math.ceil(calls / passes) if splits_by_outputs else calls)
 
     def fits(self, plan: Plan) -> bool:
         return plan.elements <= self.elements and len(plan.sliced) <= _MOST_SLICED
 
     def seconds(self, plan: Plan) -> float:
-        speedup = 1 + _SPEEDUP_PER_THREAD * (self.threads - 1)
         seconds = plan.cost * SECONDS_PER_COST + plan.elements * self.entry_bytes * _SECONDS_PER_FRESH_BYTE
-        return seconds / speedup if self.fits(plan) else math.inf
-
-
-class Planner:
-    def __init__(self, network: Network, room: Room, budget: Budget) -> None:
-        self.network, self.room, self.budget = network, room, budget
-        self.best: Plan | None = None
-        self._kernel = _kernel.Network(network.summed, network.leaves)
-        self._tree: _kernel.Tree | None = None
-        self._sweeps = _FIRST_SWEEPS
-        self._rounds = 0
-        self._offer(_kernel.greedy_tree(self._kernel, 0))
-
-    @property
-    def seconds(self) -> float:
-        return self.room.seconds(self.best) if self.best else math.inf
-
-    @property
-    def unsliced_seconds(self) -> float:
-        """If memory were no object."""
-        return self.best.cost * SECONDS_PER_COST / self.room.threads if self.best else math.inf
-
-    @property
-    def next_round_seconds(self) -> float:
-        return self._sweeps * len(self.network.leaves) * _SECONDS_PER_SWEPT_LEAF if self._tree else math.inf
-
-    def time_for_a_round(self, seconds: float, spent: float, most: float) -> float:
-        """For a job that would now take so many seconds; 0 if more planning would not pay."""
-        allowed = min(most, PLANNING_SHARE * seconds) - spent
-        is_hopeless = any(spent > after and seconds > times * self.budget.seconds for after, times in _HOPELESS)
-        if is_hopeless or self._tree is None or allowed < self.next_round_seconds / _GROWTH_GIVEN_UP:
-            return 0
-        return allowed
-
-    def try_order(self, order: Sequence[int]) -> None:
-        """Sum each symbol out once its neighbours have come, as a simulator that goes through a circuit does."""
-        place = {v: index for index, v in enumerate(order)}
-        ready = [place.get(v, 0) for v in range(self.network.summed)]
-        for leaf in self.network.leaves:
-            last = max([place.get(v, 0) for v in leaf], default=0)
-            for v in leaf:
-                if v < len(ready) and ready[v] < last:
-                    ready[v] = last
-        self._offer(_kernel.tree_in_order(self._kernel, sorted(range(len(ready)), key=ready.__getitem__)))
-
-    def anneal(self, most_seconds: float) -> None:
-        sweeps = max(1, int(self._sweeps * min(1, most_seconds / self.next_round_seconds)))
-        self._rounds += 1
-        jobs = [self._annealing(sweeps, self._rounds * self.budget.threads + i) for i in range(self.budget.threads)]
-        for tree in run_together(jobs, self.budget):
-            self._offer(tree)
-        self._sweeps = _GROWTH * max(sweeps, self._sweeps // _GROWTH)
-
-    def finish(self) -> None:
-        """Slice a tree that no round has fitted to the room."""
-        if self.best and (not self.room.fits(self.best) or self.best.slices < self.room.least_slices):
-            tree, self.best = self._annealing(0, 0)(), None
-            self._offer(tree)
-        # Fresh memory is slow, and the first few slices often cost next to nothing.
-        while (best := self.best) and best.largest > _CACHED_INDICES and self.seconds < math.inf:
-            self._offer(self._annealing(0, 0, best.largest - 1)())
-            if self.best is best:
-                break
-
-    def _annealing(self, sweeps: int, seed: int, cap: float = math.inf) -> Callable[[], _kernel.Tree]:
-        assert self._tree is not None
-        cap = int(min(cap, math.log2(max(1, self.room.elements / _TENSORS_AT_ONCE))))
-        room = cap, self.room.elements, (self.room.least_slices - 1).bit_length(), self.room.outputs
-        cooling = sweeps, _FIRST_BETA, _LAST_BETA, seed
-        return partial(_kernel.anneal, self._kernel, self._tree, room, cooling, self.budget.expired)
-
-    def _offer(self, tree: _kernel.Tree | None) -> None:
-        if tree is None:
-            return
-        plan = Plan(self.network, tree.pairs, tree.sliced, *_kernel.figures(self._kernel, tree, self.room.outputs))
-        if self.best is None or (self.room.seconds(plan), plan.cost) < (self.seconds, self.best.cost):
-            self.best, self._tree = plan, tree
+        return seconds / self.speedup if self.fits(plan) else math.inf

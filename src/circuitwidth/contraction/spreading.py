@@ -6,6 +6,7 @@ worker costs only its own calls.
 """
 
 import atexit
+import math
 import os
 import threading
 from collections import deque
@@ -15,7 +16,7 @@ from contextlib import ExitStack
 from typing import Any, NamedTuple, TypeVar
 
 from circuitwidth.contraction.parts import Assignment
-from circuitwidth.contraction.tasks import Task, Tick, pieces_per_call
+from circuitwidth.contraction.tasks import Sums, Task, Tick, pieces_per_call
 from circuitwidth.errors import InputError
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.runtime.executors import Cluster
@@ -24,12 +25,13 @@ T = TypeVar("T")
 
 _SECONDS_PER_CALL = 0.5  # far above a scheduler's delay, and little to lose or to wait for
 _CALLS_PER_WORKER = 2  # one runs while the next is on its way
+_COST_OF_TWICE_THE_BATCH = 1.9  # below it, the assignments share enough work to go into one call
 _TRIES = 4
 _IDLE_SECONDS = 5
 
 
 class _Call(NamedTuple):
-    output: int
+    outputs: range
     first: int
     last: int
     failures: int = 0
@@ -58,22 +60,17 @@ def results_on(
 ) -> None:
     """Adds the result of each call, with the number of its assignment, in the order in which they end."""
     key, cluster = os.urandom(16).hex(), Cluster(executor)
-    share = task.seconds * len(assignments) / (_CALLS_PER_WORKER * workers)
-    stride = pieces_per_call(task, min(_SECONDS_PER_CALL, share))
-    fresh: Iterator[_Call] = (
-        _Call(output, first, min(task.pieces, first + stride))
-        for output in range(len(assignments))
-        for first in range(0, task.pieces, stride)
-    )
+    fresh = _calls(task, len(assignments), workers)
     again: deque[_Call] = deque()
-    running: dict[Future[T | None], _Call] = {}
+    running: dict[Future[Sequence[T] | None], _Call] = {}
     done = 0
     try:
         while True:
             while len(running) < _CALLS_PER_WORKER * workers and (
                 call := again.popleft() if again else next(fresh, None)
             ):
-                arguments = key, task if call.carries_task else None, assignments[call.output], call.first, call.last
+                batch = assignments[call.outputs.start : call.outputs.stop]
+                arguments = key, task if call.carries_task else None, batch, call.first, call.last
                 running[cluster.submit(_work, *arguments)] = call
             if not running:
                 return
@@ -81,22 +78,39 @@ def results_on(
             for future in [future for future in running if future.done()]:
                 call = running.pop(future)
                 try:
-                    value = future.result()
+                    values = future.result()
                 except Exception as error:
                     cluster.check(now=True)
                     if call.failures + 1 == _TRIES:
                         raise InputError(f"a slice failed on {_TRIES} tries: {type(error).__name__}: {error}") from None
                     again.append(call._replace(failures=call.failures + 1))
                     continue
-                if value is None:
+                if values is None:
                     again.append(call._replace(carries_task=True))
-                else:
-                    add(call.output, value)
-                    done += call.last - call.first
+                    continue
+                for output, value in zip(call.outputs, values, strict=True):
+                    add(output, value)
+                done += (call.last - call.first) * len(call.outputs)
             cluster.check()
             tick(done / (task.pieces * len(assignments)))
     finally:
         cluster.cancel(running)
+
+
+def _calls(task: Task[object], assignments: int, workers: int) -> Iterator[_Call]:
+    seconds = min(_SECONDS_PER_CALL, task.seconds_for(assignments) / (_CALLS_PER_WORKER * workers))
+    batch = 1
+    while batch < assignments:
+        doubled = task.seconds_for(2 * batch)
+        shares_work = doubled < _COST_OF_TWICE_THE_BATCH * task.seconds_for(batch)
+        leaves_enough_calls = task.pieces * math.ceil(assignments / (2 * batch)) >= workers
+        if doubled / task.pieces > seconds and not (shares_work and leaves_enough_calls):
+            break
+        batch *= 2
+    stride = pieces_per_call(task, min(batch, assignments), seconds)
+    for first in range(0, task.pieces, stride):
+        for start in range(0, assignments, batch):
+            yield _Call(range(start, min(assignments, start + batch)), first, min(task.pieces, first + stride))
 
 
 class _Shelf:
@@ -104,7 +118,7 @@ class _Shelf:
 
     def __init__(self, task: Task[Any]) -> None:
         self.task = task
-        self.idle: list[Callable[[Assignment, int, int, Tick], Any]] = []
+        self.idle: list[Sums[Any]] = []
         self.stack = ExitStack()
         self.timer: threading.Timer | None = None
 
@@ -114,7 +128,7 @@ _LOCK = threading.Lock()
 atexit.register(_SHELVES.clear)  # a waiting timer would keep the runners alive, and nanobind would report a leak
 
 
-def _work(key: str, task: Task[T] | None, assignment: Assignment, first: int, last: int) -> T | None:
+def _work(key: str, task: Task[T] | None, batch: Sequence[Assignment], first: int, last: int) -> Sequence[T] | None:
     with _LOCK:
         if key not in _SHELVES:
             if task is None:
@@ -126,16 +140,16 @@ def _work(key: str, task: Task[T] | None, assignment: Assignment, first: int, la
         shelf = _SHELVES[key]
         if shelf.timer:
             shelf.timer.cancel()
-        sum_of = shelf.idle.pop() if shelf.idle else shelf.stack.enter_context(shelf.task.started(1))
-    value: T = sum_of(assignment, first, last, lambda _: None)
+        sums = shelf.idle.pop() if shelf.idle else shelf.stack.enter_context(shelf.task.started(1))
+    values = sums(batch, first, last, lambda _: None)
     with _LOCK:
-        shelf.idle.append(sum_of)
+        shelf.idle.append(sums)
         if shelf.timer:
             shelf.timer.cancel()
         shelf.timer = threading.Timer(_IDLE_SECONDS, _forget, [key])
         shelf.timer.daemon = True
         shelf.timer.start()
-    return value
+    return values
 
 
 def _forget(key: str) -> None:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from circuitwidth.commuting.segments import Segments
 from circuitwidth.commuting.tables import Table
 from circuitwidth.commuting.turns import NO_TURN, entries_of
+from circuitwidth.contraction.bills import Bill
 from circuitwidth.contraction.pace import OnFraction, Pace
 from circuitwidth.model.observables import MATRICES, Letters, Observable
 from circuitwidth.runtime.budget import Budget
@@ -51,8 +52,13 @@ class Dense:
         for_state = rough_seconds(len(last), _PASSES_PER_TURN * len(previous), len(previous) + len(gates), budget)
         if for_state == math.inf or 16 << len(last) > _MEMORY_SHARE * budget.memory:
             return math.inf
-        products = sum(1 << sum([len(_PRODUCTS[letter]) - 1 for q, letter in term if q in last]) for term in terms)
+        products = self._count_products(terms)
         return for_state + self._seconds_to_read(products, budget) if products <= _MOST_PRODUCTS else math.inf
+
+    def bill(self, terms: Collection[Letters], budget: Budget) -> Bill:
+        bill, products = self._preparation.bill(budget.threads), self._count_products(terms)
+        seconds = bill.seconds + self._seconds_to_read(products, budget)
+        return bill._replace(multiply_adds=bill.multiply_adds + (products << bill.largest), seconds=seconds)
 
     def values(
         self,
@@ -80,6 +86,10 @@ class Dense:
             values = State(code, pace).values(list(numbers), to_read)
             row[:] = [math.fsum([(weight * values[number]).real for weight, number in terms]) for terms in sums]
         return found + 0.0
+
+    def _count_products(self, terms: Collection[Letters]) -> int:
+        last = self._segments.last
+        return sum(1 << sum([len(_PRODUCTS[letter]) - 1 for q, letter in term if q in last]) for term in terms)
 
     def _seconds_to_read(self, products: int, budget: Budget) -> float:
         return rough_seconds(len(self._segments.last), _PASSES_PER_PRODUCT * products, products, budget)

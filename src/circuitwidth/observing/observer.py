@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from circuitwidth.commuting.moves import segmented
+from circuitwidth.contraction.bills import Bill, total_of
 from circuitwidth.contraction.evaluate import Means
 from circuitwidth.contraction.pace import OnFraction, Pace, TooDear, is_too_long, limits_of
+from circuitwidth.contraction.speed import estimate
 from circuitwidth.model.observables import Letters, Observable, name_of
 from circuitwidth.model.program import Program
 from circuitwidth.observing.angles import Angles
@@ -54,31 +56,12 @@ class Observer:
     ) -> NDArray[np.float64]:
         """A row for each row of values of the parameters, and a column for each observable."""
         terms = dict.fromkeys(letters for observable in observables for letters in observable)
-        rival = max(len(points) * self._dense.seconds(terms, budget), _SECONDS_WORTH_A_VECTOR)
-        fresh = len(terms.keys() - self._cones.of_term.keys())
-        has_won_before = rival < math.inf and bool(terms) and terms.keys() <= self._denser
-        if has_won_before or fresh * self._gates * _SECONDS_PER_CONE_GATE > rival:
-            return self._from_the_state(observables, points, rival, budget, on_progress)
-        self._cones.find(terms, budget)
-        cones = list(dict.fromkeys(cone for letters in terms for cone in self._cones.of_term[letters].cones))
-        if budget.explain:
-            shapes = len({self._cones.shape_of[cone] for cone in cones})
-            budget.tell("cones", f"{len(terms):,} term(s) have {len(cones):,} cone(s) of {shapes:,} shape(s)")
-
         means = Means.of(budget, executor)
-        ways = self._ways.choose(cones, len(points), budget, means, rival)
-        seconds = len(points) * sum(seconds_of(way, budget.threads) for way in ways.values())
-        if rival < (seconds if len(ways) == len(cones) else math.inf):
-            self._denser.update(terms)
-            return self._from_the_state(observables, points, rival, budget, on_progress)
-        if ways and budget.explain:
-            budget.tell("planning", self._dearest(terms, ways))
-        if len(ways) < len(cones) or is_too_long(seconds, budget):
-            whole = "" if len(ways) < len(cones) else "the whole job "
-            in_all = f", and {whole}about {seconds:.2g} s" if seconds < math.inf else ""
-            raise TooDear(f"{self._dearest(terms, ways)}{in_all}; {limits_of(budget)}")
-
-        pace, sums = Pace(budget, seconds, on_progress, "value"), _Sums(observables, self._cones, cones)
+        ways = self._ways_unless_dense(terms, len(points), budget, means)
+        if ways is None:
+            return self._from_the_state(observables, terms, points, budget, on_progress)
+        pace = Pace(budget, _seconds_of_all(ways, len(points), budget), on_progress, "value")
+        sums = _Sums(observables, self._cones, list(ways))
         stride = max(1, _NUMBERS_AT_ONCE // max(1, len(self._angles), sums.size))
         found = np.empty((len(points), len(observables)))
         for first in range(0, len(points), stride):
@@ -88,15 +71,51 @@ class Observer:
         budget.tell("summing", "done")
         return found
 
+    def bill(self, observable: Observable, budget: Budget, means: Means) -> Bill:
+        """For one point."""
+        terms = dict.fromkeys(observable)
+        ways = self._ways_unless_dense(terms, 1, budget, means)
+        return self._dense.bill(terms, budget) if ways is None else total_of(self._ways.bills(ways, budget))
+
+    def _ways_unless_dense(
+        self, terms: dict[Letters, None], rows: int, budget: Budget, means: Means
+    ) -> dict[int, Way] | None:
+        """The way for each cone, or None if the state vector is quicker. It refuses cones that are too dear."""
+        rival = max(rows * self._dense.seconds(terms, budget), _SECONDS_WORTH_A_VECTOR)
+        fresh = len(terms.keys() - self._cones.of_term.keys())
+        has_won_before = rival < math.inf and bool(terms) and terms.keys() <= self._denser
+        if has_won_before or fresh * self._gates * _SECONDS_PER_CONE_GATE > rival:
+            return None
+        self._cones.find(terms, budget)
+        cones = list(dict.fromkeys(cone for letters in terms for cone in self._cones.of_term[letters].cones))
+        if budget.explain:
+            shapes = len({self._cones.shape_of[cone] for cone in cones})
+            budget.tell("cones", f"{len(terms):,} term(s) have {len(cones):,} cone(s) of {shapes:,} shape(s)")
+
+        ways = self._ways.choose(cones, rows, budget, means, rival)
+        seconds, are_all = _seconds_of_all(ways, rows, budget), len(ways) == len(cones)
+        if rival < (seconds if are_all else math.inf):
+            self._denser.update(terms)
+            return None
+        if ways and budget.explain:
+            budget.tell("planning", self._dearest(terms, ways))
+        seconds = estimate(seconds, budget)
+        if not are_all or is_too_long(seconds, budget):
+            whole = "the whole job " if are_all else ""
+            in_all = f", and {whole}about {seconds:.2g} s" if seconds < math.inf else ""
+            raise TooDear(f"{self._dearest(terms, ways)}{in_all}; {limits_of(budget)}")
+        return ways
+
     def _from_the_state(
         self,
         observables: Sequence[Observable],
+        terms: dict[Letters, None],
         points: NDArray[np.float64],
-        seconds: float,
         budget: Budget,
         on_progress: OnFraction | None,
     ) -> NDArray[np.float64]:
         budget.tell("planning", repr(self._dense))
+        seconds = estimate(len(points) * self._dense.seconds(terms, budget), budget)
         if is_too_long(seconds, budget):
             raise TooDear(f"the best way found takes {self._dense!r}, and about {seconds:.2g} s; {limits_of(budget)}")
         found = self._dense.values(observables, self._angles.at(points), budget, on_progress)
@@ -114,6 +133,10 @@ class Observer:
             cost = f"the best way found takes {way!r}"
         cone_size = f"a light cone of {qubits:,} qubit(s) and {gates:,} diagonal gate(s)"
         return f"the dearest term, {name_of(letters)}, has {cone_size}; {cost}"
+
+
+def _seconds_of_all(ways: dict[int, Way], rows: int, budget: Budget) -> float:
+    return rows * sum(seconds_of(way, budget.threads) for way in ways.values())
 
 
 class _Sums:

@@ -1,17 +1,19 @@
 """Summing cones: the small ones side by side in the kernel, and the large ones as `contraction` runs any plan."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from circuitwidth.contraction.evaluate import Means, Work, summed
+from circuitwidth.contraction.choosing import Work
+from circuitwidth.contraction.evaluate import Means, summed
 from circuitwidth.contraction.pace import Pace
 from circuitwidth.contraction.parts import Assignment
-from circuitwidth.contraction.running import ONE_BLAS_THREAD, Contraction, blas_product
-from circuitwidth.contraction.tasks import SumOfPieces, Tick
+from circuitwidth.contraction.plans import SECONDS_PER_COST
+from circuitwidth.contraction.running import Contraction
+from circuitwidth.contraction.tasks import Sums, Tick, one_by_one
 from circuitwidth.observing.cones import Cones
 from circuitwidth.observing.ways import Large, Small, Way
 from circuitwidth.rewriting.scaled import Amplitude, Scaled
@@ -73,34 +75,30 @@ def _groups(small: list[tuple[int, int, Small]], threads: int) -> Iterator[list[
 def _small_values(
     cones: Cones, numbers: Sequence[int], ways: Sequence[Small], angles: NDArray[np.float64], pace: Pace
 ) -> Values:
-    seconds, uses_blas = sum(way.seconds for way in ways), any(way.uses_blas for way in ways)
+    seconds = sum(way.seconds for way in ways)
     threads = pace.budget.threads if seconds * len(angles) > _SECONDS_WORTH_THREADS else 1
     stride = max(-(-threads // len(numbers)), int(_SECONDS_PER_CALL * threads / seconds))
-    tick, gemm = pace.stage(seconds * len(angles) / pace.budget.threads), blas_product() if uses_blas else None
+    tick = pace.stage(seconds * len(angles) / pace.budget.threads)
     found = []
-    with ONE_BLAS_THREAD if uses_blas else nullcontext():
-        for first in range(0, len(angles), stride):
-            found.append(cones.kernel.run(numbers, angles[first : first + stride].tolist(), gemm, threads))
-            tick(min(1, (first + stride) / len(angles)))
+    for first in range(0, len(angles), stride):
+        found.append(cones.kernel.run(numbers, angles[first : first + stride].tolist(), threads))
+        tick(min(1, (first + stride) / len(angles)))
     return np.frombuffer(b"".join(found), dtype=complex).reshape(len(angles), -1)
 
 
 def _next_task(runs: list[tuple[int, int, int, Large]], is_spread: bool) -> list[tuple[int, int, int, Large]]:
     """Takes it from the list. Workers share the slices of one cone, or several cones that have none."""
     taken = [runs.pop()]
-    while is_spread and runs and len(taken) < _CONES_PER_TASK and _slices(taken[0][3]) == _slices(runs[-1][3]) == 1:
+    while (
+        is_spread and runs and len(taken) < _CONES_PER_TASK and taken[0][3].plan.slices == runs[-1][3].plan.slices == 1
+    ):
         taken.append(runs.pop())
     return taken
 
 
-def _slices(way: Large) -> int:
-    return way.plan.slices if way.plan else 0
-
-
 def _contraction(cones: Cones, cone: int, way: Large, angles: list[float]) -> Contraction:
-    assert way.plan is not None
     network = way.plan.network._replace(tables=cones.kernel.entries(cone, angles))
-    return Contraction(way.plan._replace(network=network), 1, "complex")
+    return Contraction(way.plan._replace(network=network), "complex")
 
 
 class _Contractions(NamedTuple):
@@ -116,19 +114,18 @@ class _Contractions(NamedTuple):
     def pieces(self) -> int:
         return self.members[0].pieces
 
-    @property
-    def seconds(self) -> float:
-        return sum(member.seconds for member in self.members) / len(self.members)
+    def seconds_for(self, assignments: int) -> float:
+        return assignments * SECONDS_PER_COST * sum(member.plan.cost for member in self.members) / len(self.members)
 
     @contextmanager
-    def started(self, threads: int) -> Iterator[SumOfPieces]:
-        if len(self.members) == 1:  # its slices share a runner
-            with self.members[0].started(threads) as sum_of_slices:
-                yield lambda _, first, last, tick: sum_of_slices((), first, last, tick)
+    def started(self, threads: int) -> Iterator[Sums[Scaled]]:
+        if len(self.members) == 1:  # its slices share a runner, and it has no given symbols to assign
+            with self.members[0].started(threads) as sums:
+                yield sums
             return
 
         def sum_of(assignment: Assignment, first: int, last: int, tick: Tick) -> Scaled:
-            with self.members[assignment[0]].started(threads) as sum_of_slices:
-                return sum_of_slices((), first, last, tick)
+            with self.members[assignment[0]].started(threads) as sums:
+                return sums([()], first, last, tick)[0]
 
-        yield sum_of
+        yield one_by_one(sum_of)

@@ -5,16 +5,19 @@ amplitude, once for all the cones of that shape and all values of their angles.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 from circuitwidth import _kernel
-from circuitwidth.contraction.evaluate import Means, Question, Work, planned
+from circuitwidth.contraction.bills import Bill, bill_of_plan, bill_of_work
+from circuitwidth.contraction.choosing import Work
+from circuitwidth.contraction.evaluate import Means, Question, planned
 from circuitwidth.contraction.pace import check_time, is_too_long
-from circuitwidth.contraction.plans import SECONDS_PER_COST, SHARE_OF_A_RIVAL, SHARE_OF_THE_LIMIT, Plan, Planner, Room
+from circuitwidth.contraction.planner import Planner
+from circuitwidth.contraction.plans import SECONDS_PER_COST, Plan, Room
+from circuitwidth.contraction.policy import SHARE_OF_A_RIVAL, SHARE_OF_THE_LIMIT, Clock, time_for_a_round
 from circuitwidth.contraction.polynomials import polynomial_of
-from circuitwidth.contraction.running import is_worth_blas
 from circuitwidth.observing.cones import MEMORY_SHARE, Cones
 from circuitwidth.rewriting.clifford import outside_clifford_terms
 from circuitwidth.runtime.budget import Budget
@@ -38,15 +41,15 @@ class Small(NamedTuple):
     """The kernel has its tree, and runs such cones side by side."""
 
     seconds: float  # on one thread
-    uses_blas: bool = False
+    bill: Bill | None = None  # None for the greedy tree
 
     def __repr__(self) -> str:
         return f"{self.seconds * 1e3:.2g} ms"
 
 
 class Large(NamedTuple):
-    plan: Plan | None  # None if no way was found
-    seconds: float  # on all threads or workers
+    plan: Plan
+    seconds: float  # on all threads or workers; infinite if it does not fit
 
     def __repr__(self) -> str:
         return repr(self.plan)
@@ -87,6 +90,18 @@ class Ways:
             cones = chooser.too_dear or cones
         return {cone: self._of_cone.get(cone) or self._of_shape[shape_of[cone]] for cone in cones}
 
+    def bills(self, ways: dict[int, Way], budget: Budget) -> Iterator[Bill]:
+        @cache
+        def of_greedy_tree(shape: int) -> Bill:
+            return bill_of_plan(Planner(self._cones.network(shape)[0], Room(budget.memory, 1), budget).best, 0)
+
+        for cone, way in ways.items():
+            if isinstance(way, Small):
+                bill = way.bill or of_greedy_tree(self._cones.shape_of[cone])
+                yield bill._replace(seconds=way.seconds / budget.threads)
+            else:
+                yield bill_of_plan(*way) if isinstance(way, Large) else bill_of_work(way.work)
+
 
 class _Chooser:
     """For the shapes that are new in one call, with the cones of each."""
@@ -107,9 +122,8 @@ class _Chooser:
         self._count = sum(map(len, members.values()))
         memory = (1 - MEMORY_SHARE) * budget.memory / budget.threads
         self._most_elements = min(_MOST_SMALL_ELEMENTS, Room(memory, 1).elements)
-        self._end_of_planning = budget.elapsed() + min(
-            SHARE_OF_THE_LIMIT * budget.remaining(), SHARE_OF_A_RIVAL * rival
-        )
+        to_plan = min(SHARE_OF_THE_LIMIT * budget.remaining(), SHARE_OF_A_RIVAL * rival)
+        self._end_of_planning = min(budget.elapsed() + to_plan, means.end_of_planning)
         self._lead = rival  # less the seconds of the ways so far
         self._waiting: list[int] = []
         self.of_shape: dict[int, Small | Large] = {}
@@ -168,7 +182,8 @@ class _Chooser:
             most = max(left, _SECONDS_BEFORE_A_REFUSAL)
         else:
             most = max(left * min(1, _FAIR_SHARES * side_by_side / (1 + len(self._waiting))), _SECONDS_FOR_ANY_SHAPE)
-        return planner.time_for_a_round(planner.seconds * cones * self._runs * side_by_side, spent, most)
+        seconds = planner.seconds * cones * self._runs * side_by_side
+        return time_for_a_round(seconds, planner.next_round_seconds, Clock(spent, most, self._budget.seconds))
 
     def _takes_polynomial(self, cone: int, planner: Planner) -> bool:
         network = planner.network
@@ -186,22 +201,19 @@ class _Chooser:
                 self.too_dear = self.too_dear or [cone]
         return cone in self.of_cone
 
-    def _small(self, shape: int, plan: Plan | None) -> Small | None:
-        if plan is None or plan.sliced or plan.elements > self._most_elements:
+    def _small(self, shape: int, plan: Plan) -> Small | None:
+        if plan.sliced or plan.elements > self._most_elements:
             return None
         seconds = plan.cost * SECONDS_PER_COST
         fills_the_threads = self._count * self._rows >= 2 * self._budget.threads
         most = _MOST_SMALL_SECONDS if fills_the_threads else _SECONDS_WORTH_THREADS
         if seconds > (_SECONDS_WORTH_A_WORKER if self._means.is_spread else most):
             return None
-        uses_blas = is_worth_blas(plan.multiply_adds * self._count * self._runs)
-        self._cones.kernel.adopt(shape, _kernel.Tree(plan.pairs, []), uses_blas)
-        return Small(seconds, uses_blas)
+        self._cones.kernel.adopt(shape, _kernel.Tree(plan.pairs, []))
+        return Small(seconds, bill_of_plan(plan, seconds))
 
     def _large(self, planner: Planner) -> Large:
         if is_too_long(planner.unsliced_seconds, self._budget):  # slicing it would only delay the refusal
             return Large(planner.best, planner.unsliced_seconds)
-        if self._means.is_spread:
-            planner.room = planner.room.for_sharing(planner.seconds)
-        planner.finish()
+        planner.finish(self._means.is_spread)
         return Large(planner.best, planner.seconds)

@@ -53,7 +53,7 @@ class LocalPool(ProcessPoolExecutor):
         for process in processes:
             process.join()
         # Ctrl-C can leave a future locked, and the executor's thread would then never end.
-        manager = self._executor_manager_thread
+        manager: Any = self._executor_manager_thread
         self.shutdown(wait=False, cancel_futures=True)
         if manager:  # at exit, Python writes to a pipe that this thread may be closing
             manager.join(_SECONDS_TO_CLOSE)

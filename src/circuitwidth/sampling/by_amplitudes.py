@@ -184,7 +184,8 @@ def _chances(prefix: Prefix, number: int, keys: list[int], budget: Budget, means
     question = prefix.question(outputs, reduce(or_, (output ^ outputs[0] for output in outputs)))
     work = planned(question, budget, means, partial(check_time, budget, "sample"))
     if is_too_long(work.seconds, budget):
-        cost = f"{work.dearest.way!r}, and about {work.seconds:.2g} s" if work.dearest.way else "over 2^62 slices"
+        fits = work.seconds < math.inf
+        cost = f"{work.dearest.way!r}, and about {work.seconds:.2g} s" if fits else "over 2^62 slices"
         raise TooDear(f"the amplitudes for one turn take {cost}; {limits_of(budget)}")
     found = summed(work, outputs, means.run, Pace(budget, work.seconds, None, "sample"))
     return list(map(_share_of_the_second, found[::2], found[1::2]))

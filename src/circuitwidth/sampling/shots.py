@@ -2,15 +2,14 @@
 
 import threading
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from circuitwidth import _kernel
 from circuitwidth.contraction.pace import Pace, TooDear, check_time, limits_of
-from circuitwidth.contraction.parts import Assignment
-from circuitwidth.contraction.tasks import Tick
+from circuitwidth.contraction.tasks import Sums
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.threads import run_together
 from circuitwidth.vectors.code import BLOCK_BYTES, SECONDS_PER_WORK, Code, speedup_on
@@ -55,10 +54,13 @@ class Shots(NamedTuple):
             first += sum(counts)
             yield from zip(keys.split("\n"), counts, strict=False)
 
+    def seconds_for(self, assignments: int) -> float:
+        return assignments * self.seconds
+
     @contextmanager
-    def started(self, threads: int) -> Iterator[Callable[[Assignment, int, int, Tick], Counts]]:
+    def started(self, threads: int) -> Iterator[Sums[Counts]]:
         machine, budget = self.machine(threads), Budget(self.time_limit, 0)
-        yield lambda _, first, last, __: _tally(self.draws(machine, first, last, budget))
+        yield lambda _, first, last, __: [_tally(self.draws(machine, first, last, budget))]
 
 
 def with_estimate(shots: Shots, budget: Budget) -> Shots:

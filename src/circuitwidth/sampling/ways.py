@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from circuitwidth.commuting.moves import Speller
 from circuitwidth.contraction.evaluate import Means
 from circuitwidth.contraction.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
+from circuitwidth.contraction.speed import estimate
 from circuitwidth.model.program import Program
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.collector import collector_paused
@@ -118,9 +119,9 @@ def _from_vector(
         executor = None
     sharing = Sharing.of(shots, budget.threads) if executor is None else Sharing.apart(shots, workers)
     plan = f"a state vector of up to {width} qubit(s), in {len(shots.code.rows):,} step(s)"
-    if is_too_long(sharing.seconds, budget):
-        raise TooDear(f"the best way found takes {plan}, and about {sharing.seconds:.2g} s; {limits_of(budget)}")
-    budget.tell("planning", f"{plan}; about {sharing.seconds:.2g} s")
+    if is_too_long(seconds := estimate(sharing.seconds, budget), budget):
+        raise TooDear(f"the best way found takes {plan}, and about {seconds:.2g} s; {limits_of(budget)}")
+    budget.tell("planning", f"{plan}; about {seconds:.2g} s")
     pace = Pace(budget, max(sharing.seconds, 1e-9), on_progress, "sample")
     if executor is None:
         return drawn_here(shots, sharing, pace)

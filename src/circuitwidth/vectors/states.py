@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from circuitwidth.contraction.bills import Bill
 from circuitwidth.contraction.pace import Pace
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.vectors.code import BLOCK_BYTES, LANES, MOST_PLACES, SECONDS_PER_WORK, TILE_PLACES, Code, speedup_on
@@ -11,6 +12,7 @@ from circuitwidth.vectors.placing import Placer
 
 _SECONDS_PER_GATE = 1.5e-5  # to fuse it, place it and multiply it into a table
 _TERMS_PER_CALL = 1024
+_MULTIPLY_ADDS_PER_WORK = 8  # two for each amplitude of a block
 
 
 def rough_seconds(qubits: int, passes: float, gates: int, budget: Budget) -> float:
@@ -44,6 +46,10 @@ class Preparation(NamedTuple):
 
     def seconds(self, threads: int) -> float:
         return self.code.load.work(1, threads) * SECONDS_PER_WORK
+
+    def bill(self, threads: int) -> Bill:
+        multiply_adds = _MULTIPLY_ADDS_PER_WORK * self.code.load.work(1)
+        return Bill("state vector", multiply_adds, LANES + self.code.peak, 1, self.seconds(threads))
 
 
 class State:

@@ -6,15 +6,15 @@
 #include <optional>
 #include <string>
 
+#include "contraction/multiplier.hpp"
 #include "contraction/network.hpp"
-#include "contraction/step.hpp"
 
 namespace circuitwidth {
 
-// Trees that sum out one symbol at a time: in this order, or always the one that leaves the smallest tensor.
-// There is none if the tensors grow hopelessly large.
+// Trees that sum out one symbol at a time: in this order, or always the one that leaves the smallest tensor. Once the
+// tensors grow hopelessly large, the first gives up, and the second joins the rest as they come.
 std::optional<Tree> tree_in_order(const Network& network, const Symbols& order);
-std::optional<Tree> greedy_tree(const Network& network, std::uint64_t seed);
+Tree greedy_tree(const Network& network, std::uint64_t seed);
 
 constexpr int most_sliced = 62;
 
@@ -23,7 +23,7 @@ struct Room {
     int cap;               // indices of one tensor
     std::size_t elements;  // of all tensors that exist at once
     int least_sliced;      // so that there are slices to share out
-    double outputs;
+    Outputs outputs;
 };
 
 struct Cooling {
@@ -39,8 +39,9 @@ struct Figures {
     double cost, multiply_adds;  // over all slices and outputs
     int largest;
     double elements;
+    double cost_per_slice, cost_per_output;  // of one pass through those tiers
 };
-Figures figures_of(const Network& network, const Tree& tree, double outputs);
+Figures figures_of(const Network& network, const Tree& tree, const Outputs& outputs);
 
 // A leaf is its phase where all its symbols are 1, and 1 elsewhere. But if it has a product, it is 1 where that
 // symbol is the product of its others, and 0 elsewhere. Or else all leaves are given by `tables`.
@@ -54,7 +55,6 @@ struct Leaves {
 struct Arithmetic {
     std::string entries;  // real, complex or wide
     int modulus;          // for real entries, a prime below 2^21, or else 0
-    Gemm gemm;            // or none
 };
 
 // mantissa * 2^exponent, with an estimate of the mantissa's error. With none, the mantissa is whole and exact.
@@ -67,13 +67,14 @@ struct Value {
 class Runner {
 public:
     virtual ~Runner() = default;
-    // The slices first..last-1, or nothing if the poll stopped it.
-    virtual std::vector<Value> run(const std::vector<int>& given, std::uint64_t first, std::uint64_t last,
+    // For each of the slices first..last-1, its value for each assignment; or nothing if the poll stopped it.
+    virtual std::vector<Value> run(const std::vector<Symbols>& assignments, std::uint64_t first, std::uint64_t last,
                                    Poll& poll) = 0;
-    virtual double fraction_done() const = 0;
+    // The fraction of this call, and the multiply-adds of all calls.
+    virtual std::pair<double, double> done() const = 0;
 };
-std::unique_ptr<Runner> make_runner(const Network& network, const Tree& tree, Leaves leaves, Arithmetic arithmetic,
-                                    int threads);
+std::unique_ptr<Runner> make_runner(const Network& network, const Tree& tree, const Outputs& outputs, Leaves leaves,
+                                    Arithmetic arithmetic, int threads);
 
 // The gap of a polynomial over F2 that is quadratic once its first `branched` symbols are fixed,
 // summed over the assignments first..last-1 of those: exponent e maps to the multiple of 2^e.

@@ -1,4 +1,7 @@
 // First trees: take one symbol at a time, and join all the tensors that hold it.
+//
+// A greedy tree first merges the terms into tensors the size of gates. Each merge is one that no cut of the network is
+// the worse for: a cut through the merged tensor can go round it for no more symbols.
 #include <cmath>
 #include <queue>
 
@@ -10,6 +13,8 @@ namespace {
 
 // A symbol in more tensors than this is not worth scoring again after each of them changes.
 constexpr int hub = 48;
+// With more, the other tensors of a symbol could lie on both sides of a cut, and a merge could cost the cut a symbol.
+constexpr int most_holders_to_merge = 3;
 // Past this, no slicing could help, and the lists of indices would only grow.
 constexpr std::size_t hopeless_indices = 128;
 
@@ -57,6 +62,13 @@ public:
         for (std::size_t i = 1; i < own.size() && !is_hopeless(); ++i) joined = join(joined, own[i]);
     }
 
+    void merge_gates() {
+        for (int tensor = 0; tensor < network_.size(); ++tensor) absorb_around(tensor);
+        for (int v = 0; v < network_.summed; ++v) merge_square(v);
+        for (int v = 0; v < network_.summed; ++v) merge_star(v);
+        tree_.merged = static_cast<int>(tree_.pairs.size());
+    }
+
     Tree finish() {
         Symbols rest;
         for (std::size_t tensor = 0; tensor < tensors_.size(); ++tensor)
@@ -66,6 +78,64 @@ public:
     }
 
 private:
+    int rank(int tensor) const { return static_cast<int>(tensors_[tensor].size()); }
+
+    // A leaf with a given symbol stays alone, since more such symbols make a tensor cost more for many outputs.
+    bool may_merge(int tensor) const {
+        if (is_gone_[tensor]) return false;
+        return tensor >= network_.size() || network_.leaves[tensor].size() == tensors_[tensor].size();
+    }
+
+    int rank_of_join(int a, int b) const {
+        int size = rank(a) + rank(b);
+        for (const Index& x : tensors_[a])
+            for (const Index& y : tensors_[b])
+                if (x.symbol == y.symbol) size -= 1 + (x.count + y.count == network_.uses[x.symbol]);
+        return size;
+    }
+
+    // A tensor that it can be joined with, and be no larger than the two; or -1.
+    int partner_of(int tensor) {
+        for (const Index& index : tensors_[tensor]) {
+            if (live_[index.symbol] > hub) continue;
+            for (int other : holders(index.symbol))
+                if (other != tensor && may_merge(other) &&
+                    rank_of_join(tensor, other) <= std::max(rank(tensor), rank(other)))
+                    return other;
+        }
+        return -1;
+    }
+
+    void absorb_around(int tensor) {
+        for (int other; may_merge(tensor) && (other = partner_of(tensor)) >= 0;) tensor = join(tensor, other);
+    }
+
+    // The tensors of just v and one other symbol, with that symbol.
+    std::vector<std::pair<int, int>> edges_of(int v) {
+        std::vector<std::pair<int, int>> edges;
+        if (live_[v] > most_holders_to_merge) return edges;
+        for (int tensor : holders(v))
+            if (rank(tensor) == 2 && may_merge(tensor))
+                edges.emplace_back(tensor, tensors_[tensor][tensors_[tensor][0].symbol == v].symbol);
+        return edges;
+    }
+
+    // A gate on two qubits is a ladder of terms. It takes one square to begin, and that absorbs the rest.
+    void merge_square(int v) {
+        const auto near = edges_of(v);
+        for (std::size_t i = 0; i < near.size(); ++i)
+            for (const auto& [second, opposite] : edges_of(near[i].second))
+                for (std::size_t j = 0; j < i && opposite != v; ++j)
+                    for (const auto& [third, corner] : edges_of(opposite))
+                        if (corner == near[j].second && third != second && near[i].second != corner)
+                            return absorb_around(join(join(near[i].first, second), join(third, near[j].first)));
+    }
+
+    void merge_star(int v) {
+        const auto edges = edges_of(v);
+        if (edges.size() == most_holders_to_merge) absorb_around(join(edges[0].first, edges[1].first));
+    }
+
     Symbols& holders(int v) {
         Symbols& own = holders_[v];
         own.erase(std::remove_if(own.begin(), own.end(), [&](int tensor) { return is_gone_[tensor]; }), own.end());
@@ -115,8 +185,9 @@ std::optional<Tree> tree_in_order(const Network& network, const Symbols& order) 
     return eliminator.finish();
 }
 
-std::optional<Tree> greedy_tree(const Network& network, std::uint64_t seed) {
+Tree greedy_tree(const Network& network, std::uint64_t seed) {
     Eliminator eliminator(network);
+    eliminator.merge_gates();
     Random random(seed);
     using Entry = std::pair<std::uint64_t, int>;
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
@@ -132,7 +203,7 @@ std::optional<Tree> greedy_tree(const Network& network, std::uint64_t seed) {
         queue.pop();
         if (own != score[v] || !eliminator.is_open(v)) continue;
         eliminator.eliminate(v);
-        if (eliminator.is_hopeless()) return std::nullopt;
+        if (eliminator.is_hopeless()) break;
         eliminator.for_each_of_the_last(rescore);
     }
     return eliminator.finish();

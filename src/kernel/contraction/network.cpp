@@ -8,42 +8,66 @@
 
 namespace circuitwidth {
 
-Shapes::Shapes(const Network& network, const Tree& tree, double outputs)
-    : repeats(std::ldexp(outputs, static_cast<int>(std::min<std::size_t>(tree.sliced.size(), 500)))) {
+Shapes::Shapes(const Network& network, const Tree& tree, const Outputs& outputs) {
     const int leaves = network.size(), nodes = 2 * leaves - 1;
     if (static_cast<int>(tree.pairs.size()) != leaves - 1) throw std::invalid_argument("the tree is incomplete");
-    std::vector<char> is_fixed(network.symbols, true), is_used(nodes);
-    std::fill_n(is_fixed.begin(), network.summed, false);
-    for (int v : tree.sliced) is_fixed.at(v) = true;
-    indices.resize(nodes), involved.resize(nodes), varies.resize(nodes);
+    repeats[once] = 1;
+    repeats[per_slice] = std::ldexp(1.0, static_cast<int>(std::min<std::size_t>(tree.sliced.size(), 200)));
+    repeats[per_output] = repeats[per_slice] * outputs.count;
+    std::vector<char> is_sliced(network.symbols), is_used(nodes);
+    for (int v : tree.sliced) is_sliced.at(v) = true;
+    indices.resize(nodes);
+    involved.resize(nodes);
+    open.resize(nodes);
+    tier.resize(nodes);
+    cost_once.resize(nodes);
     std::vector<std::vector<int>> counts(nodes);  // of the leaves below that hold each index
     for (int leaf = 0; leaf < leaves; ++leaf) {
         for (int v : network.leaves[leaf])
-            if (is_fixed[v]) varies[leaf] = true;
+            if (is_sliced[v]) tier[leaf] = per_slice;
             else indices[leaf].push_back(v);
         counts[leaf].assign(indices[leaf].size(), 1);
+        place_in_a_tier(leaf, outputs.first_looped(network), outputs.open);
     }
     for (int node = leaves; node < nodes; ++node) {
         const auto [left, right] = tree.pairs[node - leaves];
         for (int child : {left, right})
             if (child < 0 || child >= node || is_used[child]++) throw std::invalid_argument("this is not a tree");
         const Symbols &a = indices[left], &b = indices[right];
-        indices[node].reserve(a.size() + b.size()), counts[node].reserve(a.size() + b.size());
-        for (std::size_t i = 0, j = 0; i < a.size() || j < b.size(); ++involved[node]) {
+        indices[node].reserve(a.size() + b.size());
+        counts[node].reserve(a.size() + b.size());
+        int summed = 0;
+        for (std::size_t i = 0, j = 0; i < a.size() || j < b.size();) {
             const int v = j == b.size() || (i < a.size() && a[i] < b[j]) ? a[i] : b[j];
             int count = 0;
             if (i < a.size() && a[i] == v) count += counts[left][i++];
             if (j < b.size() && b[j] == v) count += counts[right][j++];
-            if (count < network.uses[v]) indices[node].push_back(v), counts[node].push_back(count);
+            if (count == network.uses[v] && v < network.summed) {
+                ++summed;
+                continue;
+            }
+            indices[node].push_back(v);
+            counts[node].push_back(count);
         }
-        varies[node] = varies[left] || varies[right];
         counts[left] = counts[right] = {};
+        tier[node] = std::max(tier[left], tier[right]);
+        place_in_a_tier(node, outputs.first_looped(network), outputs.open);
+        involved[node] = rank(node) + summed;
+        const double to_read = cost_to_write(rank_for(tier[node], left)) + cost_to_write(rank_for(tier[node], right));
+        cost_once[node] =
+            entries_with(involved[node]) + cost_to_write(rank(node)) + share_of_reading * to_read + cost_per_step;
     }
 }
 
-namespace {
+void Shapes::place_in_a_tier(int node, int first_looped, int most_open) {
+    int given = 0;
+    while (given < rank(node) && indices[node][rank(node) - 1 - given] >= first_looped) ++given;
+    if (given > most_open) tier[node] = per_output;
+    if (tier[node] == per_output) indices[node].resize(rank(node) - given);
+    else open[node] = given;
+}
 
-double entries(std::size_t indices) { return std::ldexp(1.0, static_cast<int>(std::min<std::size_t>(indices, 400))); }
+namespace {
 
 // Best fit, with free neighbours joined.
 class Arena {
@@ -85,21 +109,22 @@ private:
 
 }  // namespace
 
-double Shapes::cost_of(int node) const {
-    const double once = entries(involved[node]) + cost_per_element * entries(indices[node].size()) + cost_per_step;
-    return varies[node] ? once * repeats : once;
+double Shapes::cost_of_a_pass(Tier which) const {
+    double total = 0;
+    for (std::size_t node = 0; node < indices.size(); ++node) total += tier[node] == which ? cost_once[node] : 0;
+    return total;
 }
 
 double Shapes::cost() const {
     double total = 0;
-    for (std::size_t node = (indices.size() + 1) / 2; node < indices.size(); ++node) total += cost_of(node);
+    for (std::size_t node = 0; node < indices.size(); ++node) total += cost_of(node);
     return total;
 }
 
 double Shapes::multiply_adds() const {
     double total = 0;
     for (std::size_t node = (indices.size() + 1) / 2; node < indices.size(); ++node)
-        total += entries(involved[node]) * (varies[node] ? repeats : 1);
+        total += entries_with(involved[node]) * repeats[tier[node]];
     return total;
 }
 
@@ -130,8 +155,9 @@ Placement::Placement(const Network& network, const Tree& tree, const Shapes& sha
             waiting.insert(waiting.end(), {children[node - leaves].first, children[node - leaves].second});
     }
     std::reverse(order.begin(), order.end());
-    sort_by(order, [&](int node) { return shapes.varies[node] != 0; });
-    first_varying = std::count_if(order.begin(), order.end(), [&](int node) { return !shapes.varies[node]; });
+    sort_by(order, [&](int node) { return shapes.tier[node]; });
+    for (Tier tier : shapes.tier)
+        for (int later = tier + 1; later <= tiers; ++later) ++tier_starts[later];
 
     // Small tensors lie apart, so that they do not cut the large ones' room into pieces, and only reuse equal places.
     constexpr std::size_t large = 10;
@@ -148,7 +174,7 @@ Placement::Placement(const Network& network, const Tree& tree, const Shapes& sha
         }
         if (node < leaves) continue;
         for (int child : {children[node - leaves].first, children[node - leaves].second}) {
-            if (shapes.varies[child] != shapes.varies[node]) continue;
+            if (shapes.tier[child] != shapes.tier[node]) continue;
             if (const std::size_t rank = shapes.indices[child].size(); rank >= large)
                 arena.give_back(offset[child], size(child));
             else spare[rank].push_back(offset[child]);

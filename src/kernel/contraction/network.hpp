@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "common/graph.hpp"
+#include "contraction/costs.hpp"
 
 namespace circuitwidth {
 
@@ -33,33 +34,52 @@ struct Network {
 struct Tree {
     std::vector<std::pair<int, int>> pairs;
     Symbols sliced;
+    int merged = 0;  // the first pairs, which make tensors the size of gates; annealing leaves them
 };
 
-// Moving an element out to memory and back takes as long as so many multiply-adds in BLAS.
-constexpr double cost_per_element = 16;
-// And preparing a step, however small, as long as so many.
-constexpr double cost_per_step = 1500;
+// The assignments of the given symbols that a tree is run for. The first few take all their values, so they are indices
+// that are never summed. The others are looped over; but a tensor that has only a few keeps those as indices too.
+struct Outputs {
+    double count = 1;  // of the assignments of the looped symbols
+    int open = 0;      // the most looped symbols that a tensor keeps
+    int spanned = 0;
+
+    double values() const { return count * entries_with(spanned); }
+    int first_looped(const Network& network) const { return network.summed + spanned; }
+};
+
+// How often a node is computed. Each slice is run for all outputs.
+enum Tier : unsigned char { once, per_slice, per_output };
+constexpr int tiers = 3;
 
 // The indices of every node of a tree, and what follows from them.
 struct Shapes {
     std::vector<Symbols> indices;
-    std::vector<int> involved;   // how many indices each step has in all, the summed ones included
-    std::vector<char> varies;    // whether the node depends on a sliced or a given symbol
-    double repeats = 1;          // how often the nodes that vary are computed
+    std::vector<int> involved;  // how many indices each step has in all, the summed ones included
+    std::vector<int> open;      // how many of a node's indices are looped symbols
+    std::vector<Tier> tier;
+    std::vector<double> cost_once;
+    double repeats[tiers];
 
-    // `outputs` is the number of runs with different given symbols.
-    Shapes(const Network& network, const Tree& tree, double outputs);
+    Shapes(const Network& network, const Tree& tree, const Outputs& outputs);
 
-    double cost_of(int node) const;
+    int rank(int node) const { return static_cast<int>(indices[node].size()); }
+    // Of the part of a node that a step of some tier reads.
+    int rank_for(Tier reader, int node) const { return rank(node) - (reader == per_output ? open[node] : 0); }
+    double cost_of(int node) const { return cost_once[node] * repeats[tier[node]]; }
+    double cost_of_a_pass(Tier which) const;
     double cost() const;
     double multiply_adds() const;
     int largest() const;
+
+private:
+    void place_in_a_tier(int node, int first_looped, int most_open);
 };
 
-// An order of the steps, and a place in one arena for each node. What does not vary comes first, and stays.
+// An order of the steps, tier by tier, and a place in one arena for each node. What a later tier reads stays.
 struct Placement {
     std::vector<int> order;
-    std::size_t first_varying = 0;
+    std::size_t tier_starts[tiers + 1] = {};
     std::vector<std::size_t> offset;
     std::size_t elements = 0;
 

@@ -50,6 +50,10 @@ inline void add_product(Wide& sum, const Wide& a, const Wide& b) {
         sum.move_to(sum.exponent + std::ilogb(size) / 2);
 }
 
+inline double square_of(double entry) { return entry * entry; }
+inline double square_of(const Complex& entry) { return entry.re * entry.re + entry.im * entry.im; }
+inline double square_of(const Wide&) { return 0; }  // such a tensor has no common scale
+
 inline void assign(double& entry, std::complex<double> value, double) { entry = value.real(); }
 inline void assign(Complex& entry, std::complex<double> value, double) { entry = {value.real(), value.imag()}; }
 inline void assign(Wide& entry, std::complex<double> value, double error) {
@@ -61,17 +65,10 @@ struct Summary {
     double squares = 0;
     std::uint64_t bits = 0;  // all sizes or-ed together, if they are whole numbers
 
-    void add(const double* parts, std::size_t count, bool are_whole) {
-        constexpr std::size_t lanes = 16;
-        double sums[lanes] = {};
-        std::size_t i = 0;
-        for (; i + lanes <= count; i += lanes)
-            for (std::size_t lane = 0; lane < lanes; ++lane) sums[lane] += parts[i + lane] * parts[i + lane];
-        for (; i < count; ++i) sums[0] += parts[i] * parts[i];
-        for (double sum : sums) squares += sum;
+    void add_whole(const double* parts, std::size_t count) {
         // Adding 2^52 leaves a whole number in the low bits of the float, with no conversion.
         std::uint64_t all = 0;
-        for (i = 0; are_whole && i < count; ++i) {
+        for (std::size_t i = 0; i < count; ++i) {
             const double shifted = std::abs(parts[i]) + 0x1p52;
             std::uint64_t pattern;
             std::memcpy(&pattern, &shifted, sizeof pattern);

@@ -6,8 +6,8 @@ namespace circuitwidth {
 
 bool slice_one(const Network& network, Tree& tree, const Shapes& shapes, int cap) {
     // Slicing v doubles the cost of the steps that lack v, and leaves that of the others as it is.
-    std::vector<double> spared(network.summed), relief(network.summed);
-    std::vector<int> seen_at(network.summed, -1);
+    std::vector<double> spared(network.symbols), relief(network.symbols);
+    std::vector<int> seen_at(network.symbols, -1);
     double total = 0;
     for (int node = 0; node < static_cast<int>(shapes.indices.size()); ++node) {
         if (const int excess = static_cast<int>(shapes.indices[node].size()) - cap; excess > 0)
@@ -29,19 +29,11 @@ bool slice_one(const Network& network, Tree& tree, const Shapes& shapes, int cap
     return best >= 0;
 }
 
-void unslice(const Network& network, Tree& tree, const Room& room, int cap, Poll& poll) {
-    for (std::size_t i = tree.sliced.size(); i-- > 0 && static_cast<int>(tree.sliced.size()) > room.least_sliced;) {
-        if (poll.stopped()) return;
-        const int v = tree.sliced[i];
-        tree.sliced.erase(tree.sliced.begin() + i);
-        if (Shapes(network, tree, room.outputs).largest() > cap) tree.sliced.insert(tree.sliced.begin() + i, v);
-    }
-}
-
 void slice_to_fit(const Network& network, Tree& tree, const Room& room, Poll& poll) {
     while (static_cast<int>(tree.sliced.size()) <= most_sliced && !poll.stopped()) {
         const Shapes shapes(network, tree, room.outputs);
         const int largest = shapes.largest();
+        if (largest - room.cap + static_cast<int>(tree.sliced.size()) > most_sliced) return;
         const bool fits = largest <= room.cap && Placement(network, tree, shapes).elements <= room.elements;
         if (fits && static_cast<int>(tree.sliced.size()) >= room.least_sliced) return;
         // Where only the sum is too large, the tensors just below the largest count too.
@@ -49,12 +41,14 @@ void slice_to_fit(const Network& network, Tree& tree, const Room& room, Poll& po
     }
 }
 
-Figures figures_of(const Network& network, const Tree& tree, double outputs) {
+Figures figures_of(const Network& network, const Tree& tree, const Outputs& outputs) {
     const Shapes shapes(network, tree, outputs);
     const int largest = shapes.largest();
     const double elements = largest > most_indices ? std::ldexp(1.0, largest)
                                                    : static_cast<double>(Placement(network, tree, shapes).elements);
-    return {shapes.cost(), shapes.multiply_adds(), largest, elements};
+    const double cost = shapes.cost() + cost_per_value * outputs.values() * shapes.repeats[per_slice];
+    return {cost,     shapes.multiply_adds(),           largest,
+            elements, shapes.cost_of_a_pass(per_slice), shapes.cost_of_a_pass(per_output)};
 }
 
 }  // namespace circuitwidth

@@ -9,9 +9,6 @@ namespace circuitwidth {
 // False if there are no such tensors.
 bool slice_one(const Network& network, Tree& tree, const Shapes& shapes, int cap);
 
-// Gives back each sliced symbol that the cap does not need.
-void unslice(const Network& network, Tree& tree, const Room& room, int cap, Poll& poll);
-
 // Slices until the tree fits the room.
 void slice_to_fit(const Network& network, Tree& tree, const Room& room, Poll& poll);
 

@@ -3,7 +3,7 @@
 namespace circuitwidth {
 namespace {
 
-constexpr double cost_per_tiny_step = 60;  // in multiply-adds of BLAS, as `cost_per_step` is
+constexpr double cost_per_tiny_step = 60;  // in place of `cost_per_step`
 
 int stride_in(const Symbols& indices, int symbol) {
     for (std::size_t bit = 0; bit < indices.size(); ++bit)
@@ -13,7 +13,7 @@ int stride_in(const Symbols& indices, int symbol) {
 
 }  // namespace
 
-SmallPlan::SmallPlan(const Network& network, const Tree& tree, const Shapes& shapes, bool has_blas) {
+SmallPlan::SmallPlan(const Network& network, const Tree& tree, const Shapes& shapes) {
     if (!tree.sliced.empty() || network.symbols > network.summed) throw std::invalid_argument("a symbol is not summed");
     const Placement placement(network, tree, shapes);
     std::vector<std::size_t> place(shapes.indices.size());
@@ -36,7 +36,7 @@ SmallPlan::SmallPlan(const Network& network, const Tree& tree, const Shapes& sha
             make_tiny(product, order_of(a), order_of(b), shapes.indices[node]);
         } else {
             product.step = static_cast<int>(steps_.size());
-            steps_.push_back(Step(order_of(a), order_of(b), shapes.indices[node], has_blas));
+            steps_.push_back(Step(order_of(a), order_of(b), shapes.indices[node], {}));
             reordered[node] = steps_.back().result();
         }
         products_.push_back(product);
@@ -88,14 +88,13 @@ void SmallPlan::run_tiny(const Product& product, Complex* arena) {
     }
 }
 
-Complex SmallPlan::run(Complex* arena, Multiplier<Complex>& multiplier, Gemm gemm) const {
+Complex SmallPlan::run(Complex* arena, Multiplier<Complex>& multiplier) const {
     for (const Product& product : products_) {
         if (product.step < 0) {
             run_tiny(product, arena);
             continue;
         }
         const Step& step = steps_[product.step];
-        if (step.uses_blas && !gemm) throw std::invalid_argument("the plan needs BLAS");
         multiplier.prepare(step);
         for (std::size_t block = 0; block < std::size_t{1} << step.outer.size(); ++block) {
             const Complex* a = arena + product.a + offset_of(step.outer, block, &Axis::in_a);
@@ -103,7 +102,7 @@ Complex SmallPlan::run(Complex* arena, Multiplier<Complex>& multiplier, Gemm gem
             Complex* result = arena + product.result + block * step.block_size();
             for (std::size_t deep = 0; deep < std::size_t{1} << step.deep.size(); ++deep)
                 multiplier.multiply(a + offset_of(step.deep, deep, &Axis::in_a),
-                                    b + offset_of(step.deep, deep, &Axis::in_b), result, 1, deep == 0, gemm);
+                                    b + offset_of(step.deep, deep, &Axis::in_b), result, 1, deep == 0);
         }
     }
     return arena[products_.back().result];

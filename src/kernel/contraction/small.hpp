@@ -3,21 +3,21 @@
 // There are no slices, threads or exponents. It is for the pieces of a unitary circuit, whose entries never exceed 1.
 #pragma once
 
+#include "contraction/multiplier.hpp"
 #include "contraction/network.hpp"
-#include "contraction/step.hpp"
 
 namespace circuitwidth {
 
 class SmallPlan {
 public:
-    SmallPlan(const Network& network, const Tree& tree, const Shapes& shapes, bool has_blas);
+    SmallPlan(const Network& network, const Tree& tree, const Shapes& shapes);
 
     static double cost_of(const Shapes& shapes);
     std::size_t elements() const { return elements_; }
     std::size_t bytes() const;
 
     // The arena has `elements()` entries, and begins with those of the leaves, one leaf after another.
-    Complex run(Complex* arena, Multiplier<Complex>& multiplier, Gemm gemm) const;
+    Complex run(Complex* arena, Multiplier<Complex>& multiplier) const;
 
 private:
     static constexpr int most_tiny = 8;  // indices of a step that is one plain loop

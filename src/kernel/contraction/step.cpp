@@ -1,17 +1,21 @@
 #include "contraction/step.hpp"
 
+#include "common/sorting.hpp"
+#include "contraction/tiles.hpp"
+
 namespace circuitwidth {
 namespace {
 
 // In indices, so a 7 is 128 entries.
-constexpr int longest_side = 8;     // of a block in BLAS; with this it runs near its full rate
-constexpr int shortest_side = 5;    // of the rows, if there are so many
-constexpr int block_in_cache = 11;  // a block of A or C, where the matrices are thin
-constexpr int thin = 12;            // columns and inner indices together
-constexpr int unpacked = 17;        // all three together; up to here OpenBLAS does not copy the matrices again
-constexpr int least_for_blas = 9;   // rows, columns and inner indices together; below it the call costs more
-constexpr int least_reuse = 2;      // columns and inner indices together; below it the step only moves memory
+constexpr int most_inner = 6, most_columns = 6;  // so that B's block stays in the second cache
+constexpr int most_rows = 10;                    // these pay for packing it
+constexpr int block_in_cache = 14;               // a block of C, which deep sums read again
+constexpr int least_for_tiles = 8;               // rows, columns and inner indices; below it preparing costs more
+constexpr int least_reuse = 2;                   // columns and inner indices; below it the step only moves memory
+constexpr int small_tensor = 12;
 constexpr int loop_rows = 9, loop_inner = 10;
+
+bool has(const Symbols& symbols, int v) { return std::binary_search(symbols.begin(), symbols.end(), v); }
 
 // Moves the first `count` axes out.
 Axes take(Axes& axes, int count) {
@@ -38,7 +42,7 @@ Axes take_close(Axes& axes, int count, bool b_is_large) {
 
 }  // namespace
 
-Step::Step(const Symbols& a, const Symbols& b, const Symbols& kept, bool has_blas) {
+Step::Step(const Symbols& a, const Symbols& b, const Symbols& kept, const StepRules& rules) {
     Axes all;
     all.reserve(a.size() + b.size());
     for (std::size_t bit = 0; bit < a.size(); ++bit) all.push_back({a[bit], std::size_t{1} << bit, 0});
@@ -46,38 +50,54 @@ Step::Step(const Symbols& a, const Symbols& b, const Symbols& kept, bool has_bla
         const std::size_t place = std::find(a.begin(), a.end(), b[bit]) - a.begin();
         (place < a.size() ? all[place] : all.emplace_back(Axis{b[bit], 0, 0})).in_b = std::size_t{1} << bit;
     }
-    int m = 0, n = 0;
+    Axes apart;
+    int only_in_a = 0, only_in_b = 0;
     for (const Axis& axis : all) {
-        const bool is_kept = std::binary_search(kept.begin(), kept.end(), axis.symbol);
-        (is_kept ? outer : deep).push_back(axis);
-        m += is_kept && !axis.in_b, n += is_kept && !axis.in_a;
+        const bool is_looped = axis.symbol >= rules.first_looped;
+        if (!has(kept, axis.symbol)) {
+            (is_looped ? fixed : deep).push_back(axis);
+        } else if (is_looped && rules.is_read_in_parts) {
+            apart.push_back(axis);
+        } else {
+            outer.push_back(axis);
+            only_in_a += !axis.in_b;
+            only_in_b += !axis.in_a;
+        }
     }
-    const int k = static_cast<int>(deep.size());
-    const bool b_is_large = b.size() > thin;
-    uses_blas = has_blas && m + n + k >= least_for_blas && n + k >= least_reuse && m + n >= least_reuse;
-    if (!uses_blas) {
-        inner = take_close(deep, loop_inner, b_is_large);
-        // An index that only B has reuses the same entries of A, so it goes inside the block.
-        if (n <= least_reuse) sort_few_by(outer, [](const Axis& x) { return x.in_a != 0; });
-        rows = take_close(outer, std::min(loop_rows, thin - static_cast<int>(inner.size())), b_is_large);
-        return;
-    }
-    inner = take_close(deep, longest_side, b_is_large);
+    const int sum = summed();
+    is_tiled = only_in_a >= tile_indices && std::min(only_in_b, sum) >= rules.least_tiled &&
+               only_in_a + only_in_b + sum >= least_for_tiles && only_in_b + sum >= least_reuse;
+    if (is_tiled) cut_for_tiles(b.size() > small_tensor, rules);
+    else cut_for_loops(b.size() > small_tensor, only_in_b);
+    // Blocks that follow each other read the same entries of A, or the rest of their cache lines.
+    for (const Axis& axis : apart) outer.push_back(axis);
+    sort_few_by(outer, [](const Axis& x) { return x.in_a; });
+}
+
+void Step::cut_for_loops(bool b_is_large, int only_in_b) {
+    inner = take_close(deep, loop_inner, b_is_large);
+    // An index that only B has reuses the same entries of A, so it goes inside the block.
+    if (only_in_b <= least_reuse) sort_few_by(outer, [](const Axis& x) { return x.in_a != 0; });
+    rows = take_close(outer, std::min(loop_rows, small_tensor - static_cast<int>(inner.size())), b_is_large);
+}
+
+void Step::cut_for_tiles(bool b_is_large, const StepRules& rules) {
+    inner = take_close(deep, most_inner, b_is_large);
+    const int kept = static_cast<int>(outer.size());
     Axes of_a, of_b, shared;
     for (const Axis& axis : outer) (!axis.in_b ? of_a : !axis.in_a ? of_b : shared).push_back(axis);
+    columns = take(of_b, most_columns);
+    // The next step goes through the indices that both its operands keep one value at a time, so those must not be low.
+    if (rules.next_operand)
+        sort_few_by(columns, [&](const Axis& x) {
+            return has(*rules.next_operand, x.symbol) && has(*rules.next_result, x.symbol);
+        });
     // One block alone could not be shared between threads.
-    const int spare = m + n + static_cast<int>(shared.size()) - 1;
-    columns = take(of_b, inner.size() < thin / 2 ? thin / 2 : longest_side - 1);
-    const int other = static_cast<int>(std::max(columns.size(), inner.size()));
-    const int both = static_cast<int>(columns.size() + inner.size());
-    const int wanted =
-        both > thin ? longest_side : std::max(shortest_side, std::min(unpacked - both, block_in_cache - other));
-    rows = take(of_a, std::min(wanted, std::max(1, spare - static_cast<int>(columns.size()))));
-    // Blocks that follow each other share the rest of A's cache lines, or else B's block.
-    outer = of_a;
-    outer.insert(outer.end(), shared.begin(), shared.end());
-    if (both < thin / 2) sort_by_a(outer);
-    outer.insert(outer.end(), of_b.begin(), of_b.end());
+    const int block = std::min(block_in_cache, kept - 1);
+    rows = take(of_a, std::clamp(block - static_cast<int>(columns.size()), tile_indices, most_rows));
+    outer = of_b;
+    for (const Axes* axes : {&of_a, &shared})
+        for (const Axis& axis : *axes) outer.push_back(axis);
 }
 
 Symbols Step::result() const {

@@ -63,22 +63,21 @@ public:
         std::vector<double> costs(shapes.size(), std::numeric_limits<double>::infinity());
         share_out(threads, shapes.size(), [&](int member, std::size_t item) {
             const Network network = network_of(shapes[item]);
-            if (const std::optional<Tree> tree = greedy_tree(network, 0)) {
-                const Shapes sizes(network, *tree, 1);
-                if (std::ldexp(1.0, sizes.largest()) <= most_elements && sizes.largest() <= most_indices) {
-                    auto plan = std::make_unique<SmallPlan>(network, *tree, sizes, false);
-                    if (plan->elements() <= most_elements) costs[item] = SmallPlan::cost_of(sizes);
-                    keep(shapes[item], std::move(plan));
-                }
+            const Tree tree = greedy_tree(network, 0);
+            const Shapes sizes(network, tree, {});
+            if (entries_with(sizes.largest()) <= most_elements && sizes.largest() <= most_indices) {
+                auto plan = std::make_unique<SmallPlan>(network, tree, sizes);
+                if (plan->elements() <= most_elements) costs[item] = SmallPlan::cost_of(sizes);
+                keep(shapes[item], std::move(plan));
             }
             return member > 0 || !poll.stopped();
         });
         return costs;
     }
 
-    void adopt(int shape, const Tree& tree, bool has_blas) override {
+    void adopt(int shape, const Tree& tree) override {
         const Network network = network_of(shape);
-        keep(shape, std::make_unique<SmallPlan>(network, tree, Shapes(network, tree, 1), has_blas));
+        keep(shape, std::make_unique<SmallPlan>(network, tree, Shapes(network, tree, {})));
     }
 
     std::vector<Symbols> leaves(int shape) const override {
@@ -102,7 +101,7 @@ public:
         return found;
     }
 
-    std::vector<Complex> run(const Symbols& cones, const std::vector<std::vector<double>>& angles, Gemm gemm,
+    std::vector<Complex> run(const Symbols& cones, const std::vector<std::vector<double>>& angles,
                              int threads) const override {
         std::size_t elements = 0;
         for (int cone : cones) elements = std::max(elements, plan_of(cone).elements());
@@ -125,7 +124,7 @@ public:
             const Symbols& codes = cones_[cone];
             Complex* const arena = member.arena->as<Complex>();
             for (std::size_t i = 0; i + 1 < codes.size(); ++i) arena[i] = member.by_code[codes[i]];
-            values[item] = plan_of(cone).run(arena, member.multiplier, gemm);
+            values[item] = plan_of(cone).run(arena, member.multiplier);
             return true;
         });
         return values;

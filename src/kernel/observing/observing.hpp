@@ -26,7 +26,7 @@ public:
     // Gives each of these shapes a greedy tree if that takes no more than so many elements, and returns the costs.
     virtual std::vector<double> plan_greedily(const Symbols& shapes, std::size_t most_elements, int threads,
                                               Poll& poll) = 0;
-    virtual void adopt(int shape, const Tree& tree, bool has_blas) = 0;
+    virtual void adopt(int shape, const Tree& tree) = 0;
 
     // The leaves of a shape, and last its symbols in time order.
     virtual std::vector<Symbols> leaves(int shape) const = 0;
@@ -35,7 +35,7 @@ public:
     virtual std::vector<std::complex<double>> entries(int cone, const std::vector<double>& angles) const = 0;
 
     // The value of each cone for one row of angles after another. Their shapes must have trees.
-    virtual std::vector<Complex> run(const Symbols& cones, const std::vector<std::vector<double>>& angles, Gemm gemm,
+    virtual std::vector<Complex> run(const Symbols& cones, const std::vector<std::vector<double>>& angles,
                                      int threads) const = 0;
 };
 

@@ -1,0 +1,68 @@
+"""What a gap, some amplitudes or an expectation value would cost. The time limit is for planning, and nothing runs."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from circuitwidth.api.amplitudes import bill_of_amplitudes, time_order
+from circuitwidth.api.evaluating import basis_states, question_of_gap
+from circuitwidth.api.solving import make_budget
+from circuitwidth.contraction.bills import Bill, bill_of_work
+from circuitwidth.contraction.evaluate import Means, planned
+from circuitwidth.contraction.pace import OnFraction, TooDear
+from circuitwidth.contraction.speed import on_this_machine
+from circuitwidth.model.circuit import Circuit
+from circuitwidth.model.observables import Observable
+from circuitwidth.model.polynomial import Polynomial
+from circuitwidth.model.program import Program
+from circuitwidth.runtime.budget import Budget, checked_seconds
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+
+class Quote(NamedTuple):
+    way: str
+    log2_multiply_adds: float
+    log2_largest_tensor: int
+    slices: int
+    core_seconds: float
+
+
+def for_gap(value: Polynomial | Circuit, **settings: Any) -> Quote:
+    def bill(budget: Budget, means: Means) -> Bill:
+        return bill_of_work(planned(question_of_gap(value), budget, means, budget.expired, partial(time_order, budget)))
+
+    return _quote(bill, **settings)
+
+
+def for_amplitudes(circuit: Any, outputs: Iterable[str], input: str, **settings: Any) -> Quote:
+    return _quote(partial(bill_of_amplitudes, *basis_states(circuit, input, outputs)), **settings)
+
+
+def for_expectation(program: Program, observable: Observable, **settings: Any) -> Quote:
+    from circuitwidth.api.observing import observer_of
+
+    return _quote(partial(observer_of(program).bill, observable), **settings)
+
+
+def _quote(
+    bill_of: Callable[[Budget, Means], Bill],
+    time_limit: float | None,
+    memory_limit: float | None,
+    threads: int | None,
+    progress: OnFraction,
+    executor: "Executor | None",
+    explain: Callable[[str], object] | None,
+) -> Quote:
+    seconds, budget = checked_seconds(time_limit), make_budget(None, memory_limit, threads)
+    budget.explain = explain
+    budget.on_poll = lambda: progress(min(1, budget.elapsed() / seconds) if seconds else 1)
+    means = Means.of(budget, executor)._replace(end_of_planning=seconds)
+    bill = bill_of(budget, means)
+    if bill.seconds == math.inf:
+        raise TooDear(f"every way found needs over 2^62 slices to fit {budget.memory / 2**20:,.0f} MB")
+    budget.tell("planning", "done")
+    core_seconds = on_this_machine(bill.seconds, budget) * means.room.threads
+    return Quote(bill.way, math.log2(max(1, bill.multiply_adds)), bill.largest, bill.slices, core_seconds)

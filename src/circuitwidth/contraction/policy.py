@@ -1,0 +1,75 @@
+"""What to try next for one part, as a pure function. Everything is weighed in seconds.
+
+Rounds of annealing go on while they cost little beside the job. Each other step is tried at most once, when it costs
+little beside the job and beside the planning so far, or else as a last resort.
+"""
+
+from collections.abc import Mapping
+from enum import Enum, auto
+from typing import NamedTuple
+
+PLANNING_SHARE = 0.4  # of the job's time; twice the planning saves about a fifth of it
+SHARE_OF_THE_LIMIT = 0.3
+SHARE_OF_A_RIVAL = 0.15  # of the time that a state vector would take
+_SHORTEST_ROUND = 1 / 3  # of its length; a shorter one would find nothing new
+# Planning gives up after so many seconds if the job is still so many times over the limit.
+_HOPELESS = ((1, 1e9), (3, 1e4), (10, 100))
+
+
+class Step(Enum):
+    BRANCHING = auto()
+    TIME_ORDER = auto()  # a tree in the order of the symbols
+    CLIFFORD = auto()
+    FULL = auto()  # simplifying
+    LAYOUT = auto()  # a tree in the order of a narrow layout
+    ROUND = auto()
+    STOP = auto()
+
+
+REWRITINGS = (Step.CLIFFORD, Step.FULL)
+
+
+class _Rule(NamedTuple):
+    share_of_the_job: float  # that its price must stay below
+    patience: float  # planning must first have taken so many times its price
+
+
+_RULES = {
+    Step.BRANCHING: _Rule(1, 0),
+    Step.TIME_ORDER: _Rule(0.6, 0),
+    Step.CLIFFORD: _Rule(1, 1.5),
+    Step.FULL: _Rule(1, 1.5),
+    Step.LAYOUT: _Rule(PLANNING_SHARE, 1),
+}
+
+
+class Clock(NamedTuple):
+    spent: float  # on planning this part
+    most: float  # that it may take
+    limit: float  # of the whole job
+
+
+class Situation(NamedTuple):
+    seconds: float  # of the best way so far
+    affordable: float  # beyond it, that way is refused or loses to a rival
+    next_round: float
+    untried: Mapping[Step, float]  # with their prices
+    clock: Clock
+
+
+def next_step(situation: Situation) -> Step:
+    seconds, affordable, next_round, untried, clock = situation
+    for step, price in untried.items():
+        if price < _RULES[step].share_of_the_job * seconds and _RULES[step].patience * price <= clock.spent:
+            return step
+    if time_for_a_round(seconds, next_round, clock):
+        return Step.ROUND
+    last_resorts = (step for step, price in untried.items() if seconds > max(price, affordable))
+    return next(last_resorts, Step.STOP)
+
+
+def time_for_a_round(seconds: float, next_round: float, clock: Clock) -> float:
+    """For a job that would now take so many seconds; 0 if more planning would not pay."""
+    allowed = min(clock.most, PLANNING_SHARE * seconds) - clock.spent
+    is_hopeless = any(clock.spent > after and seconds > times * clock.limit for after, times in _HOPELESS)
+    return 0 if is_hopeless or allowed < _SHORTEST_ROUND * next_round else allowed

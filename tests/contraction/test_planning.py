@@ -85,7 +85,7 @@ def test_a_hopeless_greedy_tree_is_still_a_start():
         (10, 0, {Step.TIME_ORDER: 0.005, Step.FULL: 0.2}, Step.TIME_ORDER),
         (10, 0.1, {Step.FULL: 0.2}, Step.ROUND),
         (10, 1, {Step.FULL: 0.2}, Step.FULL),
-        (10, 5, {Step.FULL: 8}, Step.STOP),
+        (10, 7, {Step.FULL: 8}, Step.STOP),
         (math.inf, 0, {}, Step.ROUND),
         (math.inf, 2, {Step.FULL: 8}, Step.FULL),
         (math.inf, 2, {}, Step.STOP),

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from enum import Enum, auto
 from typing import NamedTuple
 
-PLANNING_SHARE = 0.4  # of the job's time; twice the planning saves about a fifth of it
+PLANNING_SHARE = 0.6  # of the job's time; twice the planning saves about a third of it
 SHARE_OF_THE_LIMIT = 0.3
 SHARE_OF_A_RIVAL = 0.15  # of the time that a state vector would take
 _SHORTEST_ROUND = 1 / 3  # of its length; a shorter one would find nothing new
@@ -36,7 +36,7 @@ class _Rule(NamedTuple):
 
 _RULES = {
     Step.BRANCHING: _Rule(1, 0),
-    Step.TIME_ORDER: _Rule(0.6, 0),
+    Step.TIME_ORDER: _Rule(PLANNING_SHARE, 0),
     Step.CLIFFORD: _Rule(1, 1.5),
     Step.FULL: _Rule(1, 1.5),
     Step.LAYOUT: _Rule(PLANNING_SHARE, 1),

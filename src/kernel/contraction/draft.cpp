@@ -19,10 +19,10 @@ Draft::Draft(const Network& network, const Tree& tree, const Outputs& outputs)
         for (int v : tree.sliced)
             if (v == symbol_of_[bit]) flip(bit);
     to_multiply_.resize(symbol_of_.size() + outputs.open + 1);
-    to_write_ = to_read_ = to_multiply_;
+    to_write_ = to_move_ = to_multiply_;
     for (int rank = 0; rank < static_cast<int>(to_multiply_.size()); ++rank) {
         to_multiply_[rank] = entries_with(rank) + cost_per_step;
-        to_read_[rank] = share_of_reading * cost_to_write(rank);
+        to_move_[rank] = cost_to_write(rank);
     }
 }
 
@@ -75,7 +75,7 @@ bool Draft::take_nodes(const Shapes& shapes, int small) {
 void Draft::set_penalty(int cap, double penalty) {
     for (int rank = 0; rank < static_cast<int>(to_write_.size()); ++rank) {
         const double extra = rank > cap ? penalty * (1 << std::min(rank - cap - 1, most_doublings)) : 0;
-        to_write_[rank] = to_read_[rank] / share_of_reading * (1 + extra);
+        to_write_[rank] = to_move_[rank] * (1 + extra);
     }
 }
 
@@ -91,7 +91,9 @@ template <bool HasGiven>
 [[gnu::always_inline]] inline double Draft::cost_of(Size result, int summed, Size left, Size right) const {
     const bool is_open = HasGiven && result.given <= outputs_.open;
     const int rank = result.rank + is_open * result.given;
-    const double to_read = to_read_[left.rank + is_open * left.given] + to_read_[right.rank + is_open * right.given];
+    const int first = left.rank + is_open * left.given, second = right.rank + is_open * right.given;
+    const double to_read =
+        share_of_reading * to_move_[std::max(first, second)] + share_of_packing * to_move_[std::min(first, second)];
     const double cost = to_multiply_[rank + summed] + to_write_[rank] + to_read;
     return HasGiven && !is_open ? cost * repeats_[true] * outputs_.count : cost * repeats_[result.varies];
 }

@@ -59,7 +59,7 @@ private:
     std::vector<Node> nodes_;  // the root is the first
     std::vector<int> inner_, source_, symbol_of_, sliced_;
     std::vector<std::uint64_t> sets_, unsliced_;
-    std::vector<double> to_multiply_, to_write_, to_read_;  // by the number of indices
+    std::vector<double> to_multiply_, to_move_, to_write_;  // by the number of indices; the last has the penalty
     double repeats_[2] = {1, 1};                            // by whether a node varies with the slice
     int words_ = 0, largest_ = 0;
 };

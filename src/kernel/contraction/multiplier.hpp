@@ -98,8 +98,10 @@ private:
         for (std::size_t run = 0; run < far_from_.at.size(); ++run) {
             const double* const source = b + Parts * far_from_.at[run];
             double* const target = right + far_to_.at[run];
+            const double* const later = b + Parts * far_from_.at[(run + 1) & (far_from_.at.size() - 1)];
             for (std::size_t i = 0; i < length; ++i) {
                 const double re = factor * source[Parts * from[i]], im = factor * source[Parts * from[i] + Parts - 1];
+                __builtin_prefetch(later + Parts * from[i]);
                 double* const entry = target + to[i];
                 entry[0] = re;
                 if constexpr (Parts == 2) {

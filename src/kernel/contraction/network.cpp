@@ -53,9 +53,10 @@ Shapes::Shapes(const Network& network, const Tree& tree, const Outputs& outputs)
         tier[node] = std::max(tier[left], tier[right]);
         place_in_a_tier(node, outputs.first_looped(network), outputs.open);
         involved[node] = rank(node) + summed;
-        const double to_read = cost_to_write(rank_for(tier[node], left)) + cost_to_write(rank_for(tier[node], right));
-        cost_once[node] =
-            entries_with(involved[node]) + cost_to_write(rank(node)) + share_of_reading * to_read + cost_per_step;
+        const int first = rank_for(tier[node], left), second = rank_for(tier[node], right);
+        const double to_read = share_of_reading * cost_to_write(std::max(first, second)) +
+                               share_of_packing * cost_to_write(std::min(first, second));
+        cost_once[node] = entries_with(involved[node]) + cost_to_write(rank(node)) + to_read + cost_per_step;
     }
 }
 

@@ -1,6 +1,7 @@
-"""How near `amplitude` comes to the machine's matrix rate, and what it says of circuits that are too deep for it."""
+"""How near `amplitudes` comes to the machine's matrix rate, and to its own estimate of the time."""
 
 import argparse
+import random
 import re
 import time
 from pathlib import Path
@@ -11,45 +12,44 @@ import circuitwidth as cw
 
 from measure import figure, header, machine, row
 
-_PLAN = re.compile(r"2\^([\d.]+) multiply-adds(?: in ([\d,]+) slices)?")
-_PLANNED_AT = re.compile(r"planning +([\d.]+) s")
+_PLAN = re.compile(r"planning +([\d.]+) s.* 2\^([\d.]+) multiply-adds in ([\d,]+) slice.* about (\S+) s")
+_SECONDS_FOR_BLAS_TO_REST = 0.5  # its threads spin after a product
 
 
 def matrix_rate() -> float:
     """Complex multiply-adds a second, on all cores."""
-    matrix, seconds = np.ones((2048, 2048), complex), []
+    matrix, seconds = np.ones((1024, 1024), complex), []
     for _ in range(3):
         started = time.perf_counter()
         matrix @ matrix
         seconds.append(time.perf_counter() - started)
+    time.sleep(_SECONDS_FOR_BLAS_TO_REST)
     return len(matrix) ** 3 / min(seconds)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", type=Path, nargs="+")
-    parser.add_argument("--time-limit", type=float, default=100)
+    parser.add_argument("jobs", nargs="+", metavar="FILE[:N]", help="a circuit, and a number of random outputs")
     options = parser.parse_args()
 
-    peak = matrix_rate()
-    print(f"{machine()}; {peak / 1e9:.1f} billion complex multiply-adds a second in a large matrix product")
-    header("circuit", "multiply-adds", "slices", "in all, s", "summing, s", "share of that rate")
-    refusals = []
-    for path in options.files:
-        circuit, lines = cw.read(path), []
+    print(machine())
+    titles = "multiply-adds", "slices", "in all, s", "summing, s", "estimate, s", "share of the matrix rate"
+    header("circuit", "outputs", *titles)
+    rates = [matrix_rate()]
+    for job in options.jobs:
+        name, _, count = job.partition(":")
+        circuit, lines, bits = cw.read(Path(name)), [], random.Random(0)
+        outputs = [bits.getrandbits(circuit.qubits) for _ in range(int(count))] if count else [0]
         started = time.perf_counter()
-        try:
-            cw.amplitude(circuit, time_limit=options.time_limit, explain=lines.append)
-        except cw.InputError as error:
-            refusals.append(f"{path.stem}, after {figure(time.perf_counter() - started)} s: {error}")
-            continue
+        cw.amplitudes(circuit, outputs, explain=lines.append)
         seconds = time.perf_counter() - started
-        explanation = "\n".join(lines)
-        exponent, slices = _PLAN.findall(explanation)[-1]
-        summing = seconds - float(_PLANNED_AT.findall(explanation)[-1])
-        share = 2 ** float(exponent) / summing / peak
-        row([path.stem, f"2^{exponent}", slices or 1, figure(seconds), figure(summing), f"{share:.0%}"])
-    print("", *refusals, sep="\n")
+        planned_at, exponent, slices, estimate = _PLAN.findall("\n".join(lines))[-1]
+        summing = seconds - float(planned_at)
+        rates.append(matrix_rate())
+        share = 2 ** float(exponent) / summing / np.mean(rates[-2:])
+        times = map(figure, [seconds, summing, float(estimate)])
+        row([Path(name).stem, f"{len(outputs):,}", f"2^{exponent}", slices, *times, f"{share:.0%}"])
+    print(f"\nThe matrix rate was {min(rates) / 1e9:.1f} to {max(rates) / 1e9:.1f} billion multiply-adds a second.")
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ from circuitwidth.contraction.network import Network
 from circuitwidth.contraction.parts import Part
 from circuitwidth.contraction.planner import Planner
 from circuitwidth.contraction.plans import Room
-from circuitwidth.contraction.policy import Clock, Situation, Step, next_step
+from circuitwidth.contraction.policy import Clock, Round, Situation, Step, next_step
 from circuitwidth.model.circuit import extract
 from circuitwidth.rewriting.simplify import simplify
 
@@ -94,7 +94,19 @@ def test_a_hopeless_greedy_tree_is_still_a_start():
     ],
 )
 def test_the_next_step(seconds, spent, untried, expected):
-    assert next_step(Situation(seconds, 100, 0.01, untried, Clock(spent, most=30, limit=100))) is expected
+    assert next_step(Situation(seconds, 100, Round(0.01), untried, Clock(spent, most=30, limit=100))) is expected
+
+
+def test_a_search_that_has_stalled_goes_on_only_for_a_long_job(tmp_path):
+    planner = Planner(network_of(fsim_grid(tmp_path, 3, 6)[0]), Room(1 << 30, 1), budget())
+    stalled = []
+    for _ in range(30):
+        stalled.append(planner.next_round.has_stalled)
+        planner.anneal(math.inf)
+    assert not any(stalled[:8]) and stalled[-1]
+    clock = Clock(spent=5, most=math.inf, limit=math.inf)
+    steps = [next_step(Situation(seconds, math.inf, planner.next_round, {}, clock)) for seconds in (100, 1000)]
+    assert steps == [Step.STOP, Step.ROUND]
 
 
 def test_a_plan_for_a_larger_machine_runs_nothing(tmp_path):

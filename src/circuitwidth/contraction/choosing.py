@@ -137,7 +137,7 @@ class _Search:
             clock = Clock(budget.elapsed() - started, most, budget.seconds)
             affordable = min(budget.remaining(), self._setting.rival_seconds)
             untried = {step: price for step, price in prices.items() if step not in self._tried}
-            step = next_step(Situation(self._seconds, affordable, self._planner.next_round_seconds, untried, clock))
+            step = next_step(Situation(self._seconds, affordable, self._planner.next_round, untried, clock))
             if step is Step.STOP:
                 break
             self._tried.add(step)
@@ -170,7 +170,7 @@ class _Search:
         elif step is Step.LAYOUT and self._setting.time_order:
             planner.try_order(self._setting.time_order(self._part.polynomial))
         elif step is Step.ROUND:
-            planner.anneal(time_for_a_round(self._seconds, planner.next_round_seconds, clock))
+            planner.anneal(time_for_a_round(self._seconds, planner.next_round, clock))
             if self._branching and self._branching_seconds < _GAIN_BY_CHANCE * planner.seconds:
                 self._branch(self._seconds)
 

@@ -31,7 +31,7 @@ def forecast(question: Question, budget: Budget) -> float:
             planner = Planner(Network.of(part, has_rounded_angles), room, one_thread, apart)
             planner.try_order(range(part.summed))
             for _ in range(_ROUNDS):
-                if planner.next_round_seconds < planner.unsliced_seconds:
+                if planner.next_round.seconds < planner.unsliced_seconds:
                     planner.anneal(math.inf)
             total += planner.unsliced_seconds / len(outputs)
             check()

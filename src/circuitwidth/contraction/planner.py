@@ -4,6 +4,7 @@ A cooling settles early on the rough shape of its tree, and never leaves it. So 
 greedy tree, and the others reheat the best.
 """
 
+import math
 import time
 from collections.abc import Sequence
 from functools import partial
@@ -12,13 +13,18 @@ from circuitwidth import _kernel
 from circuitwidth.contraction.network import Network
 from circuitwidth.contraction.outputs import Outputs
 from circuitwidth.contraction.plans import SECONDS_PER_COST, Plan, Room
+from circuitwidth.contraction.policy import Round
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.threads import run_together
 
 _SECONDS_PER_SWEPT_TENSOR = 4e-8
+_SECONDS_TO_START_A_ROUND = 1e-3
+_SECONDS_TO_START_PER_LEAF = 4e-6
 _FIRST_SWEEPS = 200
 _ENOUGH_SWEEPS = 2000  # rounds double up to here; beyond it, many restarts find more than a few long ones
 _ROUNDS_TO_DOUBLE = 10
+# The search has stalled once it has swept so many times as much as at its last gain of so much.
+_STALLED_AFTER, _GAIN = 8, 1.05
 _RESTART_BETA = 2.5
 _REHEAT_BETA = 4.5  # hotter forgets too much
 _LAST_BETA = 15  # colder only freezes
@@ -31,8 +37,10 @@ class Planner:
         self._tree = _kernel.greedy_tree(self._shape, 0)
         self.best = Plan.of(network, self._shape, self._tree, outputs)
         self._seconds_per_sweep = (len(network.leaves) - self._tree.merged) * _SECONDS_PER_SWEPT_TENSOR
-        self._slowness = 1.0  # of the last round, beside that rate
+        self._seconds_to_start = _SECONDS_TO_START_A_ROUND + len(network.leaves) * _SECONDS_TO_START_PER_LEAF
+        self._slowness = 1.0  # of the last round, beside those
         self._sweeps, self._swept, self._coolings = _FIRST_SWEEPS, 0, 0
+        self._swept_at_a_gain, self._seconds_at_a_gain = 0, math.inf
 
     @property
     def seconds(self) -> float:
@@ -44,8 +52,14 @@ class Planner:
         return self.best.cost * SECONDS_PER_COST / self.room.threads
 
     @property
-    def next_round_seconds(self) -> float:
-        return self._sweeps * self._seconds_per_sweep
+    def next_round(self) -> Round:
+        has_stalled = self._swept > _STALLED_AFTER * max(self._swept_at_a_gain, _ENOUGH_SWEEPS)
+        return Round(self._seconds_of_a_round(self._sweeps), has_stalled)
+
+    def without_slices(self) -> Plan:
+        if not self.best.sliced:
+            return self.best
+        return Plan.of(self.network, self._shape, _kernel.Tree(self.best.pairs, []), self.outputs)
 
     def try_order(self, order: Sequence[int]) -> None:
         """Sum each symbol out once its neighbours have come, as a simulator that goes through a circuit does."""
@@ -60,14 +74,16 @@ class Planner:
             self._offer(tree)
 
     def anneal(self, most_seconds: float) -> None:
-        sweeps = max(1, int(min(self._sweeps, most_seconds / self._slowness / self._seconds_per_sweep)))
+        sweeps = math.ceil(self._sweeps * min(1, most_seconds / self._slowness / self.next_round.seconds))
         numbers = range(self._coolings, self._coolings + self.budget.threads)
         started = time.monotonic()
         for tree in run_together([partial(self._cooled, sweeps, number) for number in numbers], self.budget):
             self._offer(tree)
-        self._slowness = max(1, (time.monotonic() - started) / (sweeps * self._seconds_per_sweep))
+        self._slowness = max(1, (time.monotonic() - started) / self._seconds_of_a_round(sweeps))
         self._coolings = numbers.stop
         self._swept += sweeps
+        if _GAIN * self.seconds <= self._seconds_at_a_gain:
+            self._swept_at_a_gain, self._seconds_at_a_gain = self._swept, self.seconds
         self._sweeps = max(min(2 * self._sweeps, _ENOUGH_SWEEPS), self._swept // _ROUNDS_TO_DOUBLE)
 
     def finish(self, is_spread: bool = False) -> None:
@@ -77,6 +93,9 @@ class Planner:
         if not self.room.fits(self.best) or self.best.slices < self.room.least_slices:
             self._tree = self._annealed(self._tree, 0, _LAST_BETA, 0)
             self.best = Plan.of(self.network, self._shape, self._tree, self.outputs)
+
+    def _seconds_of_a_round(self, sweeps: int) -> float:
+        return self._seconds_to_start + sweeps * self._seconds_per_sweep
 
     def _cooled(self, sweeps: int, number: int) -> _kernel.Tree:
         if number % 2:

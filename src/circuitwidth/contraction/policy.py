@@ -9,6 +9,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 PLANNING_SHARE = 0.6  # of the job's time; twice the planning saves about a third of it
+_SHARE_ONCE_STALLED = 0.02
 SHARE_OF_THE_LIMIT = 0.3
 SHARE_OF_A_RIVAL = 0.15  # of the time that a state vector would take
 _SHORTEST_ROUND = 1 / 3  # of its length; a shorter one would find nothing new
@@ -49,10 +50,15 @@ class Clock(NamedTuple):
     limit: float  # of the whole job
 
 
+class Round(NamedTuple):
+    seconds: float
+    has_stalled: bool = False  # the last rounds have gained next to nothing
+
+
 class Situation(NamedTuple):
     seconds: float  # of the best way so far
     affordable: float  # beyond it, that way is refused or loses to a rival
-    next_round: float
+    next_round: Round
     untried: Mapping[Step, float]  # with their prices
     clock: Clock
 
@@ -68,8 +74,9 @@ def next_step(situation: Situation) -> Step:
     return next(last_resorts, Step.STOP)
 
 
-def time_for_a_round(seconds: float, next_round: float, clock: Clock) -> float:
+def time_for_a_round(seconds: float, next_round: Round, clock: Clock) -> float:
     """For a job that would now take so many seconds; 0 if more planning would not pay."""
-    allowed = min(clock.most, PLANNING_SHARE * seconds) - clock.spent
+    share = _SHARE_ONCE_STALLED if next_round.has_stalled else PLANNING_SHARE
+    allowed = min(clock.most, share * seconds) - clock.spent
     is_hopeless = any(clock.spent > after and seconds > times * clock.limit for after, times in _HOPELESS)
-    return 0 if is_hopeless or allowed < _SHORTEST_ROUND * next_round else allowed
+    return 0 if is_hopeless or allowed < _SHORTEST_ROUND * next_round.seconds else allowed

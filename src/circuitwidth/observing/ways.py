@@ -32,6 +32,7 @@ _FAIR_SHARES = 2  # of the time for planning; the shapes that are left are cheap
 _SECONDS_WORTH_A_POLYNOMIAL = 1e-3  # for each leaf; ten times what it takes to make one and to look at it
 _SECONDS_WORTH_A_WORKER = 0.005
 _SECONDS_WORTH_THREADS = 0.003  # within one cone
+_GAIN_FROM_SIDE_BY_SIDE = 1.3  # over sharing each step, so slices must save more
 _MOST_SMALL_SECONDS = 0.25  # nothing can interrupt a small cone
 _MOST_SMALL_ELEMENTS = 1 << 23
 _RUNS_IN_A_SWEEP = 30  # a circuit with parameters is seldom run just once
@@ -169,7 +170,7 @@ class _Chooser:
             if not (allowed := self._time_for_a_round(planner, len(cones), budget.elapsed() - started)):
                 break
             planner.anneal(allowed)
-        way = self.of_shape[shape] = self._small(shape, planner.best) or self._large(planner)
+        way = self.of_shape[shape] = self._small(shape, planner) or self._large(planner)
         seconds = way.seconds * len(cones) * self._rows
         self._lead -= seconds if isinstance(way, Large) else seconds / self._budget.threads
         if self._lead < 0 or (isinstance(way, Large) and is_too_long(seconds, self._budget)):
@@ -183,7 +184,7 @@ class _Chooser:
         else:
             most = max(left * min(1, _FAIR_SHARES * side_by_side / (1 + len(self._waiting))), _SECONDS_FOR_ANY_SHAPE)
         seconds = planner.seconds * cones * self._runs * side_by_side
-        return time_for_a_round(seconds, planner.next_round_seconds, Clock(spent, most, self._budget.seconds))
+        return time_for_a_round(seconds, planner.next_round, Clock(spent, most, self._budget.seconds))
 
     def _takes_polynomial(self, cone: int, planner: Planner) -> bool:
         network = planner.network
@@ -201,8 +202,9 @@ class _Chooser:
                 self.too_dear = self.too_dear or [cone]
         return cone in self.of_cone
 
-    def _small(self, shape: int, plan: Plan) -> Small | None:
-        if plan.sliced or plan.elements > self._most_elements:
+    def _small(self, shape: int, planner: Planner) -> Small | None:
+        plan = planner.without_slices()
+        if plan.cost > _GAIN_FROM_SIDE_BY_SIDE * planner.best.cost or plan.elements > self._most_elements:
             return None
         seconds = plan.cost * SECONDS_PER_COST
         fills_the_threads = self._count * self._rows >= 2 * self._budget.threads

@@ -166,7 +166,10 @@ void bind_clauses(nb::module_& module) {
 
 using OutputsTuple = std::tuple<double, int, int>;
 
-Outputs outputs_of(const OutputsTuple& outputs) { return {std::get<0>(outputs), std::get<1>(outputs), std::get<2>(outputs)}; }
+Outputs outputs_of(const OutputsTuple& outputs) {
+    const auto [count, open, spanned] = outputs;
+    return {count, open, spanned};
+}
 
 void bind_contraction(nb::module_& module) {
     const auto unlocked = nb::call_guard<nb::gil_scoped_release>();
@@ -195,7 +198,8 @@ void bind_contraction(nb::module_& module) {
         "figures",
         [](const Network& network, const Tree& tree, OutputsTuple outputs) {
             const Figures found = figures_of(network, tree, outputs_of(outputs));
-            return std::tuple(found.cost, found.multiply_adds, found.largest, found.elements, found.cost_per_slice, found.cost_per_output);
+            return std::tuple(found.cost, found.multiply_adds, found.largest, found.elements, found.cost_per_slice,
+                              found.cost_per_output);
         },
         "network"_a, "tree"_a, "outputs"_a, unlocked);
 

@@ -10,7 +10,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from qiskit import QuantumCircuit
 
+import circuitwidth as cw
+from circuitwidth.contraction import summing
 from circuitwidth.contraction.network import Network
 from circuitwidth.contraction.outputs import Outputs, arranged
 from circuitwidth.contraction.parts import Part
@@ -120,3 +123,19 @@ def test_how_outputs_are_arranged():
     assert arranged(part, range(256), 5)[1] == Outputs(256, 8, open=0, spanned=5)
     moved, outputs = arranged(part, [output | top << 18 for output in scattered for top in range(4)], 10)
     assert (moved.places[:2], outputs) == ([18, 19], Outputs(400, 100, open=6, spanned=2))
+
+
+def test_a_small_amplitude_keeps_its_digits_beside_large_ones(monkeypatch):
+    """A star of CZ under qubit 0, which is in an even superposition, between small turns of the others."""
+    circuit, angle = QuantumCircuit(40), 0.01
+    circuit.h(0)
+    circuit.rx(angle, range(1, 40))
+    circuit.cz(0, range(1, 40))
+    circuit.rx(2 * angle, range(1, 40))
+    circuit.h(0)
+    monkeypatch.setattr(summing, "_is_cheap_when_wide", lambda plan, job: False)
+    outputs = [bits << 1 for bits in range(256)]
+    for output, value in zip(outputs, cw.amplitudes(circuit, outputs), strict=True):
+        ones = output.bit_count()
+        ways = [np.cos(half) ** (39 - ones) * np.sin(half) ** ones for half in (1.5 * angle, 0.5 * angle)]
+        assert abs(value) == pytest.approx(sum(ways) / 2, rel=1e-7, abs=0)

@@ -40,6 +40,12 @@ class Plan(NamedTuple):
     def of(cls, network: Network, shape: _kernel.Network, tree: _kernel.Tree, outputs: Outputs) -> "Plan":
         return cls(network, tree.pairs, tree.sliced, outputs, *_kernel.figures(shape, tree, outputs[1:]))
 
+    def for_outputs(self, outputs: Outputs) -> "Plan":
+        if outputs == self.outputs:
+            return self
+        shape = _kernel.Network(self.network.summed, self.network.leaves)
+        return Plan.of(self.network, shape, _kernel.Tree(self.pairs, self.sliced), outputs)
+
     @property
     def slices(self) -> int:
         return 1 << len(self.sliced)

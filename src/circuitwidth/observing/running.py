@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from circuitwidth.contraction.choosing import Work
-from circuitwidth.contraction.evaluate import Means, summed
+from circuitwidth.contraction.evaluate import Means
 from circuitwidth.contraction.pace import Pace
 from circuitwidth.contraction.parts import Assignment
 from circuitwidth.contraction.plans import SECONDS_PER_COST
 from circuitwidth.contraction.running import Contraction
+from circuitwidth.contraction.summing import summed
 from circuitwidth.contraction.tasks import Sums, Tick, one_by_one
 from circuitwidth.observing.cones import Cones
 from circuitwidth.observing.ways import Large, Small, Way

@@ -17,9 +17,10 @@ from random import Random
 import numpy as np
 
 from circuitwidth.commuting import turns
-from circuitwidth.contraction.evaluate import Means, Question, planned, summed
+from circuitwidth.contraction.evaluate import Means, Question, planned
 from circuitwidth.contraction.forecast import forecast
 from circuitwidth.contraction.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
+from circuitwidth.contraction.summing import summed
 from circuitwidth.model.conditions import substituted
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.runtime.budget import Budget

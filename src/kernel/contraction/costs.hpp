@@ -11,7 +11,7 @@ constexpr double cost_per_value = 16000;  // for Python to add a slice's value t
 // Beside writing: the larger operand is read while the sums go on, and the smaller is packed before them.
 constexpr double share_of_reading = 0.5, share_of_packing = 3;
 // For each entry of the largest tensor: there are two or three such, and the system has to find and clear each page.
-constexpr double cost_of_fresh_memory = 50;
+constexpr double cost_of_fresh_memory = 100;
 
 // It stops growing where a sum of costs could leave the floats.
 inline double entries_with(int indices) { return std::ldexp(1.0, std::min(indices, 700)); }

@@ -183,7 +183,7 @@ double Multiplier<T>::by_loops(const T* a, const T* b, T* c, double factor, bool
             if constexpr (std::is_same_v<T, double>) sum = sum * factor + (is_first ? 0 : c[row]);
             if constexpr (std::is_same_v<T, Complex>) {
                 sum = {sum.re * factor, sum.im * factor};
-                if (!is_first) sum.re += c[row].re, sum.im += c[row].im;
+                if (!is_first) sum = {sum.re + c[row].re, sum.im + c[row].im};
             }
             c[row] = sum;
             squares += square_of(sum);

@@ -1,5 +1,4 @@
-// The innermost loop of a step: a few rows of A times all of B, with the sums in registers (Goto and van de Geijn,
-// 2008).
+// The innermost loop of a step, after Goto and van de Geijn (2008): a few rows of A times B, summed in registers.
 //
 // A complex product is one real product, with each entry of B as a 2 x 2 matrix. BLAS would copy both matrices again,
 // and clear the result first; on the thin matrices of a tree, that takes longer than the product.
@@ -14,7 +13,6 @@ namespace circuitwidth {
 
 constexpr int tile_indices = 3, tile_rows = 1 << tile_indices;
 constexpr int tiles_ahead = 2;  // for prefetching
-
 constexpr int doubles_in_a_line = 8;
 
 // All lengths are in doubles.
@@ -88,7 +86,7 @@ __attribute__((target("avx2,fma"))) double multiply_with_avx2(const Tile& tile) 
     return multiply_panels<Lanes, Vectors, tile_rows / Vectors>(tile);
 }
 
-__attribute__((target("avx512f,fma"))) inline double multiply_with_avx512(const Tile& tile) {
+__attribute__((target("avx512f,avx512vl,fma"))) inline double multiply_with_avx512(const Tile& tile) {
     return multiply_panels<8, 2, tile_rows>(tile);
 }
 

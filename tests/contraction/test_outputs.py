@@ -41,6 +41,7 @@ def random_job(rng, summed, given, coefficients, density):
     part, sharing = arranged(part, outputs, rng.choice([1, 3, 10, 10]))
     room = Room(1 << 30, 1, least_slices=rng.choice([1, 1, 4]))
     planner = Planner(Network.of(part, False), room, budget(), sharing)
+    planner.try_sweep()
     planner.anneal(1)
     planner.finish()
     return part, planner.best, sorted(set(map(part.assignment, outputs)), key=lambda bits: bits[::-1])

@@ -48,6 +48,7 @@ def no_tick(fraction):
 
 def plan_of(part, memory=1 << 30, slices=1):
     planner = Planner(Network.of(part, False), Room(memory, 1, slices), budget())
+    planner.try_sweep()
     planner.anneal(1)
     planner.finish()
     return planner.best

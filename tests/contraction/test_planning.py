@@ -66,6 +66,18 @@ def test_annealing_slices_a_tree_to_its_room_for_little(tmp_path):
     assert planner.best.slices >= 16 and costs[1] < 4 * costs[0]
 
 
+def test_a_long_network_is_swept_from_end_to_end():
+    """A strip of 12 by 400 symbols, in no order."""
+    edges = [((x, y), (x + 1, y)) for x in range(399) for y in range(12)]
+    edges += [((x, y), (x, y + 1)) for x in range(400) for y in range(11)]
+    random.Random(0).shuffle(edges)
+    polynomial = cw.Polynomial.from_terms({tuple(f"v{x}_{y}" for x, y in edge): 0.3 for edge in edges})
+    planner = Planner(Network.of(Part(polynomial), False), Room(1 << 30, 1), budget())
+    greedy = planner.best
+    planner.try_sweep()
+    assert planner.best.largest <= 14 and greedy.largest >= 18
+
+
 def test_a_hopeless_greedy_tree_is_still_a_start():
     """Each symbol of a cubic graph has few neighbours, so a greedy tree learns too late how wide it gets."""
     import networkx

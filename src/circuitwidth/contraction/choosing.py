@@ -149,7 +149,7 @@ class _Search:
 
     def _prices(self, rewritings: Collection[Step]) -> dict[Step, float]:
         part, setting = self._part, self._setting
-        prices = {Step.TIME_ORDER: self._terms * _SECONDS_PER_ORDERED_TERM}
+        prices = dict.fromkeys([Step.SWEEP, Step.TIME_ORDER], self._terms * _SECONDS_PER_ORDERED_TERM)
         if part.is_integral:
             prices[Step.BRANCHING] = self._terms * _SECONDS_PER_BRANCHING_TERM
         if setting.time_order and part.summed > _ANNEALED_SYMBOLS:
@@ -165,6 +165,8 @@ class _Search:
         planner = self._planner
         if step is Step.BRANCHING:
             self._branch(self._seconds)
+        elif step is Step.SWEEP:
+            planner.try_sweep()
         elif step is Step.TIME_ORDER:
             planner.try_order(range(self._part.summed))
         elif step is Step.LAYOUT and self._setting.time_order:

@@ -29,6 +29,7 @@ def forecast(question: Question, budget: Budget) -> float:
         total = 0.0
         for part in whole.components():
             planner = Planner(Network.of(part, has_rounded_angles), room, one_thread, apart)
+            planner.try_sweep()
             planner.try_order(range(part.summed))
             for _ in range(_ROUNDS):
                 if planner.next_round.seconds < planner.unsliced_seconds:

@@ -1,7 +1,7 @@
 """The search for a cheap plan, in rounds of annealing on all threads. The caller stops them when they no longer pay.
 
 A cooling settles early on the rough shape of its tree, and never leaves it. So half of the coolings restart from a new
-greedy tree, and the others reheat the best.
+tree, and the others reheat the best.
 """
 
 import math
@@ -25,6 +25,8 @@ _ENOUGH_SWEEPS = 2000  # rounds double up to here; beyond it, many restarts find
 _ROUNDS_TO_DOUBLE = 10
 # The search has stalled once it has swept so many times as much as at its last gain of so much.
 _STALLED_AFTER, _GAIN = 8, 1.05
+# Of the coolings in turn; None is the best tree. Sweeps win less often, but where the others do not.
+_STARTS = (None, _kernel.greedy_tree) * 3 + (None, _kernel.swept_tree)
 _RESTART_BETA = 2.5
 _REHEAT_BETA = 4.5  # hotter forgets too much
 _LAST_BETA = 15  # colder only freezes
@@ -73,6 +75,9 @@ class Planner:
         if tree := _kernel.tree_in_order(self._shape, sorted(range(len(ready)), key=ready.__getitem__)):
             self._offer(tree)
 
+    def try_sweep(self) -> None:
+        self._offer(_kernel.swept_tree(self._shape, 0))
+
     def anneal(self, most_seconds: float) -> None:
         sweeps = math.ceil(self._sweeps * min(1, most_seconds / self._slowness / self.next_round.seconds))
         numbers = range(self._coolings, self._coolings + self.budget.threads)
@@ -98,8 +103,8 @@ class Planner:
         return self._seconds_to_start + sweeps * self._seconds_per_sweep
 
     def _cooled(self, sweeps: int, number: int) -> _kernel.Tree:
-        if number % 2:
-            return self._annealed(_kernel.greedy_tree(self._shape, number), sweeps, _RESTART_BETA, number)
+        if first_tree := _STARTS[number % len(_STARTS)]:
+            return self._annealed(first_tree(self._shape, number), sweeps, _RESTART_BETA, number)
         return self._annealed(self._tree, sweeps, _REHEAT_BETA, number)
 
     def _annealed(self, tree: _kernel.Tree, sweeps: int, first_beta: float, seed: int) -> _kernel.Tree:

@@ -20,6 +20,7 @@ _HOPELESS = ((1, 1e9), (3, 1e4), (10, 100))
 class Step(Enum):
     BRANCHING = auto()
     TIME_ORDER = auto()  # a tree in the order of the symbols
+    SWEEP = auto()  # a tree from one end of the network to the other
     CLIFFORD = auto()
     FULL = auto()  # simplifying
     LAYOUT = auto()  # a tree in the order of a narrow layout
@@ -38,6 +39,7 @@ class _Rule(NamedTuple):
 _RULES = {
     Step.BRANCHING: _Rule(1, 0),
     Step.TIME_ORDER: _Rule(PLANNING_SHARE, 0),
+    Step.SWEEP: _Rule(PLANNING_SHARE, 0),
     Step.CLIFFORD: _Rule(1, 1.5),
     Step.FULL: _Rule(1, 1.5),
     Step.LAYOUT: _Rule(PLANNING_SHARE, 1),

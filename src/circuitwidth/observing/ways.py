@@ -162,6 +162,7 @@ class _Chooser:
         network, time_order = self._cones.network(shape)
         planner = Planner(network, self._means.room, budget)
         if planner.seconds > _SECONDS_WORTH_THE_TIME_ORDER * len(network.leaves):
+            planner.try_sweep()
             planner.try_order(time_order)
         cones = [cone for cone in self._members[shape] if not self._takes_polynomial(cone, planner)]
         if not cones:

@@ -15,6 +15,8 @@ namespace circuitwidth {
 // tensors grow hopelessly large, the first gives up, and the second joins the rest as they come.
 std::optional<Tree> tree_in_order(const Network& network, const Symbols& order);
 Tree greedy_tree(const Network& network, std::uint64_t seed);
+// From one end to the other. On a long network, a greedy tree has many fronts, and is widest where they meet.
+Tree swept_tree(const Network& network, std::uint64_t seed);
 
 constexpr int most_sliced = 62;
 

@@ -1,7 +1,7 @@
 // First trees: take one symbol at a time, and join all the tensors that hold it.
 //
-// A greedy tree first merges the terms into tensors the size of gates. Each merge is one that no cut of the network is
-// the worse for: a cut through the merged tensor can go round it for no more symbols.
+// A greedy or swept tree first merges the terms into tensors the size of gates. Each merge is one that no cut of the
+// network is the worse for: a cut through the merged tensor can go round it for no more symbols.
 #include <cmath>
 #include <queue>
 
@@ -67,6 +67,23 @@ public:
         for (int v = 0; v < network_.summed; ++v) merge_square(v);
         for (int v = 0; v < network_.summed; ++v) merge_star(v);
         tree_.merged = static_cast<int>(tree_.pairs.size());
+    }
+
+    // One tensor takes in the others by their distance from an end of the network, but at once if it does not grow.
+    void sweep(int symbol) {
+        const Symbols order = by_distance(by_distance(holders(symbol)[0]).back());
+        int front = order[0];
+        Symbols waiting;
+        for (std::size_t i = 1; i < order.size() && !is_hopeless(); ++i)
+            for (waiting.assign(1, order[i]); !waiting.empty();) {
+                const int tensor = waiting.back();
+                waiting.pop_back();
+                if (is_gone_[tensor] || (tensor != order[i] && rank_of_join(front, tensor) > rank(front))) continue;
+                for (const Index& index : tensors_[tensor])
+                    if (live_[index.symbol] <= hub)
+                        for (int other : holders(index.symbol)) waiting.push_back(other);
+                front = join(front, tensor);
+            }
     }
 
     Tree finish() {
@@ -136,6 +153,19 @@ private:
         if (edges.size() == most_holders_to_merge) absorb_around(join(edges[0].first, edges[1].first));
     }
 
+    Symbols by_distance(int first) {
+        std::vector<char> is_listed(tensors_.size()), is_crossed(network_.summed);
+        Symbols order(1, first);
+        is_listed[first] = true;
+        for (std::size_t i = 0; i < order.size(); ++i)
+            for (const Index& index : tensors_[order[i]]) {
+                if (std::exchange(is_crossed[index.symbol], true)) continue;
+                for (int other : holders(index.symbol))
+                    if (!std::exchange(is_listed[other], true)) order.push_back(other);
+            }
+        return order;
+    }
+
     Symbols& holders(int v) {
         Symbols& own = holders_[v];
         own.erase(std::remove_if(own.begin(), own.end(), [&](int tensor) { return is_gone_[tensor]; }), own.end());
@@ -182,6 +212,16 @@ std::optional<Tree> tree_in_order(const Network& network, const Symbols& order) 
         if (eliminator.is_open(v)) eliminator.eliminate(v);
         if (eliminator.is_hopeless()) return std::nullopt;
     }
+    return eliminator.finish();
+}
+
+Tree swept_tree(const Network& network, std::uint64_t seed) {
+    Eliminator eliminator(network);
+    eliminator.merge_gates();
+    Symbols open;
+    for (int v = 0; v < network.summed; ++v)
+        if (eliminator.is_open(v)) open.push_back(v);
+    if (!open.empty()) eliminator.sweep(open[Random(seed).below(open.size())]);
     return eliminator.finish();
 }
 

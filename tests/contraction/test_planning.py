@@ -139,7 +139,7 @@ def test_a_plan_counts_the_whole_job(tmp_path):
 
 
 def test_a_plan_names_each_way(tmp_path):
-    path, _ = fsim_grid(tmp_path, 4, 40)
+    path, _ = fsim_grid(tmp_path, 4, 100)
     for plan in (plan_of(amplitude, path), plan_of(expectation, path, "Z0")):
         assert (plan["way"], plan["log2_largest_tensor"], plan["slices"]) == ("state vector", 16, 1)
     (tmp_path / "dense.poly").write_text(" + ".join(f"x{a}*x{b}*x{a % 3}" for a in range(3, 50) for b in range(3, a)))

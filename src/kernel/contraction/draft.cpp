@@ -63,8 +63,11 @@ bool Draft::take_nodes(const Shapes& shapes, int small) {
     int next_child = 1;
     for (std::size_t i = 0; i < source_.size(); ++i) {
         const int source = source_[i];
-        if (!is_whole[source])
-            for (int& child : nodes_[i].child) child = next_child++;
+        for (int side = 0; side < 2 && !is_whole[source]; ++side) {
+            const int child = nodes_[i].child[side] = next_child++;
+            nodes_[child].parent = static_cast<int>(i);
+            nodes_[child].sibling = side ? child - 1 : child + 1;
+        }
         nodes_[i].size.given = shapes.tier[source] == per_output ? outputs_.open + 1 : shapes.open[source];
         for (int v : shapes.indices[source])
             if (bit_of[v] != none) set(i)[bit_of[v] / 64] |= std::uint64_t{1} << bit_of[v] % 64;
@@ -136,15 +139,11 @@ inline void Draft::measure(int number) {
 
 // From ((A, B), C) to ((A, C), B), which changes the cost of these two steps only.
 template <bool HasGiven>
-inline void Draft::rotate(int top, std::uint64_t random, const double* thresholds) {
+inline void Draft::rotate(int middle, std::uint64_t random, const double* thresholds) {
     Node* const nodes = nodes_.data();
-    Node& upper = nodes[top];
-    int side = random & 1;
-    side ^= nodes[upper.child[side]].is_leaf();
-    const int middle = upper.child[side];
     Node& lower = nodes[middle];
-    if (lower.is_leaf()) return;
-    const int kept = random >> 1 & 1, a = lower.child[kept], b = lower.child[!kept], c = upper.child[!side];
+    const int top = lower.parent, kept = random & 1, a = lower.child[kept], b = lower.child[!kept], c = lower.sibling;
+    Node& upper = nodes[top];
     const std::uint64_t *in_a = set(a), *in_b = set(b), *in_c = set(c), *above = set(top), *unsliced = unsliced_.data();
     const std::size_t words = words_;
     int shared = 0, summed = 0;
@@ -166,21 +165,30 @@ inline void Draft::rotate(int top, std::uint64_t random, const double* threshold
     lower.size = size;
     lower.summed = summed;
     lower.cost = lower_cost;
-    upper.child[!side] = b;
+    lower.sibling = b;
+    nodes[a].sibling = c;
+    nodes[b].parent = top;
+    nodes[b].sibling = middle;
+    nodes[c].parent = middle;
+    nodes[c].sibling = a;
+    upper.child[0] = middle;
+    upper.child[1] = b;
     upper.summed = summed_above;
     upper.cost = upper_cost;
 }
 
 void Draft::sweep(int times, double beta, Random& random) {
+    if (inner_.empty()) return;
+    const Span below_the_root{inner_.data() + 1, inner_.data() + inner_.size()};
     double thresholds[256];
     for (int i = 0; i < 256; ++i) thresholds[i] = std::pow((i + 0.5) / 256, -1 / beta);
     vectorised([&] {
         Random in_a_register = random;
         for (; times > 0; --times)
             if (nodes_[0].size.given)
-                for (int node : inner_) rotate<true>(node, in_a_register.next(), thresholds);
+                for (int node : below_the_root) rotate<true>(node, in_a_register.next(), thresholds);
             else
-                for (int node : inner_) rotate<false>(node, in_a_register.next(), thresholds);
+                for (int node : below_the_root) rotate<false>(node, in_a_register.next(), thresholds);
         random = in_a_register;
     });
 }

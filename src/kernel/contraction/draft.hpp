@@ -39,6 +39,7 @@ private:
         int child[2] = {none, none};
         Size size;
         int summed = 0;
+        int parent = none, sibling = none;
         double cost = 0;
 
         bool is_leaf() const { return child[0] == none; }
@@ -49,7 +50,7 @@ private:
     template <bool HasGiven>
     double cost_of(Size result, int summed, Size left, Size right) const;
     template <bool HasGiven>
-    void rotate(int top, std::uint64_t random, const double* thresholds);
+    void rotate(int middle, std::uint64_t random, const double* thresholds);
     std::uint64_t* set(std::size_t node) { return sets_.data() + node * words_; }
     const std::uint64_t* set(std::size_t node) const { return sets_.data() + node * words_; }
 

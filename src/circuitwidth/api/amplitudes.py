@@ -54,8 +54,10 @@ def amplitudes_of(
         # A value near the rounding error is left to contraction, which may know it better.
         if all(abs(value.mantissa) >= _CLEAR_OF_THE_ERROR * value.error for value in found):
             return found
-    circuit, means = as_circuit(source), Means.of(budget, executor)
-    question = _question(circuit, before, outputs)
+    with collector_paused():
+        circuit = as_circuit(source)
+        question = _question(circuit, before, outputs)
+    means = Means.of(budget, executor)
     if (work := _work_unless_dearer(vector, circuit, question, means)) is None:
         return vector.run(progress)
     scale = Scaled(1, -_summed(question) - circuit.qubits)

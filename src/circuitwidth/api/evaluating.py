@@ -15,6 +15,7 @@ from circuitwidth.model.circuit import Circuit, extract
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.program import Program
 from circuitwidth.rewriting.scaled import Amplitude
+from circuitwidth.runtime.collector import collector_paused
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -114,7 +115,8 @@ def amplitudes(
 def basis_states(
     circuit: Any, input: str | int, outputs: Iterable[str | int]
 ) -> tuple[Program | Circuit, int, list[int]]:
-    written = as_written(circuit)
+    with collector_paused():
+        written = as_written(circuit)
     source = written if isinstance(written, Program) else as_circuit(written)
     if isinstance(outputs, str) or not isinstance(outputs, Iterable):
         raise InputError("the outputs are a list of basis states, not one")

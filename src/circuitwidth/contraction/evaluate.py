@@ -15,6 +15,7 @@ from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.rewriting.simplify import simplify
 from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.collector import collector_paused
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -95,5 +96,6 @@ def planned(
         rival_seconds,
         means.end_of_planning,
     )
-    polynomial, factor, _ = simplify(polynomial, "gentle", has_rounded_angles, len(place_of), check)
+    with collector_paused():
+        polynomial, factor, _ = simplify(polynomial, "gentle", has_rounded_angles, len(place_of), check)
     return choose(polynomial, factor, setting)

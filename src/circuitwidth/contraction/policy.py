@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 PLANNING_SHARE = 0.6  # of the job's time; twice the planning saves about a third of it
 _SHARE_ONCE_STALLED = 0.02
+_SHARE_FOR_A_FIRST_TREE = 0.05  # beside the greedy one; they win only on long networks, and then by far
 SHARE_OF_THE_LIMIT = 0.3
 SHARE_OF_A_RIVAL = 0.15  # of the time that a state vector would take
 _SHORTEST_ROUND = 1 / 3  # of its length; a shorter one would find nothing new
@@ -38,8 +39,8 @@ class _Rule(NamedTuple):
 
 _RULES = {
     Step.BRANCHING: _Rule(1, 0),
-    Step.TIME_ORDER: _Rule(PLANNING_SHARE, 0),
-    Step.SWEEP: _Rule(PLANNING_SHARE, 0),
+    Step.TIME_ORDER: _Rule(_SHARE_FOR_A_FIRST_TREE, 0),
+    Step.SWEEP: _Rule(_SHARE_FOR_A_FIRST_TREE, 0),
     Step.CLIFFORD: _Rule(1, 1.5),
     Step.FULL: _Rule(1, 1.5),
     Step.LAYOUT: _Rule(PLANNING_SHARE, 1),

@@ -9,8 +9,8 @@
 namespace circuitwidth {
 namespace {
 
-constexpr int least_stages = 24;
-constexpr int sweeps_per_stage = 40;  // the moves on slices then take about a quarter of the time
+constexpr int least_stages = 12;
+constexpr int sweeps_per_stage = 40;  // the moves on slices then take about a sixth of the time
 
 // As fractions of the cooling. A tree needs its rough shape before it is sliced, and time to settle afterwards.
 constexpr double cap_starts_to_sink = 0.1, cap_is_firm = 0.7;
@@ -19,7 +19,7 @@ constexpr double slicing_for_speed = 0.7;  // which the cache or the workers ask
 constexpr double first_penalty = 0.1, last_penalty = 100, firm_penalty = 1e4;
 
 constexpr double least_gain = 0.01;  // of a slice that the cap does not need
-constexpr int slices_per_stage = 2;  // while the cap sinks
+constexpr int slices_per_stage = 3;  // while the cap sinks
 constexpr int last_sweeps = 8;       // which only go downhill
 
 class SliceMoves {

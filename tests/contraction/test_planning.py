@@ -13,7 +13,7 @@ import circuitwidth as cw
 from circuitwidth import _kernel
 from circuitwidth.api.sources import as_circuit
 from circuitwidth.cli.evaluating import amplitude, expectation, gap
-from circuitwidth.contraction import speed
+from circuitwidth.contraction import plans, speed
 from circuitwidth.contraction.network import Network
 from circuitwidth.contraction.parts import Part
 from circuitwidth.contraction.planner import Planner
@@ -138,10 +138,15 @@ def test_a_plan_counts_the_whole_job(tmp_path):
     assert apart / 4 < 2 ** plan_of(expectation, path, " + ".join(terms))["log2_multiply_adds"] < 4 * apart
 
 
-def test_a_plan_names_each_way(tmp_path):
-    path, _ = fsim_grid(tmp_path, 4, 100)
+def test_a_plan_for_a_state_vector(tmp_path, monkeypatch):
+    monkeypatch.setattr(plans, "SECONDS_PER_COST", 1e-6)
+    path, _ = fsim_grid(tmp_path, 4, 30)
     for plan in (plan_of(amplitude, path), plan_of(expectation, path, "Z0")):
         assert (plan["way"], plan["log2_largest_tensor"], plan["slices"]) == ("state vector", 16, 1)
+        assert 16 + 7 < plan["log2_multiply_adds"] < 16 + 13
+
+
+def test_a_plan_for_a_gap(tmp_path):
     (tmp_path / "dense.poly").write_text(" + ".join(f"x{a}*x{b}*x{a % 3}" for a in range(3, 50) for b in range(3, a)))
     assert plan_of(gap, tmp_path / "dense.poly")["way"] == "branching"
     (tmp_path / "zero.poly").write_text("a")

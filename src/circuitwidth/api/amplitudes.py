@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 from circuitwidth.api.sources import as_circuit
 from circuitwidth.contraction.bills import Bill, bill_of_work
-from circuitwidth.contraction.choosing import Work
 from circuitwidth.contraction.evaluate import Means, Question, carried_out, planned
+from circuitwidth.contraction.jobs import Work
 from circuitwidth.contraction.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
 from circuitwidth.contraction.policy import SHARE_OF_A_RIVAL
 from circuitwidth.contraction.speed import estimate

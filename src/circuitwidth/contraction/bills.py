@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from circuitwidth.contraction.branching import Branching
-from circuitwidth.contraction.choosing import Job, Work
+from circuitwidth.contraction.jobs import Job, Work
 from circuitwidth.contraction.plans import Plan
 
 

@@ -7,6 +7,7 @@ from random import Random
 from typing import NamedTuple
 
 from circuitwidth.contraction.branching import Branching
+from circuitwidth.contraction.jobs import Job, Work
 from circuitwidth.contraction.network import Network
 from circuitwidth.contraction.outputs import arranged
 from circuitwidth.contraction.parts import Part
@@ -53,29 +54,6 @@ class Setting(NamedTuple):
     is_spread: bool
     rival_seconds: float  # of a way that needs no plan
     end_of_planning: float  # on the budget's clock
-
-
-class Job(NamedTuple):
-    part: Part
-    way: Plan | Branching
-    room: Room
-    assignments: int
-    seconds: float  # infinite if no way fits the room
-
-
-class Work(NamedTuple):
-    """A gap is the product of the factors and of the jobs' sums."""
-
-    factors: list[Scaled]
-    jobs: list[Job]
-
-    @property
-    def seconds(self) -> float:
-        return sum(job.seconds for job in self.jobs)
-
-    @property
-    def dearest(self) -> Job:
-        return max(self.jobs, key=lambda job: job.seconds)
 
 
 def choose(polynomial: Polynomial, factor: Scaled, setting: Setting) -> Work:
@@ -179,7 +157,7 @@ class _Search:
     def _if_cheaper_after(self, rewriting: Step, spent: float, others: Collection[Step]) -> Work | None:
         """The new parts get as much planning as this one has had, and the rest only if they win."""
         factor, searches = self._rewritten(rewriting)
-        if _GAIN_BY_CHANCE * sum(search._rough_seconds() for search in searches) >= self._greedy_seconds:
+        if _GAIN_BY_CHANCE * sum(search._rough_seconds() for search in searches) >= self._planner.greedy_seconds:
             return None
         for search in searches:
             search._take_steps((), spent / len(searches))
@@ -241,9 +219,7 @@ class _Search:
     @cached_property
     def _planner(self) -> Planner:
         network = Network.of(self._part, self._setting.has_rounded_angles)
-        planner = Planner(network, self._room, self._setting.budget, self._outputs)
-        self._greedy_seconds = planner.unsliced_seconds
-        return planner
+        return Planner(network, self._room, self._setting.budget, self._outputs)
 
     @cached_property
     def _outside_clifford(self) -> set[int]:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from circuitwidth.contraction.choosing import Setting, Work, choose
+from circuitwidth.contraction.choosing import Setting, choose
+from circuitwidth.contraction.jobs import Work
 from circuitwidth.contraction.pace import OnFraction, Pace, check_time
 from circuitwidth.contraction.plans import Room
 from circuitwidth.contraction.speed import estimate

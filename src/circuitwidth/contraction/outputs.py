@@ -23,10 +23,13 @@ class Outputs(NamedTuple):
     spanned: int = 0  # the first of the given symbols
 
 
+ONE_OUTPUT = Outputs()
+
+
 def arranged(part: Part, outputs: Sequence[int], most_indices: int) -> tuple[Part, Outputs]:
     """The part has its spanned symbols first. No tensor keeps more given symbols than so many."""
     if not part.places:
-        return part, Outputs()
+        return part, ONE_OUTPUT
     mask = sum(1 << place for place in part.places)
     passes = {output & mask for output in outputs}
     assignments = len(passes)

@@ -11,7 +11,7 @@ from functools import partial
 
 from circuitwidth import _kernel
 from circuitwidth.contraction.network import Network
-from circuitwidth.contraction.outputs import Outputs
+from circuitwidth.contraction.outputs import ONE_OUTPUT, Outputs
 from circuitwidth.contraction.plans import SECONDS_PER_COST, Plan, Room
 from circuitwidth.contraction.policy import Round
 from circuitwidth.runtime.budget import Budget
@@ -33,11 +33,12 @@ _LAST_BETA = 15  # colder only freezes
 
 
 class Planner:
-    def __init__(self, network: Network, room: Room, budget: Budget, outputs: Outputs = Outputs()) -> None:  # noqa: B008
+    def __init__(self, network: Network, room: Room, budget: Budget, outputs: Outputs = ONE_OUTPUT) -> None:
         self.network, self.room, self.budget, self.outputs = network, room, budget, outputs
         self._shape = _kernel.Network(network.summed, network.leaves)
         self._tree = _kernel.greedy_tree(self._shape, 0)
         self.best = Plan.of(network, self._shape, self._tree, outputs)
+        self.greedy_seconds = self.unsliced_seconds
         self._seconds_per_sweep = (len(network.leaves) - self._tree.merged) * _SECONDS_PER_SWEPT_TENSOR
         self._seconds_to_start = _SECONDS_TO_START_A_ROUND + len(network.leaves) * _SECONDS_TO_START_PER_LEAF
         self._slowness = 1.0  # of the last round, beside those
@@ -92,12 +93,14 @@ class Planner:
         self._sweeps = max(min(2 * self._sweeps, _ENOUGH_SWEEPS), self._swept // _ROUNDS_TO_DOUBLE)
 
     def finish(self, is_spread: bool = False) -> None:
-        """Slice a tree that no round has fitted to the room."""
+        """Slice a tree that no round has fitted to the room, or that has too few slices for the workers."""
         if is_spread:
             self.room = self.room.for_sharing(self.best)
         if not self.room.fits(self.best) or self.best.slices < self.room.least_slices:
             self._tree = self._annealed(self._tree, 0, _LAST_BETA, 0)
             self.best = Plan.of(self.network, self._shape, self._tree, self.outputs)
+            if self.room.least_slices > 1 and self._swept:  # so that it settles around them
+                self.anneal(math.inf)
 
     def _seconds_of_a_round(self, sweeps: int) -> float:
         return self._seconds_to_start + sweeps * self._seconds_per_sweep

@@ -7,7 +7,7 @@ from functools import cache
 
 from circuitwidth import _kernel
 from circuitwidth.contraction.network import Network
-from circuitwidth.contraction.outputs import Outputs
+from circuitwidth.contraction.outputs import ONE_OUTPUT
 from circuitwidth.contraction.plans import Plan, Room
 from circuitwidth.contraction.running import Contraction
 from circuitwidth.runtime.budget import Budget
@@ -54,4 +54,4 @@ def _probe(groups: int) -> Plan:
     count = len(leaves)
     network = Network(sliced[-1] + 1, leaves, [0.6 + 0.8j] * count, [0] * count, [-1] * count)
     pairs = [(count + leaf - 2 if leaf > 1 else 0, leaf) for leaf in range(1, count)]
-    return Plan.of(network, _kernel.Network(network.summed, leaves), _kernel.Tree(pairs, sliced), Outputs())
+    return Plan.of(network, _kernel.Network(network.summed, leaves), _kernel.Tree(pairs, sliced), ONE_OUTPUT)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from circuitwidth.contraction import integers
 from circuitwidth.contraction.branching import Branching
-from circuitwidth.contraction.choosing import Job, Work
+from circuitwidth.contraction.jobs import Job, Work
 from circuitwidth.contraction.outputs import Outputs
 from circuitwidth.contraction.pace import Pace, TooDear, is_too_long, limits_of
 from circuitwidth.contraction.parts import Assignment

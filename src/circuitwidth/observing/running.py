@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from circuitwidth.contraction.choosing import Work
 from circuitwidth.contraction.evaluate import Means
+from circuitwidth.contraction.jobs import Work
 from circuitwidth.contraction.pace import Pace
 from circuitwidth.contraction.parts import Assignment
 from circuitwidth.contraction.plans import SECONDS_PER_COST

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from circuitwidth import _kernel
 from circuitwidth.contraction.bills import Bill, bill_of_plan, bill_of_work
-from circuitwidth.contraction.choosing import Work
 from circuitwidth.contraction.evaluate import Means, Question, planned
+from circuitwidth.contraction.jobs import Work
 from circuitwidth.contraction.pace import check_time, is_too_long
 from circuitwidth.contraction.planner import Planner
 from circuitwidth.contraction.plans import SECONDS_PER_COST, Plan, Room

@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 
+#include "contraction/leaves.hpp"
 #include "contraction/multiplier.hpp"
 #include "contraction/network.hpp"
 
@@ -44,15 +45,6 @@ struct Figures {
     double cost_per_slice, cost_per_output;  // of one pass through those tiers
 };
 Figures figures_of(const Network& network, const Tree& tree, const Outputs& outputs);
-
-// A leaf is its phase where all its symbols are 1, and 1 elsewhere. But if it has a product, it is 1 where that
-// symbol is the product of its others, and 0 elsewhere. Or else all leaves are given by `tables`.
-struct Leaves {
-    std::vector<std::complex<double>> phases;
-    std::vector<double> errors;
-    Symbols products;
-    std::vector<std::complex<double>> tables;  // the entries of one leaf after another; its least symbol is bit 0
-};
 
 struct Arithmetic {
     std::string entries;  // real, complex or wide

@@ -23,7 +23,7 @@ public:
                 const Arithmetic& arithmetic, int threads)
         : network_(network),
           tree_(tree),
-          leaves_(std::move(leaves)),
+          leaves_(network_, std::move(leaves)),
           arithmetic_(arithmetic),
           first_looped_(outputs.first_looped(network)),
           shapes_(network, tree, outputs),
@@ -34,7 +34,7 @@ public:
           values_(network.symbols),
           members_(threads),
           team_(threads) {
-        require_values();
+        if (tree.sliced.size() > most_sliced) throw std::invalid_argument("there are too many slices");
         make_steps();
         for (Tier tier : {once, per_slice, per_output}) cost_of_a_pass_[tier] = shapes_.cost_of_a_pass(tier);
     }
@@ -114,20 +114,6 @@ private:
             else if (!multiply(node, poll)) return false;
         }
         return true;
-    }
-
-    void require_values() {
-        const std::size_t count = network_.leaves.size();
-        bool are_given =
-            leaves_.phases.size() == count && leaves_.errors.size() == count && leaves_.products.size() == count;
-        if (!leaves_.tables.empty()) {
-            table_starts_.assign(1, 0);
-            for (const Symbols& leaf : network_.leaves)
-                table_starts_.push_back(table_starts_.back() + (std::size_t{1} << leaf.size()));
-            are_given = table_starts_.back() == leaves_.tables.size();
-        }
-        if (tree_.sliced.size() > most_sliced) throw std::invalid_argument("there are too many slices");
-        if (!are_given) throw std::invalid_argument("each leaf needs its value");
     }
 
     T* tensor(int node) const { return arena_.as<T>() + placement_.offset[node]; }
@@ -227,47 +213,22 @@ private:
     }
 
     void fill_leaf(int leaf) {
-        const Symbols &symbols = network_.leaves[leaf], &indices = shapes_.indices[leaf];
-        const bool has_table = !leaves_.tables.empty();
-        const double error = has_table ? rounding : error_of_phase(leaf);
-        for (std::size_t entry = 0; entry < std::size_t{1} << indices.size(); ++entry) {
-            std::size_t bits = 0, index = 0;  // the values of the leaf's symbols
-            for (std::size_t bit = 0; bit < symbols.size(); ++bit) {
-                const bool is_index = index < indices.size() && indices[index] == symbols[bit];
-                bits |= (is_index ? entry >> index++ & 1 : values_[symbols[bit]]) << bit;
-            }
-            if (has_table) assign(tensor(leaf)[entry], leaves_.tables[table_starts_[leaf] + bits], 0);
-            else assign_term(tensor(leaf)[entry], leaf, bits, error);
+        const double error = leaves_.error(leaf);
+        for (std::size_t place = 0; place < std::size_t{1} << shapes_.rank(leaf); ++place) {
+            const LeafEntries::Entry entry = leaves_.at(leaf, shapes_.indices[leaf], place, values_);
+            assign(tensor(leaf)[place], entry.value, entry.is_rounded ? error : 0);
         }
         scales_[leaf] = {0, 1, error};
     }
 
-    double error_of_phase(int leaf) const {
-        const std::complex<double> phase = leaves_.phases[leaf];
-        const bool is_exact =
-            phase.real() * phase.imag() == 0 && std::abs(phase.real() + phase.imag()) == 1 && !leaves_.errors[leaf];
-        return is_exact ? 0 : std::max(rounding, leaves_.errors[leaf]);
-    }
-
-    void assign_term(T& entry, int leaf, std::size_t bits, double error) const {
-        const Symbols& symbols = network_.leaves[leaf];
-        bool all = true, claimed = false;
-        for (std::size_t bit = 0; bit < symbols.size(); ++bit)
-            if (symbols[bit] == leaves_.products[leaf]) claimed = bits >> bit & 1;
-            else all = all && bits >> bit & 1;
-        if (leaves_.products[leaf] >= 0) assign(entry, all == claimed, 0);
-        else assign(entry, all ? leaves_.phases[leaf] : 1, all ? error : 0);
-    }
-
     const Network network_;
     Tree tree_;
-    const Leaves leaves_;
+    const LeafEntries leaves_;
     const Arithmetic arithmetic_;
     const int first_looped_;
     const Shapes shapes_;
     const Placement placement_;
     const Pages arena_;
-    std::vector<std::size_t> table_starts_;
     std::vector<Scale> scales_;
     std::vector<Step> steps_;
     Symbols root_order_;       // the given symbols that the root keeps

@@ -31,10 +31,10 @@ def main() -> None:
                 if not cmath.isclose(*(complex(own["real"], own["imag"]) for own in (ours, theirs)), rel_tol=1e-6):
                     sys.exit(f"the values differ on {path}")
                 seconds, megabytes, best = theirs["seconds"], peer.megabytes, setting
-                kernels.add(f"ours {' '.join(ours['blas'])}, the peer's {' '.join(theirs['blas'])}")
+                kernels.update(theirs["blas"])
         ratios.append(seconds / ours["seconds"])
         row([path.stem, *map(figure, [ours["seconds"], done.megabytes, seconds, megabytes]), best, figure(ratios[-1])])
-    print(f"\nGeometric mean: {figure(geometric_mean(ratios))}. BLAS kernels: {'; '.join(kernels)}.")
+    print(f"\nGeometric mean: {figure(geometric_mean(ratios))}. The peer's BLAS kernels: {', '.join(kernels)}.")
 
 
 if __name__ == "__main__":

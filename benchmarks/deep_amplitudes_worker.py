@@ -11,9 +11,8 @@ import threading
 import time
 from functools import partial
 
-import scipy.linalg  # noqa: F401  (both load BLAS from it, and imports are not timed)
+import scipy.linalg  # noqa: F401  (the peer loads BLAS from it, and imports are not timed)
 from qiskit import QuantumCircuit
-from threadpoolctl import threadpool_info
 
 from amplitudes_worker import load, with_circuitwidth, with_quimb
 
@@ -44,6 +43,12 @@ SIMULATORS = {
 }
 
 
+def blas_kernels() -> list[str]:
+    from threadpoolctl import threadpool_info
+
+    return sorted({pool["architecture"] for pool in threadpool_info() if pool["user_api"] == "blas"})
+
+
 def main(name: str, path: str, time_limit: str) -> None:
     os.setpgrp()
     circuit = load(path)
@@ -56,7 +61,7 @@ def main(name: str, path: str, time_limit: str) -> None:
     value = SIMULATORS[name](circuit)
     seconds = time.perf_counter() - started
     timer.cancel()
-    kernels = sorted({pool["architecture"] for pool in threadpool_info() if pool["user_api"] == "blas"})
+    kernels = [] if name == "circuitwidth" else blas_kernels()
     print(json.dumps({"seconds": seconds, "real": value.real, "imag": value.imag, "blas": kernels}))
 
 

@@ -28,6 +28,10 @@ def budget(seconds=60, threads=1, seed=0, memory=1 << 30):
     return Budget(seconds, memory, threads, seed)
 
 
+def no_tick(fraction):
+    assert 0 <= fraction <= 1
+
+
 def command(*arguments, status=0, **options):
     done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, check=False, **options)
     assert (done.returncode, "Traceback" in done.stderr) == (status, False), done.stderr

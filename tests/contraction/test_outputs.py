@@ -23,7 +23,7 @@ from circuitwidth.contraction.running import Contraction
 from circuitwidth.contraction.spreading import run_on
 from circuitwidth.contraction.tasks import run_here
 
-from reference import MIXED, budget, random_polynomial, same
+from reference import MIXED, budget, no_tick, random_polynomial, same
 
 
 def random_outputs(rng, bits):
@@ -55,10 +55,6 @@ def brute_gaps(part, assignments):
         turns += float(coefficient) * (points & mask == mask)
     sums = np.exp(1j * np.pi * turns).reshape(-1, 1 << part.summed).sum(axis=1)
     return [sums[sum(bit << place for place, bit in enumerate(assignment))] for assignment in assignments]
-
-
-def no_tick(fraction):
-    assert 0 <= fraction <= 1
 
 
 @pytest.mark.parametrize("entries", ["complex", "real", "wide"])

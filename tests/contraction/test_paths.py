@@ -36,14 +36,11 @@ from reference import (
     budget,
     command,
     dask_cluster,
+    no_tick,
     planted,
     random_polynomial,
     same,
 )
-
-
-def no_tick(fraction):
-    assert 0 <= fraction <= 1
 
 
 def plan_of(part, memory=1 << 30, slices=1):

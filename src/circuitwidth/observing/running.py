@@ -90,9 +90,8 @@ def _small_values(
 def _next_task(runs: list[tuple[int, int, int, Large]], is_spread: bool) -> list[tuple[int, int, int, Large]]:
     """Takes it from the list. Workers share the slices of one cone, or several cones that have none."""
     taken = [runs.pop()]
-    while (
-        is_spread and runs and len(taken) < _CONES_PER_TASK and taken[0][3].plan.slices == runs[-1][3].plan.slices == 1
-    ):
+    may_join = is_spread and taken[0][3].plan.slices == 1
+    while may_join and runs and len(taken) < _CONES_PER_TASK and runs[-1][3].plan.slices == 1:
         taken.append(runs.pop())
     return taken
 

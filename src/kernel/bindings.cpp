@@ -179,6 +179,7 @@ void bind_contraction(nb::module_& module) {
         .def_ro("pairs", &Tree::pairs)
         .def_ro("sliced", &Tree::sliced)
         .def_ro("merged", &Tree::merged);
+    module.attr("COST_PER_VALUE") = cost_per_value;
     module.def("tree_in_order", &tree_in_order, "network"_a, "order"_a, unlocked);
     module.def("swept_tree", &swept_tree, "network"_a, "seed"_a, unlocked);
     module.def("greedy_tree", &greedy_tree, "network"_a, "seed"_a, unlocked);

@@ -11,6 +11,7 @@ from circuitwidth.api.solving import make_budget
 from circuitwidth.contraction.bills import Bill, bill_of_work
 from circuitwidth.contraction.evaluate import Means, planned
 from circuitwidth.contraction.pace import OnFraction, TooDear
+from circuitwidth.contraction.plans import TOO_MANY_SLICES
 from circuitwidth.contraction.speed import on_this_machine
 from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.observables import Observable
@@ -62,7 +63,7 @@ def _quote(
     means = Means.of(budget, executor)._replace(end_of_planning=seconds)
     bill = bill_of(budget, means)
     if bill.seconds == math.inf:
-        raise TooDear(f"every way found needs over 2^62 slices to fit {budget.memory / 2**20:,.0f} MB")
+        raise TooDear(f"every way found needs {TOO_MANY_SLICES} to fit {budget.memory / 2**20:,.0f} MB")
     budget.tell("planning", "done")
     core_seconds = on_this_machine(bill.seconds, budget) * means.room.threads
     return Quote(bill.way, math.log2(max(1, bill.multiply_adds)), bill.largest, bill.slices, core_seconds)

@@ -16,6 +16,7 @@ _ARENA_SHARE = 0.8  # of the memory; the rest is for the plan and the buffers of
 _BUFFER_BYTES_PER_THREAD = 1 << 20
 _TENSORS_AT_ONCE = 2.5  # an operand, its result, and smaller ones
 _MOST_SLICED = 62
+TOO_MANY_SLICES = f"over 2^{_MOST_SLICED} slices"
 
 _SECONDS_WORTH_SHARING = 1
 _CALLS_PER_WORKER = 4

@@ -12,8 +12,6 @@ from circuitwidth.contraction.plans import SECONDS_PER_COST, Plan
 from circuitwidth.contraction.tasks import Sums, Tick
 from circuitwidth.rewriting.scaled import Scaled
 
-_SECONDS_PER_VALUE = 4e-6  # to add a slice's value to an output's sum; the kernel's `cost_per_value` is the same
-
 
 class Contraction(NamedTuple):
     """A task whose pieces are the slices of a plan. Assignments that share a pass must follow each other."""
@@ -31,7 +29,7 @@ class Contraction(NamedTuple):
         plan = self.plan
         passes = math.ceil(assignments * plan.outputs.passes / plan.outputs.assignments)
         cost = plan.cost_per_slice + passes * plan.cost_per_pass
-        return plan.slices * (cost * SECONDS_PER_COST + assignments * _SECONDS_PER_VALUE)
+        return plan.slices * (cost + assignments * _kernel.COST_PER_VALUE) * SECONDS_PER_COST
 
     def runner(self, threads: int) -> _kernel.Runner:
         plan, network = self.plan, self.plan.network

@@ -9,7 +9,7 @@ from circuitwidth.contraction.jobs import Job, Work
 from circuitwidth.contraction.outputs import Outputs
 from circuitwidth.contraction.pace import Pace, TooDear, is_too_long, limits_of
 from circuitwidth.contraction.parts import Assignment
-from circuitwidth.contraction.plans import Plan
+from circuitwidth.contraction.plans import TOO_MANY_SLICES, Plan
 from circuitwidth.contraction.running import Contraction
 from circuitwidth.contraction.speed import estimate
 from circuitwidth.contraction.tasks import Run
@@ -53,7 +53,7 @@ def refuse_if_too_long(worst: Job, seconds: float, budget: Budget) -> None:
         return
     limits = limits_of(budget)
     if seconds == math.inf:
-        raise TooDear(f"every way found to the exact gap needs over 2^62 slices to fit the memory; {limits}")
+        raise TooDear(f"every way found to the exact gap needs {TOO_MANY_SLICES} to fit the memory; {limits}")
     raise TooDear(f"the best way found to the exact gap takes {worst.way!r}, and about {seconds:.2g} s; {limits}")
 
 
@@ -68,13 +68,18 @@ def _values(job: Job, assignments: list[Assignment], run: Run, pace: Pace) -> li
         return values if is_exact else _large_integers(job, plan, assignments, run, pace)
     found = dict(zip(assignments, values, strict=True))
     drowned = _with_errors_over(_DROWNED_ERROR, found) if plan.outputs.open or plan.outputs.spanned else []
-    if drowned and _is_affordable(apart := plan.for_outputs(Outputs(len(drowned), len(drowned))), job, pace.budget):
+    if drowned and _is_affordable(apart := _apart(plan, len(drowned)), job, pace.budget):
         found |= _again(Contraction(apart, "complex"), drowned, job, run, pace)
     if doubtful := _with_errors_over(_DOUBTFUL_ERROR, found):
-        apart = plan.for_outputs(Outputs(len(doubtful), len(doubtful)))
-        if _is_cheap_when_wide(cheaper := min(plan, apart, key=lambda either: either.multiply_adds), job):
+        cheaper = min(plan, _apart(plan, len(doubtful)), key=lambda either: either.multiply_adds)
+        if _is_cheap_when_wide(cheaper, job):
             found |= _again(Contraction(cheaper, "wide"), doubtful, job, run, pace)
     return list(found.values())
+
+
+def _apart(plan: Plan, assignments: int) -> Plan:
+    """For so many assignments that share no tensor with a given symbol."""
+    return plan.for_outputs(Outputs(assignments, assignments))
 
 
 def _with_errors_over(relative: float, found: dict[Assignment, Scaled]) -> list[Assignment]:

@@ -11,6 +11,7 @@ from circuitwidth.commuting.moves import segmented
 from circuitwidth.contraction.bills import Bill, total_of
 from circuitwidth.contraction.evaluate import Means
 from circuitwidth.contraction.pace import OnFraction, Pace, TooDear, is_too_long, limits_of
+from circuitwidth.contraction.plans import TOO_MANY_SLICES
 from circuitwidth.contraction.speed import estimate
 from circuitwidth.model.observables import Letters, Observable, name_of
 from circuitwidth.model.program import Program
@@ -56,10 +57,10 @@ class Observer:
     ) -> NDArray[np.float64]:
         """A row for each row of values of the parameters, and a column for each observable."""
         terms = dict.fromkeys(letters for observable in observables for letters in observable)
-        means = Means.of(budget, executor)
-        ways = self._ways_unless_dense(terms, len(points), budget, means)
+        means, dense_seconds = Means.of(budget, executor), len(points) * self._dense.seconds(terms, budget)
+        ways = self._ways_unless_dense(terms, len(points), dense_seconds, budget, means)
         if ways is None:
-            return self._from_the_state(observables, terms, points, budget, on_progress)
+            return self._from_the_state(observables, points, dense_seconds, budget, on_progress)
         pace = Pace(budget, _seconds_of_all(ways, len(points), budget), on_progress, "value")
         sums = _Sums(observables, self._cones, list(ways))
         stride = max(1, _NUMBERS_AT_ONCE // max(1, len(self._angles), sums.size))
@@ -74,14 +75,14 @@ class Observer:
     def bill(self, observable: Observable, budget: Budget, means: Means) -> Bill:
         """For one point."""
         terms = dict.fromkeys(observable)
-        ways = self._ways_unless_dense(terms, 1, budget, means)
+        ways = self._ways_unless_dense(terms, 1, self._dense.seconds(terms, budget), budget, means)
         return self._dense.bill(terms, budget) if ways is None else total_of(self._ways.bills(ways, budget))
 
     def _ways_unless_dense(
-        self, terms: dict[Letters, None], rows: int, budget: Budget, means: Means
+        self, terms: dict[Letters, None], rows: int, dense_seconds: float, budget: Budget, means: Means
     ) -> dict[int, Way] | None:
         """The way for each cone, or None if the state vector is quicker. It refuses cones that are too dear."""
-        rival = max(rows * self._dense.seconds(terms, budget), _SECONDS_WORTH_A_VECTOR)
+        rival = max(dense_seconds, _SECONDS_WORTH_A_VECTOR)
         fresh = len(terms.keys() - self._cones.of_term.keys())
         has_won_before = rival < math.inf and bool(terms) and terms.keys() <= self._denser
         if has_won_before or fresh * self._gates * _SECONDS_PER_CONE_GATE > rival:
@@ -109,13 +110,13 @@ class Observer:
     def _from_the_state(
         self,
         observables: Sequence[Observable],
-        terms: dict[Letters, None],
         points: NDArray[np.float64],
+        nominal_seconds: float,
         budget: Budget,
         on_progress: OnFraction | None,
     ) -> NDArray[np.float64]:
         budget.tell("planning", repr(self._dense))
-        seconds = estimate(len(points) * self._dense.seconds(terms, budget), budget)
+        seconds = estimate(nominal_seconds, budget)
         if is_too_long(seconds, budget):
             raise TooDear(f"the best way found takes {self._dense!r}, and about {seconds:.2g} s; {limits_of(budget)}")
         found = self._dense.values(observables, self._angles.at(points), budget, on_progress)
@@ -128,7 +129,7 @@ class Observer:
         qubits, gates = self._cones.kernel.size(cone)
         way = ways[cone]
         if way.seconds == math.inf:
-            cost = "every way found needs over 2^62 slices to fit the memory"
+            cost = f"every way found needs {TOO_MANY_SLICES} to fit the memory"
         else:
             cost = f"the best way found takes {way!r}"
         cone_size = f"a light cone of {qubits:,} qubit(s) and {gates:,} diagonal gate(s)"

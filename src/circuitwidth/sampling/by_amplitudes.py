@@ -20,6 +20,7 @@ from circuitwidth.commuting import turns
 from circuitwidth.contraction.evaluate import Means, Question, planned
 from circuitwidth.contraction.forecast import forecast
 from circuitwidth.contraction.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
+from circuitwidth.contraction.plans import TOO_MANY_SLICES
 from circuitwidth.contraction.summing import summed
 from circuitwidth.model.conditions import substituted
 from circuitwidth.rewriting.scaled import Scaled
@@ -186,7 +187,7 @@ def _chances(prefix: Prefix, number: int, keys: list[int], budget: Budget, means
     work = planned(question, budget, means, partial(check_time, budget, "sample"))
     if is_too_long(work.seconds, budget):
         fits = work.seconds < math.inf
-        cost = f"{work.dearest.way!r}, and about {work.seconds:.2g} s" if fits else "over 2^62 slices"
+        cost = f"{work.dearest.way!r}, and about {work.seconds:.2g} s" if fits else TOO_MANY_SLICES
         raise TooDear(f"the amplitudes for one turn take {cost}; {limits_of(budget)}")
     found = summed(work, outputs, means.run, Pace(budget, work.seconds, None, "sample"))
     return list(map(_share_of_the_second, found[::2], found[1::2]))

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from circuitwidth.commuting.moves import Speller
 from circuitwidth.contraction.evaluate import Means
 from circuitwidth.contraction.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
+from circuitwidth.contraction.plans import TOO_MANY_SLICES
 from circuitwidth.contraction.speed import estimate
 from circuitwidth.model.program import Program
 from circuitwidth.runtime.budget import Budget
@@ -102,7 +103,7 @@ def _refuse_if_too_long(way: "ByAmplitudes", width: int, budget: Budget, means: 
     if not is_too_long(way.seconds(1), budget):
         way.take_plans(budget, means)
     if is_too_long(seconds := way.seconds(1, means.room.threads), budget):
-        cost = f"about {seconds:.2g} s for the first shot" if seconds < 1e90 else "over 2^62 slices"
+        cost = f"about {seconds:.2g} s for the first shot" if seconds < 1e90 else TOO_MANY_SLICES
         raise TooDear(f"{_too_large(width)}, and gate by gate it takes {way!r}, and {cost}; {limits_of(budget)}")
 
 

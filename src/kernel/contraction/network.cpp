@@ -97,10 +97,14 @@ public:
     }
 
 private:
-    void insert(std::size_t start, std::size_t size) { by_start_[start] = size, by_size_.insert({size, start}); }
+    void insert(std::size_t start, std::size_t size) {
+        by_start_[start] = size;
+        by_size_.insert({size, start});
+    }
     std::size_t remove(std::size_t start) {
         const std::size_t size = by_start_[start];
-        by_start_.erase(start), by_size_.erase({size, start});
+        by_start_.erase(start);
+        by_size_.erase({size, start});
         return size;
     }
 

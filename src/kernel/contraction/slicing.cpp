@@ -3,7 +3,10 @@
 #include <cmath>
 
 namespace circuitwidth {
+namespace {
 
+// Slices the symbol that costs least for how much it shrinks the tensors of more than `cap` indices.
+// False if there are no such tensors.
 bool slice_one(const Network& network, Tree& tree, const Shapes& shapes, int cap) {
     // Slicing v doubles the cost of the steps that lack v, and leaves that of the others as it is.
     std::vector<double> spared(network.symbols), relief(network.symbols);
@@ -22,12 +25,17 @@ bool slice_one(const Network& network, Tree& tree, const Shapes& shapes, int cap
     constexpr double least_overhead = 0.02;  // among symbols that cost next to nothing, relief decides
     int best = -1;
     double best_score = 0;
-    for (int v = 0; v < network.summed; ++v)
-        if (const double score = relief[v] / (least_overhead + 1 - spared[v] / total); score > best_score)
-            best = v, best_score = score;
+    for (int v = 0; v < network.summed; ++v) {
+        const double score = relief[v] / (least_overhead + 1 - spared[v] / total);
+        if (score <= best_score) continue;
+        best = v;
+        best_score = score;
+    }
     if (best >= 0) tree.sliced.push_back(best);
     return best >= 0;
 }
+
+}  // namespace
 
 void slice_to_fit(const Network& network, Tree& tree, const Room& room, Poll& poll) {
     while (static_cast<int>(tree.sliced.size()) <= most_sliced && !poll.stopped()) {

@@ -1,5 +1,6 @@
 // The only file of the checker that knows about Python.
 #include <nanobind/nanobind.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
@@ -8,9 +9,9 @@
 namespace checker {
 namespace {
 
-void construct(Question* self, std::vector<List> links, std::vector<List> others, int width) {
+void construct(Question* self, std::vector<List> links, std::vector<List> others, int width, std::optional<int> head) {
     require(links.size() <= most_symbols, "there are too many symbols");
-    new (self) Question{std::move(links), std::move(others), width};
+    new (self) Question{std::move(links), std::move(others), width, head};
 }
 
 std::pair<List, std::vector<List>> check(const Question& question, const nanobind::bytes& piece) {
@@ -29,7 +30,7 @@ void stop(Question& question) { question.is_stopped = true; }
 NB_MODULE(_checker, module) {
     module.attr("MOST_SYMBOLS") = checker::most_symbols;
     nanobind::class_<checker::Question>(module, "Question")
-        .def("__init__", &checker::construct)
+        .def("__init__", &checker::construct, nanobind::arg(), nanobind::arg(), nanobind::arg(), nanobind::arg().none())
         .def("check", &checker::check)
         .def("stop", &checker::stop);
 }

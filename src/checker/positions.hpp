@@ -49,9 +49,10 @@ public:
         }
     }
 
-    Position<Set> root(int width) const {
-        const Set unlinked = everything - linked;
-        const Position<Set> root{still_waiting(everything, unlinked), {}, {}, width - unlinked.size()};
+    Position<Set> root(const Question& question) const {
+        Set heads = everything - linked;
+        if (question.head) heads.add(*question.head);
+        const Position<Set> root{still_waiting(everything, heads), {}, {}, question.width - heads.size()};
         require(root.spare < 0 || !root.waiting.is_empty(), "the width is enough");
         return root;
     }
@@ -61,9 +62,9 @@ public:
     }
 
     // The child with only the fresh symbols started. A tried v stays so, unless N[v] holds all the targets.
-    Position<Set> unclosed_child(const Position<Set>& from, const Move<Set>& move) const {
-        Position<Set> child{from.waiting - move.fresh, from.barred, {}, from.spare - move.cost()};
-        if (child.spare > 1) child.tried = from.tried - around_all(move.targets);  // below that, it saves no time
+    Position<Set> unclosed_child(const Position<Set>& from, const Move<Set>& move, int cost) const {
+        Position<Set> child{from.waiting - move.fresh, from.barred, {}, from.spare - cost};
+        if (child.spare > 0) child.tried = from.tried - around_all(move.targets);
         return child;
     }
 

@@ -1,10 +1,11 @@
 // What a search by the wavefront claims: that a graph has no layout of some width.
 //
 // This folder checks the pieces of such a proof. docs/proofs.md has the rules, under the same names and in the same
-// order as sets.hpp, positions.hpp, rules.cpp, last_heads.hpp and relaxation.cpp. Nothing here is the solver's.
+// order as sets.hpp, positions.hpp, rules.cpp, last_heads.hpp and batch.cpp. Nothing here is the solver's.
 #pragma once
 
 #include <atomic>
+#include <optional>
 #include <stdexcept>
 #include <vector>
 
@@ -18,6 +19,7 @@ struct Question {
     std::vector<List> links;   // for each symbol, the neighbours that a link leads to
     std::vector<List> others;  // and its other neighbours
     int width;
+    std::optional<int> head;  // an end, which the caller has checked
     std::atomic<bool> is_stopped{false};
 
     int size() const { return static_cast<int>(links.size()); }

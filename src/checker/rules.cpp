@@ -54,7 +54,7 @@ class Piece {
 
 public:
     Piece(const Question& question, Reader reader) : reader_(reader), graph_(question), last_heads_(question, graph_) {
-        stack_.push_back({graph_.root(question.width)});
+        stack_.push_back({graph_.root(question)});
     }
 
     Paths check() {
@@ -225,7 +225,7 @@ private:
         const Position<Set>& here = top().position;
         const Move<Set> move = graph_.move_at(here, v);
         require(move.exists() && move.cost() <= here.spare, "it makes a move that is not allowed");
-        Position<Set> next = graph_.unclosed_child(here, move);
+        Position<Set> next = graph_.unclosed_child(here, move, move.cost());
         graph_.close(next, move.fresh);
         return next;
     }

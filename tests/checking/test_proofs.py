@@ -102,7 +102,7 @@ def test_no_search_holds_for_a_narrower_neighbour_of_its_graph(searches):
         ([], "leaves a node open"),
         ([[START, DEFER]], "leaves a node open"),
         ([[START, DEFER], [START, DEFER]], "leaves a node open"),
-        ([[START, CLOSE]], "has an open move"),
+        ([[START, CLOSE]], "leads to a layout"),
         ([[START, SKIP, 0, CLOSE]], "no sleeper rules out"),
         ([[START, KNOWN, 0, 1, CLOSE]], "recalls what it has not shown"),
         ([[START, ASSUME, 0, 0, CLOSE]], "out of place"),
@@ -121,6 +121,13 @@ def test_each_false_step_is_named(pieces, cause):
     graph = connection_graph(from_graph(nx.random_regular_graph(3, 24, seed=0)))
     with pytest.raises(Rejected, match=cause):
         check_wavefront(graph, {"order": list(graph), "bound": 9}, map(piece_of, pieces), 2, bool)
+
+
+def test_a_node_may_leave_at_most_14_heads_to_the_checker():
+    graph = connection_graph(from_graph(nx.random_regular_graph(3, 24, seed=0)))
+    for width, cause in ((17, "leads to a layout"), (18, "has an open move")):
+        with pytest.raises(Rejected, match=cause):
+            check_wavefront(graph, {"order": list(graph), "bound": width + 1}, [piece_of([START, CLOSE])], 1, bool)
 
 
 @pytest.mark.parametrize("size", [63, 64, 65, 128, 129, 256, 257, 2049])

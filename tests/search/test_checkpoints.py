@@ -132,7 +132,7 @@ def test_a_foreign_or_damaged_file_is_refused_and_left_as_it_is(tmp_path):
         (CUBIC, whole[:-1], "cut short"),
         (CUBIC, whole[:-50] + bytes([whole[-50] ^ 1]) + whole[-49:], "damaged"),
         (CUBIC, whole.replace(b"\n", b"\r\n"), "line endings"),
-        (CUBIC, whole.replace(b" 1\n", b" 2\n", 1), "has version 2"),
+        (CUBIC, whole.replace(b" 2\n", b" 3\n", 1), "has version 3"),
         (CUBIC, (tmp_path / "proof").read_bytes(), "is a proof, not a checkpoint"),
         (CUBIC, b"my notes\n", "not a circuitwidth checkpoint"),
         (CUBIC, b"", "empty"),

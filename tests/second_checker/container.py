@@ -6,14 +6,14 @@ import zlib
 
 from second_checker.basics import Damaged
 
-TITLE = b"circuitwidth proof 1\n"
+TITLES = (b"circuitwidth proof 1\n", b"circuitwidth proof 2\n")
 
 
 def header_and_pieces(content):
     body, checksum = content[:-32], content[-32:]
-    if not body.startswith(TITLE) or hashlib.sha256(body).digest() != checksum:
+    if not body.startswith(TITLES) or hashlib.sha256(body).digest() != checksum:
         raise Damaged
-    rest = body.removeprefix(TITLE)
+    rest = body.partition(b"\n")[2]
     records = []
     try:
         while length := int.from_bytes(rest[:4], "little"):

@@ -1,6 +1,7 @@
-"""The section "Wavefront". The last three heads get a plain search, with no relaxation and no facts."""
+"""The section "Wavefront". The last heads get a plain search, with no batches and no facts."""
 
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import NamedTuple
 
 from second_checker.basics import Numbers, Wrong, around, is_fort, linked_to, require
@@ -83,13 +84,13 @@ class Node:
 
 
 class Piece:
-    def __init__(self, positions, width, piece, open_paths):
+    def __init__(self, positions, width, given, piece, open_paths):
         self.positions = positions
         self.graph = positions.graph
         self.numbers = Numbers(piece, 2)
         self.open_paths = open_paths
-        unlinked = frozenset(v for v in self.graph if not positions.linked_to[v])
-        root = Node(positions.closure(unlinked), width - len(unlinked))
+        heads = given | {v for v in self.graph if not positions.linked_to[v]}
+        root = Node(positions.closure(heads), width - len(heads))
         require(root.spare < 0 or len(root.started) < len(self.graph))
         self.stack = [root]
         self.forts = []
@@ -151,7 +152,7 @@ class Piece:
         for v in sorted(rest, key=lambda v: (moves[v].cost, v)):
             move = moves[v]
             if not node.rules_out(move):
-                require(node.spare - move.cost <= 3)
+                require(node.spare - move.cost <= 14)
                 self.positions.require_lost(self.positions.closure(node.started | move.fresh), node.spare - move.cost)
             if move.cost == 1:
                 node.barred |= move.fresh
@@ -206,7 +207,12 @@ class Piece:
 def check(graph, proof, pieces):
     number = {v: index for index, v in enumerate(proof["order"])}
     positions = Positions({number[v]: {number[u]: is_link for u, is_link in graph[v].items()} for v in graph})
+    given = set()
+    if "head" in proof:
+        require(type(proof["head"]) is str and proof["head"] in graph)
+        require(all(v in graph[u] for u, v in combinations(linked_to(graph, proof["head"]), 2)))
+        given = {number[proof["head"]]}
     open_paths = [[]]
     for piece in pieces:
-        Piece(positions, proof["bound"] - 1, piece, open_paths).check()
+        Piece(positions, proof["bound"] - 1, given, piece, open_paths).check()
     require(not open_paths)

@@ -38,7 +38,9 @@ def check_wavefront(
         tick()
 
     require(len(graph) <= _checker.MOST_SYMBOLS, f"a wavefront proof is for at most {_checker.MOST_SYMBOLS:,} symbols")
-    question = _checker.Question(links, others, proof["bound"] - 1)
+    question = _checker.Question(
+        links, others, proof["bound"] - 1, number[_end(graph, proof)] if "head" in proof else None
+    )
 
     def check(piece: bytes) -> tuple[list[int], list[list[int]]]:
         try:
@@ -59,3 +61,12 @@ def check_wavefront(
         finally:
             question.stop()
     require(not open_paths, "the search leaves a node open")
+
+
+def _end(graph: Graph, proof: Proof) -> str:
+    """A wire is an induced path, so this symbol is inside none, and by reversal it may be taken as a head."""
+    head: str = proof["head"]
+    require(isinstance(head, str) and head in graph, "a search starts from a head that is not there")
+    linked = {u for u, is_link in graph[head].items() if is_link}
+    require(all(linked - graph[u].keys() == {u} for u in linked), "a search starts from a head that is no end")
+    return head

@@ -13,7 +13,8 @@ from circuitwidth import limits
 from circuitwidth.errors import InputError
 from circuitwidth.formats.files import Source, cannot_write, opened, replacing
 
-VERSION = 1
+VERSION = 2
+_OLDEST_VERSION = 1  # what is added since is optional
 Place = tuple[int, int]  # of a record in a spool: its offset and its length
 
 
@@ -56,8 +57,10 @@ class Records:
             raise InputError(f"this is a {found[1].decode()}, not a {kind}")
         if found[3]:
             raise self.damaged("its line endings were converted, though it is a binary file")
-        if int(found[2]) != VERSION:
-            raise InputError(f"the {kind} has version {int(found[2])}, and this release reads {VERSION}; upgrade it")
+        if not _OLDEST_VERSION <= int(found[2]) <= VERSION:
+            raise InputError(
+                f"the {kind} has version {int(found[2])}, and this release reads up to {VERSION}; upgrade it"
+            )
         try:
             self.header = json.loads(self.unpacked(self.next(limits.HEADER_BYTES), limits.HEADER_BYTES))
         except InputError:

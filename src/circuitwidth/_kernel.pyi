@@ -20,6 +20,7 @@ def wavefront(
     automorphisms: Sequence[Sequence[int]],
     table_bytes: int,
     memory_bytes: int,
+    head: int | None = None,
 ) -> Wavefront: ...
 
 class Clauses:

@@ -85,7 +85,7 @@ void bind_search(nb::module_& module) {
             },
             "task"_a, "effort"_a, "alone"_a, "writes_piece"_a, "should_stop"_a);
     module.def("wavefront", &make_wavefront, "graph"_a, "at_most"_a, "forts"_a, "automorphisms"_a, "table_bytes"_a,
-               "memory_bytes"_a, nb::keep_alive<0, 1>());
+               "memory_bytes"_a, "head"_a = nb::none(), nb::keep_alive<0, 1>());
 
     module.def(
         "beam",

@@ -115,6 +115,11 @@ struct Bits : Words<W> {
         return bits;
     }
 
+    const std::uint64_t* data() const {
+        if constexpr (W == 0) return words.data();
+        else return reinterpret_cast<const std::uint64_t*>(&words);
+    }
+
     void add(int v) { words[v >> 6] |= std::uint64_t{1} << (v & 63); }
     bool has(int v) const { return words[v >> 6] >> (v & 63) & 1; }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdlib>
+#include <type_traits>
 
 namespace circuitwidth {
 
@@ -39,13 +40,16 @@ void vectorised(Loop loop) {
     loop();
 }
 
-// The same, and again for AVX-512, which does any logic of three inputs in one instruction.
+// Compiles the loop for each length of vector, which it takes as a constant number of words.
 template <class Loop>
-void vectorised_logic(Loop loop) {
+void on_native_vectors(Loop loop) {
 #if defined(__x86_64__)
-    if (uses_avx512()) return with_avx512(loop);
+    auto on_eight = [&] { loop(std::integral_constant<int, 8>{}); };
+    auto on_four = [&] { loop(std::integral_constant<int, 4>{}); };
+    if (uses_avx512()) return with_avx512(on_eight);
+    if (uses_avx2()) return with_avx2(on_four);
 #endif
-    vectorised(loop);
+    loop(std::integral_constant<int, 2>{});
 }
 
 }  // namespace circuitwidth

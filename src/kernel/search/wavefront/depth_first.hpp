@@ -9,6 +9,7 @@
 // - Symmetry. A move's images under automorphisms that fix the moves so far go to sleep with it.
 #pragma once
 
+#include "common/dispatch.hpp"
 #include "search/wavefront/endgame.hpp"
 #include "search/wavefront/fort_index.hpp"
 #include "search/wavefront/orbit.hpp"
@@ -19,16 +20,14 @@
 
 namespace circuitwidth {
 
-// Where so many disjoint forts are untouched, they prune better than the lookahead, which then takes only the last
-// head.
+// Where so many disjoint forts are untouched, they prune better than the endgame, which then takes only the last head.
 constexpr int forts_that_prune = 3;
 constexpr std::uint64_t effort_worth_batches = 60;  // a shorter search would leave them mostly empty
+constexpr int least_spare_worth_sleepers = 4;       // with fewer, the endgame is quicker than charging them
 constexpr std::size_t deepest_safe_recursion = 2000;
 constexpr int steps_per_node = 300, steps_per_move = 30;
 
 // What is not inlined is compiled once, and not again for each board and for AVX2.
-[[gnu::noinline]] inline void sort_keys(std::vector<std::uint64_t>& keys) { std::sort(keys.begin(), keys.end()); }
-
 [[gnu::noinline]] inline void defer(const Task& path, std::vector<Task>& rest) { rest.push_back(path); }
 
 // What the runs share.
@@ -37,10 +36,12 @@ struct Question {
     const Graph& graph;
     const Board board;
     const int at_most;
+    const typename Board::Set given;  // the heads at the root
     const Permutations automorphisms;
     const FortIndex<typename Board::Set> forts;
     const Table<typename Board::Set> table;
     const std::size_t memory_bytes;
+    std::vector<SetsOfSymbol> sets = {};  // the board's
 };
 
 template <class Board>
@@ -74,17 +75,16 @@ public:
           meter_(effort, poll),
           effort_without_batches_(std::min(effort, effort_worth_batches)),
           transcript_(writes_piece),
-          endgame_(question.graph, board_, meter_) {}
+          endgame_(question.graph, question.sets, meter_) {}
 
     Run run(const Task& task) {
         const int depth = follow(task);
         transcript_.write(Transcript::start);
         if (node(depth).spare < 0) transcript_.write(Transcript::close);
         else if (node(depth).state.waiting.any()) expand(depth);
-        else endgame_.win(node(depth).position.heads);
+        else endgame_.win(node(depth).position.heads.members());
         endgame_.finish();
-        Run run{std::nullopt, std::nullopt, meter_.effort(), {}};
-        if (endgame_.winning_heads) run.heads = endgame_.winning_heads->members();
+        Run run{std::move(endgame_.winning_heads), std::nullopt, meter_.effort(), {}};
         if (meter_.is_halted()) return run;
         run.rest = std::move(rest_);
         run.piece = std::move(transcript_.bytes);
@@ -96,11 +96,11 @@ private:
     [[gnu::cold]] int follow(const Task& task) {
         Node& root = node(0);
         root.state = latest_;  // no move has been made yet
-        root.spare = question_.at_most - board_.unlinked.count();
-        root.position = {root.state.waiting, board_.unlinked, board_.none, board_.none};
+        root.spare = question_.at_most - question_.given.count();
+        root.position = {root.state.waiting, question_.given, board_.none, board_.none};
         root.automorphisms = question_.automorphisms;
         root.untouched_forts = question_.forts.everything();
-        question_.forts.touch(root.untouched_forts, board_.unlinked);
+        question_.forts.touch(root.untouched_forts, question_.given);
         int depth = 0;
         for (const auto& [v, credit] : task) {
             Node& here = node(depth);
@@ -132,7 +132,9 @@ private:
     }
 
     [[gnu::noinline]] void expand(int depth) {
-        vectorised_on<Set>([&] { try_moves(depth); });
+        // Each copy takes long to compile, and the long proofs are on boards of two words.
+        if constexpr (std::is_same_v<Set, Bits<2>>) vectorised([&] { try_moves(depth); });
+        else try_moves(depth);
     }
 
     void try_moves(int depth) {
@@ -141,10 +143,7 @@ private:
         if (!question_.forts.empty() &&
             question_.forts.need_more_than(here.untouched_forts, here.spare, here.position.barred, packed_, scratch_))
             return transcript_.write_pack(packed_, question_.forts.members());
-        const bool has_forts = packed_.size() >= forts_that_prune;
-        const int endgame_from = meter_.effort() <= effort_without_batches_ ? -1
-                                 : has_forts                                ? 1
-                                                                            : Lookahead::most_spare;
+        const int endgame_from = most_spare_in_endgame(here);
         const std::size_t asleep = sleepers_.size();
         const int dearest = std::min(here.spare, board_.dearest_move());
         Outcome outcome = Outcome::open;
@@ -154,6 +153,13 @@ private:
         if (outcome == Outcome::paused) defer(path_, rest_);
         transcript_.write(outcome == Outcome::paused ? Transcript::defer : Transcript::close);
         sleepers_.keep_first(asleep);
+    }
+
+    // The endgame knows neither forts nor symmetry.
+    int most_spare_in_endgame(const Node& here) const {
+        if (meter_.effort() <= effort_without_batches_) return -1;
+        if (packed_.size() >= forts_that_prune) return 1;
+        return here.automorphisms.empty() ? endgame_.reach() : Reach::least;
     }
 
     enum class Outcome { open, lost, paused };
@@ -202,7 +208,7 @@ private:
                 continue;
             }
             const State& next = after(here, payment);
-            if (!next.waiting.any()) endgame_.win(here.position.heads | payment.heads());
+            if (!next.waiting.any()) endgame_.win((here.position.heads | payment.heads()).members());
             // A move of cost 1 into another's gain reaches no more than that one.
             if (cost == 1) barred |= here.state.waiting - next.waiting;
             if (cost == here.spare) continue;
@@ -221,10 +227,10 @@ private:
             const Payment<Set> payment = board_.payment(position.waiting, v);
             if (cost == 1 && payment.enters(position.barred)) continue;
             Set barred = position.barred;
-            // Ruling out a last head is quicker than charging the sleepers.
-            if (left > 1) meter_.count(steps_per_move * sleepers_.rows());
-            if (left <= 1 || sleepers_.pay(here.credits, payment, unused_credits_, barred)) {
-                endgame_.add(position, payment, barred, left);
+            const bool asks_sleepers = left >= least_spare_worth_sleepers;
+            meter_.count(steps_per_move * (1 + asks_sleepers * sleepers_.rows()));
+            if (!asks_sleepers || sleepers_.pay(here.credits, payment, unused_credits_, barred)) {
+                endgame_.add(position, payment, barred, position.tried - board_.around_all(payment.targets), left);
                 if (cost == 1) position.barred |= payment.fresh;
             }
             position.tried.add(v);
@@ -319,10 +325,10 @@ private:
     Meter meter_;
     const std::uint64_t effort_without_batches_;
     Transcript transcript_;
-    Endgame<Set> endgame_;
+    Endgame endgame_;
     Sleepers<Set> sleepers_{board_.size, board_.planes};
     std::vector<std::unique_ptr<Node>> nodes_;
-    State latest_ = board_.closure(board_.unlinked);
+    State latest_ = board_.closure(question_.given);
     Task path_;
     std::vector<Task> rest_;
     Symbols unbarred_ = Symbols(board_.size + 1), packed_;

@@ -24,6 +24,7 @@ public:
 
     bool is_paused() const { return steps_ >= pause_at_; }
     bool is_halted() const { return is_halted_; }
+    std::uint64_t steps() const { return steps_; }
     std::uint64_t effort() const { return 1 + steps_ / steps_per_effort; }
 
 private:

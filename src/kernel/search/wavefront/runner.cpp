@@ -21,15 +21,21 @@ std::uint64_t rank_of(const Task& task) {
 template <class Board>
 class TaskRunner final : public Wavefront {
 public:
-    [[gnu::cold]] TaskRunner(const Graph& graph, Board board, int at_most, std::vector<Symbols> forts,
-                             Permutations automorphisms, std::size_t table_bytes, std::size_t memory_bytes)
+    [[gnu::cold]] TaskRunner(const Graph& graph, Board board, int at_most, typename Board::Set given,
+                             std::vector<Symbols> forts, Permutations automorphisms, std::size_t table_bytes,
+                             std::size_t memory_bytes)
         : question_{graph,
                     std::move(board),
                     at_most,
+                    std::move(given),
                     std::move(automorphisms),
                     {std::move(forts), graph.size()},
                     {table_bytes, graph.size()},
-                    memory_bytes} {}
+                    memory_bytes} {
+        question_.sets.resize(graph.size());
+        for (int v = 0; v < graph.size(); ++v)
+            question_.sets[v] = {question_.board.around[v].data(), question_.board.links[v].data()};
+    }
     [[gnu::cold]] ~TaskRunner() override = default;
 
     [[gnu::cold]] Run run(const Task& task, std::uint64_t effort, bool alone, bool writes_piece, Poll& poll) override {
@@ -38,7 +44,7 @@ public:
     }
 
 private:
-    const Question<Board> question_;
+    Question<Board> question_;
     std::atomic<std::uint64_t> runs_{0};
 };
 
@@ -46,17 +52,21 @@ private:
 
 [[gnu::cold]] std::unique_ptr<Wavefront> make_wavefront(const Graph& graph, int at_most, std::vector<Symbols> forts,
                                                         Permutations automorphisms, std::size_t table_bytes,
-                                                        std::size_t memory_bytes) {
+                                                        std::size_t memory_bytes, std::optional<int> head) {
+    if (head) graph.require_symbols({*head});
     for (const Symbols& map : automorphisms) {
         graph.require_symbols(map);
         if (static_cast<int>(map.size()) != graph.size()) throw std::invalid_argument("a map needs every symbol");
+        if (head && map[*head] != *head) throw std::invalid_argument("a map moves the head");
     }
     for (const Symbols& fort : forts) graph.require_symbols(fort);
     if (board_bytes(graph) > memory_bytes) throw std::bad_alloc();
     return on_board(graph, [&](auto board) -> std::unique_ptr<Wavefront> {
+        auto given = board.unlinked;
+        if (head) given.add(*head);
         return std::make_unique<TaskRunner<decltype(board)>>(graph, std::move(board), std::min(at_most, graph.size()),
-                                                             std::move(forts), std::move(automorphisms), table_bytes,
-                                                             memory_bytes);
+                                                             std::move(given), std::move(forts),
+                                                             std::move(automorphisms), table_bytes, memory_bytes);
     });
 }
 

@@ -81,7 +81,9 @@ def _stored_entry(entry: Entry, count: Count) -> dict[str, Any]:
         "claim": _stored_proof(entry.claim, count),
         "refuted": entry.refuted,
         "is_symmetric": entry.is_symmetric,
-        "searches": [[own.width, own.tasks, own.effort, count(own.pieces)] for own in entry.searches.values()],
+        "searches": [
+            [own.width, own.tasks, own.effort, count(own.pieces), own.head] for own in entry.searches.values()
+        ],
         "learning": learning
         and [learning.width, _stored_proof(learning.counting, count), learning.lemmas, count(learning.pieces)],
     }
@@ -92,9 +94,10 @@ def _loaded_entry(stored: dict[str, Any], take: Take) -> Entry:
     entry = Entry(heads or None, _loaded_proof(stored["proof"], take), _loaded_proof(stored["claim"], take))
     entry.refuted = [(_count(width), _count(effort)) for width, effort in stored["refuted"]]
     entry.is_symmetric = bool(stored["is_symmetric"])
-    for width, stored_tasks, effort, pieces in stored["searches"]:
+    for width, stored_tasks, effort, pieces, *since_version_2 in stored["searches"]:
         tasks = [[(_count(v), _credit(credit)) for v, credit in task] for task in stored_tasks]
-        entry.searches[width] = OpenSearch(_count(width), tasks, _count(effort), take(_count(pieces)))
+        head = _head(*since_version_2)
+        entry.searches[width] = OpenSearch(_count(width), tasks, _count(effort), take(_count(pieces)), head)
     if stored["learning"]:
         width, counting, stored_lemmas, pieces = stored["learning"]
         lemmas = [(_count(number), _counts(literals)) for number, literals in stored_lemmas]
@@ -114,11 +117,15 @@ def _count(value: Any) -> int:
     return int(value)
 
 
+def _head(value: Any = None) -> int | None:
+    return None if value is None else _count(value)
+
+
 def _counts(values: Any) -> list[int]:
     return list(map(_count, values))
 
 
-_PLAIN_FIELDS = ("kind", "bound", "symbols", "families", "numbers")
+_PLAIN_FIELDS = ("kind", "bound", "symbols", "families", "numbers", "head")
 
 
 def _stored_proof(proof: Proof, count: Count) -> dict[str, Any]:
@@ -132,5 +139,7 @@ def _loaded_proof(stored: dict[str, Any], take: Take) -> Proof:
     proof = Proof(str(stored["kind"]), _credit(stored["bound"]), symbols, families, dict(stored["numbers"]))
     pieces = take(_count(stored["pieces"]))
     return proof._replace(
-        pieces=pieces, counting=_loaded_proof(stored["counting"], take) if stored["counting"] else None
+        pieces=pieces,
+        head=_head(stored.get("head")),
+        counting=_loaded_proof(stored["counting"], take) if stored["counting"] else None,
     )

@@ -20,6 +20,8 @@ def _described(proof: Proof, names: Sequence[str], pieces: list[Place]) -> dict[
     if proof.pieces:
         pieces += proof.pieces
         data |= {"order": names, "pieces": len(proof.pieces)}
+    if proof.head is not None:
+        data["head"] = names[proof.head]
     if proof.counting:
         data["counting"] = proof.counting.to_dict(names)
     if proof.kind == "reductions":

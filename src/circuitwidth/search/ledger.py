@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from circuitwidth import _kernel
 from circuitwidth.formats.records import Place, Spool, digest, packed
 from circuitwidth.model.graph import ConnectionGraph
+from circuitwidth.search.ends import is_end
 from circuitwidth.search.proof import NO_PROOF, Proof
 
 Task = list[tuple[int, int]]  # as in the kernel's wavefront.hpp
@@ -24,6 +25,7 @@ class OpenSearch:
     tasks: list[Task] = field(default_factory=lambda: [[]])  # in search order
     effort: int = 0
     pieces: Sequence[Place] = ()
+    head: int | None = None  # an end that every task takes as a head
 
     def replace(self, tasks: Sequence[Task], rest: Sequence[Task], pieces: Sequence[Place]) -> None:
         gone = set(map(id, tasks))
@@ -104,6 +106,8 @@ def _require_fit(entry: Entry, graph: ConnectionGraph) -> None:
         raise WrongContents("its heads give no layout")
     if max(proof.bound for proof in proofs) > len(heads):
         raise WrongContents(f"it has a lower bound above its own layout of width {len(heads)}")
+    if not all(own.head is None or (own.head < size and is_end(graph, own.head)) for own in entry.searches.values()):
+        raise WrongContents("it has a search from a head that is no end")
     if max([*entry.searches, *(width for width, _ in entry.refuted)], default=0) > size:
         raise WrongContents("it has a search for more wires than there are symbols")
 

@@ -21,6 +21,7 @@ class Proof(NamedTuple):
     pieces: Sequence[Place] = ()  # of a search that was written down
     counting: "Proof | None" = None  # the weights that a search by clauses used
     branches: Sequence["Branch"] = ()  # one for each step of that rule
+    head: int | None = None  # the end from which a wavefront started
 
     def is_checkable(self) -> bool:
         if self.kind in _SEARCHES:
@@ -32,6 +33,7 @@ class Proof(NamedTuple):
     def named_symbols(self) -> Iterator[int]:
         for symbols in (*self.symbols.values(), *chain.from_iterable(self.families.values())):
             yield from symbols
+        yield from () if self.head is None else (self.head,)
         yield from self.counting.named_symbols() if self.counting else ()
 
     def to_dict(self, names: Sequence[str]) -> dict[str, Any]:

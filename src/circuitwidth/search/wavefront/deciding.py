@@ -77,5 +77,5 @@ def _is_decided_by(report: Report, job: Job, search: OpenSearch, bounds: Bounds)
         return True
     search.replace(job.tasks, report.rest, bounds.ledger.keep(report.pieces))
     if not search.tasks:
-        bounds.prove(Proof("wavefront", search.width + 1, pieces=search.pieces))
+        bounds.prove(Proof("wavefront", search.width + 1, pieces=search.pieces, head=search.head))
     return not search.tasks

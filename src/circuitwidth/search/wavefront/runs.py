@@ -18,9 +18,12 @@ class Question(NamedTuple):
     memory: int  # for each run, besides the table
     forts: Rows = ()
     automorphisms: Rows = ()
+    head: int | None = None
 
     def on(self, graph: _kernel.Graph) -> _kernel.Wavefront:
-        return _kernel.wavefront(graph, self.width, self.forts, self.automorphisms, self.table_bytes, self.memory)
+        return _kernel.wavefront(
+            graph, self.width, self.forts, self.automorphisms, self.table_bytes, self.memory, self.head
+        )
 
 
 class Job(NamedTuple):

@@ -9,6 +9,7 @@ import math
 from circuitwidth.errors import ClusterLost
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
+from circuitwidth.search.ends import best_end
 from circuitwidth.search.ledger import OpenSearch
 from circuitwidth.search.lower.forts import small_forts
 from circuitwidth.search.symmetry import automorphisms
@@ -82,9 +83,13 @@ class Wavefront:
 
     def _decide(self, width: int, limit: int, expected: int) -> bool:
         bounds, budget, entry = self.bounds, self.budget, self.entry
-        search = entry.searches.setdefault(width, OpenSearch(width))
+        maps = self.automorphisms or ()
+        if width not in entry.searches:
+            entry.searches[width] = OpenSearch(width, head=best_end(bounds.graph, maps))
+        search = entry.searches[width]
+        maps = [own for own in maps if search.head is None or own[search.head] == search.head]
         table, forts = min(budget.memory // 2, _LARGEST_TABLE), self._forts_for(expected)
-        question = Question(width, table, budget.memory // 2, forts, self.automorphisms or ())
+        question = Question(width, table, budget.memory // 2, forts, maps, search.head)
         try:
             is_decided = decide(bounds, budget, search, question, limit, expected)
         except MemoryError:

@@ -22,7 +22,7 @@ namespace circuitwidth {
 
 // Where so many disjoint forts are untouched, they prune better than the endgame, which then takes only the last head.
 constexpr int forts_that_prune = 3;
-constexpr std::uint64_t effort_worth_batches = 60;  // a shorter search would leave them mostly empty
+constexpr std::uint64_t effort_worth_batches = 30;  // a shorter search would leave them mostly empty
 constexpr int least_spare_worth_sleepers = 4;       // with fewer, the endgame is quicker than charging them
 constexpr std::size_t deepest_safe_recursion = 2000;
 constexpr int steps_per_node = 300, steps_per_move = 30;

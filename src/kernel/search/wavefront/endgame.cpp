@@ -1,5 +1,7 @@
 #include "search/wavefront/endgame.hpp"
 
+#include <atomic>
+
 #include "common/dispatch.hpp"
 
 namespace circuitwidth {
@@ -7,12 +9,20 @@ namespace {
 
 constexpr int steps_per_word_of_child = 5;
 
+// Fresh pages would take longer than a short search, so one run leaves its queues to the next, if they are small.
+constexpr int most_words_kept = 2;
+std::atomic<Queues*> kept_queues{nullptr};
+
 }  // namespace
 
 [[gnu::cold]] Endgame::Endgame(const Graph& graph, const std::vector<SetsOfSymbol>& sets, Meter& meter)
     : graph_(graph), sets_(sets), words_((graph.size() + 63) / 64), meter_(meter), reach_(graph.size()) {}
 
-[[gnu::cold]] Endgame::~Endgame() = default;
+[[gnu::cold]] Endgame::~Endgame() {
+    if (!queues_ || words_ > most_words_kept) return;
+    for (Queue& queue : *queues_) queue.clear();
+    queues_.reset(kept_queues.exchange(queues_.release()));
+}
 
 [[gnu::cold]] void Endgame::win(Symbols heads) {
     if (!meter_.is_halted()) winning_heads = std::move(heads);
@@ -20,22 +30,24 @@ constexpr int steps_per_word_of_child = 5;
 }
 
 void Endgame::finish() {
-    for (int spare = Batch::most_spare; spare >= 0; --spare)
-        if (queues_[spare].size > 0) search(spare);  // it is not full, so nothing stays unclosed
+    for (int spare = Batch::most_spare; queues_ && spare >= 0; --spare)
+        if (queue_of(spare).size > 0) search(spare);  // it is not full, so nothing stays unclosed
 }
 
 std::uint64_t* Endgame::next_place(int spare) {
-    Queue& queue = queues_[spare];
-    if (queue.columns.empty()) make_queues(spare);
+    if (!queues_ || queue_of(spare).columns.empty()) make_queues(spare);
+    Queue& queue = queue_of(spare);
     return queue.position(queue.size++);
 }
 
 [[gnu::cold, gnu::noinline]] void Endgame::make_queues(int spare) {
     if (!batch_) batch_.emplace(graph_, meter_);
+    if (!queues_) queues_.reset(kept_queues.exchange(nullptr));
+    if (!queues_) queues_ = std::make_unique<Queues>();
     for (; spare >= 0; --spare) {
-        queues_[spare].columns.resize(Queue::offset(Queue::waiting, words_) / Lanes::word_count);
-        queues_[spare].moves.resize(spare * graph_.size());
-        queues_[spare].words_with_moves.resize(graph_.size() * Lanes::word_count);
+        queue_of(spare).columns.resize(Queue::offset(Queue::waiting, words_) / Lanes::word_count);
+        queue_of(spare).moves.resize(spare * graph_.size());
+        queue_of(spare).words_with_moves.resize(graph_.size() * Lanes::word_count);
     }
 }
 
@@ -47,7 +59,7 @@ std::uint64_t* Endgame::next_place(int spare) {
 }
 
 [[gnu::noinline]] void Endgame::search(int spare) {
-    Queue& queue = queues_[spare];
+    Queue& queue = queue_of(spare);
     // With nothing waiting, an empty place has no moves.
     for (int i = 0; i < words_; ++i)
         std::fill_n(queue.position(queue.size) + Queue::offset(Queue::waiting, i), Lanes::in_all - queue.size, 0);
@@ -73,7 +85,7 @@ void Endgame::look_for_a_win(Queue& queue) {
 
 // Those of the moves that leave so many heads.
 void Endgame::queue_children(int spare, int left) {
-    Queue &parents = queues_[spare], &children = queues_[left];
+    Queue &parents = queue_of(spare), &children = queue_of(left);
     const int move_words = graph_.size() * Lanes::word_count;
     std::uint64_t* const moves = words_of(parents.moves) + left * move_words;
     const Litter litter{sets_.data(), words_, parents.position(0), moves, left == spare - 1};

@@ -2,6 +2,7 @@
 // for a batch. So a move counts as lost before its search has run, which is sound once all have.
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "search/board.hpp"
@@ -16,6 +17,8 @@ struct Position {
     Set barred;  // no further head is among these
     Set tried;   // the move at each of these loses, until a hand-over starts a symbol around it
 };
+
+using Queues = std::array<Queue, Batch::most_spare + 1>;
 
 class Endgame {
 public:
@@ -35,7 +38,7 @@ public:
             place[Queue::offset(Queue::barred, i)] = barred.words[i];
             place[Queue::offset(Queue::tried, i)] = tried.words[i];
         }
-        if (queues_[spare].size == Lanes::in_all) search_full(spare);
+        if (queue_of(spare).size == Lanes::in_all) search_full(spare);
     }
 
     void finish();
@@ -44,6 +47,7 @@ public:
     std::optional<Symbols> winning_heads;
 
 private:
+    Queue& queue_of(int spare) { return (*queues_)[spare]; }
     std::uint64_t* next_place(int spare);
     void make_queues(int spare);
     void search_full(int spare);
@@ -58,7 +62,7 @@ private:
     Meter& meter_;
     Reach reach_;
     std::optional<Batch> batch_;
-    std::array<Queue, Batch::most_spare + 1> queues_;
+    std::unique_ptr<Queues> queues_;  // none until the first position comes
 };
 
 }  // namespace circuitwidth

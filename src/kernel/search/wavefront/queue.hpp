@@ -28,6 +28,13 @@ struct Queue {
 
     std::uint64_t* position(std::size_t index) { return words_of(columns) + index; }
 
+    // Keeps the memory.
+    void clear() {
+        columns.clear();
+        moves.clear();
+        size = 0;
+    }
+
     Rows columns;
     int size = 0;
 

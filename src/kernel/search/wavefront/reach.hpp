@@ -12,9 +12,10 @@ namespace circuitwidth {
 
 class Reach {
 public:
-    static constexpr int least = 3;  // from the start, when the batches would hardly fill with more
+    static constexpr int least = 3;  // below that, the endgame is always quicker
 
-    explicit Reach(int symbols) : most_(symbols <= most_symbols ? Batch::most_spare : least) {}
+    explicit Reach(int symbols)
+        : most_(symbols <= most_symbols ? Batch::most_spare : least), spare_(std::min(most_, first)) {}
 
     int spare() const { return spare_; }
 
@@ -30,11 +31,12 @@ public:
 
 private:
     // As one part in so many. Between these, the time hardly changes on the benchmarks' graphs.
-    static constexpr int largest_share = 4, smallest_share = 12;
+    static constexpr int largest_share = 5, smallest_share = 16;
+    static constexpr int first = 6;            // with more, one batch could outlast a short run
     static constexpr int most_symbols = 1024;  // for which all the queues take 10 MB
 
     const int most_;
-    int spare_ = least;
+    int spare_;
     std::uint64_t adjusted_at_ = 0, endgame_steps_ = 0;
 };
 

@@ -85,8 +85,10 @@ class Certifier:
     def try_the_rest(self, effort: int) -> None:
         bounds = self.bounds
         self.budget.method = "bounds"
+        if self._certified_width is None or bounds.proof.kind == "forts":  # more forts pack better
+            self._pack_forts(effort)
         if self._certified_width is None:
-            self._from_the_graph(effort)
+            self._from_the_graph()
         if self._certified_width != bounds.upper or effort <= _EFFORT_ON_ONE_LAYOUT:
             self._from_the_layout(effort)
         self._certified_width = bounds.upper
@@ -103,11 +105,13 @@ class Certifier:
     def _fits_a_program(self) -> bool:
         return self.bounds.graph.arcs() <= min(_PROGRAM_ARCS, self.budget.memory // _BYTES_PER_PROGRAM_ARC)
 
-    def _from_the_graph(self, effort: int) -> None:
-        bounds, budget, graph = self.bounds, self.budget, self.bounds.graph
-        forts = fort_bound(bounds, budget, effort // 2)
+    def _pack_forts(self, effort: int) -> None:
+        forts = fort_bound(self.bounds, self.budget, effort // 2)
         self.counting_bound = max(self.counting_bound, forts.bound)
-        bounds.prove(forts)
+        self.bounds.prove(forts)
+
+    def _from_the_graph(self) -> None:
+        bounds, budget, graph = self.bounds, self.budget, self.bounds.graph
         if graph.arcs() <= _MINOR_ARCS:
             try_proofs(bounds, budget, partial(clique_bound, graph, budget), partial(minor_bound, graph, budget))
 

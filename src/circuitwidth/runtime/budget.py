@@ -1,5 +1,6 @@
 """What every method may spend, and how it learns that it must stop."""
 
+import math
 import signal
 import threading
 import time
@@ -57,6 +58,7 @@ class Budget:
     def __post_init__(self) -> None:
         self.started = self._reported = time.monotonic()
         self.deadline = self.started + self.seconds
+        self._pause_at = math.inf
         self.interrupted = False
         self.failure: str | None = None
         self.on_poll: Callable[[], object] | None = None
@@ -82,7 +84,17 @@ class Budget:
         now = time.monotonic()
         if now >= self._reported + _REPORT_EVERY and threading.get_ident() == self._owner:
             self.report()
-        return self.interrupted or now >= self.deadline or (self.parent is not None and self.parent.expired())
+        is_over = self.interrupted or now >= self.deadline or now >= self._pause_at
+        return is_over or (self.parent is not None and self.parent.expired())
+
+    @contextmanager
+    def pausing_after(self, seconds: float) -> Iterator[None]:
+        """Inside, the budget also seems to have expired after so long."""
+        self._pause_at = time.monotonic() + seconds
+        try:
+            yield
+        finally:
+            self._pause_at = math.inf
 
     def fail(self, cause: str) -> None:
         """Ends the budget now, as a time limit would."""

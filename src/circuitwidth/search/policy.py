@@ -3,6 +3,9 @@
 Work goes in rounds of growing effort. A round goes down `RULES` and takes each step whose condition holds, so every
 method starts from the bounds that the others have reached. Effort is counted in steps of about a microsecond and
 never by the clock, so on one thread a seed always gives the same layout.
+
+Only the middle of a time limit changes that. Whatever the forecasts have promised, the wavefront then secures the lower
+bound that it would reach alone in a third of the time.
 """
 
 import math
@@ -42,6 +45,7 @@ class Situation(NamedTuple):
     stalled_rounds: int = 0
     effort: int = 0  # of the present round; 0 before the first
     place: int = 0  # the first rule that has not had its turn in this round
+    owes_a_bound: bool = False  # half the time limit has passed, and none has been secured
 
     @property
     def has_searched_in_vain(self) -> bool:
@@ -153,6 +157,8 @@ def next_step(situation: Situation) -> Step | None:
     """None once a run without searches has had its effort."""
     one_pass = situation.size // _EDGES_PER_EFFORT
     situation = situation._replace(effort=situation.effort or max(_FIRST_ROUND, one_pass))
+    if situation.owes_a_bound:
+        return Step("lower bound", 0, "half the time has passed without a proof", situation.effort, situation.place)
     while situation.is_exact or situation.effort <= max(_LONG_ROUND, _PASSES_WITHOUT_SEARCH * one_pass):
         for place, rule in enumerate(RULES[situation.place :], situation.place + 1):
             if rule.applies(situation):

@@ -1,5 +1,6 @@
 """Taking the steps that the policy chooses for one connected part."""
 
+import math
 from collections.abc import Callable, Iterator
 
 from circuitwidth.runtime.budget import Budget
@@ -12,6 +13,8 @@ from circuitwidth.search.policy import Situation, next_step
 from circuitwidth.search.wavefront.widths import USUAL_GROWTH, Wavefront
 
 _EFFORT_PER_SECOND = 1e6
+_SECURING_SHARE = 0.8  # of the second half of a time limit; a third of the whole, with room for a wrong forecast
+_MAY_PAUSE = {"heuristic", "wavefront", "proof", "clauses", "sat"}  # a certificate would not be tried again
 
 
 def rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
@@ -26,9 +29,11 @@ def rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
         "rectangles": certifier.try_rectangles,
         "wavefront": wavefront.advance,
         "proof": wavefront.advance,
+        "lower bound": lambda _: wavefront.secure_a_bound(_SECURING_SHARE * budget.remaining()),
         "clauses": lambda effort: clauses.advance(effort, certifier.counting()),
         "sat": lambda effort: sat.solve_link_model(bounds, budget, effort / _EFFORT_PER_SECOND),
     }
+    is_to_secure = exact and bounds.ledger.entries is None  # with a checkpoint, the runs add up instead
     now = Situation(bounds.graph.arcs() + len(bounds.graph), bounds.upper, bounds.lower, exact)
     while not bounds.settled() and not budget.expired() and (step := next_step(now)):
         if now.effort and step.round_effort != now.effort:
@@ -36,8 +41,11 @@ def rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
             if bounds.settled() or budget.expired():
                 return
         target = bounds.target
-        with budget.step(step.method, step.reason):
+        pause = _until_half_time(budget) if is_to_secure and step.method in _MAY_PAUSE else math.inf
+        with budget.step(step.method, step.reason), budget.pausing_after(pause):
             methods[step.method](step.effort)
+        if step.method == "lower bound":
+            is_to_secure = False
         if step.method == "heuristic":
             now = now._replace(stalled_rounds=0 if bounds.target < target else now.stalled_rounds + 1)
         if step.method == "proof":
@@ -50,4 +58,9 @@ def rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
             counting_bound=max(certifier.counting_bound, clauses.best),
             effort=step.round_effort,
             place=step.place,
+            owes_a_bound=is_to_secure and _until_half_time(budget) <= 0,
         )
+
+
+def _until_half_time(budget: Budget) -> float:
+    return budget.seconds / 2 - budget.elapsed()

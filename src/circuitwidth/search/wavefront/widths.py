@@ -5,6 +5,8 @@ the cost of a proof, and lets the search skip the widths between.
 """
 
 import math
+import time
+from functools import cached_property
 
 from circuitwidth.errors import ClusterLost
 from circuitwidth.runtime.budget import Budget
@@ -24,11 +26,12 @@ _FIRST_GROWTH = 4  # until it has been measured
 _TELLING_EFFORT = 200  # a shorter search is mostly overhead
 _WELL_UNDER_WAY = 16  # times the last refutation; then its own effort says more than any growth
 _STRIDE_FACTOR = 30  # so the widths below the last one add little to its time
-_SURE_TO_END = 16_000_000  # in effort; nobody needs a lower bound on the way to so short a proof
+_SURE_TO_END = 2_000_000  # in effort; nobody needs a lower bound on the way to so short a proof
+_OVERRUN, _LEAST_OVERRUN = 8, 10_000  # times its forecast, and in effort; then a search waits for a new forecast
 _LARGEST_TABLE = 1 << 30
 _SHORTEST_FORT_SEARCH, _LONGEST_FORT_SEARCH = 200, 100_000
 _SYMMETRY_FROM, _SYMMETRY_GAIN = 50_000, 32  # in effort; loading igraph takes as long as a million or two
-_EFFORT_PER_SECOND = 1_000_000
+_EFFORT_PER_SECOND, _FIRST_SECONDS = 1_000_000, 0.05  # on each worker; it counts as measured for so long
 
 
 class Wavefront:
@@ -41,7 +44,12 @@ class Wavefront:
         self.fort_effort = 0
         self.automorphisms: list[list[int]] | None = None
         self.workers = budget.cluster.capacity()[0] if budget.cluster else budget.threads
+        self.seconds, self.effort = _FIRST_SECONDS, _FIRST_SECONDS * _EFFORT_PER_SECOND * self.workers
         self.speed = max(1, self.workers // budget.threads)  # beside the other methods, which stay on this machine
+
+    @cached_property
+    def end(self) -> int | None:
+        return best_end(self.bounds.graph, ())
 
     def forecast(self, width: int, most_growth: float = math.inf) -> float:
         """The effort that refuting this width is expected to take."""
@@ -70,26 +78,48 @@ class Wavefront:
         bounds.resume()  # a part that is the same as another shares its entry
         allowance = min(UNLIMITED, allowance * self.speed)
         self._look_for_symmetry(allowance)
-        while not (bounds.settled() or budget.expired() or self.out_of_memory) and allowance > 0:
-            width = self._next_width(allowance)
+        has_checkpoint = bounds.ledger.entries is not None
+        while self._can_go_on() and allowance > 0:
+            # With the deadline near, a lower width that can be finished is worth more.
+            in_time = self._effort_in(budget.remaining()) / 2 if self.workers > 1 and not has_checkpoint else math.inf
+            width = self._next_width(min(allowance, in_time))
             expected = self.forecast(width)
             if expected <= allowance:
-                limit = min(2 * allowance, int(64 * expected) + 10_000)
-            elif bounds.ledger.entries is not None:  # with a checkpoint, no work is lost, and short runs must add up
+                limit = min(2 * allowance, _patience(expected))
+            elif has_checkpoint:  # no work is lost, and short runs must add up
                 limit = allowance
             else:
                 return
             allowance -= 0 if self._decide(width, limit, int(min(expected, limit))) else limit
 
+    def secure_a_bound(self, seconds: float) -> None:
+        """Refute the widths that can be finished in that time, if that is likely to raise the lower bound."""
+        bounds, end = self.bounds, time.monotonic() + seconds
+        if len(bounds.graph) > _BITSET_SYMBOLS:
+            return
+        self.budget.method = "wavefront"
+        while self._can_go_on():
+            left = self._effort_in(end - time.monotonic())
+            if self.forecast(bounds.lower, USUAL_GROWTH) > left:
+                return
+            self._look_for_symmetry(int(left))
+            width = self._next_width(left / 2)
+            limit = min(int(left), _patience(expected := self.forecast(width)))
+            self._decide(width, limit, int(min(expected, limit)))
+
+    def _can_go_on(self) -> bool:
+        return not (self.bounds.settled() or self.budget.expired() or self.out_of_memory)
+
+    def _effort_in(self, seconds: float) -> float:
+        return seconds * self.effort / self.seconds
+
     def _decide(self, width: int, limit: int, expected: int) -> bool:
         bounds, budget, entry = self.bounds, self.budget, self.entry
-        maps = self.automorphisms or ()
-        if width not in entry.searches:
-            entry.searches[width] = OpenSearch(width, head=best_end(bounds.graph, maps))
-        search = entry.searches[width]
-        maps = [own for own in maps if search.head is None or own[search.head] == search.head]
+        search = entry.searches.setdefault(width, OpenSearch(width, head=self.end))
+        maps = [own for own in self.automorphisms or () if search.head is None or own[search.head] == search.head]
         table, forts = min(budget.memory // 2, _LARGEST_TABLE), self._forts_for(expected)
         question = Question(width, table, budget.memory // 2, forts, maps, search.head)
+        started, effort_before = time.monotonic(), search.effort
         try:
             is_decided = decide(bounds, budget, search, question, limit, expected)
         except MemoryError:
@@ -98,6 +128,8 @@ class Wavefront:
         except ClusterLost as error:
             budget.fail(error.cause)
             return False
+        self.seconds += time.monotonic() - started
+        self.effort += search.effort - effort_before
         if not is_decided:
             # With nothing to forecast from, each failure would look like a near miss; so climb from the bottom.
             entry.refuted = entry.refuted or [(0, 1)]
@@ -112,6 +144,7 @@ class Wavefront:
         is_far = _SYMMETRY_FROM <= allowance < self.forecast(self.bounds.target) / _SYMMETRY_GAIN
         if self.automorphisms is None and (is_far or self.entry.is_symmetric):
             self.automorphisms = automorphisms(self.bounds.graph)
+            self.end = best_end(self.bounds.graph, self.automorphisms)
             if self.automorphisms and not self.entry.is_symmetric:  # the forecasts no longer hold
                 self.entry.refuted, self.entry.searches, self.entry.is_symmetric = [], {}, True
 
@@ -140,16 +173,13 @@ class Wavefront:
         rises = [(effort / earlier[-1][1], width - earlier[-1][0]), *unfinished]
         return min(100, max(1.2, *(math.pow(factor, 1 / widths) for factor, widths in rises)))
 
-    def _next_width(self, allowance: int) -> int:
+    def _next_width(self, allowance: float) -> int:
         lower, target = self.bounds.lower, self.bounds.target
         stride = max(1, min(8, round(math.log(_STRIDE_FACTOR, self._growth())))) if len(self._telling()) > 1 else 1
         width = lower + (target - lower) % stride
         if self.bounds.ledger.entries is not None:
             if begun := [own for own in self.entry.searches if lower <= own <= target]:
                 return max(*begun, width if self.forecast(width) <= allowance else lower)
-        elif self.workers > 1:
-            # With the deadline near, a lower width that can be finished is worth more.
-            allowance = int(min(allowance, self.budget.remaining() * self.workers * _EFFORT_PER_SECOND / 2))
         if len(self._telling()) > 1 and self.forecast(target) <= min(allowance, _SURE_TO_END):
             return target
         # Far below a certified bound, a refutation proves nothing new, but it corrects the forecast.
@@ -157,3 +187,7 @@ class Wavefront:
         while width > least and self.forecast(width) > allowance:
             width -= 1
         return width
+
+
+def _patience(expected: float) -> int:
+    return int(min(UNLIMITED, _OVERRUN * expected)) + _LEAST_OVERRUN

@@ -25,7 +25,7 @@ constexpr int forts_that_prune = 3;
 constexpr std::uint64_t effort_worth_batches = 30;  // a shorter search would leave them mostly empty
 constexpr int least_spare_worth_sleepers = 4;       // with fewer, the endgame is quicker than charging them
 constexpr std::size_t deepest_safe_recursion = 2000;
-constexpr int steps_per_node = 300, steps_per_move = 30;
+constexpr int steps_per_node = 300, steps_per_move = 30, steps_per_fort = 10;
 
 // What is not inlined is compiled once, and not again for each board and for AVX2.
 [[gnu::noinline]] inline void defer(const Task& path, std::vector<Task>& rest) { rest.push_back(path); }
@@ -139,10 +139,12 @@ private:
 
     void try_moves(int depth) {
         Node& here = *nodes_[depth];
-        meter_.count(steps_per_node + 4 * here.untouched_forts.size());
-        if (!question_.forts.empty() &&
-            question_.forts.need_more_than(here.untouched_forts, here.spare, here.position.barred, packed_, scratch_))
-            return transcript_.write_pack(packed_, question_.forts.members());
+        const bool needs_more =
+            !question_.forts.empty() &&
+            question_.forts.need_more_than(here.untouched_forts, here.spare, here.position.barred, packed_, scratch_);
+        const std::size_t words = here.untouched_forts.size() + board_.none.size();
+        meter_.count(steps_per_node + 4 * words + packed_.size() * (steps_per_fort + 2 * words));
+        if (needs_more) return transcript_.write_pack(packed_, question_.forts.members());
         const int endgame_from = most_spare_in_endgame(here);
         const std::size_t asleep = sleepers_.size();
         const int dearest = std::min(here.spare, board_.dearest_move());

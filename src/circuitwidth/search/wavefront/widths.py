@@ -28,6 +28,7 @@ _WELL_UNDER_WAY = 16  # times the last refutation; then its own effort says more
 _STRIDE_FACTOR = 30  # so the widths below the last one add little to its time
 _SURE_TO_END = 2_000_000  # in effort; nobody needs a lower bound on the way to so short a proof
 _OVERRUN, _LEAST_OVERRUN = 8, 10_000  # times its forecast, and in effort; then a search waits for a new forecast
+_SHORT_TRIAL, _TRIAL_SHARE = 250_000, 1 / 8  # in effort, and of a longer turn; enough to correct a forecast
 _LARGEST_TABLE = 1 << 30
 _SHORTEST_FORT_SEARCH, _LONGEST_FORT_SEARCH = 200, 100_000
 _SYMMETRY_FROM, _SYMMETRY_GAIN = 50_000, 32  # in effort; loading igraph takes as long as a million or two
@@ -84,8 +85,8 @@ class Wavefront:
             in_time = self._effort_in(budget.remaining()) / 2 if self.workers > 1 and not has_checkpoint else math.inf
             width = self._next_width(min(allowance, in_time))
             expected = self.forecast(width)
-            if expected <= allowance:
-                limit = min(2 * allowance, _patience(expected))
+            if expected <= (worth := self._worth(width, allowance)):
+                limit = min(2 * int(worth), _patience(expected))
             elif has_checkpoint:  # no work is lost, and short runs must add up
                 limit = allowance
             else:
@@ -164,6 +165,8 @@ class Wavefront:
         if len(refuted := self._telling()) < 2:
             return _FIRST_GROWTH
         width, effort = refuted[-1]
+        if len(refuted) == 2 and effort < refuted[0][1]:  # new forts have helped, which says nothing of the growth
+            return _FIRST_GROWTH
         # Single steps are uneven, so look back to a search that was clearly smaller.
         earlier = [step for step in refuted[:-1] if 6 * step[1] <= effort] or refuted[:1]
         # Forts can keep the growth low up to their number and no further. Then only an unfinished search shows it.
@@ -180,13 +183,19 @@ class Wavefront:
         if self.bounds.ledger.entries is not None:
             if begun := [own for own in self.entry.searches if lower <= own <= target]:
                 return max(*begun, width if self.forecast(width) <= allowance else lower)
-        if len(self._telling()) > 1 and self.forecast(target) <= min(allowance, _SURE_TO_END):
+        can_leap = len(self._telling()) > 1 and target not in self.entry.searches  # one that fell short is not repeated
+        if can_leap and self.forecast(target) <= min(allowance, _SURE_TO_END):
             return target
-        # Far below a certified bound, a refutation proves nothing new, but it corrects the forecast.
         least = self.entry.refuted[-1][0] + 1 if self.entry.refuted else lower
-        while width > least and self.forecast(width) > allowance:
+        while width > least and self.forecast(width) > self._worth(width, allowance):
             width -= 1
         return width
+
+    def _worth(self, width: int, allowance: float) -> float:
+        """Below a certified bound, a refutation proves nothing new. It only corrects the forecast."""
+        if width >= self.bounds.lower:
+            return allowance
+        return min(allowance, max(_SHORT_TRIAL, allowance * _TRIAL_SHARE))
 
 
 def _patience(expected: float) -> int:

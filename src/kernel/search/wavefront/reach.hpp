@@ -15,7 +15,7 @@ public:
     static constexpr int least = 3;  // below that, the endgame is always quicker
 
     explicit Reach(int symbols)
-        : most_(symbols <= most_symbols ? Batch::most_spare : least), spare_(std::min(most_, first)) {}
+        : most_(symbols <= most_symbols ? Batch::most_spare : least), spare_(symbols <= few_symbols ? first : least) {}
 
     int spare() const { return spare_; }
 
@@ -32,8 +32,8 @@ public:
 private:
     // As one part in so many. Between these, the time hardly changes on the benchmarks' graphs.
     static constexpr int largest_share = 5, smallest_share = 16;
-    static constexpr int first = 6;            // with more, one batch could outlast a short run
-    static constexpr int most_symbols = 1024;  // for which all the queues take 10 MB
+    static constexpr int first = 6, few_symbols = 128;  // with more of either, one batch could outlast a short run
+    static constexpr int most_symbols = 1024;           // for which all the queues take 10 MB
 
     const int most_;
     int spare_;

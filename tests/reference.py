@@ -129,15 +129,15 @@ def plain_wavefront(graph, at_most):
     return None
 
 
-def search_in_tasks(graph, width, forts=(), maps=(), table=1 << 16, effort=1 << 40, writes=False):
-    """The kernel's heads or None, its effort and its pieces. With effort 0 it makes many tasks, and looks ahead from the start."""
-    search = _kernel.wavefront(_kernel.Graph(graph.links, graph.others), width, forts, maps, table, 1 << 30)
+def search_in_tasks(graph, width, forts=(), maps=(), table=1 << 16, effort=1 << 40, writes=False, head=None):
+    """The kernel's heads or None, its effort and its pieces. Effort 0 gives many tasks, and batches from the start."""
+    search = _kernel.wavefront(_kernel.Graph(graph.links, graph.others), width, forts, maps, table, 1 << 30, head)
     tasks, total, pieces = [[]], 0, []
     while tasks:
         heads, rest, spent, piece = search.run(tasks[0], effort, False, writes, bool)
         if heads is not None:
             assert len(heads) <= width and len(closure(graph, heads)) == len(graph)
-            return heads, total, []
+            return heads, total + spent, []
         tasks[:1], total = rest, total + spent
         pieces.append(piece)
     return None, total, pieces

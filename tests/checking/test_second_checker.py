@@ -12,6 +12,7 @@ import circuitwidth as cw
 from circuitwidth.checking.definitions import Rejected, connection_graph
 from circuitwidth.checking.proofs import graph_digest, proved_bound
 from circuitwidth.formats.records import packed, write_records
+from circuitwidth.search.ends import is_end
 
 import second_checker
 from proof_cases import (
@@ -31,7 +32,7 @@ from proof_cases import (
     wavefront_searches,
     with_other_instructions,
 )
-from reference import ROOT, from_graph, small_cases
+from reference import ROOT, from_graph, search_in_tasks, small_cases
 
 PAGE = (ROOT / "docs/proofs.md").read_text()
 EXAMPLE, CERTIFICATES = map(json.loads, re.findall(r"```json\n(.*?)```", PAGE, flags=re.DOTALL))
@@ -102,6 +103,26 @@ def test_they_agree_on_searches_by_the_wavefront(agreed):
             verdict = agreed(polynomial, search("wavefront", polynomial, width, forged), forged)
             verdicts[verdict == width] += forged != pieces
     assert verdicts[True] > 100 and verdicts[False] > 300
+
+
+def test_they_accept_a_search_from_a_head_only_if_that_is_an_end(agreed):
+    verdicts = Counter()
+    for polynomial, graph, width in small_cases("heads", 120):
+        for head, name in enumerate(polynomial.symbols):
+            bound = width + (search_in_tasks(graph, width, head=head)[0] is None)  # the wrong head costs a wire
+            pieces = search_in_tasks(graph, bound - 1, writes=True, head=head)[2]
+            if bound <= len(graph):
+                verdict = agreed(polynomial, search("wavefront", polynomial, bound, pieces, head=name), pieces)
+                assert verdict == (width if is_end(graph, head) or not graph.links[head] else WRONG)
+                verdicts[verdict == WRONG, bound > width] += 1
+    assert len(verdicts) == 3 and min(verdicts.values()) > 20
+
+
+@pytest.mark.parametrize("head", ["z", 0, None, ["a"]])
+def test_they_reject_a_head_that_is_no_symbol(agreed, head):
+    polynomial, pieces = cw.Polynomial.parse("a*b + b*c + a*c"), [piece_of([START, CLOSE])]
+    assert agreed(polynomial, search("wavefront", polynomial, 2, pieces, head="a"), pieces) == 2
+    assert agreed(polynomial, search("wavefront", polynomial, 2, pieces, head=head), pieces) == WRONG
 
 
 IDENTITY = range(8)

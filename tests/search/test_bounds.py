@@ -83,6 +83,12 @@ def test_each_bound_reaches_the_value_it_is_for(kind, graph, width):
     assert certified(from_graph(graph), kind) == width
 
 
+def test_a_fort_in_the_way_of_two_others_is_given_up(monkeypatch):
+    forts = [[0, 1], [0, 2, 3], [1, 4, 5], [0, 1, 6]]
+    monkeypatch.setattr("circuitwidth.search.lower.forts.small_forts", lambda *_: forts)
+    assert fort_bound(None, budget(), 0).families["forts"] == [[0, 2, 3], [1, 4, 5]]
+
+
 @pytest.mark.parametrize(("kind", "nearest"), [("minor of halves", False), ("bramble", False), ("bramble", True)])
 def test_deep_circuits_are_certified(kind, nearest):
     assert certified(planted(random.Random(0), 7, 3000, nearest=nearest), kind) == 7

@@ -181,6 +181,8 @@ def with_edited_header(source, target, edit):
         ("claim", {"kind": "sat", "bound": 6}, "above its own layout"),
         ("proof", {"kind": "clique", "bound": 5, "symbols": {"symbols": [0, 1, 2, 3, 4, 5]}}, "lacks an edge"),
         ("searches", [[4, [[[77, 1]]], 0, 0]], "lacks"),
+        ("searches", [[4, [[]], 0, 0, 3]], "no end"),
+        ("searches", [[4, [[]], 0, 0, 77]], "no end"),
     ],
 )
 def test_wrong_contents_are_refused_and_left_as_they_are(tmp_path, field, value, message):

@@ -11,6 +11,7 @@ import pytest
 from circuitwidth import _kernel
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.search.bounds import Bounds
+from circuitwidth.search.ends import best_end
 from circuitwidth.search.ledger import OpenSearch
 from circuitwidth.search.wavefront.deciding import decide
 from circuitwidth.search.wavefront.runs import Question
@@ -81,6 +82,19 @@ def test_pruning_and_tasks_keep_the_optimum_on_deeper_searches(seed):
         width = plain_wavefront(graph, size)
         assert_decides(graph, width, _kernel.small_forts(compiled(graph), 10_000, 0, never))
         assert_decides(graph, width, effort=0)
+
+
+def test_full_batches_lose_no_known_layout():
+    """These searches are too long for a plain one. Few layouts are so narrow, so a wrong rule would soon lose all."""
+    rng, efforts = random.Random(0), []
+    for index in range(120):
+        wires, size = [(15, 56), (13, 76), (10, 132)][index % 3]  # for sets of 1 to 3 words
+        graph = ConnectionGraph.of(planted(rng, wires, size, cubic=0.3))
+        width = min(wires, len(_kernel.beam(compiled(graph), size, 64, 4, 0, 1 << 30, never)))
+        heads, effort, _ = search_in_tasks(graph, width, head=best_end(graph, ()) if index % 2 else None)
+        assert heads is not None
+        efforts.append(effort)
+    assert sum(effort > 1000 for effort in efforts) >= 40
 
 
 def test_threads_agree_with_one_thread_where_the_tree_is_shared_out():

@@ -45,6 +45,12 @@ def test_the_steps_of_a_round(situation, steps):
     assert one_round(situation) == steps
 
 
+def test_an_owed_bound_comes_before_a_near_proof_and_the_round_then_goes_on():
+    near = LATE._replace(forecast=1e6, place=9)
+    step = next_step(near._replace(owes_a_bound=True))
+    assert (step.method, step.place, next_step(near).method) == ("lower bound", 9, "proof")
+
+
 def efforts(situation, count):
     found = []
     while len(found) < count and (step := next_step(situation)):

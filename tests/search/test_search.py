@@ -2,6 +2,7 @@ import itertools
 import os
 import random
 import signal
+import time
 
 import networkx as nx
 import pytest
@@ -11,6 +12,7 @@ from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
 from circuitwidth.search.proof import Proof
+from circuitwidth.search.rounds import rounds
 from circuitwidth.search.sat import solve_link_model
 from circuitwidth.search.wavefront import widths
 
@@ -218,3 +220,34 @@ def test_failed_searches_use_up_the_wavefronts_allowance(monkeypatch):
         spent.clear()
         search.advance(100_000)
     assert bounds.lower == 20
+
+
+@pytest.mark.parametrize("seconds", [3, 30, 100])
+@pytest.mark.parametrize(("early", "turn", "late"), [(1.25, 14, 4), (1.25, 22, 2.5), (1.6, 18, 2.5), (1.6, 18, 4)])
+def test_wrong_forecasts_leave_the_bound_of_a_third_of_the_time(monkeypatch, seconds, early, turn, late):
+    """On a clock that only searches move. Up to the `turn`, their effort grows so slowly that the proof seems near."""
+    clock = [0.0]
+
+    def effort_for(width):
+        return 300 * early ** min(width, turn) * late ** max(0, width - turn)
+
+    def refute(bounds, budget, search, question, effort, expected):
+        needed = effort_for(search.width)
+        end = min(needed, search.effort + effort)
+        while search.effort < end and not budget.expired():
+            search.effort += (step := min(end - search.effort, seconds * 1000))
+            clock[0] += step / 1e6
+        if search.effort >= needed:
+            search.tasks = []
+            bounds.prove(Proof("wavefront", search.width + 1))
+        return not search.tasks
+
+    monkeypatch.setattr(time, "monotonic", lambda: clock[0])
+    monkeypatch.setattr(widths, "decide", refute)
+    monkeypatch.setattr("circuitwidth.search.rounds.lower_the_width", lambda *_: None)
+    for method in ("try_cycles", "try_the_rest", "try_products", "try_rectangles"):
+        monkeypatch.setattr(f"circuitwidth.search.certify.Certifier.{method}", lambda *_: None)
+    bounds = Bounds(ConnectionGraph.of(from_graph(nx.complete_graph(30))))
+    list(rounds(bounds, budget(seconds), exact=True))
+    climbing = itertools.accumulate(map(effort_for, range(29)))
+    assert bounds.lower >= sum(effort <= 1e6 * seconds / 3 for effort in climbing)

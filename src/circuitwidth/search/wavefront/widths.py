@@ -29,6 +29,7 @@ _STRIDE_FACTOR = 30  # so the widths below the last one add little to its time
 _SURE_TO_END = 2_000_000  # in effort; nobody needs a lower bound on the way to so short a proof
 _OVERRUN, _LEAST_OVERRUN = 8, 10_000  # times its forecast, and in effort; then a search waits for a new forecast
 _SHORT_TRIAL, _TRIAL_SHARE = 250_000, 1 / 8  # in effort, and of a longer turn; enough to correct a forecast
+_SKIPPING_SHARE = 1 / 8  # of the time for securing a bound; all that a wrong forecast can then waste
 _LARGEST_TABLE = 1 << 30
 _SHORTEST_FORT_SEARCH, _LONGEST_FORT_SEARCH = 200, 100_000
 _SYMMETRY_FROM, _SYMMETRY_GAIN = 50_000, 32  # in effort; loading igraph takes as long as a million or two
@@ -99,14 +100,16 @@ class Wavefront:
         if len(bounds.graph) > _BITSET_SYMBOLS:
             return
         self.budget.method = "wavefront"
+        may_skip = True
         while self._can_go_on():
             left = self._effort_in(end - time.monotonic())
             if self.forecast(bounds.lower, USUAL_GROWTH) > left:
                 return
             self._look_for_symmetry(int(left))
-            width = self._next_width(left / 2)
-            limit = min(int(left), _patience(expected := self.forecast(width)))
-            self._decide(width, limit, int(min(expected, limit)))
+            width = max(bounds.lower, self._next_width(left * _SKIPPING_SHARE / 2)) if may_skip else bounds.lower
+            expected = self.forecast(width)
+            limit = min(int(left if width == bounds.lower else left * _SKIPPING_SHARE), _patience(expected))
+            may_skip &= self._decide(width, limit, int(min(expected, limit)))
 
     def _can_go_on(self) -> bool:
         return not (self.bounds.settled() or self.budget.expired() or self.out_of_memory)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from circuitwidth.search.policy import Situation, next_step
+from circuitwidth.search.policy import RULES, Situation, next_step
 
 START = Situation(size=400, upper=20, lower=15)
 LATE = START._replace(effort=512_000)
@@ -29,6 +29,7 @@ def one_round(situation):
         (START._replace(effort=32_000), "heuristic 0.12, wavefront 1, certificates 1"),
         (START._replace(effort=32_000, forecast=1e6), "heuristic 0.12, wavefront 1"),
         (START._replace(forecast=1e5, stalled_rounds=1), "heuristic 0.12, proof 64, wavefront 1"),
+        (START._replace(forecast=1.2e5, stalled_rounds=1), "heuristic 0.12, certificates 1, proof 64, wavefront 1"),
         (START._replace(forecast=1e5, stalled_rounds=1, counting_bound=15), "heuristic 0.12, wavefront 1"),
         (LATE, f"{EARLY}, wavefront 1, certificates 1, products 1, rectangles 4"),
         (LATE._replace(lower=5), f"{EARLY}, wavefront 1, certificates 1, products 1, rectangles 4, heuristic 16"),
@@ -46,9 +47,10 @@ def test_the_steps_of_a_round(situation, steps):
 
 
 def test_an_owed_bound_comes_before_a_near_proof_and_the_round_then_goes_on():
-    near = LATE._replace(forecast=1e6, place=9)
+    place = next(index for index, rule in enumerate(RULES) if rule.reason.endswith("is near"))
+    near = LATE._replace(forecast=1e6, place=place)
     step = next_step(near._replace(owes_a_bound=True))
-    assert (step.method, step.place, next_step(near).method) == ("lower bound", 9, "proof")
+    assert (step.method, step.place, next_step(near).method) == ("lower bound", place, "proof")
 
 
 def efforts(situation, count):

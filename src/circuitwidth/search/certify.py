@@ -23,6 +23,7 @@ _MINOR_ARCS = 200_000
 _MINOR_ORDERS, _MINOR_EFFORT_PER_ARC = 50, 4
 _PROGRAM_ARCS = 100_000
 _BYTES_PER_PROGRAM_ARC = 2_000
+_EFFORT_ON_FORTS = 30_000  # enough to show whether they matter
 _EFFORT_ON_ONE_LAYOUT = 2_000_000
 _FRESH_LAYOUTS = 8
 _REVERSALS = 2
@@ -44,6 +45,7 @@ class Certifier:
         self._cycles: CycleBound | None = None
         self._rectangles = RectangleBound(bounds, budget)
         self._has_tried_cycles = self._has_tried_products = False
+        self._fort_effort = 0
         self._certified_width: int | None = None
 
     def try_cycles(self, effort: int) -> None:
@@ -85,7 +87,7 @@ class Certifier:
     def try_the_rest(self, effort: int) -> None:
         bounds = self.bounds
         self.budget.method = "bounds"
-        if self._certified_width is None or bounds.proof.kind == "forts":  # more forts pack better
+        if self._fort_effort < _EFFORT_ON_FORTS or bounds.proof.kind == "forts":  # more forts pack better
             self._pack_forts(effort)
         if self._certified_width is None:
             self._from_the_graph()
@@ -106,6 +108,7 @@ class Certifier:
         return self.bounds.graph.arcs() <= min(_PROGRAM_ARCS, self.budget.memory // _BYTES_PER_PROGRAM_ARC)
 
     def _pack_forts(self, effort: int) -> None:
+        self._fort_effort = effort
         forts = fort_bound(self.bounds, self.budget, effort // 2)
         self.counting_bound = max(self.counting_bound, forts.bound)
         self.bounds.prove(forts)

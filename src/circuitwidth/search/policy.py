@@ -26,6 +26,7 @@ _SAT_FROM = 400_000
 # Forecasts of the wavefront's proof, in rounds.
 _NEAR = 16  # finishing now is cheaper than two more rounds of everything
 _FAR = 64  # a certificate that closes the gap would save far more than it costs
+_SHORT_SEARCH = 100_000  # in effort; beyond it, a first try at the certificates adds little
 _WITHIN_REACH = 300_000_000  # in effort: minutes
 
 _SMALL_GAP = 2  # wires above the counting bound; clause learning mostly closes it
@@ -97,6 +98,11 @@ class Situation(NamedTuple):
         return self.has_no_rival and self.forecast > _LONG_ROUND
 
     @property
+    def is_leaping_early(self) -> bool:
+        """The search is about to take far longer than the round, which has been too short for certificates so far."""
+        return self.has_no_rival and self.effort < _CERTIFICATES_FROM and self.forecast > _SHORT_SEARCH
+
+    @property
     def is_far(self) -> bool:
         return self.forecast > _FAR * self.effort
 
@@ -129,6 +135,7 @@ RULES = (
     Rule("cycles", 32, "it seldom needs its share, and beats a search", lambda s: s.effort >= _CYCLES_FROM),
     Rule("clauses", 2, "counting comes close, and leaves little to waste", lambda s: s.suits_clauses),
     Rule("certificates", 1, "a long search is about to begin", lambda s: s.is_before_a_long_search),
+    Rule("certificates", 1, "a search is about to begin, and none has been tried", lambda s: s.is_leaping_early),
     Rule("products", 1, "a long search is about to begin", lambda s: s.is_before_a_long_search),
     Rule("proof", _FAR, "nothing else is likely to give the proof", lambda s: s.has_no_rival),
     Rule("wavefront", 1, "it raises the bound and sharpens the forecast", lambda s: s.is_exact),

@@ -75,7 +75,9 @@ def test_a_dense_circuit_takes_the_state_vector(threads):
     assert value == pytest.approx(state.expectation_value(observable).real, rel=1e-9) and "state vector" in lines[-2]
 
 
-def test_so_does_one_of_exact_gates_once_contraction_proves_dearer():
+def test_so_does_one_of_exact_gates_once_contraction_proves_dearer(monkeypatch):
+    # Planning goes by the clock, and on a quick machine it would find a way that is as good.
+    monkeypatch.setattr("circuitwidth.contraction.choosing.SHARE_OF_A_RIVAL", 0)
     rng, circuit, lines = random.Random(0), QuantumCircuit(20), []
     for _ in range(25):
         order = rng.sample(range(20), 20)

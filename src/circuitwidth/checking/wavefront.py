@@ -38,9 +38,8 @@ def check_wavefront(
         tick()
 
     require(len(graph) <= _checker.MOST_SYMBOLS, f"a wavefront proof is for at most {_checker.MOST_SYMBOLS:,} symbols")
-    question = _checker.Question(
-        links, others, proof["bound"] - 1, number[_end(graph, proof)] if "head" in proof else None
-    )
+    head = number[_end(graph, proof)] if "head" in proof else None
+    question = _checker.Question(links, others, proof["bound"] - 1, head)
 
     def check(piece: bytes) -> tuple[list[int], list[list[int]]]:
         try:

@@ -33,7 +33,10 @@ private:
 
     [[gnu::noinline]] void check() {
         next_check_ = steps_ + between_checks;
-        if (poll_.stopped()) pause_at_ = 0, halt_at_ = std::min(halt_at_, steps_ + grace_when_stopped);
+        if (poll_.stopped()) {
+            pause_at_ = 0;
+            halt_at_ = std::min(halt_at_, steps_ + grace_when_stopped);
+        }
         if (steps_ >= halt_at_) halt();
     }
 

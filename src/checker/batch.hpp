@@ -10,7 +10,6 @@ namespace checker {
 struct alignas(32) Lanes {
     Word bits [[gnu::vector_size(32)]];
 
-    bool has(unsigned lane) const { return bits[lane / 64] >> lane % 64 & 1; }
     bool any() const { return (bits[0] | bits[1] | bits[2] | bits[3]) != 0; }
     int size() const { return bits_in(bits[0]) + bits_in(bits[1]) + bits_in(bits[2]) + bits_in(bits[3]); }
 };

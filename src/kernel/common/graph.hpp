@@ -1,7 +1,6 @@
 // The connection graph in compressed rows, and what every kernel routine shares.
 #pragma once
 
-#include <algorithm>
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
@@ -52,9 +51,6 @@ private:
     std::vector<std::size_t> row_start_{0}, links_end_;
     Symbols targets_;
 };
-
-// Not inlined, so that it is compiled once.
-[[gnu::noinline]] inline void sort_keys(std::vector<std::uint64_t>& keys) { std::sort(keys.begin(), keys.end()); }
 
 // Asks the caller, at most every few milliseconds, whether to stop. Once told, it stays stopped.
 // Only the thread that entered the kernel may use it.

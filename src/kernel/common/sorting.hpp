@@ -8,6 +8,8 @@
 
 namespace circuitwidth {
 
+[[gnu::noinline]] inline void sort_keys(std::vector<std::uint64_t>& keys) { std::sort(keys.begin(), keys.end()); }
+
 struct Keyed {
     std::int64_t key;
     std::uint64_t value;

@@ -1,6 +1,7 @@
 #include "search/wavefront/batch.hpp"
 
 #include "common/dispatch.hpp"
+#include "common/sorting.hpp"
 
 namespace circuitwidth {
 namespace {

@@ -10,6 +10,7 @@
 #pragma once
 
 #include "common/dispatch.hpp"
+#include "common/sorting.hpp"
 #include "search/wavefront/endgame.hpp"
 #include "search/wavefront/fort_index.hpp"
 #include "search/wavefront/orbit.hpp"

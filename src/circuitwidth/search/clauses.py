@@ -43,7 +43,7 @@ class ClauseSearch:
             learning, search = self._resumed(counting)
             heads, is_refuted, spent, piece = search.run(min(effort, _LONGEST_RUN), budget.expired)
             effort -= spent
-            lemmas = search.lemmas() if bounds.ledger.entries is not None and not is_refuted else []
+            lemmas = search.lemmas() if bounds.ledger.has_checkpoint and not is_refuted else []
             learning.lemmas, learning.pieces = lemmas, [*learning.pieces, *bounds.ledger.keep_unpacked(piece)]
             if is_refuted:
                 self.best = learning.width + 1

@@ -78,6 +78,10 @@ class Ledger:
     def writes_pieces(self) -> bool:
         return self.spool is not None
 
+    @property
+    def has_checkpoint(self) -> bool:
+        return self.entries is not None
+
     def keep(self, pieces: Iterable[bytes]) -> list[Place]:
         return [self.spool.add(piece) for piece in pieces] if self.spool else []
 

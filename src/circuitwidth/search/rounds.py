@@ -10,9 +10,8 @@ from circuitwidth.search.certify import Certifier
 from circuitwidth.search.clauses import ClauseSearch
 from circuitwidth.search.heuristic import lower_the_width
 from circuitwidth.search.policy import Situation, next_step
-from circuitwidth.search.wavefront.widths import USUAL_GROWTH, Wavefront
+from circuitwidth.search.wavefront.widths import EFFORT_PER_SECOND, USUAL_GROWTH, Wavefront
 
-_EFFORT_PER_SECOND = 1e6
 _SECURING_SHARE = 0.8  # of the second half of a time limit; a third of the whole, with room for a wrong forecast
 _MAY_PAUSE = {"heuristic", "wavefront", "proof", "clauses", "sat"}  # a certificate would not be tried again
 
@@ -31,9 +30,9 @@ def rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
         "proof": wavefront.advance,
         "lower bound": lambda _: wavefront.secure_a_bound(_SECURING_SHARE * budget.remaining()),
         "clauses": lambda effort: clauses.advance(effort, certifier.counting()),
-        "sat": lambda effort: sat.solve_link_model(bounds, budget, effort / _EFFORT_PER_SECOND),
+        "sat": lambda effort: sat.solve_link_model(bounds, budget, effort / EFFORT_PER_SECOND),
     }
-    is_to_secure = exact and bounds.ledger.entries is None  # with a checkpoint, the runs add up instead
+    is_to_secure = exact and not bounds.ledger.has_checkpoint  # with a checkpoint, the runs add up instead
     now = Situation(bounds.graph.arcs() + len(bounds.graph), bounds.upper, bounds.lower, exact)
     while not bounds.settled() and not budget.expired() and (step := next_step(now)):
         if now.effort and step.round_effort != now.effort:

@@ -76,7 +76,7 @@ def _run(method: Method, bounds: Bounds, budget: Budget, known: Layout | None) -
     budget.current_bounds = lambda: (bounds.lower, bounds.upper)
     if known is not None:
         bounds.offer_layout(known)
-    if bounds.ledger.entries is not None:
+    if bounds.ledger.has_checkpoint:
         bounds.resume()
     # Running out of memory is a limit like any other: the bounds so far stand.
     with budget.step("in all", "the method has ended"), suppress(MemoryError):

@@ -19,6 +19,7 @@ from circuitwidth.search.wavefront.deciding import decide
 from circuitwidth.search.wavefront.runs import Question
 
 UNLIMITED = 1 << 52
+EFFORT_PER_SECOND = 1_000_000  # on each worker, as a rule
 USUAL_GROWTH = 3  # of the effort from one width to the next, on sparse graphs
 _BITSET_SYMBOLS = 16_384  # past this, the rows of bits alone take 64 MB
 _LEAST_EFFORT, _BITS_PER_EFFORT = 100, 1_000  # to set a search up
@@ -33,7 +34,7 @@ _SKIPPING_SHARE = 1 / 8  # of the time for securing a bound; all that a wrong fo
 _LARGEST_TABLE = 1 << 30
 _SHORTEST_FORT_SEARCH, _LONGEST_FORT_SEARCH = 200, 100_000
 _SYMMETRY_FROM, _SYMMETRY_GAIN = 50_000, 32  # in effort; loading igraph takes as long as a million or two
-_EFFORT_PER_SECOND, _FIRST_SECONDS = 1_000_000, 0.05  # on each worker; it counts as measured for so long
+_FIRST_SECONDS = 0.05  # the usual rate counts as measured for so long
 
 
 class Wavefront:
@@ -46,7 +47,7 @@ class Wavefront:
         self.fort_effort = 0
         self.automorphisms: list[list[int]] | None = None
         self.workers = budget.cluster.capacity()[0] if budget.cluster else budget.threads
-        self.seconds, self.effort = _FIRST_SECONDS, _FIRST_SECONDS * _EFFORT_PER_SECOND * self.workers
+        self.seconds, self.effort = _FIRST_SECONDS, _FIRST_SECONDS * EFFORT_PER_SECOND * self.workers
         self.speed = max(1, self.workers // budget.threads)  # beside the other methods, which stay on this machine
 
     @cached_property
@@ -80,7 +81,7 @@ class Wavefront:
         bounds.resume()  # a part that is the same as another shares its entry
         allowance = min(UNLIMITED, allowance * self.speed)
         self._look_for_symmetry(allowance)
-        has_checkpoint = bounds.ledger.entries is not None
+        has_checkpoint = bounds.ledger.has_checkpoint
         while self._can_go_on() and allowance > 0:
             # With the deadline near, a lower width that can be finished is worth more.
             in_time = self._effort_in(budget.remaining()) / 2 if self.workers > 1 and not has_checkpoint else math.inf
@@ -183,7 +184,7 @@ class Wavefront:
         lower, target = self.bounds.lower, self.bounds.target
         stride = max(1, min(8, round(math.log(_STRIDE_FACTOR, self._growth())))) if len(self._telling()) > 1 else 1
         width = lower + (target - lower) % stride
-        if self.bounds.ledger.entries is not None:
+        if self.bounds.ledger.has_checkpoint:
             if begun := [own for own in self.entry.searches if lower <= own <= target]:
                 return max(*begun, width if self.forecast(width) <= allowance else lower)
         can_leap = len(self._telling()) > 1 and target not in self.entry.searches  # one that fell short is not repeated

@@ -8,6 +8,7 @@ from circuitwidth import _checker
 from circuitwidth.checking.certificates import Proof
 from circuitwidth.checking.definitions import Graph, Rejected, require
 from circuitwidth.formats.records import digest
+from circuitwidth.runtime.threads import submit
 
 _MOST_OPEN_PATHS = 1_000_000
 _PIECES_AHEAD, _BYTES_AHEAD = 64, 1 << 25  # for each thread; most pieces are short, and must not wait for a long one
@@ -50,7 +51,7 @@ def check_wavefront(
     with ThreadPoolExecutor(threads) as pool:
         try:
             for piece in pieces:
-                running.append((pool.submit(check, piece), len(piece)))
+                running.append((submit(pool, check, piece), len(piece)))
                 while (
                     len(running) > _PIECES_AHEAD * threads or sum(size for _, size in running) > _BYTES_AHEAD * threads
                 ):

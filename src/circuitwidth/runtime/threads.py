@@ -1,11 +1,24 @@
 """Running kernel and solver calls beside the main thread, which stays free for Ctrl-C and progress."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
+from circuitwidth.errors import InputError
 from circuitwidth.runtime.budget import Budget
 
+if TYPE_CHECKING:
+    from concurrent.futures import Future, ThreadPoolExecutor
+
 T = TypeVar("T")
+
+
+def submit(pool: "ThreadPoolExecutor", function: Callable[..., T], *arguments: Any) -> "Future[T]":
+    """A pool starts its threads as calls arrive, and a limit on processes or on memory may forbid one more."""
+    try:
+        return pool.submit(function, *arguments)
+    except RuntimeError:
+        pool.shutdown(wait=False, cancel_futures=True)
+        raise InputError("the system cannot start so many threads; ask for fewer with threads= or --threads") from None
 
 
 def run_together(jobs: Sequence[Callable[[], T]], budget: Budget) -> list[T]:
@@ -20,14 +33,17 @@ def in_background(
     from concurrent.futures import ThreadPoolExecutor, wait
 
     with ThreadPoolExecutor(len(jobs)) as pool:
-        futures = [pool.submit(job) for job in jobs]
+        futures = []
         try:
+            for job in jobs:
+                futures.append(submit(pool, job))
             while wait(futures, timeout=0.02).not_done:
                 if budget.expired():
                     stop()
         except BaseException:
             budget.interrupted = True
-            while wait(futures, timeout=0.02).not_done:
+            while not all(future.done() for future in futures):
                 stop()
+                wait(futures, timeout=0.02)
             raise
     return [future.result() for future in futures]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from circuitwidth.errors import ClusterLost
 from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.threads import submit
 from circuitwidth.search.bounds import Bounds
 from circuitwidth.search.wavefront.runs import Job, Question, Report, run, run_on_a_worker
 
@@ -73,7 +74,8 @@ class _Threads:
         self.is_closed = False
 
     def start(self, job: Job) -> None:
-        self.running[self.pool.submit(run, self.search, job, lambda: self.is_closed or self.budget.expired())] = job
+        future = submit(self.pool, run, self.search, job, lambda: self.is_closed or self.budget.expired())
+        self.running[future] = job
 
     def finished(self) -> list[tuple[Job, Report | None]]:
         self.budget.expired()  # only this thread reports progress and saves checkpoints

@@ -13,10 +13,10 @@ from qiskit.quantum_info import Operator, SparseObservable, SparsePauliOp, State
 import circuitwidth as cw
 from circuitwidth.api.sources import as_program
 from circuitwidth.commuting.moves import segmented
-from circuitwidth.contraction.pace import Pace
 from circuitwidth.formats.observables.reading import from_object
 from circuitwidth.observing.dense import Dense
 from circuitwidth.primitives import Estimator
+from circuitwidth.runtime.pace import Pace
 from circuitwidth.vectors import placing
 from circuitwidth.vectors.amplitudes import Amplitudes
 

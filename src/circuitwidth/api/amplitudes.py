@@ -10,7 +10,6 @@ from circuitwidth.api.sources import as_circuit
 from circuitwidth.contraction.bills import Bill, bill_of_work
 from circuitwidth.contraction.evaluate import Means, Question, carried_out, planned
 from circuitwidth.contraction.jobs import Work
-from circuitwidth.contraction.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
 from circuitwidth.contraction.policy import SHARE_OF_A_RIVAL
 from circuitwidth.contraction.speed import estimate
 from circuitwidth.model.circuit import Circuit, extract
@@ -22,6 +21,7 @@ from circuitwidth.model.terms import TOLERANCE, add_term
 from circuitwidth.rewriting.scaled import Amplitude, Scaled
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.collector import collector_paused
+from circuitwidth.runtime.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
 from circuitwidth.search.auto import heuristic
 from circuitwidth.search.solve import solve
 from circuitwidth.vectors.amplitudes import Amplitudes, seconds_to_rewrite

@@ -9,13 +9,13 @@ from circuitwidth.api.amplitudes import amplitudes_of, doubted, time_order
 from circuitwidth.api.solving import make_budget, whole_number
 from circuitwidth.api.sources import as_circuit, as_value, as_written
 from circuitwidth.contraction.evaluate import Question, gaps
-from circuitwidth.contraction.pace import OnFraction
 from circuitwidth.errors import InputError, ReadingWarning, quote
 from circuitwidth.model.circuit import Circuit, extract
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.program import Program
 from circuitwidth.rewriting.scaled import Amplitude
 from circuitwidth.runtime.collector import collector_paused
+from circuitwidth.runtime.pace import OnFraction
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -10,7 +10,6 @@ import numpy as np
 
 from circuitwidth.api.solving import make_budget
 from circuitwidth.api.sources import as_program, as_program_on_any_layout
-from circuitwidth.contraction.pace import OnFraction
 from circuitwidth.errors import Note, NotUnitary, ReadingWarning, located, quote
 from circuitwidth.formats.files import label, read_text
 from circuitwidth.formats.observables.reading import from_object, from_text
@@ -18,6 +17,7 @@ from circuitwidth.model.observables import Observable
 from circuitwidth.model.program import Program
 from circuitwidth.observing.observer import Observer
 from circuitwidth.runtime.collector import collector_paused
+from circuitwidth.runtime.pace import OnFraction
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -10,7 +10,6 @@ from circuitwidth.api.evaluating import basis_states, question_of_gap
 from circuitwidth.api.solving import make_budget
 from circuitwidth.contraction.bills import Bill, bill_of_work
 from circuitwidth.contraction.evaluate import Means, planned
-from circuitwidth.contraction.pace import OnFraction, TooDear
 from circuitwidth.contraction.plans import TOO_MANY_SLICES
 from circuitwidth.contraction.speed import on_this_machine
 from circuitwidth.model.circuit import Circuit
@@ -18,6 +17,7 @@ from circuitwidth.model.observables import Observable
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.program import Program
 from circuitwidth.runtime.budget import Budget, checked_seconds
+from circuitwidth.runtime.pace import OnFraction, TooDear
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 from circuitwidth import limits
 from circuitwidth.api.solving import make_budget, whole_number
 from circuitwidth.api.sources import as_program_on_any_layout
-from circuitwidth.contraction.pace import OnFraction
 from circuitwidth.errors import InputError, ignore_note, located, quote
 from circuitwidth.model.program import Foreign, Program
 from circuitwidth.model.runs import measured
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.collector import collector_paused
+from circuitwidth.runtime.pace import OnFraction
 from circuitwidth.sampling.ways import counts_of
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from circuitwidth.contraction.pace import TooDear, limits_of
 from circuitwidth.model.program import Register
 from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.pace import TooDear, limits_of
 
 _BYTES_TO_SHUFFLE_A_SHOT = 8
 

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 
-from circuitwidth.contraction.pace import OnFraction, TooDear, is_too_long, limits_of
 from circuitwidth.errors import NotUnitary, ignore_note
 from circuitwidth.model.bridge.contents import content_of
 from circuitwidth.model.bridge.reading import from_qiskit
 from circuitwidth.model.observables import Observable
 from circuitwidth.observing.observer import Observer
 from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.pace import OnFraction, TooDear, is_too_long, limits_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -14,10 +14,11 @@ from typing import NamedTuple
 
 from circuitwidth import _kernel
 from circuitwidth.contraction.parts import Assignment, Part
-from circuitwidth.contraction.tasks import Sums, Tick, one_by_one
+from circuitwidth.contraction.tasks import Sums, one_by_one
 from circuitwidth.model.terms import Term
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.pace import Tick
 from circuitwidth.runtime.threads import run_together
 
 _MOST_BRANCHED = 62

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from circuitwidth.contraction.choosing import Setting, choose
 from circuitwidth.contraction.jobs import Work
-from circuitwidth.contraction.pace import OnFraction, Pace, check_time
 from circuitwidth.contraction.plans import Room
 from circuitwidth.contraction.speed import estimate
 from circuitwidth.contraction.summing import refuse_if_too_long, summed
@@ -17,6 +16,7 @@ from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.rewriting.simplify import simplify
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.collector import collector_paused
+from circuitwidth.runtime.pace import OnFraction, Pace, check_time
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

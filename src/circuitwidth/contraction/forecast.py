@@ -6,13 +6,13 @@ from functools import partial
 from circuitwidth.contraction.evaluate import Question
 from circuitwidth.contraction.network import Network
 from circuitwidth.contraction.outputs import Outputs
-from circuitwidth.contraction.pace import check_time
 from circuitwidth.contraction.parts import Part
 from circuitwidth.contraction.planner import Planner
 from circuitwidth.contraction.plans import Room
 from circuitwidth.rewriting.clifford import outside_clifford_terms, sum_clifford
 from circuitwidth.rewriting.simplify import simplify
 from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.pace import check_time
 
 _ROUNDS = 3  # of annealing; later ones take seconds, and gain little more
 

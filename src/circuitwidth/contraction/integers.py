@@ -6,7 +6,7 @@ from typing import Any
 
 from circuitwidth.contraction.parts import Assignment
 from circuitwidth.contraction.plans import Plan
-from circuitwidth.contraction.tasks import Tick
+from circuitwidth.runtime.pace import Tick
 
 _PRIME_BITS = 20  # and under 21, so that a block's sum of products is exact in a float
 _MOST_PRIMES = 70_000  # of that size

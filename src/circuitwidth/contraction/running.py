@@ -9,8 +9,9 @@ from typing import NamedTuple
 from circuitwidth import _kernel
 from circuitwidth.contraction.parts import Assignment
 from circuitwidth.contraction.plans import SECONDS_PER_COST, Plan
-from circuitwidth.contraction.tasks import Sums, Tick
+from circuitwidth.contraction.tasks import Sums
 from circuitwidth.rewriting.scaled import Scaled
+from circuitwidth.runtime.pace import Tick
 
 
 class Contraction(NamedTuple):

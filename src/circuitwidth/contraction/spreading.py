@@ -16,10 +16,11 @@ from contextlib import ExitStack
 from typing import Any, NamedTuple, TypeVar
 
 from circuitwidth.contraction.parts import Assignment
-from circuitwidth.contraction.tasks import Sums, Task, Tick, pieces_per_call
+from circuitwidth.contraction.tasks import Sums, Task, pieces_per_call
 from circuitwidth.errors import InputError
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.runtime.executors import Cluster
+from circuitwidth.runtime.pace import Tick
 
 T = TypeVar("T")
 

@@ -7,7 +7,6 @@ from circuitwidth.contraction import integers
 from circuitwidth.contraction.branching import Branching
 from circuitwidth.contraction.jobs import Job, Work
 from circuitwidth.contraction.outputs import Outputs
-from circuitwidth.contraction.pace import Pace, TooDear, is_too_long, limits_of
 from circuitwidth.contraction.parts import Assignment
 from circuitwidth.contraction.plans import TOO_MANY_SLICES, Plan
 from circuitwidth.contraction.running import Contraction
@@ -15,6 +14,7 @@ from circuitwidth.contraction.speed import estimate
 from circuitwidth.contraction.tasks import Run
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.pace import Pace, TooDear, is_too_long, limits_of
 
 _DROWNED_ERROR = 2.0**-30  # relative; beyond it, the errors of larger outputs may hide this one
 _SECONDS_FOR_THE_DROWNED, _JOBS_FOR_THE_DROWNED = 10, 4  # they may take so long, and so many times the job

@@ -7,9 +7,8 @@ from typing import Protocol, TypeVar
 
 from circuitwidth.contraction.parts import Assignment
 from circuitwidth.rewriting.scaled import Scaled
+from circuitwidth.runtime.pace import Tick
 
-# It is told the fraction of the call that is done, and raises if the call must end.
-Tick = Callable[[float], object]
 Total = TypeVar("Total", covariant=True)
 # For each assignment, the sum of the pieces first..last-1.
 Sums = Callable[[Sequence[Assignment], int, int, Tick], Sequence[Total]]

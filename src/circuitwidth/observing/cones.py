@@ -7,9 +7,9 @@ from circuitwidth import _kernel
 from circuitwidth.commuting.segments import Segments
 from circuitwidth.commuting.turns import CANCELLED, entries_of
 from circuitwidth.contraction.network import Network
-from circuitwidth.contraction.pace import TooDear, check_time, limits_of
 from circuitwidth.model.observables import MATRICES, Letters
 from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.pace import TooDear, check_time, limits_of
 
 MEMORY_SHARE = 0.5  # for the cones and their plans; the rest is for their tensors
 

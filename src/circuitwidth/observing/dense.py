@@ -12,9 +12,9 @@ from circuitwidth.commuting.segments import Segments
 from circuitwidth.commuting.tables import Table
 from circuitwidth.commuting.turns import NO_TURN, entries_of
 from circuitwidth.contraction.bills import Bill
-from circuitwidth.contraction.pace import OnFraction, Pace
 from circuitwidth.model.observables import MATRICES, Letters, Observable
 from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.pace import OnFraction, Pace
 from circuitwidth.vectors.fusing import Fuser
 from circuitwidth.vectors.placing import Placer
 from circuitwidth.vectors.states import Preparation, Product, State, rough_seconds

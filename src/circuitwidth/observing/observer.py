@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from circuitwidth.commuting.moves import segmented
 from circuitwidth.contraction.bills import Bill, total_of
 from circuitwidth.contraction.evaluate import Means
-from circuitwidth.contraction.pace import OnFraction, Pace, TooDear, is_too_long, limits_of
 from circuitwidth.contraction.plans import TOO_MANY_SLICES
 from circuitwidth.contraction.speed import estimate
 from circuitwidth.model.observables import Letters, Observable, name_of
@@ -22,6 +21,7 @@ from circuitwidth.observing.running import Values, seconds_of, values_of
 from circuitwidth.observing.ways import Way, Ways
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.collector import collector_paused
+from circuitwidth.runtime.pace import OnFraction, Pace, TooDear, is_too_long, limits_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 
 from circuitwidth.contraction.evaluate import Means
 from circuitwidth.contraction.jobs import Work
-from circuitwidth.contraction.pace import Pace
 from circuitwidth.contraction.parts import Assignment
 from circuitwidth.contraction.plans import SECONDS_PER_COST
 from circuitwidth.contraction.running import Contraction
 from circuitwidth.contraction.summing import summed
-from circuitwidth.contraction.tasks import Sums, Tick, one_by_one
+from circuitwidth.contraction.tasks import Sums, one_by_one
 from circuitwidth.observing.cones import Cones
 from circuitwidth.observing.ways import Large, Small, Way
 from circuitwidth.rewriting.scaled import Amplitude, Scaled
+from circuitwidth.runtime.pace import Pace, Tick
 
 Values = NDArray[np.complex128]
 

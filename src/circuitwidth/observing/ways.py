@@ -13,7 +13,6 @@ from circuitwidth import _kernel
 from circuitwidth.contraction.bills import Bill, bill_of_plan, bill_of_work
 from circuitwidth.contraction.evaluate import Means, Question, planned
 from circuitwidth.contraction.jobs import Work
-from circuitwidth.contraction.pace import check_time, is_too_long
 from circuitwidth.contraction.planner import Planner
 from circuitwidth.contraction.plans import SECONDS_PER_COST, Plan, Room
 from circuitwidth.contraction.policy import SHARE_OF_A_RIVAL, SHARE_OF_THE_LIMIT, Clock, time_for_a_round
@@ -21,6 +20,7 @@ from circuitwidth.contraction.polynomials import polynomial_of
 from circuitwidth.observing.cones import MEMORY_SHARE, Cones
 from circuitwidth.rewriting.clifford import outside_clifford_terms
 from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.pace import check_time, is_too_long
 from circuitwidth.runtime.threads import run_together
 
 _SECONDS_WORTH_A_PLANNER = 0.002  # for all the runs of a shape; about a first round of annealing

@@ -47,7 +47,7 @@ class Progress(NamedTuple):
 @dataclass
 class Budget:
     seconds: float
-    memory: int
+    memory: int  # in bytes, less what has been reserved
     threads: int = 1
     seed: int = 0
     on_progress: Callable[[Progress], object] | None = None
@@ -58,6 +58,7 @@ class Budget:
     def __post_init__(self) -> None:
         self.started = self._reported = time.monotonic()
         self.deadline = self.started + self.seconds
+        self.memory_limit = self.memory
         self._pause_at = math.inf
         self.interrupted = False
         self.failure: str | None = None
@@ -74,7 +75,25 @@ class Budget:
 
     def share(self, fraction: float) -> "Budget":
         """A part of the time that is left. It ends with this budget too."""
-        return Budget(self.remaining() * fraction, self.memory, self.threads, self.seed, parent=self)
+        part = Budget(self.remaining() * fraction, self.memory, self.threads, self.seed, parent=self)
+        part.memory_limit = self.memory_limit
+        return part
+
+    def reserve(self, size: int) -> bool:
+        """Sets so many bytes aside, if there are that many left."""
+        fits = size < self.memory
+        if fits:
+            self.memory -= size
+        return fits
+
+    @contextmanager
+    def releasing_memory(self) -> Iterator[None]:
+        """What is reserved inside is free again afterwards."""
+        before = self.memory
+        try:
+            yield
+        finally:
+            self.memory = before
 
     def seed_for(self, purpose: int) -> int:
         return (self.seed * 1_000_003 + purpose) % 2**64

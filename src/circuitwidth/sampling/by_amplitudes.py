@@ -19,12 +19,12 @@ import numpy as np
 from circuitwidth.commuting import turns
 from circuitwidth.contraction.evaluate import Means, Question, planned
 from circuitwidth.contraction.forecast import forecast
-from circuitwidth.contraction.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
 from circuitwidth.contraction.plans import TOO_MANY_SLICES
 from circuitwidth.contraction.summing import summed
 from circuitwidth.model.conditions import substituted
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
 from circuitwidth.sampling.graph import Graph, Turn, Value
 from circuitwidth.sampling.prefixes import Prefix, with_prefixes
 from circuitwidth.sampling.shots import Counts, add_counts

@@ -8,9 +8,9 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from circuitwidth import _kernel
-from circuitwidth.contraction.pace import Pace, TooDear, check_time, limits_of
 from circuitwidth.contraction.tasks import Sums
 from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.pace import Pace, TooDear, check_time, limits_of
 from circuitwidth.runtime.threads import run_together
 from circuitwidth.vectors.code import BLOCK_BYTES, SECONDS_PER_WORK, Code, speedup_on
 

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 
 from circuitwidth.commuting.moves import Speller
 from circuitwidth.contraction.evaluate import Means
-from circuitwidth.contraction.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
 from circuitwidth.contraction.plans import TOO_MANY_SLICES
 from circuitwidth.contraction.speed import estimate
 from circuitwidth.model.program import Program
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.collector import collector_paused
+from circuitwidth.runtime.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
 from circuitwidth.sampling.graph import Graph, Repetition, settled
 from circuitwidth.sampling.ordering import finishing_order
 from circuitwidth.sampling.scheduling import fused, scheduled, width_of

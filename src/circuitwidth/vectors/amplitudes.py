@@ -7,7 +7,6 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from circuitwidth import limits
-from circuitwidth.contraction.pace import Pace
 from circuitwidth.model.program import BARRIER, Angle, AnyGate, Defined, Foreign, Part, Program, Standard
 from circuitwidth.model.terms import TOLERANCE, phase_factor
 from circuitwidth.rewriting.gates import Rewriter, angle
@@ -15,6 +14,7 @@ from circuitwidth.rewriting.programs import add_unitary
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.rewriting.standard import MATRICES
 from circuitwidth.rewriting.steps import Kind, Step
+from circuitwidth.runtime.pace import Pace
 from circuitwidth.vectors.fusing import Fuser
 from circuitwidth.vectors.placing import Placer
 from circuitwidth.vectors.states import Preparation, State

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from circuitwidth.contraction.bills import Bill
-from circuitwidth.contraction.pace import Pace
 from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.pace import Pace
 from circuitwidth.vectors.code import BLOCK_BYTES, LANES, MOST_PLACES, SECONDS_PER_WORK, TILE_PLACES, Code, speedup_on
 from circuitwidth.vectors.placing import Placer
 

@@ -1,16 +1,22 @@
 """Keeping to the time limit: refusing a job that cannot finish, and ending one that turns out too slow."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
+from typing import TypeVar
 
-from circuitwidth.contraction.tasks import Tick
 from circuitwidth.errors import InputError
 from circuitwidth.runtime.budget import Budget
 
+T = TypeVar("T")
+Check = Callable[[], object]  # raises if the job must end
 OnFraction = Callable[[float], object]
+# It is told the fraction of the call that is done, and raises if the call must end.
+Tick = Callable[[float], object]
 
 _ESTIMATE_SLACK = 2  # estimates are rough; up to this far over the limit, a job's own pace decides
 _SECONDS_TO_JUDGE_THE_PACE = 3
+_ITEMS_BETWEEN_CHECKS = 1024  # a few milliseconds of Python
 
 
 class TooDear(InputError):
@@ -22,12 +28,27 @@ def check_time(budget: Budget, goal: str) -> None:
         raise InputError(f"the time limit of {budget.seconds:g} s ran out before the {goal} was known")
 
 
+def no_check() -> None:
+    """For work that has no time limit."""
+
+
+def checked(items: Iterable[T], check: Check) -> Iterator[T]:
+    """The same items, with a check now and then. It reads a little ahead."""
+
+    def batches(rest: Iterator[T]) -> Iterator[list[T]]:
+        while batch := list(islice(rest, _ITEMS_BETWEEN_CHECKS)):
+            check()
+            yield batch
+
+    return chain.from_iterable(batches(iter(items)))
+
+
 def is_too_long(seconds: float, budget: Budget) -> bool:
     return seconds > _ESTIMATE_SLACK * budget.remaining() or seconds == math.inf
 
 
 def limits_of(budget: Budget) -> str:
-    return f"the limits are {budget.memory / 2**20:,.0f} MB and {budget.seconds:g} s"
+    return f"the limits are {budget.memory_limit / 2**20:,.0f} MB and {budget.seconds:g} s"
 
 
 class Pace:

@@ -1,5 +1,7 @@
 """The one exception for bad input, and the way readers report what they had to choose."""
 
+import sys
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -26,6 +28,14 @@ class InputError(ValueError):
 
 class ReadingWarning(UserWarning):
     """What would be a note, from a function that takes none."""
+
+
+def warn(message: str) -> None:
+    """A note as a warning, which points at the user's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ReadingWarning, stacklevel=level)
 
 
 class NotUnitary(InputError):

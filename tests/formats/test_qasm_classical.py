@@ -173,7 +173,6 @@ REFUSED = {
     "def f(qubit a) { bit b = measure a; if (b) x a; } f(q[0]);": "no bit of the top level holds",
     "bit c = measure q[0]; if (c) end;": "'end' under a condition",
     "def f() -> bool { x q[1]; return true; } bit c = measure q[0]; if (c && f()) x q[2];": "subroutine after &&",
-    "bit c; for int i in [0:3] { c = measure q[i]; if (c) break; }": "its own variable",
     "measure q[0];": "stored in no bit",
     "bit[2] c = measure q[0:1]; c = rotl(c, 1);": "exchanges bits",
     "bit c = measure q[0]; c ^= measure q[1];": "no formula",

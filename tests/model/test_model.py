@@ -1,3 +1,4 @@
+import copy
 import itertools
 import pickle
 import random
@@ -115,3 +116,14 @@ def test_the_edges_of_large_terms_are_counted_before_they_are_made():
     for job in (cw.solve, lambda polynomial: cw.verify(polynomial, {"wires": []})):
         with pytest.raises(cw.InputError, match="edges in the connection graph; the limit"):
             job(apart)
+
+
+@pytest.mark.parametrize("clone", [copy.copy, copy.deepcopy, lambda value: pickle.loads(pickle.dumps(value))])
+def test_what_was_read_can_be_copied_and_pickled(tmp_path, clone):
+    head = 'OPENQASM 3; include "stdgates.inc"; qubit[2] q; bit[2] c; reset q; x q[0]; barrier q; c = measure q;'
+    (tmp_path / "unitary.qasm").write_text(head)
+    (tmp_path / "dynamic.qasm").write_text(head + "while (c[0]) { x q; c = measure q; if (c[1]) break; }")
+    unitary, dynamic = (clone(cw.read(tmp_path / name)) for name in ("unitary.qasm", "dynamic.qasm"))
+    assert (cw.amplitude(unitary, 0, 1), cw.expectation(unitary, "Z0")) == pytest.approx((1, -1))
+    assert cw.sample(unitary, 3) == {"01": 3}
+    assert cw.sample(dynamic, 3) == cw.sample(cw.reuse(dynamic).circuit, 3) == {"10": 3}

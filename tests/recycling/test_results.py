@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3
-from qiskit.circuit import Clbit, Gate, Instruction, Parameter, ParameterVector, library
+from qiskit.circuit import CASE_DEFAULT, Clbit, Gate, Instruction, Parameter, ParameterVector, library
 from qiskit.circuit.classical import expr
 from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford, random_unitary
 
@@ -278,3 +278,34 @@ def test_with_no_time_the_order_is_still_greedy():
 )
 def test_stored_results_still_verify(path):
     assert cw.verify(path.with_name("input.qasm"), path)
+
+
+@pytest.mark.parametrize("kind", [".qasm", ".qasm3"])
+def test_a_wrapped_gate_on_no_qubits_is_written_as_a_phase(tmp_path, kind):
+    phase = QuantumCircuit(0, global_phase=0.4)
+    phase.append(QuantumCircuit(0, global_phase=0.5).to_gate(), [])
+    inner = QuantumCircuit(1)
+    inner.append(phase.to_gate(), [])
+    circuit = QuantumCircuit(2)
+    circuit.append(phase.to_gate(), [])
+    circuit.h(0)
+    circuit.append(inner.to_gate().control(annotated=True), [0, 1])
+    circuit.p(-0.9, 0)
+    circuit.h(0)
+    cw.reuse(circuit).save(path := tmp_path / f"reused{kind}")
+    assert cw.verify(circuit, path) and cw.sample(path, 1000) == {"00": 1000}
+
+
+def test_the_default_of_a_switch_on_a_sum_survives():
+    circuit = QuantumCircuit(3, 3)
+    circuit.x(0)
+    circuit.measure(0, 1)
+    with circuit.switch(expr.sub(circuit.cregs[0], 1)) as case:
+        with case(0, 2):
+            circuit.x(1)
+        with case(case.DEFAULT):
+            circuit.x(2)
+    circuit.measure([1, 2], [0, 2])
+    narrow = cw.reuse(circuit).circuit
+    (switch,) = (step.operation for step in narrow.data if step.name == "switch_case")
+    assert CASE_DEFAULT in switch.cases() and cw.sample(narrow, 5) == {"110": 5}

@@ -59,7 +59,7 @@ def sampled_program(circuit: Any) -> Program:
     from circuitwidth.model.bridge.reading import from_qiskit
 
     if any(isinstance(operation.gate, Foreign) and operation.writes for operation in written.operations):
-        written = from_qiskit(written.origin, ignore_note, adds=True)
+        written = from_qiskit(written.origin, ignore_note, simulates=True)
     program = measured(written)
     if program is not written and written.origin.layout:  # measurements would have followed the layout
         from_qiskit(written.origin, lambda message: warnings.warn(message, stacklevel=1))

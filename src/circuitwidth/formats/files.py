@@ -5,7 +5,7 @@ import os
 import re
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -139,9 +139,11 @@ def integers(fields: list[str], line: int) -> list[int]:
         raise InputError(f"expected a whole number, found {quote(culprit)}", line) from None
 
 
-def write_whole(target: Source, content: str | bytes) -> None:
+def write_whole(target: Source, content: str | bytes | Iterable[str]) -> None:
+    """Text may come in parts, so that it need not all be in memory."""
     with replacing(target) as stream:
-        stream.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
+        for part in [content] if isinstance(content, (str, bytes)) else content:
+            stream.write(part.encode(errors="backslashreplace") if isinstance(part, str) else part)
 
 
 @contextmanager

@@ -7,10 +7,12 @@ from itertools import chain
 from typing import NamedTuple
 
 from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.model.layout import Layout, check, wire_numbers
+from circuitwidth.model.layout import Layout, wire_numbers
+from circuitwidth.model.layout import check as check_layout
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.program import Program
 from circuitwidth.model.terms import Coefficient, Term, Terms, add_term, settle
+from circuitwidth.runtime.pace import Check, checked, no_check
 
 # Phase gates by their numbers of wires and their coefficients.
 NAMED_GATES: dict[tuple[int, Coefficient], str] = {
@@ -44,7 +46,7 @@ class Circuit:
 
 def realise(polynomial: Polynomial, layout: Layout) -> Circuit:
     """The circuit with this polynomial and these wires. Each term acts as soon as its symbols have started."""
-    order = check(ConnectionGraph.of(polynomial), layout)
+    order = check_layout(ConnectionGraph.of(polynomial), layout)
     wire_of = wire_numbers(layout)
     width = len(layout)
     step_of = [0] * len(order)
@@ -59,7 +61,7 @@ def realise(polynomial: Polynomial, layout: Layout) -> Circuit:
     return Circuit(width, list(chain(*steps, hadamards)))
 
 
-def extract(circuit: Circuit, bare: bool = False) -> tuple[Polynomial, Layout]:
+def extract(circuit: Circuit, bare: bool = False, check: Check = no_check) -> tuple[Polynomial, Layout]:
     """The circuit's polynomial, and the layout that the circuit itself is.
 
     A wire's own first and last H are its end gates, and a pair H H is added where one is missing.
@@ -80,7 +82,7 @@ def extract(circuit: Circuit, bare: bool = False) -> tuple[Polynomial, Layout]:
     current = [0] * circuit.qubits
     terms: Terms = {}
     summed: set[Term] = set()
-    for wires, coefficient in gates:
+    for wires, coefficient in checked(gates, check):
         if coefficient is not None:
             term = (current[wires[0]],) if len(wires) == 1 else tuple(sorted([current[wire] for wire in wires]))
             if term in terms:

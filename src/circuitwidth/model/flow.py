@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from circuitwidth import limits
 from circuitwidth.model.conditions import Condition, Not, Word, any_of, bits_in, is_set, negated
 from circuitwidth.model.program import BREAK, CONTINUE, Action, Branch, Loop, Operation, Store, block, inside
 
@@ -61,6 +62,25 @@ def jumps(operations: Iterable[Operation]) -> Iterator[Action]:
             yield operation.gate
         elif isinstance(operation.gate, Branch):
             yield from jumps(inside(operation.gate))
+
+
+def unrolled(turns: Iterable[Sequence[Operation]], line: int | None = None) -> list[Operation]:
+    """A loop whose turns differ. If one may `break`, they all stand in a loop that runs once."""
+    operations = [operation for turn in turns for operation in _without_continue(turn)]
+    return [block(Loop(True, tuple(operations), 1), line)] if any(jumps(operations)) else operations
+
+
+def _without_continue(operations: Sequence[Operation]) -> list[Operation]:
+    """What follows a branch that may `continue` moves into those of its sides that go on."""
+    for place, operation in enumerate(operations):
+        gate, before, rest = operation.gate, operations[:place], operations[place + 1 :]
+        if gate in (BREAK, CONTINUE):
+            return [*before, operation] if gate == BREAK else list(before)
+        if isinstance(gate, Branch) and CONTINUE in jumps([operation]):
+            body, otherwise = (_without_continue([*side, *rest]) for side in (gate.body, gate.otherwise))
+            limits.DEFINED_GATES.check(sum(1 for _ in leaves([*body, *otherwise])))
+            return [*before, *branch(gate.condition, body, otherwise, operation.line)]
+    return list(operations)
 
 
 def rebuilt(operations: Iterable[Operation], change: Callable[[Operation], Iterable[Operation]]) -> list[Operation]:

@@ -3,7 +3,8 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from circuitwidth.model.program import RESET, Action, AnyGate, Foreign, Operation
+from circuitwidth.model.flow import leaves
+from circuitwidth.model.program import RESET, Action, AnyGate, Foreign, Operation, Program
 
 if TYPE_CHECKING:
     from circuitwidth.model.bridge.opening import QiskitOpener
@@ -25,6 +26,18 @@ class Opener:
 def is_opaque(gate: Foreign) -> bool:
     """Of a gate that stayed foreign when it was opened: whether nothing says what it does."""
     return not (hasattr(gate.operation, "__array__") or hasattr(gate.operation, "modifiers"))
+
+
+def has_inexact_formula(program: Program) -> bool:
+    """Whether it matters if its evolution gates mean their exponentials or their product formulas."""
+    if program.origin is None:
+        return False
+    foreign = [leaf.gate.operation for leaf in leaves(program.operations) if isinstance(leaf.gate, Foreign)]
+    if not foreign:
+        return False
+    from circuitwidth.model.bridge.evolutions import holds_inexact_formula
+
+    return holds_inexact_formula(foreign)
 
 
 def is_preparation(gate: Action) -> bool:

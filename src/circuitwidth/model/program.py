@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from circuitwidth.model.conditions import Condition, bits_in
 
 Angle = Any  # radians as a float, or a Qiskit expression while a parameter is unbound
+Evolution = Literal["exact", "formula"]  # what an evolution gate means: the exponential, or its own synthesis
 
 
 class Standard(NamedTuple):
@@ -14,6 +15,10 @@ class Standard(NamedTuple):
 
     name: str
     parameters: tuple[Angle, ...] = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The constants are known by their identity, so a copy of one must be that one."""
+        return _restored, tuple(self)
 
 
 class Part(NamedTuple):
@@ -102,6 +107,11 @@ Action = AnyGate | Branch | Loop | Store
 
 MEASURE, RESET, BARRIER = Standard("measure"), Standard("reset"), Standard("barrier")
 BREAK, CONTINUE = Standard("break"), Standard("continue")
+_CONSTANTS = {gate.name: gate for gate in (MEASURE, RESET, BARRIER, BREAK, CONTINUE)}
+
+
+def _restored(name: str, parameters: tuple[Angle, ...]) -> Standard:
+    return _CONSTANTS.get(name) or Standard(name, parameters)
 
 
 class Operation(NamedTuple):
@@ -156,6 +166,7 @@ class Program:
     parameters: Sequence[Any] = ()  # Qiskit's, in the order in which they take values
     unkept: Unkept | None = None
     lists_qubit_0_first: bool = False  # in its format's own strings of bits
+    evolution: Evolution = "exact"
     source: str | None = field(default=None, compare=False)  # the file, for messages
     # The `QuantumCircuit` that this came from, for its name, its metadata and its objects for bits and registers.
     origin: Any = field(default=None, compare=False)

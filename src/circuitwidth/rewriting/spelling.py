@@ -110,7 +110,7 @@ class _Speller:
         if isinstance(gate, Standard):
             return gate
         if gate not in self._known:
-            self._known[gate] = self._spell(gate)
+            self._known[gate] = _as_phase_if_on_no_qubits(self._spell(gate))
         return self._known[gate]
 
     def _spell(self, gate: AnyGate) -> AnyGate:
@@ -159,6 +159,14 @@ class _Speller:
         body = [Part(_gate_of(step), step.qubits) for step in steps if step.qubits]
         phase = sum(_radians(step) for step in steps if not step.qubits)
         return Defined(name, (), qubits_of(gate), body, phase, max(1, len(body)))
+
+
+def _as_phase_if_on_no_qubits(gate: AnyGate) -> AnyGate:
+    """OpenQASM cannot define such a gate. Its parts are spelled already, so they are global phases."""
+    if not isinstance(gate, Defined) or gate.qubits:
+        return gate
+    phases = [part.parameters[0] for part, _ in gate.body if isinstance(part, Standard)]
+    return Standard("global_phase", (sum(phases, gate.phase),)) if len(phases) == len(gate.body) else gate
 
 
 def _gate_of(step: Step) -> AnyGate:

@@ -87,11 +87,12 @@ class Budget:
         return fits
 
     @contextmanager
-    def releasing_memory(self) -> Iterator[None]:
+    def releasing_memory(self, only_on_error: bool = False) -> Iterator[None]:
         """What is reserved inside is free again afterwards."""
         before = self.memory
         try:
             yield
+            before = self.memory if only_on_error else before
         finally:
             self.memory = before
 

@@ -16,6 +16,7 @@ Tick = Callable[[float], object]
 
 _ESTIMATE_SLACK = 2  # estimates are rough; up to this far over the limit, a job's own pace decides
 _SECONDS_TO_JUDGE_THE_PACE = 3
+_SECONDS_TO_WARM_UP = 1  # the first point of a sweep also pays for imports
 _ITEMS_BETWEEN_CHECKS = 1024  # a few milliseconds of Python
 
 
@@ -76,3 +77,15 @@ class Pace:
             if is_too_long(left := spent * (1 - fraction) / fraction, self.budget):
                 limit = f"the limit of {self.budget.seconds:g} s"
                 raise InputError(f"the exact {self.goal} would take about {left:.2g} s more, past {limit}")
+
+
+def paced_points(points: int, budget: Budget) -> Iterator[int]:
+    """The numbers of a sweep's points. It refuses the rest once their pace shows that they cannot finish."""
+    started = budget.elapsed()
+    for done in range(points):
+        spent = budget.elapsed() - started
+        if done and is_too_long((spent - _SECONDS_TO_WARM_UP) * (points / done - 1), budget):
+            left = f"the other {points - done:,} point(s) would take about {spent * (points / done - 1):.2g} s"
+            raise TooDear(f"{left}; {limits_of(budget)}")
+        with budget.releasing_memory():
+            yield done

@@ -1,17 +1,39 @@
-"""What a circuit holds, as a value to compare. Qiskit's own test is slow, and passes matrices that nearly agree."""
+"""What a circuit holds, as a value to compare. Qiskit's own test is slow, and passes matrices that nearly agree.
 
+It has all that rewriting reads. A definition alone is not enough: Qiskit synthesises some from a matrix, a base gate or
+a Hamiltonian, and gives gates that differ slightly the same one.
+"""
+
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from qiskit import QuantumCircuit
-from qiskit.circuit import AnnotatedOperation, Barrier, Delay, Measure, Reset
-from qiskit.exceptions import QiskitError
+from qiskit.circuit import (
+    AnnotatedOperation,
+    Barrier,
+    CircuitInstruction,
+    ControlledGate,
+    Delay,
+    IfElseOp,
+    Measure,
+    Reset,
+    SwitchCaseOp,
+    WhileLoopOp,
+)
+from qiskit.circuit.library import PauliEvolutionGate, UnitaryGate
+from qiskit.quantum_info import SparsePauliOp
 
 from circuitwidth import limits
+from circuitwidth.errors import InputError
+from circuitwidth.model.bridge.evolutions import operators_of
+from circuitwidth.model.bridge.gates import definition_of
+
+_NAMES = ("_name", "_label")  # Qiskit numbers the names of wrapped circuits, which mean nothing
 
 
 def content_of(circuit: QuantumCircuit) -> object:
-    """It stays as it is when the circuit is changed. One with an operation that nothing defines equals no other."""
+    """It stays as it is when the circuit is changed. One with a condition or an opaque operation equals no other."""
     with limits.nesting():
         return list(circuit.parameters), _Contents().of_circuit(circuit)
 
@@ -35,12 +57,39 @@ class _Contents:
         self._numbers[id(operation)] = len(self._numbers), operation
         if isinstance(operation, AnnotatedOperation):
             return repr(operation.modifiers), self._of_operation(operation.base_op)
+        if (standard := CircuitInstruction(operation)).is_standard_gate():
+            return standard.name, list(standard.params)
+        if type(operation) is UnitaryGate:  # its definition is slow to make, and is only tried against the matrix
+            return _exact(operation.params)
         try:
-            bodies = getattr(operation, "blocks", None) or [getattr(operation, "definition", None)]
-        except (QiskitError, ArithmeticError, TypeError, ValueError):
+            bodies = getattr(operation, "blocks", None) or [definition_of(operation)]
+        except InputError:
             return object()
-        if bodies[0] is None:
+        if bodies[0] is None or isinstance(operation, (IfElseOp, SwitchCaseOp, WhileLoopOp)):
             return object()
-        values = [value for value in operation.params if not isinstance(value, QuantumCircuit)]
-        exact = [value.tobytes() if isinstance(value, np.ndarray) else value for value in values]
-        return type(operation), exact, [self.of_circuit(body) for body in bodies]
+        return type(operation), self._own_data(operation), [self.of_circuit(body) for body in bodies]
+
+    def _own_data(self, operation: Any) -> list[object]:
+        flags = {
+            name: value
+            for name, value in getattr(operation, "__dict__", {}).items()
+            if isinstance(value, (bool, int, float, complex, str)) and name not in _NAMES
+        }
+        data: list[object] = [flags, _exact(operation.params)]
+        if isinstance(operation, ControlledGate):
+            data.append(self._of_operation(operation.base_gate))
+        if isinstance(operation, PauliEvolutionGate):
+            data += [type(operation.synthesis), *map(_terms_of, operators_of(operation))]
+        return data
+
+
+def _exact(values: Iterable[Any]) -> list[object]:
+    """Bodies are left out."""
+    kept = (value for value in values if not isinstance(value, QuantumCircuit))
+    return [(value.shape, value.tobytes()) if isinstance(value, np.ndarray) else value for value in kept]
+
+
+def _terms_of(operator: Any) -> list[object]:
+    if isinstance(operator, SparsePauliOp):
+        return _exact([operator.paulis.x, operator.paulis.z, operator.coeffs])
+    return list(operator.to_sparse_list())

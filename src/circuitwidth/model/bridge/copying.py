@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from qiskit import QuantumCircuit
+from qiskit.circuit import CASE_DEFAULT
 
 from circuitwidth.model.flow import rebuilt
 from circuitwidth.model.program import Foreign, Operation, Program
@@ -14,11 +15,16 @@ def copy_of(operation: Any) -> Any:
     """Qiskit's own copies share whatever a subclass adds, such as the operator of an evolution."""
     if not getattr(operation, "mutable", True):
         return operation
-    copy = deepcopy(operation)
+    copy = _deep_copy(operation)
     for name, value in list(getattr(operation, "__dict__", {}).items()):
         if copy.__dict__.get(name) is value:
-            copy.__dict__[name] = deepcopy(value)
+            copy.__dict__[name] = _deep_copy(value)
     return copy
+
+
+def _deep_copy(value: Any) -> Any:
+    """Qiskit knows the default of a switch by its identity."""
+    return deepcopy(value, {id(CASE_DEFAULT): CASE_DEFAULT})
 
 
 def detached(program: Program) -> Program:

@@ -8,10 +8,11 @@ from typing import Any
 from qiskit import QuantumCircuit
 from qiskit.circuit import AnnotatedOperation, Barrier, ControlModifier, Delay, Gate, Measure, Reset
 from qiskit.circuit.library import MCPhaseGate, get_standard_gate_name_mapping
+from qiskit.exceptions import QiskitError
 
-from circuitwidth.errors import InputError, quote
+from circuitwidth.errors import InputError, NotUnitary, quote
 from circuitwidth.model.circuit import NAMED_GATES, Circuit
-from circuitwidth.model.parameters import parameters_in
+from circuitwidth.model.parameters import is_unbound, parameters_in
 from circuitwidth.model.program import (
     BARRIER,
     MEASURE,
@@ -30,6 +31,9 @@ from circuitwidth.model.program import (
     size_of,
 )
 
+# What Qiskit, or a user's own class, raises when it cannot define an operation.
+QISKIT_FAILURES = (QiskitError, ArithmeticError, TypeError, ValueError)
+
 _MOST_CONTROLLED_AT_ONCE = 200  # gates; Qiskit takes milliseconds for each
 _standard = cache(get_standard_gate_name_mapping)
 _WITHOUT_PARAMETERS = {name: Standard(name) for name, (parameters, _) in SIGNATURES.items() if not parameters}
@@ -42,6 +46,31 @@ def gate_of(instruction: Any) -> AnyGate:
         return _WITHOUT_PARAMETERS.get(name) or Standard(name, tuple(instruction.params))
     operation = instruction.operation
     return next((gate for kind, gate in _NOT_GATES if isinstance(operation, kind)), None) or Foreign(operation)
+
+
+def is_library_gate(operation: Any) -> bool:
+    module: str = getattr(operation, "base_class", type(operation)).__module__
+    return module.startswith(("qiskit.circuit.library", "qiskit.quantum_info"))
+
+
+def definition_of(operation: Any) -> QuantumCircuit | None:
+    """Some operations, such as amplitude encoding, have one only once their parameters are bound."""
+    try:
+        return getattr(operation, "definition", None)
+    except RecursionError:
+        raise
+    except (*QISKIT_FAILURES, AssertionError, RuntimeError) as error:
+        if getattr(operation, "mutable", False) and hasattr(operation, "_definition"):
+            operation._definition = None  # Qiskit would keep half of one for good
+        raise failure_of(operation, "define", error) from None
+
+
+def failure_of(operation: Any, action: str, error: Exception) -> InputError:
+    if isinstance(error, InputError):
+        return error
+    if (unbound := next(filter(is_unbound, getattr(operation, "params", ())), None)) is not None:
+        return NotUnitary(f"{quote(operation.name)} needs a value for {quote(str(unbound))} before it can be defined")
+    return InputError(f"cannot {action} the operation {quote(operation.name)}: {error}")
 
 
 def require_room(operation: Any, body: QuantumCircuit) -> None:

@@ -19,8 +19,8 @@ from qiskit.circuit.library import Initialize, UnitaryGate
 from qiskit.exceptions import QiskitError
 
 from circuitwidth import limits
-from circuitwidth.errors import InputError, quote
-from circuitwidth.model.bridge.gates import gate_of, require_room
+from circuitwidth.errors import InputError, NotUnitary, quote
+from circuitwidth.model.bridge.gates import definition_of, gate_of, require_room
 from circuitwidth.model.program import (
     BARRIER,
     SIGNATURES,
@@ -66,7 +66,10 @@ class QiskitOpener:
             return self._defined(operation, operation.blocks)
         if isinstance(operation, ForLoopOp):
             return self._loop(operation)
-        definition = getattr(operation, "definition", None)
+        try:
+            definition = definition_of(operation)
+        except NotUnitary:  # it has none until it is bound
+            return Foreign(operation)
         if definition is None and hasattr(operation, "to_circuit"):  # a Clifford
             definition = operation.to_circuit()
         if definition is None and operation.name == "permutation" and hasattr(operation, "pattern"):

@@ -27,10 +27,10 @@ from qiskit.circuit.classical import expr
 from qiskit.circuit.library import Initialize
 
 from circuitwidth import limits
-from circuitwidth.errors import InputError, Note, quote
+from circuitwidth.errors import InputError, Note, NotUnitary, quote
 from circuitwidth.model import conditions, flow
 from circuitwidth.model.bridge.conditions import NotACondition, Places, condition_from, word_from
-from circuitwidth.model.bridge.gates import gate_of
+from circuitwidth.model.bridge.gates import definition_of, gate_of
 from circuitwidth.model.program import (
     BARRIER,
     BREAK,
@@ -50,10 +50,11 @@ from circuitwidth.model.program import (
 _DYNAMIC = (Measure, Reset, Initialize, Store, IfElseOp, WhileLoopOp, SwitchCaseOp, BreakLoopOp, ContinueLoopOp)
 
 
-def from_qiskit(circuit: QuantumCircuit, note: Note, adds: bool = False) -> Program:
+def from_qiskit(circuit: QuantumCircuit, note: Note, simulates: bool = False) -> Program:
     """The program still shares the circuit's own gates; `detached` ends that.
 
-    With `adds`, sums of registers become formulas too. `reuse` must keep those as the user wrote them.
+    With `simulates`, sums of registers become formulas too, and `continue` may become branches. `reuse` must keep those
+    as the user wrote them.
     """
     if circuit.layout is not None:
         final = circuit.layout.final_index_layout(filter_ancillas=False)
@@ -63,7 +64,7 @@ def from_qiskit(circuit: QuantumCircuit, note: Note, adds: bool = False) -> Prog
                 "the device, not as before transpiling"
             )
     places = {bit: index for index, bit in enumerate(circuit.clbits)}
-    reader = _Reader(places, adds)
+    reader = _Reader(places, simulates)
     with limits.nesting():
         operations = reader.operations(circuit, range(circuit.num_qubits), places)
     has_variables = circuit.num_vars or circuit.num_stretches
@@ -80,8 +81,8 @@ def from_qiskit(circuit: QuantumCircuit, note: Note, adds: bool = False) -> Prog
 
 
 class _Reader:
-    def __init__(self, places: Places, adds: bool) -> None:
-        self._outermost, self._adds = places, adds
+    def __init__(self, places: Places, simulates: bool) -> None:
+        self._outermost, self._simulates = places, simulates
         self._size = 0
         self._is_dynamic: dict[int, tuple[bool, Any]] = {}  # holding the object keeps its id from being reused
 
@@ -120,7 +121,7 @@ class _Reader:
         if isinstance(operation, Gate) or not isinstance(operation, Instruction):
             return False
         if id(operation) not in self._is_dynamic:
-            bodies = operation.blocks if isinstance(operation, ControlFlowOp) else [operation.definition]
+            bodies = operation.blocks if isinstance(operation, ControlFlowOp) else [_definition_so_far(operation)]
             if bodies[0] is None:
                 return bool(operation.num_clbits)
             parts = (step.operation for step in bodies[0].data if not step.is_standard_gate())
@@ -141,29 +142,35 @@ class _Reader:
         if isinstance(operation, (BreakLoopOp, ContinueLoopOp)):
             return [Operation(BREAK if isinstance(operation, BreakLoopOp) else CONTINUE, ())]
         if isinstance(operation, Store):
-            return _stores(operation, places, self._adds)
+            return _stores(operation, places, self._simulates)
         if isinstance(operation, IfElseOp):
             body, otherwise = map(body_of, operation.params)
-            return flow.branch(condition_from(operation.condition, places, self._adds), body, otherwise)
+            return flow.branch(condition_from(operation.condition, places, self._simulates), body, otherwise)
         if isinstance(operation, SwitchCaseOp):
             cases = [(labels, body_of(body)) for labels, body in operation.cases_specifier()]
-            return _switch(word_from(operation.target, places, self._adds), cases)
+            return _switch(word_from(operation.target, places, self._simulates), cases)
         if isinstance(operation, WhileLoopOp):
             return [
                 block(
-                    Loop(condition_from(operation.condition, places, self._adds), tuple(body_of(operation.blocks[0])))
+                    Loop(
+                        condition_from(operation.condition, places, self._simulates),
+                        tuple(body_of(operation.blocks[0])),
+                    )
                 )
             ]
         if isinstance(operation, ForLoopOp):
             values, variable, body = operation.params
             if variable is not None and variable in body.parameters:
-                return _unrolled([body_of(body.assign_parameters({variable: value})) for value in values])
+                turns = [body_of(body.assign_parameters({variable: value})) for value in values]
+                if not self._simulates and any(CONTINUE in flow.jumps(turn) for turn in turns):
+                    raise NotACondition
+                return flow.unrolled(turns)
             return self._repeated(body_of(body), len(values))
         if isinstance(operation, BoxOp) and not getattr(operation, "annotations", None):
             return body_of(operation.blocks[0])
-        if operation.definition is None:
+        if (definition := _definition_so_far(operation)) is None:
             raise NotACondition
-        return body_of(operation.definition)
+        return body_of(definition)
 
     def _repeated(self, body: list[Operation], times: int) -> list[Operation]:
         if certain := [place for place, operation in enumerate(body) if operation.gate in (BREAK, CONTINUE)]:
@@ -177,19 +184,18 @@ class _Reader:
         return body * times
 
 
-def _unrolled(turns: list[list[Operation]]) -> list[Operation]:
-    operations = [operation for turn in turns for operation in turn]
-    jumps = set(flow.jumps(operations))
-    if CONTINUE in jumps:
-        raise NotACondition
-    return [block(Loop(True, tuple(operations), 1))] if jumps else operations
+def _definition_so_far(operation: Any) -> QuantumCircuit | None:
+    try:
+        return definition_of(operation)
+    except NotUnitary:  # it may have one once it is bound
+        return None
 
 
 def _switch(target: conditions.Word, cases: list[tuple[Sequence[Any], list[Operation]]]) -> list[Operation]:
     tested: list[flow.Case] = []
     default: list[Operation] = []
     for labels, body in cases:
-        if any(label is CASE_DEFAULT for label in labels):
+        if any(isinstance(label, type(CASE_DEFAULT)) for label in labels):
             default = body
         else:
             matches = (conditions.compared("==", target, conditions.word_of(int(label))) for label in labels)

@@ -7,6 +7,7 @@ branch or a loop, and what it wrote is no longer known.
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from itertools import islice
 from typing import Any, NamedTuple
 
 from circuitwidth import limits
@@ -183,12 +184,16 @@ class Control(Storage):
     def _repeat_for(self, node: TypeNode | None, name: str, over: Node, body: Body, uses_it: bool) -> None:
         line, span = self.line, self._span(over)
         kind = self.type(node) if node else None
-        items = (Bits([item]) if isinstance(span, Bits) else item for item in span)
-        scopes = ({name: self.new_variable(cast(item, kind), kind) if kind else Variable(item)} for item in items)
-        done = self._run_turns(scopes, body, repeats=0 if uses_it else len(span))
-        if done is not None:
-            if uses_it:
-                raise InputError("a loop that a measurement can leave may not use its own variable", line)
+
+        def scopes(first: int) -> Iterator[Scope]:
+            for item in islice(span, first, None):
+                value = Bits([item]) if isinstance(span, Bits) else item
+                yield {name: self.new_variable(cast(value, kind), kind) if kind else Variable(value)}
+
+        done = self._run_turns(scopes(0), body, repeats=0 if uses_it else len(span))
+        if done is not None and uses_it:
+            self._record_turns(scopes(done), body, line)
+        elif done is not None:
             self._record_loop(None, body, len(span) - done, line)
 
     def _span(self, node: Node) -> Sequence[Any]:
@@ -237,6 +242,15 @@ class Control(Storage):
                 raise
             return jump.word == "continue"
         return True
+
+    def _record_turns(self, scopes: Iterable[Scope], body: Body, line: int) -> None:
+        """Of a loop that a measurement can leave, and whose turns differ."""
+        turns = []
+        for scope in scopes:
+            self.spend(STEPS_PER_TURN)
+            with self._in_a_loop(is_recorded=True):
+                turns.append(self._recorded(partial(self._block, body, scope)))
+        self.recording.add_operations(flow.unrolled(turns, line))
 
     def _record_loop(self, node: Node | None, body: Body, times: int | None, line: int) -> None:
         """A turn may rely only on what no turn writes, so the body is run until it writes nothing new."""

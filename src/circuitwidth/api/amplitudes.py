@@ -121,7 +121,7 @@ class _ByVector:
     def _amplitudes(self) -> Amplitudes:
         assert self._program is not None
         with collector_paused():
-            return Amplitudes(self._program, self._before)
+            return Amplitudes(self._program, self._before, self.budget)
 
 
 def _work_unless_dearer(vector: _ByVector, circuit: Circuit, question: Question, means: Means) -> Work | None:

@@ -5,17 +5,30 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from circuitwidth import limits
 from circuitwidth.commuting.matrices import Rotation
 from circuitwidth.commuting.segments import Segmenter, Segments, with_basis_states
 from circuitwidth.commuting.tables import CZ, MOST_OPERANDS, Table
 from circuitwidth.commuting.turns import HADAMARD, adjoint, phase_turn, product, unit
 from circuitwidth.model.parameters import is_unbound
-from circuitwidth.model.program import BARRIER, Angle, AnyGate, Defined, Foreign, Inverse, Part, Program, Standard
+from circuitwidth.model.program import (
+    BARRIER,
+    Angle,
+    AnyGate,
+    Defined,
+    Evolution,
+    Foreign,
+    Inverse,
+    Part,
+    Program,
+    Standard,
+)
 from circuitwidth.model.terms import phase_factor
+from circuitwidth.rewriting.expansion import Expansion
 from circuitwidth.rewriting.gates import Rewriter, angle
 from circuitwidth.rewriting.programs import add_unitary
 from circuitwidth.rewriting.steps import Kind, Step
+from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.pace import checked
 
 _CACHED_GATES = 50_000
 
@@ -50,9 +63,11 @@ class Move(NamedTuple):
         return Move(tuple([qubits[place] for place in self.qubits]), *self[1:])
 
 
-def segmented(program: Program) -> tuple[Segments, list[Angle]]:
-    """With the unbound angles that the gates refer to."""
-    segmenter, speller = Segmenter(program.qubits), Speller()
+def segmented(
+    program: Program, budget: Budget | None = None, uses_ancillas: bool = True
+) -> tuple[Segments, list[Angle]]:
+    """With the unbound angles that the gates refer to. Without ancillas, a wide phase stays one gate."""
+    segmenter, speller = Segmenter(program.qubits), Speller(program.evolution, budget)
 
     def add(moves: Sequence[Move], qubits: tuple[int, ...]) -> None:
         for places, turn, table, number in moves:
@@ -60,13 +75,17 @@ def segmented(program: Program) -> tuple[Segments, list[Angle]]:
                 segmenter.turn(qubits[places[0]], turn)
             elif not table:
                 segmenter.swap(qubits[places[0]], qubits[places[1]])
+            elif len(places) > MOST_OPERANDS and not uses_ancillas:
+                segmenter.wide_phase([qubits[place] for place in places], table[0])
             elif len(places) > MOST_OPERANDS:
+                speller.expansion.add(len(places))
                 _add_wide_phase(segmenter, [qubits[place] for place in places], table[0])
             else:
                 segmenter.diagonal([qubits[place] for place in places], table, number)
 
-    add_unitary(program, speller.moves, add)
-    return with_basis_states(segmenter.finish()), list(speller.angles)
+    add_unitary(program, speller.moves, add, speller.expansion)
+    check = speller.expansion.check
+    return with_basis_states(segmenter.finish(check), check), list(speller.angles)
 
 
 def _add_wide_phase(segmenter: Segmenter, qubits: list[int], phase: complex) -> None:
@@ -91,11 +110,11 @@ def _phase_table(qubits: int, phase: complex) -> Table:
 class Speller:
     """It takes angles as they are where it can, since `Rewriter` rounds them, and is slower."""
 
-    def __init__(self) -> None:
+    def __init__(self, evolution: Evolution = "exact", budget: Budget | None = None) -> None:
+        self.expansion = Expansion(budget)
         self.angles: dict[Angle, int] = {}
         self._known: dict[AnyGate, list[Move]] = {}
-        self._rewriter = Rewriter()
-        self._work = 0
+        self._rewriter = Rewriter(evolution, budget)
 
     def moves(self, gate: AnyGate) -> list[Move]:
         moves = self._known.get(gate)
@@ -111,7 +130,9 @@ class Speller:
         if isinstance(gate, Defined):
             return self._standard(Standard(gate.name, gate.parameters)) if gate.is_standard else self._body(gate.body)
         if isinstance(gate, Inverse):
-            return [_undone(move) for move in reversed(self.moves(gate.base))]
+            moves = self.moves(gate.base)
+            self.expansion.reserve(len(moves))
+            return [_undone(move) for move in checked(reversed(moves), self.expansion.check)]
         if isinstance(gate, Foreign):
             from circuitwidth.commuting.pairs import canonical_form
             from circuitwidth.rewriting.qiskit_gates import exact_parts
@@ -119,7 +140,7 @@ class Speller:
             if form := canonical_form(gate.operation):
                 before, after = ([Move((0,), first), Move((1,), second)] for first, second in (form.before, form.after))
                 return [*before, *(move for pair in form.angles.items() for move in self._rotation(*pair)), *after]
-            if (parts := exact_parts(gate.operation)) is not None:
+            if (parts := exact_parts(gate.operation, self._rewriter.evolution)) is not None:
                 return self._body(parts)
         return self._rewritten(gate)
 
@@ -160,14 +181,15 @@ class Speller:
         moves = []
         for gate, qubits in parts:
             inner = [] if gate == BARRIER else self.moves(gate)
-            self._work += len(inner) + 1
-            limits.DEFINED_GATES.check(self._work)
-            moves += [move.on(qubits) for move in inner]
+            for batch in self.expansion.for_a_definition(inner):
+                moves += [move.on(qubits) for move in batch]
         return moves
 
     def _rewritten(self, gate: AnyGate) -> list[Move]:
         moves: list[Move] = []
-        for move in (_move_of(step) for step in self._rewriter.steps(gate) if step.qubits):
+        steps = self._rewriter.steps(gate)
+        self.expansion.reserve(len(steps))
+        for move in (_move_of(step) for step in checked(steps, self.expansion.check) if step.qubits):
             if move.turn and moves and moves[-1].qubits == move.qubits and (earlier := moves[-1].turn):
                 moves[-1] = Move(move.qubits, product(move.turn, earlier))
             else:

@@ -13,6 +13,7 @@ from circuitwidth.commuting.lines import Diagonal, Segment
 from circuitwidth.commuting.matrices import Rotation
 from circuitwidth.commuting.tables import CZ, MOST_OPERANDS, Table
 from circuitwidth.commuting.turns import HADAMARD, NO_TURN, adjoint, product
+from circuitwidth.runtime.pace import Check, checked, no_check
 
 
 class Gate(NamedTuple):
@@ -28,7 +29,7 @@ class Segments(NamedTuple):
     last: dict[int, int]  # the segment at the end of each qubit that is not idle; it has no gates
 
 
-def with_basis_states(segments: Segments) -> Segments:
+def with_basis_states(segments: Segments, check: Check = no_check) -> Segments:
     """A qubit that is still |0> or |1> leaves its gates. Done any sooner, that would break up the pairs of CZ."""
     starts = {s for s, before in enumerate(segments.previous) if before < 0}.difference(segments.last.values())
     if not any(turns.keeps_z(segments.turns[s]) for s in starts):
@@ -39,14 +40,17 @@ def with_basis_states(segments: Segments) -> Segments:
             qubit_of[s] = q
             s = segments.previous[s]
     segmenter, unentered = Segmenter(1 + max(segments.last), uses_basis_states=True), set(qubit_of)
-    for operands, table, angle in segments.gates:
+    for operands, table, angle in checked(segments.gates, check):
         for s in unentered.intersection(operands):
             segmenter.turn(qubit_of[s], segments.turns[s])
         unentered.difference_update(operands)
-        segmenter.diagonal([qubit_of[s] for s in operands], table, angle)
+        if len(table) == 1:
+            segmenter.wide_phase([qubit_of[s] for s in operands], table[0])
+        else:
+            segmenter.diagonal([qubit_of[s] for s in operands], table, angle)
     for q, s in segments.last.items():
         segmenter.turn(q, segments.turns[s])
-    return segmenter.finish()
+    return segmenter.finish(check)
 
 
 class Segmenter:
@@ -110,7 +114,7 @@ class Segmenter:
             for q in qubits:
                 self._reopen(q)
 
-    def finish(self) -> Segments:
+    def finish(self, check: Check = no_check) -> Segments:
         found = Segments([], [], [], {})
         number: dict[Segment, int] = {}
         for q, (current, waiting) in enumerate(zip(self._current, self._waiting, strict=True)):
@@ -119,12 +123,13 @@ class Segmenter:
             segment: Segment | None = Segment(waiting, current)
             found.last[q] = len(number)
             while segment:
+                check()
                 lines.drop_empty_before(segment)
                 number[segment] = len(number)
                 found.turns.append(segment.turn)
                 segment = segment.previous
                 found.previous.append(len(number) if segment else -1)
-        for gate in sorted(self._gates, key=lambda gate: gate.time):
+        for gate in checked(sorted(self._gates, key=lambda gate: gate.time), check):
             if gate.operands:
                 found.gates.append(Gate([number[operand] for operand in gate.operands], gate.table, gate.angle))
         for segment in number:

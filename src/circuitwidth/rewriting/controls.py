@@ -6,6 +6,7 @@ from itertools import combinations
 
 from circuitwidth import limits
 from circuitwidth.model.terms import reduced
+from circuitwidth.rewriting.expansion import Expansion
 from circuitwidth.rewriting.one_qubit import Matrix, eigenbasis, matrix_of
 from circuitwidth.rewriting.steps import Kind, Step, controlled_x, hadamard, placed
 
@@ -15,8 +16,12 @@ _H = [[_ROOT_HALF, _ROOT_HALF], [_ROOT_HALF, -_ROOT_HALF]]
 _MOST_OPEN_CONTROLS = 12
 
 
-def control_gate(steps: Sequence[Step], qubits: int, controls: int, state: int, is_swap: bool) -> list[Step]:
+def control_gate(
+    steps: Sequence[Step], qubits: int, controls: int, state: int, is_swap: bool, expansion: Expansion
+) -> list[Step]:
     """The gate on the qubits after the controls, when bit i of `state` is the value of control i."""
+    opened = controls - state.bit_count()
+    expansion.reserve(len(steps) << opened if opened <= _MOST_OPEN_CONTROLS else len(steps))
     if qubits == 1 and any(step.kind is not Kind.PHASE for step in steps):
         return control_matrix(matrix_of(steps), controls, state)
     if is_swap:

@@ -1,7 +1,7 @@
 """Telling that a gate is diagonal, whatever its definition, and finding its terms."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache, reduce
 from itertools import product
@@ -19,6 +19,7 @@ from circuitwidth.model.terms import (
 )
 from circuitwidth.rewriting.steps import Kind, Step, hadamard, inverse, phases
 from circuitwidth.rewriting.synthesis import Array, applied, terms_of
+from circuitwidth.runtime.pace import Check, checked, no_check
 
 _MOST_MONOMIALS = 4096
 _SIMULATED_QUBITS = 14
@@ -29,16 +30,16 @@ class _NotClassical(Exception):
     pass
 
 
-def simplest(steps: list[Step], qubits: int) -> list[Step]:
+def simplest(steps: list[Step], qubits: int, check: Check = no_check) -> list[Step]:
     """The terms of the gate if it is diagonal, or else the steps as they are."""
     try:
-        terms = _follow_bits(steps, qubits)
+        terms = _follow_bits(checked(steps, check), qubits)
     except _NotClassical:
-        terms = _simulate(steps, qubits)
+        terms = _simulate(steps, qubits, check)
     return steps if terms is None else phases(terms)
 
 
-def _follow_bits(steps: Sequence[Step], qubits: int) -> Terms | None:
+def _follow_bits(steps: Iterable[Step], qubits: int) -> Terms | None:
     """Exact, and at any size, for gates made of phases and controlled X: each qubit holds a Boolean polynomial."""
     value: list[set[Term]] = [{(q,)} for q in range(qubits)]
     flip: dict[int, set[Term]] = {}  # for a qubit between two H, what the second will add to it
@@ -77,12 +78,12 @@ def _conjunction(factors: list[set[Term]]) -> set[Term]:
     return monomials
 
 
-def _simulate(steps: Sequence[Step], qubits: int) -> Terms | None:
+def _simulate(steps: Sequence[Step], qubits: int, check: Check) -> Terms | None:
     """Only a diagonal gate scales the entries of two random states alike."""
     if qubits > _SIMULATED_QUBITS or len(steps) << max(qubits, 10) > _SIMULATION_WORK:
         return None
     before = np.exp(2j * np.pi * np.random.default_rng(0).random((2, 1 << qubits)))
-    first, second = applied(steps, before) / before
+    first, second = applied(checked(steps, check), before) / before
     return terms_of(first) if np.abs(first - second).max() <= TOLERANCE else None
 
 

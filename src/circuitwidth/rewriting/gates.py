@@ -14,19 +14,24 @@ from circuitwidth.model.program import (
     AnyGate,
     Controlled,
     Defined,
+    Evolution,
     Foreign,
     Inverse,
     Power,
     Reversible,
     Standard,
     flattened,
+    name_of,
     qubits_of,
     size_of,
 )
-from circuitwidth.model.terms import from_angle, is_simple_angle
+from circuitwidth.model.terms import from_angle, is_rounded, is_simple_angle
 from circuitwidth.rewriting.controls import control_gate
+from circuitwidth.rewriting.expansion import Expansion
+from circuitwidth.rewriting.powers import highest_power, with_scaled_angles
 from circuitwidth.rewriting.standard import reversible_steps, standard_steps
 from circuitwidth.rewriting.steps import Kind, Step, inverse, phases, placed
+from circuitwidth.runtime.budget import Budget
 
 if TYPE_CHECKING:
     from circuitwidth.model.bridge.gates import QiskitGates
@@ -50,11 +55,11 @@ def angle(parameter: Angle) -> float:
 class Rewriter:
     """Rewrites each distinct gate once. The common gates need no Qiskit, which is slow to load."""
 
-    def __init__(self) -> None:
+    def __init__(self, evolution: Evolution = "exact", budget: Budget | None = None) -> None:
+        self.evolution, self.expansion = evolution, Expansion(budget)
         self.has_rounded = False  # whether any angle or matrix was more than a simple fraction of pi
         self._known: dict[AnyGate, list[Step]] = {}
         self._inverses: dict[Defined, Defined] = {}
-        self._work = 0
 
     def steps(self, gate: AnyGate) -> list[Step]:
         steps = self._known.get(gate)
@@ -77,14 +82,9 @@ class Rewriter:
         steps = self.phase(phase)
         for gate, qubits in operations:
             own = [] if gate is BARRIER else self.steps(gate)
-            self.spend(len(own))
-            steps += placed(own, qubits)
+            for batch in self.expansion.for_a_definition(own):
+                steps += placed(batch, qubits)
         return steps
-
-    def spend(self, steps: int) -> None:
-        """Definitions that call each other can stand for exponentially many gates."""
-        self._work += steps + 1
-        limits.DEFINED_GATES.check(self._work)
 
     def _rewrite(self, gate: AnyGate) -> list[Step]:
         if isinstance(gate, Standard):
@@ -95,11 +95,11 @@ class Rewriter:
         elif isinstance(gate, Defined):
             from circuitwidth.rewriting.diagonal import simplest
 
-            return simplest(self.body(gate.phase, gate.body), gate.qubits)
+            return simplest(self.body(gate.phase, gate.body), gate.qubits, self.expansion.check)
         gate = flattened(self._resolved(gate))
         if isinstance(gate, Controlled):
-            is_swap = gate.base == Standard("swap")
-            return control_gate(self.steps(gate.base), qubits_of(gate.base), gate.controls, gate.state, is_swap)
+            steps, is_swap = self.steps(gate.base), gate.base == Standard("swap")
+            return control_gate(steps, qubits_of(gate.base), gate.controls, gate.state, is_swap, self.expansion)
         if isinstance(gate, Power):
             return self._repeated(gate)
         if isinstance(gate, Standard):
@@ -140,10 +140,26 @@ class Rewriter:
 
     def _repeated(self, gate: Power) -> list[Step]:
         steps, times = self.steps(gate.base), int(gate.exponent)
-        if all(step.kind is Kind.PHASE for step in steps):
-            return [new for step in steps for new in phases({step.qubits: step.coefficient * times})]
-        self.spend(len(steps) * abs(times))
-        return (inverse(steps) if times < 0 else steps) * abs(times)
+        if any(step.kind is not Kind.PHASE for step in steps):
+            self.expansion.define(len(steps) * abs(times))
+            return (inverse(steps) if times < 0 else steps) * abs(times)
+        if highest_power(gate, {}) > limits.EXPONENT.most and self._rounds(gate.base):
+            if scaled := with_scaled_angles(gate.base, times):
+                return self.steps(scaled)
+            if any(is_rounded(step.coefficient) for step in steps):
+                raise InputError(
+                    f"a power above {limits.EXPONENT.most:,} of {quote(name_of(gate))} would magnify the rounding of "
+                    "its angles; scale the angles instead"
+                )
+        return [new for step in steps for new in phases({step.qubits: step.coefficient * times})]
+
+    def _rounds(self, gate: AnyGate) -> bool:
+        if not self.has_rounded:
+            return False
+        alone = Rewriter(self.evolution)
+        alone.expansion = self.expansion
+        alone.steps(gate)
+        return alone.has_rounded
 
     def _from_qiskit(self, operation: Any) -> AnyGate:
         from qiskit.circuit import CircuitInstruction

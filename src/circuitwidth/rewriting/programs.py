@@ -1,6 +1,6 @@
 """A program as a circuit of H and phase gates, if it is unitary."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -9,22 +9,27 @@ from circuitwidth.errors import InputError, NotUnitary, located, quote
 from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.opening import is_preparation, preparing_gate
 from circuitwidth.model.program import BARRIER, MEASURE, RESET, AnyGate, Branch, Foreign, Loop, Program, Store, name_of
+from circuitwidth.rewriting.expansion import Expansion
 from circuitwidth.rewriting.gates import Rewriter
 from circuitwidth.rewriting.steps import Builder
+from circuitwidth.runtime.budget import Budget
 
 T = TypeVar("T")
 
 
-def rewrite(program: Program) -> Circuit:
-    builder, rewriter = Builder(program.qubits), Rewriter()
+def rewrite(program: Program, budget: Budget | None = None) -> Circuit:
+    builder, rewriter = Builder(program.qubits), Rewriter(program.evolution, budget)
     with located(program.source):
         builder.add(rewriter.phase(program.phase), ())
-    cleared = add_unitary(program, rewriter.steps, builder.add)
+    cleared = add_unitary(program, rewriter.steps, builder.add, rewriter.expansion)
     return replace(builder.finish(), cleared=cleared, is_rounded=rewriter.has_rounded, program=program)
 
 
 def add_unitary(
-    program: Program, rewritten: Callable[[AnyGate], T], add: Callable[[T, tuple[int, ...]], object]
+    program: Program,
+    rewritten: Callable[[AnyGate], Sequence[T]],
+    add: Callable[[Sequence[T], tuple[int, ...]], object],
+    expansion: Expansion,
 ) -> frozenset[int]:
     """Adds each gate as it is rewritten, and returns the qubits that begin with a reset.
 
@@ -57,7 +62,8 @@ def add_unitary(
                     f"{quote(name_of(gate))} follows a mid-circuit measurement of qubit {qubit}, which is not unitary"
                 )
             used.update(qubits)
-            add(steps, qubits)
+            for batch in expansion.for_the_circuit(steps):
+                add(batch, qubits)
     except RecursionError:
         raise limits.NESTING.exceeded(line) from None
     except InputError as error:

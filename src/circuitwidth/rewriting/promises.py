@@ -5,18 +5,18 @@ evolution gate is defined by a product formula. So a definition is tried on a ra
 replaced if it fails.
 """
 
+import warnings
 from collections.abc import Callable
-from itertools import combinations
 from typing import Any
 
 import numpy as np
 from qiskit.circuit.library import HamiltonianGate, Isometry, PauliEvolutionGate, StatePreparation, UCGate, UnitaryGate
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator, SparsePauliOp
-from qiskit.synthesis import LieTrotter, SuzukiTrotter
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError, quote
+from circuitwidth.model.bridge.evolutions import has_product_formula, operators_of, terms_commute
 from circuitwidth.model.terms import from_angle
 from circuitwidth.rewriting.steps import Step, inverse, phases
 from circuitwidth.rewriting.synthesis import Array, applied, prepare_state, synthesise
@@ -78,42 +78,27 @@ def _completed(columns: Array) -> Array:
 
 def exact_evolution(gate: PauliEvolutionGate) -> Any:
     """A gate for the same evolution whose definition can be trusted or tried."""
-    if _terms_commute(gate):
-        return gate if _has_product_formula(gate) else PauliEvolutionGate(gate.operator, gate.time)
+    if terms_commute(gate):
+        return gate if has_product_formula(gate) else PauliEvolutionGate(gate.operator, gate.time)
     if gate.num_qubits > limits.MATRIX_QUBITS.most:
         raise InputError(
             f"the evolution gate {quote(gate.name)} has terms that do not commute, so it is exact only as a matrix, "
-            f"and the limit for that is {limits.MATRIX_QUBITS.most} qubits; decompose it to take its product formula"
+            f"and the limit for that is {limits.MATRIX_QUBITS.most} qubits; to take its product formula, decompose it, "
+            'or simulate it with evolution="formula" (--evolution formula)'
         )
     from scipy.linalg import expm
+    from scipy.sparse import SparseEfficiencyWarning
 
     matrix = expm(-1j * float(gate.time) * _hamiltonian(gate).to_matrix())
     if agree(Operator(gate.definition).data, matrix):
         return gate
-    own = Operator(gate).data
+    with warnings.catch_warnings(action="ignore", category=SparseEfficiencyWarning):  # about Qiskit's own matrices
+        own = Operator(gate).data
     return UnitaryGate(own if agree(own, matrix) else matrix)
 
 
-def is_its_product_formula(gate: PauliEvolutionGate) -> bool:
-    return _has_product_formula(gate) and _terms_commute(gate)
-
-
-def _has_product_formula(gate: PauliEvolutionGate) -> bool:
-    return type(gate.synthesis) in (LieTrotter, SuzukiTrotter)
-
-
 def _hamiltonian(gate: PauliEvolutionGate) -> SparsePauliOp:
-    parts = gate.operator if isinstance(gate.operator, list) else [gate.operator]
+    parts = operators_of(gate)
     return SparsePauliOp.sum(
         [part if isinstance(part, SparsePauliOp) else SparsePauliOp.from_sparse_observable(part) for part in parts]
     )
-
-
-def _terms_commute(gate: PauliEvolutionGate) -> bool:
-    paulis = _hamiltonian(gate).paulis
-    if not paulis.x.any():
-        return True
-    rows = [
-        [int.from_bytes(np.packbits(bits).tobytes()) for bits in pair] for pair in zip(paulis.x, paulis.z, strict=True)
-    ]
-    return not any((x & other_z ^ z & other_x).bit_count() & 1 for (x, z), (other_x, other_z) in combinations(rows, 2))

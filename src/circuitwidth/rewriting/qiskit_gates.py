@@ -25,16 +25,24 @@ from qiskit.circuit.library import (
     UGate,
     UnitaryGate,
 )
-from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError, NotUnitary, quote
-from circuitwidth.model.bridge.gates import gate_of, require_room
-from circuitwidth.model.program import BARRIER, MEASURE, RESET, Angle, AnyGate, Foreign, Part
+from circuitwidth.model.bridge.evolutions import is_its_product_formula
+from circuitwidth.model.bridge.gates import (
+    QISKIT_FAILURES,
+    definition_of,
+    failure_of,
+    gate_of,
+    is_library_gate,
+    require_room,
+)
+from circuitwidth.model.program import BARRIER, MEASURE, RESET, Angle, AnyGate, Evolution, Foreign, Part, Power
 from circuitwidth.rewriting import promises
 from circuitwidth.rewriting.controls import control_gate
 from circuitwidth.rewriting.diagonal import in_a_pauli_basis, is_diagonal, simplest
+from circuitwidth.rewriting.expansion import Expansion
 from circuitwidth.rewriting.one_qubit import rewrite_matrix
 from circuitwidth.rewriting.steps import Kind, Step, hadamard, inverse, phases
 from circuitwidth.rewriting.synthesis import matrix_from, terms_of
@@ -47,16 +55,17 @@ class Parts(Protocol):
     """The rewriter of the gates that operations are made of."""
 
     has_rounded: bool
+    evolution: Evolution
+    expansion: Expansion
 
     def steps(self, gate: AnyGate) -> list[Step]: ...
     def angles(self, parameters: Iterable[Angle]) -> list[float]: ...
     def body(self, phase: Angle, operations: Iterable[tuple[AnyGate, Any]]) -> list[Step]: ...
-    def spend(self, steps: int) -> None: ...
 
 
 class QiskitRewriter:
     def __init__(self, parts: Parts) -> None:
-        self._parts = parts
+        self._parts, self._expansion = parts, parts.expansion
         self._known: dict[int, tuple[list[Step], Any]] = {}
         self._depth = 0
 
@@ -68,12 +77,11 @@ class QiskitRewriter:
             return [] if gate is BARRIER else self._parts.steps(_unitary(gate))
         self._depth += 1
         limits.NESTING.check(self._depth)
+        self._expansion.check()
         try:
             steps = self._rewrite(operation)
-        except (QiskitError, ArithmeticError, TypeError, ValueError) as error:
-            if isinstance(error, InputError):
-                raise
-            raise InputError(f"cannot rewrite the operation {quote(operation.name)}: {error}") from None
+        except QISKIT_FAILURES as error:
+            raise failure_of(operation, "rewrite", error) from None
         self._depth -= 1
         self._known[id(operation)] = (steps, operation)  # holding the object keeps its id from being reused
         return steps
@@ -91,7 +99,7 @@ class QiskitRewriter:
             for block in operation.blocks:
                 require_room(operation, block)
             return self._control_flow(operation)
-        return self.library_gate(operation) if _is_library_gate(operation) else self._defined(operation)
+        return self.library_gate(operation) if is_library_gate(operation) else self._defined(operation)
 
     def library_gate(self, gate: Any) -> list[Step]:
         """Its H gates are ours, not the user's, and its definition has to keep what the gate promises."""
@@ -99,22 +107,21 @@ class QiskitRewriter:
             return steps
         if isinstance(gate, PauliEvolutionGate):
             self._parts.angles([gate.time])
-            gate = promises.exact_evolution(gate)
+            gate = promises.exact_evolution(gate) if self._parts.evolution == "exact" else gate
         steps = promises.kept(gate, lambda: self._defined(gate))
         return [hadamard(step.qubits[0]) if step.kind is Kind.WRITTEN_H else step for step in steps]
 
     def _defined(self, operation: Any) -> list[Step]:
-        if getattr(operation, "definition", None) is not None:
-            definition = operation.definition
-        elif _is_library_gate(operation):
+        definition = getattr(operation, "definition", None) if is_library_gate(operation) else definition_of(operation)
+        if definition is None and is_library_gate(operation):
             definition = _transpiled(operation)
-        elif hasattr(operation, "__array__"):
+        if definition is None:
+            if not hasattr(operation, "__array__"):
+                raise NotUnitary(f"the operation {quote(operation.name)} is opaque: it has no definition and no matrix")
             limits.MATRIX_QUBITS.check(operation.num_qubits)
             return self.operation(UnitaryGate(Operator(operation)))
-        else:
-            raise NotUnitary(f"the operation {quote(operation.name)} is opaque: it has no definition and no matrix")
         require_room(operation, definition)
-        return simplest(self._circuit(definition), operation.num_qubits)
+        return simplest(self._circuit(definition), operation.num_qubits, self._expansion.check)
 
     def _circuit(self, circuit: QuantumCircuit) -> list[Step]:
         return self._parts.body(circuit.global_phase, parts_in(circuit))
@@ -124,9 +131,9 @@ class QiskitRewriter:
         if isinstance(base, UGate) and len(gate.params) == 4:  # `cu` has a phase that its base gate lacks
             *euler, phase = self._parts.angles(gate.params)
             base = UnitaryGate(cmath.exp(1j * phase) * UGate(*euler).to_matrix())
-        elif not _is_library_gate(base) and getattr(base.definition, "parameters", None):
+        elif not is_library_gate(base) and getattr(definition_of(base), "parameters", None):
             # Binding a parameter reaches the controlled gate's own definition, but not that of its base.
-            if culprit := next((part for part in _parts_of(base) if isinstance(part, _INEXACT)), None):
+            if culprit := next((part for part in _parts_of(base) if self._is_inexact(part)), None):
                 raise InputError(
                     f"{quote(gate.name)} holds {quote(culprit.name)}, which Qiskit did not keep exact under the "
                     "control; bind the parameters first, or control the gate with annotated=True"
@@ -134,8 +141,13 @@ class QiskitRewriter:
             return self._defined(gate)
         return self._controlled(base, gate.num_ctrl_qubits, gate.ctrl_state)
 
+    def _is_inexact(self, operation: Any) -> bool:
+        is_meant_so = isinstance(operation, PauliEvolutionGate) and self._parts.evolution == "formula"
+        return isinstance(operation, _INEXACT) and not is_meant_so
+
     def _controlled(self, base: Any, controls: int, state: int) -> list[Step]:
-        return control_gate(self.operation(base), base.num_qubits, controls, state, isinstance(base, SwapGate))
+        steps, is_swap = self.operation(base), isinstance(base, SwapGate)
+        return control_gate(steps, base.num_qubits, controls, state, is_swap, self._expansion)
 
     def _modified(self, base: Any, modifiers: Sequence[Any]) -> list[Step]:
         if not modifiers:
@@ -149,8 +161,11 @@ class QiskitRewriter:
             limits.MATRIX_QUBITS.check(inner.num_qubits)
             matrix, exact = Operator(inner).data, matrix_from(steps, inner.num_qubits)
             return self.operation(UnitaryGate(matrix if promises.agree(matrix, exact) else exact).power(power))
-        self._parts.spend(len(steps) * abs(int(power)))
-        return simplest((inverse(steps) if power < 0 else steps) * abs(int(power)), inner.num_qubits)
+        if abs(power) > limits.EXPONENT.most and all(step.kind is Kind.PHASE for step in steps):
+            return self._parts.steps(Power(gate_of(CircuitInstruction(inner if inner.modifiers else base)), power))
+        self._expansion.define(len(steps) * abs(int(power)))
+        repeated = (inverse(steps) if power < 0 else steps) * abs(int(power))
+        return simplest(repeated, inner.num_qubits, self._expansion.check)
 
     def _control_flow(self, operation: Any) -> list[Step]:
         if operation.name == "box":
@@ -160,23 +175,23 @@ class QiskitRewriter:
         values, variable, body = operation.params
         if variable not in body.parameters:
             steps = self._circuit(body)
-            self._parts.spend(max(1, len(steps)) * len(values))
+            self._expansion.define(max(1, len(steps)) * len(values))
             return steps * len(values)
-        self._parts.spend(len(values) * (1 + len(body.data)))
+        self._expansion.define(len(values) * (1 + len(body.data)))
         return [step for value in values for step in self._circuit(body.assign_parameters({variable: value}))]
 
 
-def exact_parts(operation: Any) -> list[Part] | None:
+def exact_parts(operation: Any, evolution: Evolution) -> list[Part] | None:
     """The gates of its definition, if `QiskitRewriter` would take those as they are. The global phase is left out."""
     if isinstance(operation, PauliEvolutionGate):
-        is_exact = promises.is_its_product_formula(operation)
+        is_exact = evolution == "formula" or is_its_product_formula(operation)
     else:
         has_own_rule = isinstance(operation, (*_INEXACT, AnnotatedOperation, ControlledGate, DiagonalGate))
-        has_matrix = _is_library_gate(operation) and hasattr(operation, "__array__")
+        has_matrix = is_library_gate(operation) and hasattr(operation, "__array__")
         is_exact = not (has_own_rule or has_matrix or hasattr(operation, "blocks"))
     try:
-        definition = getattr(operation, "definition", None) if is_exact else None
-    except (QiskitError, ArithmeticError, TypeError, ValueError):  # the rewriter will say what is wrong
+        definition = definition_of(operation) if is_exact else None
+    except InputError:  # the rewriter will say what is wrong
         return None
     if definition is None:
         return None
@@ -193,11 +208,6 @@ def _unitary(gate: AnyGate) -> AnyGate:
     if gate is MEASURE or gate is RESET:
         raise NotUnitary(f"a {'measure' if gate is MEASURE else 'reset'} inside another operation is not unitary")
     return gate
-
-
-def _is_library_gate(operation: Any) -> bool:
-    module: str = getattr(operation, "base_class", type(operation)).__module__
-    return module.startswith(("qiskit.circuit.library", "qiskit.quantum_info"))
 
 
 def _parts_of(operation: Any) -> Iterator[Any]:

@@ -4,7 +4,7 @@ Diagonal gates cost us nothing, so the cosine-sine decomposition is all that is 
 rotations of one qubit that the others control (Möttönen and others, 2004). Bit q of an index is qubit q.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -17,7 +17,7 @@ from circuitwidth.rewriting.steps import Kind, Step, hadamard, phases
 Array = NDArray[np.complex128]
 
 
-def applied(steps: Sequence[Step], states: Array) -> Array:
+def applied(steps: Iterable[Step], states: Array) -> Array:
     """What the steps make of each row."""
     qubits = states.shape[1].bit_length() - 1
     state = states.astype(complex).reshape(-1, *(2,) * qubits)

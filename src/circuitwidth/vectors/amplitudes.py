@@ -6,15 +6,16 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-from circuitwidth import limits
 from circuitwidth.model.program import BARRIER, Angle, AnyGate, Defined, Foreign, Part, Program, Standard
 from circuitwidth.model.terms import TOLERANCE, phase_factor
+from circuitwidth.rewriting.expansion import Expansion
 from circuitwidth.rewriting.gates import Rewriter, angle
 from circuitwidth.rewriting.programs import add_unitary
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.rewriting.standard import MATRICES
 from circuitwidth.rewriting.steps import Kind, Step
-from circuitwidth.runtime.pace import Pace
+from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.pace import Pace, checked
 from circuitwidth.vectors.fusing import Fuser
 from circuitwidth.vectors.placing import Placer
 from circuitwidth.vectors.states import Preparation, State
@@ -36,6 +37,9 @@ class _Piece(NamedTuple):
     is_diagonal: bool = False
 
 
+_Placed = tuple[Sequence[_Piece], tuple[int, ...]]  # a gate, and the qubits that it is on
+
+
 def seconds_to_rewrite(program: Program) -> float:
     """For its angles and matrices, which a state vector takes as they are."""
     seconds, waiting = 0.0, [operation.gate for operation in program.operations]
@@ -54,15 +58,15 @@ def seconds_to_rewrite(program: Program) -> float:
 
 
 class Amplitudes:
-    def __init__(self, program: Program, before: int) -> None:
-        self._rewriter, self._work = Rewriter(), 0
+    def __init__(self, program: Program, before: int, budget: Budget) -> None:
+        self._rewriter, self._expansion = Rewriter(program.evolution, budget), Expansion(budget)
         self._pieces_of = cache(self._pieces)
-        gates: list[tuple[list[_Piece], tuple[int, ...]]] = []
-        cleared = add_unitary(program, self._pieces_of, lambda pieces, qubits: gates.append((pieces, qubits)))
+        gates: list[_Placed] = []
+        cleared = add_unitary(program, self._pieces_of, lambda *placed: gates.append(placed), self._expansion)
         self._before = before & ~sum(1 << q for q in cleared)
         self._phase = cmath.exp(1j * angle(program.phase))
         self._wire_of: dict[int, int] = {}
-        self.preparation = Preparation.of(Placer(self._fused(gates)))
+        self.preparation = Preparation.of(Placer(self._fused(gates), self._expansion.check))
         rounding = TOLERANCE if self._rewriter.has_rounded else _ROUNDING
         self._error = rounding * math.sqrt(1 + sum(len(pieces) for pieces, _ in gates))
 
@@ -79,9 +83,10 @@ class Amplitudes:
             for output, value in zip(outputs, values, strict=True)
         ]
 
-    def _fused(self, gates: list[tuple[list[_Piece], tuple[int, ...]]]) -> Fuser:
+    def _fused(self, gates: list[_Placed]) -> Fuser:
         fuser, wire_of = Fuser(), self._wire_of
         for pieces, qubits in gates:
+            self._expansion.check()
             for q in qubits:
                 if q not in wire_of:
                     wire_of[q] = q
@@ -109,17 +114,18 @@ class Amplitudes:
 
             if (matrix := _small_matrix(gate.operation)) is not None:
                 return [_Piece(tuple(range(gate.operation.num_qubits)), tuple(matrix.ravel().tolist()))]
-            if (parts := exact_parts(gate.operation)) is not None:
+            if (parts := exact_parts(gate.operation, self._rewriter.evolution)) is not None:
                 return self._body(gate.operation.definition.global_phase, parts)
-        return list(map(_piece_of, self._rewriter.steps(gate)))
+        steps = self._rewriter.steps(gate)
+        self._expansion.reserve(len(steps))
+        return list(map(_piece_of, checked(steps, self._expansion.check)))
 
     def _body(self, phase: Angle, parts: Iterable[Part]) -> list[_Piece]:
         pieces = [_Piece((), (cmath.exp(1j * angle(phase)),))]
         for gate, qubits in parts:
             inner = [] if gate == BARRIER else self._pieces_of(gate)
-            self._work += len(inner) + 1
-            limits.DEFINED_GATES.check(self._work)
-            pieces += [_Piece(tuple([qubits[place] for place in piece.qubits]), *piece[1:]) for piece in inner]
+            for batch in self._expansion.for_a_definition(inner):
+                pieces += [_Piece(tuple([qubits[place] for place in piece.qubits]), *piece[1:]) for piece in batch]
         return pieces
 
 

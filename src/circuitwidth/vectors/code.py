@@ -102,8 +102,13 @@ class Code(NamedTuple):
         """What is left for states."""
         return int(memory - threads * _BYTES_PER_THREAD * (self.peak > TILE_PLACES)) // BLOCK_BYTES - self.table_blocks
 
+    @property
+    def least_bytes(self) -> int:
+        """For one state and the tables."""
+        return BLOCK_BYTES * ((1 << self.peak) - self.spare_blocks(0, 1))
+
     def fits(self, memory: float) -> bool:
-        return self.peak <= MOST_PLACES and self.spare_blocks(memory, 1) >= 1 << self.peak
+        return self.peak <= MOST_PLACES and self.least_bytes <= memory
 
     def machine(self, blocks: int, threads: int) -> _kernel.Machine:
         threads = threads if self.peak > TILE_PLACES else 1

@@ -10,11 +10,13 @@ from circuitwidth.vectors.steps import Factor, Gate, Measure, Phase, Start, Step
 
 _MOST_CONTROLS = 6
 _MOST_CONTROLS_OF_A_PAIR = 3  # its table then has 8 kB, and stays in the first cache
+_MOST_CONTROLS_TO_SAVE_MEMORY = 1  # and no pairs; a table then has at most 512 bytes
 _WIRES_BESIDE_A_TABLE = 6  # a pair's table is no larger than the state
 
 
 class Fuser:
-    def __init__(self) -> None:
+    def __init__(self, saves_memory: bool = False) -> None:
+        self._saves_memory = saves_memory
         self.entries: list[complex] = []
         self._starts: dict[tuple[complex, ...], int] = {}
         self._steps: list[Step] = []
@@ -105,6 +107,8 @@ class Fuser:
         return True
 
     def _most_controls(self, targets: int) -> int:
+        if self._saves_memory:
+            return _MOST_CONTROLS_TO_SAVE_MEMORY if targets == 1 else -1
         if targets == 2:
             return max(0, min(_MOST_CONTROLS_OF_A_PAIR, self._live - _WIRES_BESIDE_A_TABLE))
         return _MOST_CONTROLS if targets == 1 else -1

@@ -9,6 +9,7 @@ from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Sequence
 from itertools import groupby
 
+from circuitwidth.runtime.pace import Check, checked, no_check
 from circuitwidth.vectors.code import LANES, TILE_PLACES, Code, Instruction, Kind, Load
 from circuitwidth.vectors.fusing import Fuser
 from circuitwidth.vectors.steps import IDENTITY, ZERO, Coin, Gate, Jump, Label, Logic, Measure, Phase, Pin, Start, Step
@@ -21,7 +22,8 @@ _WEIGHT_OF_A_COPY = 2
 
 
 class Placer:
-    def __init__(self, fuser: Fuser) -> None:
+    def __init__(self, fuser: Fuser, check: Check = no_check) -> None:
+        self._check = check
         self._identity = fuser.stored(IDENTITY)
         self.lanes = [_EMPTY] * LANES
         self.places: list[int] = []
@@ -40,7 +42,9 @@ class Placer:
 
     def code(self) -> Code:
         rows, peak = [], 0
-        for instruction, size in zip(reversed(self._instructions), reversed(self._sizes), strict=True):
+        for instruction, size in zip(
+            checked(reversed(self._instructions), self._check), reversed(self._sizes), strict=True
+        ):
             peak = max(peak, size)
             if instruction.kind is Kind.JUMP:
                 instruction = instruction._replace(number=self._labels[instruction.number])
@@ -52,7 +56,7 @@ class Placer:
 
     def _place_all(self, steps: list[Step]) -> None:
         self._uses: dict[int, deque[int]] = defaultdict(deque)
-        for time, step in enumerate(steps):
+        for time, step in enumerate(checked(steps, self._check)):
             for wire in step.targets if isinstance(step, Gate) else [step.wire] if isinstance(step, Measure) else ():
                 self._uses[wire].append(time)
         for are_gates, stretch in groupby(steps, lambda step: isinstance(step, Gate)):
@@ -63,6 +67,7 @@ class Placer:
                 self._other(step)
 
     def _emit(self, instruction: Instruction) -> None:
+        self._check()
         self._load.add(instruction.weight, len(self.places))
         self._instructions.append(instruction)
         # A loop may come back to where it has one qubit more.

@@ -2,12 +2,11 @@
 
 A call carries only a key and a range. A worker that does not know the key says so and is sent the task, which it
 keeps, with what its pieces share, until it has been idle for a while. A call that fails is tried again, so a lost
-worker costs only its own calls.
+worker costs only its own calls. When the job ends early, its running calls are told to stop.
 """
 
 import atexit
 import math
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -21,6 +20,7 @@ from circuitwidth.errors import InputError
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.runtime.executors import Cluster
 from circuitwidth.runtime.pace import Tick
+from circuitwidth.runtime.stopping import StopSignal
 
 T = TypeVar("T")
 
@@ -60,18 +60,18 @@ def results_on(
     add: Callable[[int, T], object],
 ) -> None:
     """Adds the result of each call, with the number of its assignment, in the order in which they end."""
-    key, cluster = os.urandom(16).hex(), Cluster(executor)
+    cluster = Cluster(executor)
     fresh = _calls(task, len(assignments), workers)
     again: deque[_Call] = deque()
     running: dict[Future[Sequence[T] | None], _Call] = {}
-    done = 0
+    done, signal = 0, StopSignal.of(cluster)
     try:
         while True:
             while len(running) < _CALLS_PER_WORKER * workers and (
                 call := again.popleft() if again else next(fresh, None)
             ):
                 batch = assignments[call.outputs.start : call.outputs.stop]
-                arguments = key, task if call.carries_task else None, batch, call.first, call.last
+                arguments = signal, task if call.carries_task else None, batch, call.first, call.last
                 running[cluster.submit(_work, *arguments)] = call
             if not running:
                 return
@@ -80,6 +80,8 @@ def results_on(
                 call = running.pop(future)
                 try:
                     values = future.result()
+                except InputError:  # a limit, which another try would meet again
+                    raise
                 except Exception as error:
                     cluster.check(now=True)
                     if call.failures + 1 == _TRIES:
@@ -96,6 +98,7 @@ def results_on(
             tick(done / (task.pieces * len(assignments)))
     finally:
         cluster.cancel(running)
+        signal.set(cluster, bool(running))
 
 
 def _calls(task: Task[object], assignments: int, workers: int) -> Iterator[_Call]:
@@ -114,6 +117,10 @@ def _calls(task: Task[object], assignments: int, workers: int) -> Iterator[_Call
             yield _Call(range(start, min(assignments, start + batch)), first, min(task.pieces, first + stride))
 
 
+class _Stopped(Exception):
+    """Nobody waits for the call any more."""
+
+
 class _Shelf:
     """What a worker process keeps of one task: the task, and a runner for each thread that has needed one."""
 
@@ -129,7 +136,16 @@ _LOCK = threading.Lock()
 atexit.register(_SHELVES.clear)  # a waiting timer would keep the runners alive, and nanobind would report a leak
 
 
-def _work(key: str, task: Task[T] | None, batch: Sequence[Assignment], first: int, last: int) -> Sequence[T] | None:
+def _work(
+    signal: StopSignal, task: Task[T] | None, batch: Sequence[Assignment], first: int, last: int
+) -> Sequence[T] | None:
+    def tick(_: float) -> None:
+        if signal.is_set():
+            raise _Stopped
+
+    key = signal.key
+    if signal.is_set():
+        return None
     with _LOCK:
         if key not in _SHELVES:
             if task is None:
@@ -142,7 +158,14 @@ def _work(key: str, task: Task[T] | None, batch: Sequence[Assignment], first: in
         if shelf.timer:
             shelf.timer.cancel()
         sums = shelf.idle.pop() if shelf.idle else shelf.stack.enter_context(shelf.task.started(1))
-    values = sums(batch, first, last, lambda _: None)
+    try:
+        values = sums(batch, first, last, tick)
+    except _Stopped:
+        _forget(key)
+        return None
+    except BaseException:
+        _forget(key)
+        raise
     with _LOCK:
         shelf.idle.append(sums)
         if shelf.timer:

@@ -7,11 +7,19 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+_ADDRESSES_PER_THREAD = 72 << 20  # glibc maps a stack and a heap for each, however little of them is used
+_SHARE_FOR_THREADS = 4  # a quarter of the addresses; half is for the job's memory
+
 
 def cores() -> int:
     """Those that the process may run on, or fewer if its control groups have a quota of processor time."""
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min([allowed, *cgroup_cores(Path("/"))])
+
+
+def threads_that_fit(wanted: int) -> int:
+    """Under `ulimit -v`, a thread that finds no addresses left can end the whole process."""
+    return min([wanted, *(max(1, size // _SHARE_FOR_THREADS // _ADDRESSES_PER_THREAD) for size in _address_space())])
 
 
 @cache

@@ -24,28 +24,31 @@ from circuitwidth.contraction.summing import summed
 from circuitwidth.model.conditions import substituted
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.runtime.budget import Budget
-from circuitwidth.runtime.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
+from circuitwidth.runtime.pace import Check, OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
+from circuitwidth.sampling.counts import Counts, add_counts
 from circuitwidth.sampling.graph import Graph, Turn, Value
 from circuitwidth.sampling.prefixes import Prefix, with_prefixes
-from circuitwidth.sampling.shots import Counts, add_counts
 
 Groups = Counter[int]  # bit i of a key is the value of node i
+Magnitudes = tuple[float, float]  # of the amplitudes for a node to be 0 and 1; their squares add up to 1
 
 _MOST_GROUPS = 2048  # at once; more take turns
 _SECONDS_PER_TERM = 5e-5  # to simplify it and plan
 _SECONDS_PER_OUTPUT = 3e-5  # beside its contraction
 _FORECASTS = 4  # at even distances, with the last turn among them
 _FORECAST_OUTPUTS = 16
-_DIGITS_OF_A_CHANCE = 12  # beyond them, plans that differ would give other draws
+_DIGITS_OF_AN_AMPLITUDE = 12  # beyond them, plans that differ would give other draws
+_POISSON_CHANCE = 1e-9  # NumPy's binomial works with 1 - chance, and Poisson's law is off by at most the chance
 
 
 class ByAmplitudes:
-    def __init__(self, graph: Graph, order: Sequence[int]) -> None:
+    def __init__(self, graph: Graph, order: Sequence[int], check: Check) -> None:
         self._graph, self._order = graph, order
         self._times: list[int] = []  # of the turns that need amplitudes
         self._skipped = self._find_skipped()
         self._terms: list[int] = []
         for time, (number, prefix) in enumerate(with_prefixes(graph, order)):
+            check()
             if prefix and self._needs_amplitudes(number):
                 self._times.append(time)
                 self._terms.append(len(prefix.terms))
@@ -88,6 +91,7 @@ class ByAmplitudes:
         while waiting:
             first, groups = waiting.pop()
             for time, (number, prefix) in islice(enumerate(with_prefixes(self._graph, self._order)), first, None):
+                check_time(budget, "sample")
                 if len(groups) > _MOST_GROUPS:
                     waiting.append((time, Groups(dict(islice(groups.items(), _MOST_GROUPS, None)))))
                     groups = Groups(dict(islice(groups.items(), _MOST_GROUPS)))
@@ -96,10 +100,8 @@ class ByAmplitudes:
                     if on_progress:
                         on_progress((done + fraction * groups.total()) / shots)
                 groups = self._step(groups, number, prefix, random, budget, means)
-            found = Counts()
-            for values, count in groups.items():
-                found["".join([" " if node < 0 else "01"[values >> node & 1] for node in outputs])] += count
-            add_counts(counts, found, budget)
+            keys = ("".join([" " if node < 0 else "01"[values >> node & 1] for node in outputs]) for values in groups)
+            add_counts(counts, zip(keys, groups.values(), strict=True), budget.memory)
             done += groups.total()
         if on_progress:
             on_progress(1)
@@ -109,7 +111,9 @@ class ByAmplitudes:
         step = bisect_left(self._times, time)
         left = self.seconds(groups, means.room.threads, step)
         if is_too_long(left * (1 + waiting), budget):
-            raise TooDear(f"sampling takes {self!r}, and about {left * (1 + waiting):.2g} s more; {limits_of(budget)}")
+            raise TooDear(
+                f"sampling takes {self!r}, and at least {left * (1 + waiting):.2g} s more; {limits_of(budget)}"
+            )
         return 1 - left / self.seconds(groups, means.room.threads)
 
     def _find_skipped(self) -> set[int]:
@@ -133,17 +137,18 @@ class ByAmplitudes:
     ) -> Groups:
         node, keys = self._graph.nodes[number], list(groups)
         if isinstance(node, Value):
-            chances = [float(bool(substituted(node.condition, partial(_has_bit, key)))) for key in keys]
-            return _parted(groups, number, chances, random)
+            holds = [bool(substituted(node.condition, partial(_has_bit, key))) for key in keys]
+            return _parted(groups, number, [(not value, value) for value in holds], random)
         assert isinstance(node, Turn)
         if number in self._skipped:
-            chances = [0.0] * len(keys)
+            magnitudes = [(1.0, 0.0)] * len(keys)
         elif prefix and self._needs_amplitudes(number):
-            chances = _chances(prefix, number, [key & ~(1 << node.previous) for key in keys], budget, means)
+            magnitudes = _magnitudes(prefix, number, [key & ~(1 << node.previous) for key in keys], budget, means)
         else:
-            row = turns.entries_of(node.turn)[2:]
-            chances = [abs(row[key >> node.previous & 1]) ** 2 for key in keys]
-        return _parted(groups, number, chances, random, forgotten=1 << node.previous if prefix else 0)
+            entries = turns.entries_of(node.turn)
+            columns = [(abs(entries[value]), abs(entries[2 + value])) for value in (0, 1)]
+            magnitudes = [columns[key >> node.previous & 1] for key in keys]
+        return _parted(groups, number, magnitudes, random, forgotten=1 << node.previous if prefix else 0)
 
     def _sample_steps(self) -> list[int]:
         steps = len(self._times)
@@ -165,10 +170,10 @@ class ByAmplitudes:
 
 
 def _parted(
-    groups: Groups, number: int, chances: list[float], random: np.random.Generator, forgotten: int = 0
+    groups: Groups, number: int, magnitudes: list[Magnitudes], random: np.random.Generator, forgotten: int = 0
 ) -> Groups:
     """By the value of one more node."""
-    ones = random.binomial(list(groups.values()), np.round(chances, _DIGITS_OF_A_CHANCE).clip(0, 1)).tolist()
+    ones = _ones_among(list(groups.values()), magnitudes, random)
     after = Groups()
     for (key, count), some in zip(groups.items(), ones, strict=True):
         after[key & ~forgotten] += count - some
@@ -176,25 +181,35 @@ def _parted(
     return +after
 
 
+def _ones_among(shots: list[int], magnitudes: list[Magnitudes], random: np.random.Generator) -> list[int]:
+    """It draws the rarer value, since a chance near 1 would lose the other's to rounding."""
+    zero, one = np.array(magnitudes, dtype=float).round(_DIGITS_OF_AN_AMPLITUDE).T
+    counts, chances = np.array(shots), np.minimum(zero, one) ** 2
+    is_tiny = chances < _POISSON_CHANCE
+    rarer = random.binomial(counts, chances * ~is_tiny) + random.poisson(counts * chances * is_tiny).clip(0, counts)
+    return np.where(one <= zero, rarer, counts - rarer).tolist()  # type: ignore[no-any-return]
+
+
 def _has_bit(key: int, node: int) -> bool:
     return bool(key >> node & 1)
 
 
-def _chances(prefix: Prefix, number: int, keys: list[int], budget: Budget, means: Means) -> list[float]:
-    """That the node is 1, for the values of the others in each key."""
+def _magnitudes(prefix: Prefix, number: int, keys: list[int], budget: Budget, means: Means) -> list[Magnitudes]:
+    """For the values of the other nodes in each key."""
     outputs = [key | value << number for key in keys for value in (0, 1)]
     question = prefix.question(outputs, reduce(or_, (output ^ outputs[0] for output in outputs)))
     work = planned(question, budget, means, partial(check_time, budget, "sample"))
     if is_too_long(work.seconds, budget):
         fits = work.seconds < math.inf
         cost = f"{work.dearest.way!r}, and about {work.seconds:.2g} s" if fits else TOO_MANY_SLICES
-        raise TooDear(f"the amplitudes for one turn take {cost}; {limits_of(budget)}")
+        raise TooDear(f"the amplitudes for one turn alone take {cost}; {limits_of(budget)}")
     found = summed(work, outputs, means.run, Pace(budget, work.seconds, None, "sample"))
-    return list(map(_share_of_the_second, found[::2], found[1::2]))
+    return list(map(_normalised, found[::2], found[1::2]))
 
 
-def _share_of_the_second(zero: Scaled, one: Scaled) -> float:
+def _normalised(zero: Scaled, one: Scaled) -> Magnitudes:
     first, second = zero.log2_magnitude(), one.log2_magnitude()
     if first is None or second is None:
-        return float(first is None)
-    return float(1 / (1 + 4 ** min(first - second, 500)))
+        return float(first is not None), float(first is None)
+    both = 2 ** min(0, first - second), 2 ** min(0, second - first)
+    return both[0] / math.hypot(*both), both[1] / math.hypot(*both)

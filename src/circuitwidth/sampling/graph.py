@@ -13,6 +13,7 @@ from circuitwidth.commuting.matrices import Rotation
 from circuitwidth.commuting.tables import Table
 from circuitwidth.model.conditions import Condition, bits_in
 from circuitwidth.model.program import Operation
+from circuitwidth.runtime.pace import Check, checked, no_check
 
 
 class Turn(NamedTuple):
@@ -93,13 +94,14 @@ class Graph:
         return self.is_classical[number] and self.quantum_before(number) is not None
 
 
-def in_order(goal: int, needs: Callable[[int], Iterable[int]], seen: bytearray) -> Iterator[int]:
+def in_order(goal: int, needs: Callable[[int], Iterable[int]], seen: bytearray, check: Check) -> Iterator[int]:
     """The goal and all that it needs, each after its own needs, but for the nodes that have been seen."""
     if seen[goal]:
         return
     seen[goal] = True
     stack = [(goal, iter(needs(goal)))]
     while stack:
+        check()
         for need in stack[-1][1]:
             if not seen[need]:
                 seen[need] = True
@@ -109,15 +111,15 @@ def in_order(goal: int, needs: Callable[[int], Iterable[int]], seen: bytearray) 
             yield stack.pop()[0]
 
 
-def settled(graph: Graph) -> list[int]:
+def settled(graph: Graph, check: Check = no_check) -> list[int]:
     """Marks the classical segments, and returns in order the nodes that the outputs depend on."""
     seen = bytearray(len(graph.nodes))
-    order = [number for output in sorted(graph.outputs) for number in in_order(output, graph.needs, seen)]
+    order = [number for output in sorted(graph.outputs) for number in in_order(output, graph.needs, seen, check)]
     held = {number for node in graph.nodes if isinstance(node, Repetition) for number in node.qubits_before.values()}
-    for number in order:
+    for number in checked(order, check):
         if number not in held and isinstance(node := graph.nodes[number], Turn) and _is_a_basis_state(graph, node):
             graph.is_classical[number] = True
-    return _pruned(graph, order)
+    return _pruned(graph, order, check)
 
 
 def _is_a_basis_state(graph: Graph, node: Turn) -> bool:
@@ -148,10 +150,10 @@ def _phases_on(place: int, table: Table) -> Sequence[complex]:
     return [tables.times(one, zero.conjugate()) for zero, one in pairs]
 
 
-def _pruned(graph: Graph, order: list[int]) -> list[int]:
+def _pruned(graph: Graph, order: list[int], check: Check) -> list[int]:
     """Backwards in time. A segment that nothing needed will turn again is classical."""
     needed, continued, kept = set(graph.outputs), set(), []
-    for number in reversed(order):
+    for number in checked(reversed(order), check):
         if number not in needed:
             continue
         node = graph.nodes[number]

@@ -1,7 +1,7 @@
 """Conditions as logic on variables, and loops as steps with jumps."""
 
 from collections.abc import Mapping, Sequence
-from itertools import count
+from itertools import chain, count
 
 from circuitwidth.commuting.moves import Speller
 from circuitwidth.commuting.turns import entries_of
@@ -83,7 +83,7 @@ class ControlFlow:
             elif gate != BARRIER:
                 with located(line=line):
                     moves = self._speller.moves(gate)
-                for places, turn, table, _ in moves:
+                for places, turn, table, _ in chain.from_iterable(self._speller.expansion.for_the_circuit(moves)):
                     wires = tuple([self._wires[qubits[place]] for place in places])
                     if table:
                         self._fuser.diagonal(wires, table)

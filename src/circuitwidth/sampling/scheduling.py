@@ -6,18 +6,19 @@ from heapq import heappop, heappush
 from circuitwidth.commuting import turns
 from circuitwidth.commuting.moves import Speller
 from circuitwidth.model.conditions import is_set, negated
+from circuitwidth.runtime.pace import Check, checked, no_check
 from circuitwidth.sampling.graph import Graph, Repetition, Turn, Value, in_order
 from circuitwidth.sampling.loops import ControlFlow
 from circuitwidth.vectors.fusing import Fuser
 from circuitwidth.vectors.steps import Coin, Measure, Start
 
 
-def scheduled(graph: Graph, nodes: Sequence[int], finishes: Sequence[int]) -> list[int]:
+def scheduled(graph: Graph, nodes: Sequence[int], finishes: Sequence[int], check: Check = no_check) -> list[int]:
     """A node goes when a finish needs it, or else before the next start, while the state is still small."""
-    needs = {number: list(dict.fromkeys(graph.needs(number))) for number in nodes}
+    needs = {number: list(dict.fromkeys(graph.needs(number))) for number in checked(nodes, check)}
     missing = {number: len(needs[number]) for number in nodes}
     users: dict[int, list[int]] = {number: [] for number in nodes}
-    for number in nodes:
+    for number in checked(nodes, check):
         for need in needs[number]:
             users[need].append(number)
     ready: list[tuple[bool, int]] = []
@@ -34,7 +35,7 @@ def scheduled(graph: Graph, nodes: Sequence[int], finishes: Sequence[int]) -> li
 
     seen = bytearray(len(graph.nodes))
     for goal in (*finishes, *nodes):
-        for number in in_order(goal, needs.__getitem__, seen):
+        for number in in_order(goal, needs.__getitem__, seen, check):
             while ready and graph.is_start(number):
                 other = heappop(ready)[1]
                 if not is_coin(graph, other):  # it would part the shots sooner than they need be
@@ -69,12 +70,12 @@ def with_gates(graph: Graph, order: Sequence[int]) -> Iterator[tuple[int, list[i
         yield number, gates
 
 
-def fused(graph: Graph, order: Sequence[int], speller: Speller) -> Fuser:
+def fused(graph: Graph, order: Sequence[int], speller: Speller, check: Check = no_check) -> Fuser:
     """A wire has the number of its first node, and a variable that of its node."""
     fuser = Fuser()
     flow = ControlFlow(fuser, speller, len(graph.nodes))
     wire_of: dict[int, int] = {}
-    for number, gates in with_gates(graph, order):
+    for number, gates in checked(with_gates(graph, order), check):
         node, before = graph.nodes[number], graph.quantum_before(number)
         if isinstance(node, Value):
             flow.store(node.condition, number)

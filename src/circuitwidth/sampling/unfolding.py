@@ -32,6 +32,7 @@ from circuitwidth.model.program import (
     Store,
     name_of,
 )
+from circuitwidth.runtime.pace import checked
 from circuitwidth.sampling.graph import After, Gate, Graph, Repetition, Turn, Value
 from circuitwidth.vectors.steps import ZERO
 
@@ -83,6 +84,7 @@ class _Unfolder:
         elif gate in (MEASURE, RESET) and guard is not True:
             self._measure_if(guard, qubits[0], writes, resets=gate == RESET)
         elif gate == MEASURE:
+            self._speller.expansion.add(1)
             self._resting[qubits[0]] = self._end(qubits[0], is_measured=True)
             self._bits.update(dict.fromkeys(writes, self._resting[qubits[0]]))
         elif gate == RESET:
@@ -92,18 +94,19 @@ class _Unfolder:
             self._add_gate(gate, [self._line(q) for q in qubits], guard)
 
     def finish(self, bits: int) -> Graph:
-        graph, segments = self._graph, self._segmenter.finish()
+        graph, check = self._graph, self._speller.expansion.check
+        segments = self._segmenter.finish(check)
         node_of = [ZERO] * len(segments.previous)
         for line, origin in enumerate(self._segmenter.origins):
             chain = [segments.last[line]] if line in segments.last else []
             while chain and segments.previous[chain[-1]] >= 0:
                 chain.append(segments.previous[chain[-1]])
             previous = self._sources[origin]
-            for segment in reversed(chain[1:]):
+            for segment in checked(reversed(chain[1:]), check):
                 previous = node_of[segment] = graph.add(Turn(previous, segments.turns[segment]), False)
             if line in self._ends:
                 graph.nodes[self._ends[line]] = Turn(previous, segments.turns[chain[0]] if chain else turns.NO_TURN)
-        for operands, table, _ in segments.gates:
+        for operands, table, _ in checked(segments.gates, check):
             graph.add_gate(Gate([node_of[segment] for segment in operands], table))
         graph.outputs = [self._bits.get(bit, ZERO) for bit in range(bits)]
         return graph
@@ -158,6 +161,10 @@ class _Unfolder:
                 self._line_of_condition[guard] = self._new_line(self._graph.add(Value(guard), True))
             moves = list(_under_control(self._without_swaps(moves), len(lines)))
             lines = [*lines, self._line_of_condition[guard]]
+        for batch in self._speller.expansion.for_the_circuit(moves):
+            self._add_moves(batch, lines)
+
+    def _add_moves(self, moves: Sequence[Move], lines: list[int]) -> None:
         for places, turn, table, _ in moves:
             if turn:
                 self._segmenter.turn(lines[places[0]], turn)

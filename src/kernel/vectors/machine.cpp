@@ -3,6 +3,8 @@
 // The shots are numbered, and a group is a range of them with a random stream of its own. So any machine can draw any
 // range, and gets what every other would. The smaller part of a group goes first, so few states ever wait. They are a
 // stack in one arena: the waiting half of a state stays where it is, and the other goes on above it.
+#include <optional>
+
 #include "vectors/draws.hpp"
 #include "vectors/state.hpp"
 
@@ -41,8 +43,12 @@ public:
         sweeper_.poll = &poll;
         Drawn drawn;
         for (wanted_ = shots.first; wanted_ < shots.last && drawn.keys.size() < most_key_bytes;) {
-            take_group(shots);
-            if (!follow(poll)) break;
+            if (!has_finished_wanted(shots)) {
+                finished_.reset();
+                take_group(shots);
+                if (!follow(poll)) break;
+                finished_ = shots;
+            }
             for (int variable : outputs) drawn.keys += variable < 0 ? ' ' : '0' + group_.variables.at(variable);
             drawn.keys += '\n';
             drawn.counts.push_back(std::min(shots.last, group_.first + group_.count) - wanted_);
@@ -67,6 +73,12 @@ public:
     }
 
 private:
+    // A group may reach over the ranges of many calls, and is run only once for them all.
+    bool has_finished_wanted(const Shots& shots) const {
+        const bool is_same_job = finished_ && finished_->seed == shots.seed && finished_->total == shots.total;
+        return is_same_job && group_.first <= wanted_ && wanted_ < group_.first + group_.count;
+    }
+
     // The one with the wanted shot. If that had no room to wait, all begins afresh.
     void take_group(const Shots& shots) {
         while (waiting_ && stack_[waiting_ - 1].first + stack_[waiting_ - 1].count <= wanted_) --waiting_;
@@ -75,7 +87,7 @@ private:
             return;
         }
         waiting_ = 0;
-        work_ = work_per_shot_ = 0;
+        work_per_shot_ = 0;
         group_ = {{arena_.data(), 1}, 0, 0, shots.total, Random(shots.seed), std::string(code_->variables, 0)};
         *arena_.data() = Block{Lanes{1, 0, 0, 0}, Lanes{}};
     }
@@ -203,6 +215,7 @@ private:
     Block* end_;
     Sweeper sweeper_;
     Group group_;
+    std::optional<Shots> finished_;  // what the group is a part of, once it has reached the end
     Group stack_[64];  // each that waits has halved the count
     int waiting_ = 0;
     std::uint64_t wanted_ = 0;

@@ -32,8 +32,8 @@ public:
     // A key has the value of each of these variables, or a space for -1. It may end before the last shot, to keep the
     // result small. A later call for later shots goes on from what this one has left waiting.
     virtual Drawn draw(const Shots& shots, const Symbols& outputs, Poll& poll) = 0;
-    // Since it last began afresh: all of it, and the share of one shot.
     virtual double work() const = 0;
+    // One shot's share of the work since the machine last began afresh.
     virtual double work_per_shot() const = 0;
 
     // These two read the state that the last shot ended in, and give a number for each lane.

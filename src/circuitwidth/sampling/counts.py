@@ -1,0 +1,24 @@
+"""The counts of outcomes, within a limit on their memory."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from circuitwidth.runtime.pace import TooDear
+
+Counts = Counter[str]
+
+_BYTES_PER_COUNT = 200  # beside its key; with the sorted copy that the user gets
+
+
+def bytes_of_counts(outcomes: int, key_length: int) -> int:
+    return outcomes * (_BYTES_PER_COUNT + key_length)
+
+
+def add_counts(counts: Counts, new: Iterable[tuple[str, int]], memory: float) -> None:
+    """Call it with a few at a time."""
+    key = ""
+    for key, count in new:
+        counts[key] = counts.get(key, 0) + count
+    if bytes_of_counts(len(counts), len(key)) > memory:
+        room = f"the memory that the limit leaves for them, {memory / 2**20:,.1f} MB"
+        raise TooDear(f"the counts of {len(counts):,} outcomes already fill {room}; ask for fewer shots")

@@ -1,5 +1,6 @@
 """Qiskit's primitives, exact and for hundreds of qubits."""
 
+import math
 import threading
 import uuid
 from collections.abc import Callable, Iterable
@@ -20,17 +21,23 @@ from qiskit.primitives import (
 from qiskit.primitives.containers.sampler_pub import SamplerPub
 from qiskit.providers import JobStatus
 
+from circuitwidth.api.evolution import checked_evolution, with_evolution
 from circuitwidth.api.pubs import Pub
 from circuitwidth.api.sampling import checked_shots, counts_by_key, sampled_program
 from circuitwidth.api.shot_arrays import ShotArrays
 from circuitwidth.api.solving import make_budget
-from circuitwidth.api.sweeps import Sweeps
-from circuitwidth.errors import InputError
+from circuitwidth.api.sweeps import Sweep, Sweeps, bound_at, report_point
+from circuitwidth.errors import InputError, Note, warn
+from circuitwidth.model.program import Evolution
+from circuitwidth.runtime.pace import TooDear, limits_of, paced_points
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 __all__ = ["Estimator", "Sampler"]
+
+_BYTES_PER_VALUE = 80  # its result, and the indices that sort the values into blocks
+_NO_MEASUREMENT = "a circuit has no measurement, so it is taken to end by measuring qubit i into bit i"
 
 
 class Estimator(BaseEstimatorV2):  # type: ignore[misc]
@@ -48,11 +55,14 @@ class Estimator(BaseEstimatorV2):  # type: ignore[misc]
     See docs/python.md, "Expectation values".
     """
 
+    _evolution: Evolution | None = None  # also for one that an earlier release pickled
+
     def __init__(
         self,
         *,
         default_precision: float = 0.0,
         seed: np.random.Generator | int | None = None,
+        evolution: Evolution | None = None,
         time_limit: float | None = 600,
         memory_limit: float | None = None,
         threads: int | None = None,
@@ -63,7 +73,8 @@ class Estimator(BaseEstimatorV2):  # type: ignore[misc]
         self._default_precision, self._seed = default_precision, seed
         self._limits = time_limit, memory_limit, threads
         self._progress, self._executor, self._explain = progress, executor, explain
-        self._sweeps, self._lock = Sweeps(), threading.Lock()
+        self._evolution = checked_evolution(evolution)
+        self._sweeps, self._lock = Sweeps(self._evolution), threading.Lock()
         make_budget(*self._limits)  # a bad limit is refused now
 
     @property
@@ -78,24 +89,24 @@ class Estimator(BaseEstimatorV2):  # type: ignore[misc]
         return {name: value for name, value in vars(self).items() if name not in ("_sweeps", "_lock")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state, _sweeps=Sweeps(), _lock=threading.Lock())
+        self.__dict__.update(state)
+        self._sweeps, self._lock = Sweeps(self._evolution), threading.Lock()
 
     def run(self, pubs: Iterable[Any], *, precision: float | None = None) -> BasePrimitiveJob:
         """The work is done before this returns, so that Ctrl-C stops it. A refusal is raised by the job's `result`."""
         checked = [Pub.of(pub, self._default_precision if precision is None else precision) for pub in pubs]
-        try:
-            with self._lock:
-                return _FinishedJob(PrimitiveResult([self._result(pub) for pub in checked], {"version": 2}))
-        except InputError as error:
-            return _FinishedJob(error)
+        with self._lock:
+            return _job_of(self._result, checked)
 
-    def _result(self, pub: Pub) -> PubResult:
+    def _result(self, pub: Pub, note: Note) -> PubResult:
         budget = make_budget(*self._limits)
         budget.explain = self._explain
+        if not budget.reserve(_BYTES_PER_VALUE * math.prod(pub.shape)):
+            raise TooDear(f"the {math.prod(pub.shape):,} values of a pub do not fit the memory; {limits_of(budget)}")
         values = np.empty(pub.shape)
-        for observables, points, places in pub.blocks:
-            found = self._sweeps.values(pub.circuit, observables, points, budget, self._progress, self._executor)
-            values.put(places, found)
+        for observables, points, places in pub.blocks():
+            sweep = Sweep(pub.circuit, observables, points, self._progress, self._executor, note)
+            values.put(places, self._sweeps.values(sweep, budget))
         if pub.precision:
             values = np.asarray(np.random.default_rng(self._seed).normal(values, pub.precision))
         data = DataBin(evs=values, stds=np.zeros_like(values), shape=values.shape)
@@ -117,11 +128,14 @@ class Sampler(BaseSamplerV2):  # type: ignore[misc]
     See docs/python.md, "Samples".
     """
 
+    _evolution: Evolution | None = None  # also for one that an earlier release pickled
+
     def __init__(
         self,
         *,
         default_shots: int = 1024,
         seed: np.random.Generator | int | None = None,
+        evolution: Evolution | None = None,
         time_limit: float | None = 600,
         memory_limit: float | None = None,
         threads: int | None = None,
@@ -130,6 +144,7 @@ class Sampler(BaseSamplerV2):  # type: ignore[misc]
         explain: Callable[[str], object] | None = None,
     ) -> None:
         self._default_shots, self._seed = checked_shots(default_shots), seed
+        self._evolution = checked_evolution(evolution)
         self._limits = time_limit, memory_limit, threads
         self._progress, self._executor, self._explain = progress, executor, explain
         make_budget(*self._limits)  # a bad limit is refused now
@@ -145,20 +160,19 @@ class Sampler(BaseSamplerV2):  # type: ignore[misc]
     def run(self, pubs: Iterable[Any], *, shots: int | None = None) -> BasePrimitiveJob:
         """The work is done before this returns, so that Ctrl-C stops it. A refusal is raised by the job's `result`."""
         checked = [SamplerPub.coerce(pub, self._default_shots if shots is None else shots) for pub in pubs]
-        random = np.random.default_rng(self._seed)
-        try:
-            return _FinishedJob(PrimitiveResult([self._result(pub, random) for pub in checked], {"version": 2}))
-        except InputError as error:
-            return _FinishedJob(error)
+        return _job_of(partial(self._result, np.random.default_rng(self._seed)), checked)
 
-    def _result(self, pub: SamplerPub, random: np.random.Generator) -> SamplerPubResult:
+    def _result(self, random: np.random.Generator, pub: SamplerPub, note: Note) -> SamplerPubResult:
         budget, shots = make_budget(*self._limits), checked_shots(pub.shots)
         budget.explain = self._explain
-        unbound = sampled_program(pub.circuit)
+        unbound = sampled_program(pub.circuit, partial(note, _NO_MEASUREMENT))
+        points = pub.parameter_values.as_array(pub.circuit.parameters) if unbound.parameters else None
         arrays = ShotArrays(unbound.registers, pub.shape, shots, budget)
-        for point, place in enumerate(np.ndindex(pub.shape)):
-            program = sampled_program(pub.parameter_values.bind(pub.circuit, place)) if unbound.parameters else unbound
-            progress = self._progress and partial(self._report, point, pub.size)
+        for point in paced_points(pub.size, budget):
+            place = tuple(map(int, np.unravel_index(point, pub.shape)))
+            program = unbound if points is None else sampled_program(bound_at(pub.circuit, points[place]))
+            program = with_evolution(program, self._evolution, note)
+            progress = self._progress and partial(report_point, self._progress, point, pub.size)
             seed = int(random.integers(1 << 63))
             counts = counts_by_key(program, range(program.bits), shots, seed, budget, progress, self._executor)
             arrays.fill(place, counts, random)
@@ -166,9 +180,20 @@ class Sampler(BaseSamplerV2):  # type: ignore[misc]
         metadata = {"shots": shots, "circuit_metadata": pub.circuit.metadata}
         return SamplerPubResult(DataBin(**data, shape=pub.shape), metadata)
 
-    def _report(self, done: int, points: int, fraction: float) -> None:
-        if self._progress:
-            self._progress((done + fraction) / points)
+
+def _job_of(result_of: Callable[[Any, Note], PubResult], pubs: list[Any]) -> "_FinishedJob":
+    """Each note is one warning, however many pubs and points it is for."""
+    notes: set[str] = set()
+
+    def note(message: str) -> None:
+        if message not in notes:
+            notes.add(message)
+            warn(message)
+
+    try:
+        return _FinishedJob(PrimitiveResult([result_of(pub, note) for pub in pubs], {"version": 2}))
+    except InputError as error:
+        return _FinishedJob(error)
 
 
 class _FinishedJob(BasePrimitiveJob):  # type: ignore[misc]

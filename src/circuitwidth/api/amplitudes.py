@@ -12,6 +12,7 @@ from circuitwidth.contraction.evaluate import Means, Question, carried_out, plan
 from circuitwidth.contraction.jobs import Work
 from circuitwidth.contraction.policy import SHARE_OF_A_RIVAL
 from circuitwidth.contraction.speed import estimate
+from circuitwidth.errors import ignore_note
 from circuitwidth.model.circuit import Circuit, extract
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import check
@@ -54,9 +55,15 @@ def amplitudes_of(
         # A value near the rounding error is left to contraction, which may know it better.
         if all(abs(value.mantissa) >= _CLEAR_OF_THE_ERROR * value.error for value in found):
             return found
+    try:
+        with collector_paused(), budget.releasing_memory(only_on_error=True):
+            circuit = as_circuit(source, ignore_note, budget)
+    except TooDear:  # a state vector takes most gates as they are, which needs less memory
+        if not vector.fits():
+            raise
+        return vector.run(progress)
     with collector_paused():
-        circuit = as_circuit(source)
-        question = _question(circuit, before, outputs)
+        question = _question(circuit, before, outputs, budget)
     means = Means.of(budget, executor)
     if (work := _work_unless_dearer(vector, circuit, question, means)) is None:
         return vector.run(progress)
@@ -64,13 +71,11 @@ def amplitudes_of(
     return [doubted(gap.times(scale), circuit) for gap in carried_out(work, outputs, budget, means, progress)]
 
 
-def bill_of_amplitudes(
-    source: Program | Circuit, before: int, outputs: list[int], budget: Budget, means: Means
-) -> Bill:
+def bill_of_amplitudes(circuit: Circuit, before: int, outputs: list[int], budget: Budget, means: Means) -> Bill:
     if not outputs:
         return Bill()
-    vector, circuit = _ByVector(source, before, outputs, budget), as_circuit(source)
-    work = _work_unless_dearer(vector, circuit, _question(circuit, before, outputs), means)
+    vector = _ByVector(circuit, before, outputs, budget)
+    work = _work_unless_dearer(vector, circuit, _question(circuit, before, outputs, budget), means)
     return vector.bill() if work is None else bill_of_work(work)
 
 
@@ -91,9 +96,15 @@ class _ByVector:
         return self.is_quicker_than(seconds / SHARE_OF_A_RIVAL if is_worth_skipping else seconds)
 
     def is_quicker_than(self, seconds: float) -> bool:
-        if seconds < _SECONDS_WORTH_A_VECTOR or self.rough_seconds(0, 0) == math.inf:
+        return seconds >= _SECONDS_WORTH_A_VECTOR and self.fits() and self.bill().seconds < seconds
+
+    def fits(self) -> bool:
+        if self.rough_seconds(0, 0) == math.inf:
             return False
-        return self.bill().seconds < seconds and self._amplitudes.preparation.code.fits(self.budget.memory)
+        try:
+            return self._amplitudes.preparation.code.fits(self.budget.memory)
+        except TooDear:
+            return False
 
     def bill(self) -> Bill:
         return self._amplitudes.preparation.bill(self.budget.threads)
@@ -120,7 +131,7 @@ class _ByVector:
     @cached_property
     def _amplitudes(self) -> Amplitudes:
         assert self._program is not None
-        with collector_paused():
+        with collector_paused(), self.budget.releasing_memory(only_on_error=True):
             return Amplitudes(self._program, self._before, self.budget)
 
 
@@ -129,16 +140,20 @@ def _work_unless_dearer(vector: _ByVector, circuit: Circuit, question: Question,
     rival = vector.rough_seconds(_PASSES_PER_SYMBOL * _summed(question), len(circuit.gates))
     check_clock, order = partial(check_time, budget, "gap"), partial(time_order, budget)
     work = planned(question, budget, means, check_clock, order, max(rival, _SECONDS_WORTH_A_VECTOR))
-    return None if work.seconds > rival / _GAIN_FROM_FUSING and vector.is_quicker_than(work.seconds) else work
+    if work.seconds > rival / _GAIN_FROM_FUSING and vector.is_quicker_than(work.seconds):
+        return None
+    if rival < work.seconds == math.inf:  # it was not sliced, for the sake of a state vector that does not fit
+        return planned(question, budget, means, check_clock, order)
+    return work
 
 
 def _summed(question: Question) -> int:
     return len(question.polynomial.symbols) - len(question.place_of)
 
 
-def _question(circuit: Circuit, before: int, outputs: list[int]) -> Question:
+def _question(circuit: Circuit, before: int, outputs: list[int], budget: Budget) -> Question:
     """An end gate H turns |1> into a sign on the segment beside it. A bit in which the outputs differ is a symbol."""
-    polynomial, layout = extract(circuit)
+    polynomial, layout = extract(circuit, check=partial(check_time, budget, "amplitude"))
     names, terms = list(polynomial.symbols), dict(polynomial.terms)
     tails = [layout[wire][-1] for wire in circuit.outputs or range(circuit.qubits)]
     varying = reduce(or_, (output ^ outputs[0] for output in outputs))

@@ -1,18 +1,18 @@
 """Exact gaps and amplitudes."""
 
-import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from circuitwidth.api.amplitudes import amplitudes_of, doubted, time_order
+from circuitwidth.api.evolution import checked_evolution, with_evolution
 from circuitwidth.api.solving import make_budget, whole_number
 from circuitwidth.api.sources import as_circuit, as_value, as_written
 from circuitwidth.contraction.evaluate import Question, gaps
-from circuitwidth.errors import InputError, ReadingWarning, quote
+from circuitwidth.errors import InputError, quote, warn
 from circuitwidth.model.circuit import Circuit, extract
 from circuitwidth.model.polynomial import Polynomial
-from circuitwidth.model.program import Program
+from circuitwidth.model.program import Evolution, Program
 from circuitwidth.rewriting.scaled import Amplitude
 from circuitwidth.runtime.collector import collector_paused
 from circuitwidth.runtime.pace import OnFraction
@@ -47,7 +47,8 @@ def gap(
     """
     budget = make_budget(time_limit, memory_limit, threads)
     budget.explain = explain
-    value = as_value(source)
+    with collector_paused():
+        value = as_value(source, warn, budget)
     question = question_of_gap(value)
     polynomial = question.polynomial
     (result,) = gaps(question, budget, progress, executor, partial(time_order, budget))
@@ -67,6 +68,7 @@ def amplitude(
     input: str | int = 0,
     output: str | int = 0,
     *,
+    evolution: Evolution | None = None,
     time_limit: float | None = 600,
     memory_limit: float | None = None,
     threads: int | None = None,
@@ -76,15 +78,27 @@ def amplitude(
 ) -> Amplitude:
     """<output|C|input>, for basis states as ints or as strings of bits with qubit 0 last, as in Qiskit.
 
-    The other arguments are those of `gap`.
+    `evolution` says what a `PauliEvolutionGate` is: "exact" for the exponential, or "formula" for the product formula
+    that a device runs. Left out, it is exact, with a warning if the two differ. The other arguments are those of `gap`.
 
     >>> amplitude(Path("examples/toffoli.qc")).real
     1.0
 
     See docs/mathematics.md, "A circuit and its polynomial".
     """
-    limits: dict[str, Any] = {"time_limit": time_limit, "memory_limit": memory_limit, "threads": threads}
-    return amplitudes(circuit, [output], input, progress=progress, executor=executor, explain=explain, **limits)[0]
+    (value,) = amplitudes(
+        circuit,
+        [output],
+        input,
+        evolution=evolution,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        threads=threads,
+        progress=progress,
+        executor=executor,
+        explain=explain,
+    )
+    return value
 
 
 def amplitudes(
@@ -92,6 +106,7 @@ def amplitudes(
     outputs: Iterable[str | int],
     input: str | int = 0,
     *,
+    evolution: Evolution | None = None,
     time_limit: float | None = 600,
     memory_limit: float | None = None,
     threads: int | None = None,
@@ -108,16 +123,16 @@ def amplitudes(
     """
     budget = make_budget(time_limit, memory_limit, threads)
     budget.explain = explain
-    source, before, states = basis_states(circuit, input, outputs)
+    source, before, states = basis_states(circuit, input, outputs, evolution)
     return list(map(Amplitude._of, amplitudes_of(source, before, states, budget, progress, executor)))
 
 
 def basis_states(
-    circuit: Any, input: str | int, outputs: Iterable[str | int]
+    circuit: Any, input: str | int, outputs: Iterable[str | int], evolution: Evolution | None
 ) -> tuple[Program | Circuit, int, list[int]]:
     with collector_paused():
         written = as_written(circuit)
-    source = written if isinstance(written, Program) else as_circuit(written)
+    source = _with_evolution(written if isinstance(written, Program) else as_circuit(written), evolution)
     if isinstance(outputs, str) or not isinstance(outputs, Iterable):
         raise InputError("the outputs are a list of basis states, not one")
     outputs = list(outputs)
@@ -125,8 +140,17 @@ def basis_states(
     program = source if isinstance(source, Program) else source.program
     if program and program.lists_qubit_0_first:
         if any(isinstance(state, str) and "1" in state for state in (input, *outputs)):
-            warnings.warn(_QSIM_ORDER, ReadingWarning, stacklevel=3)
+            warn(_QSIM_ORDER)
     return source, before, states
+
+
+def _with_evolution(source: Program | Circuit, evolution: Evolution | None) -> Program | Circuit:
+    """A circuit that `read` has rewritten holds exact evolutions, so for the formulas it is rewritten again."""
+    if isinstance(source, Program):
+        return with_evolution(source, evolution)
+    checked_evolution(evolution)
+    program = source.program and with_evolution(source.program, evolution)
+    return program if program and program.origin is not None and program.evolution == "formula" else source
 
 
 def _state(state: str | int, qubits: int) -> int:

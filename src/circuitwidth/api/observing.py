@@ -2,20 +2,21 @@
 
 import os
 import re
-import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from circuitwidth.api.evolution import with_evolution
 from circuitwidth.api.solving import make_budget
 from circuitwidth.api.sources import as_program, as_program_on_any_layout
-from circuitwidth.errors import Note, NotUnitary, ReadingWarning, located, quote
+from circuitwidth.errors import Note, NotUnitary, located, quote, warn
 from circuitwidth.formats.files import label, read_text
 from circuitwidth.formats.observables.reading import from_object, from_text
 from circuitwidth.model.observables import Observable
-from circuitwidth.model.program import Program
+from circuitwidth.model.program import Evolution, Program
 from circuitwidth.observing.observer import Observer
+from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.collector import collector_paused
 from circuitwidth.runtime.pace import OnFraction
 
@@ -27,6 +28,7 @@ def expectation(
     circuit: Any,
     observable: Any,
     *,
+    evolution: Evolution | None = None,
     time_limit: float | None = 600,
     memory_limit: float | None = None,
     threads: int | None = None,
@@ -37,7 +39,7 @@ def expectation(
     """The exact value of an observable in the state that a circuit prepares. Final measurements are ignored.
 
     The observable is a `SparsePauliOp`, a `SparseObservable`, a `Pauli`, a mapping from labels to coefficients, text,
-    or the `Path` of a file with such text. The other arguments are those of `gap`.
+    or the `Path` of a file with such text. The other arguments are those of `amplitude`.
 
     >>> round(expectation(Path("examples/qaoa.qasm"), "0.5 - 0.5*Z0*Z1"), 6)
     0.33773
@@ -48,7 +50,9 @@ def expectation(
         is_text = isinstance(observable, (str, os.PathLike))  # Qiskit's own observables have `apply_layout`
         program = as_program(circuit) if is_text else as_program_on_any_layout(circuit)
         terms = _observable(observable, program)
-    return value_of(program, terms, time_limit, memory_limit, threads, progress, executor, explain)
+    return value_of(
+        with_evolution(program, evolution), terms, time_limit, memory_limit, threads, progress, executor, explain
+    )
 
 
 def value_of(
@@ -63,14 +67,15 @@ def value_of(
 ) -> float:
     budget = make_budget(time_limit, memory_limit, threads)
     budget.explain = explain
-    return float(observer_of(program).values([observable], np.empty((1, 0)), budget, progress, executor)[0, 0])
+    observer = observer_of(program, budget)
+    return float(observer.values([observable], np.empty((1, 0)), budget, progress, executor)[0, 0])
 
 
-def observer_of(program: Program) -> Observer:
+def observer_of(program: Program, budget: Budget) -> Observer:
     if program.parameters:
         cause = f"the parameter {quote(str(program.parameters[0]))} is unbound; give it a value, or use the Estimator"
         raise NotUnitary(cause, source=program.source)
-    return Observer(program)
+    return Observer(program, budget)
 
 
 def read_observable(text: str, program: Program, note: Note) -> Observable:
@@ -80,12 +85,9 @@ def read_observable(text: str, program: Program, note: Note) -> Observable:
 
 
 def _observable(observable: Any, program: Program) -> Observable:
-    def note(message: str) -> None:
-        warnings.warn(message, ReadingWarning, stacklevel=1)
-
     if isinstance(observable, os.PathLike):
         with located(label(observable)):
-            return read_observable(read_text(observable, note), program, note)
+            return read_observable(read_text(observable, warn), program, warn)
     if isinstance(observable, str):
-        return read_observable(observable, program, note)
+        return read_observable(observable, program, warn)
     return from_object(observable, program.qubits)

@@ -8,19 +8,23 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from circuitwidth.api.amplitudes import bill_of_amplitudes, time_order
 from circuitwidth.api.evaluating import basis_states, question_of_gap
 from circuitwidth.api.solving import make_budget
+from circuitwidth.api.sources import as_circuit, as_value
 from circuitwidth.contraction.bills import Bill, bill_of_work
 from circuitwidth.contraction.evaluate import Means, planned
 from circuitwidth.contraction.plans import TOO_MANY_SLICES
 from circuitwidth.contraction.speed import on_this_machine
-from circuitwidth.model.circuit import Circuit
+from circuitwidth.errors import ignore_note, warn
 from circuitwidth.model.observables import Observable
 from circuitwidth.model.polynomial import Polynomial
-from circuitwidth.model.program import Program
+from circuitwidth.model.program import Evolution, Program
 from circuitwidth.runtime.budget import Budget, checked_seconds
 from circuitwidth.runtime.pace import OnFraction, TooDear
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+
+_LEAST_SECONDS_TO_REWRITE = 2  # so that a time limit of 0 still gives the first plan
 
 
 class Quote(NamedTuple):
@@ -31,21 +35,38 @@ class Quote(NamedTuple):
     core_seconds: float
 
 
-def for_gap(value: Polynomial | Circuit, **settings: Any) -> Quote:
+def for_gap(source: Polynomial | Program, **settings: Any) -> Quote:
     def bill(budget: Budget, means: Means) -> Bill:
+        value = as_value(source, warn, _for_rewriting(budget, means))
         return bill_of_work(planned(question_of_gap(value), budget, means, budget.expired, partial(time_order, budget)))
 
     return _quote(bill, **settings)
 
 
-def for_amplitudes(circuit: Any, outputs: Iterable[str], input: str, **settings: Any) -> Quote:
-    return _quote(partial(bill_of_amplitudes, *basis_states(circuit, input, outputs)), **settings)
+def for_amplitudes(
+    circuit: Any, outputs: Iterable[str], input: str, evolution: Evolution | None, **settings: Any
+) -> Quote:
+    source, before, states = basis_states(circuit, input, outputs, evolution)
+
+    def bill(budget: Budget, means: Means) -> Bill:
+        rewritten = as_circuit(source, ignore_note, _for_rewriting(budget, means))
+        return bill_of_amplitudes(rewritten, before, states, budget, means)
+
+    return _quote(bill, **settings)
 
 
 def for_expectation(program: Program, observable: Observable, **settings: Any) -> Quote:
     from circuitwidth.api.observing import observer_of
 
-    return _quote(partial(observer_of(program).bill, observable), **settings)
+    def bill(budget: Budget, means: Means) -> Bill:
+        return observer_of(program, _for_rewriting(budget, means)).bill(observable, budget, means)
+
+    return _quote(bill, **settings)
+
+
+def _for_rewriting(budget: Budget, means: Means) -> Budget:
+    """Planning can stop at any time and still give a plan, but rewriting cannot."""
+    return Budget(max(means.end_of_planning, _LEAST_SECONDS_TO_REWRITE), budget.memory, parent=budget)
 
 
 def _quote(

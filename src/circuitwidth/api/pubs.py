@@ -3,7 +3,7 @@
 Qiskit's own `EstimatorPub` drops coefficients below 1e-8, and takes longer to make than the values do.
 """
 
-from collections import defaultdict
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -34,7 +34,9 @@ class Pub(NamedTuple):
     circuit: QuantumCircuit
     precision: float
     shape: tuple[int, ...]
-    blocks: list[Block]
+    observables: list[Observable]
+    array_shape: tuple[int, ...]  # of the observables
+    points: NDArray[np.float64]
 
     @classmethod
     def of(cls, pub: Any, precision: float) -> "Pub":
@@ -55,7 +57,22 @@ class Pub(NamedTuple):
         except ValueError:
             shapes = f"the shape {array_shape} of the observables and the shape {points.shape[:-1]} of the values"
             raise InputError(f"{shapes} do not broadcast") from None
-        return cls(circuit, precision, shape, list(_blocks(terms, array_shape, points, shape)))
+        return cls(circuit, precision, shape, terms, array_shape, points)
+
+    def blocks(self) -> Iterator[Block]:
+        """Points that have the same observables share one."""
+        points_shape = self.points.shape[:-1]
+        rows = self.points.reshape(math.prod(points_shape), self.points.shape[-1])
+        row_at = np.broadcast_to(np.arange(len(rows)).reshape(points_shape), self.shape).ravel()
+        column_at = np.broadcast_to(np.arange(len(self.observables)).reshape(self.array_shape), self.shape).ravel()
+        if not row_at.size:
+            return
+        places = np.lexsort([column_at, row_at]).reshape(len(rows), -1)  # each point has as many observables
+        columns = column_at[places]
+        order = np.argsort(columns[:, 0], kind="stable")  # by broadcasting, its first observable fixes the others
+        for numbers in np.split(order, 1 + np.flatnonzero(np.diff(columns[order, 0]))):
+            observables = [self.observables[column] for column in columns[numbers[0]].tolist()]
+            yield Block(observables, rows if len(numbers) == len(rows) else rows[numbers], places[numbers])
 
 
 def _flattened(observables: Any) -> tuple[tuple[int, ...], list[Any]]:
@@ -82,19 +99,3 @@ def _points(circuit: QuantumCircuit, values: Any) -> NDArray[np.float64]:
     if not circuit.num_parameters:
         return np.empty((*bindings.shape, 0))
     return np.asarray(bindings.as_array(circuit.parameters), dtype=float)
-
-
-def _blocks(
-    observables: list[Observable], array_shape: tuple[int, ...], points: NDArray[np.float64], shape: tuple[int, ...]
-) -> Iterator[Block]:
-    rows = points.reshape(int(np.prod(points.shape[:-1])), points.shape[-1])
-    row_at = np.broadcast_to(np.arange(len(rows)).reshape(points.shape[:-1]), shape).ravel()
-    column_at = np.broadcast_to(np.arange(len(observables)).reshape(array_shape), shape).ravel()
-    if not row_at.size:
-        return
-    places = np.lexsort([column_at, row_at]).reshape(len(rows), -1)  # each point has as many observables
-    rows_of: dict[tuple[int, ...], list[int]] = defaultdict(list)
-    for row, columns in enumerate(column_at[places].tolist()):
-        rows_of[tuple(columns)].append(row)
-    for columns, numbers in rows_of.items():
-        yield Block([observables[column] for column in columns], rows[numbers], places[numbers])

@@ -6,12 +6,14 @@ from functools import cached_property
 from typing import Any
 
 from circuitwidth import limits
+from circuitwidth.api.evolution import KEPT_FORMULA
 from circuitwidth.api.narrowed import Narrowed
 from circuitwidth.api.result import answer_to
 from circuitwidth.errors import InputError, located
 from circuitwidth.formats import results
 from circuitwidth.formats.circuits.reused import regrouping_fields
 from circuitwidth.formats.files import PICTURES, Source, write_whole
+from circuitwidth.model.opening import has_inexact_formula
 from circuitwidth.model.runs import depth_of, measured
 from circuitwidth.recycling.choosing import Outcome, width_with_feed_forward
 from circuitwidth.recycling.timetable import Timetable
@@ -61,8 +63,10 @@ class ReuseResult:
 
     @cached_property
     def notes(self) -> list[str]:
-        """That wrapped gates were opened, and that feed-forward would save qubits. The second takes a moment."""
+        """How wrapped gates and evolutions were taken, and whether feed-forward saves qubits, which takes a moment."""
         notes = ["wrapped gates were opened, since that saves qubits"] if self._narrowed.regrouping.opened else []
+        if has_inexact_formula(self._narrowed.given):
+            notes.append(KEPT_FORMULA)
         is_worth_seconds = self._has_time_left and 2 * self.width > self.input_qubits
         is_affordable = is_worth_seconds or len(self._table.operations) <= _MOST_GATES_FOR_A_QUICK_HINT
         if self._outcome.rules.feed_forward or self.width <= 1 or self.answer or self.interrupted or not is_affordable:

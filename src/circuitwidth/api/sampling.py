@@ -1,16 +1,16 @@
 """Exact samples."""
 
 import os
-import warnings
 from collections.abc import Callable, Sequence
 from random import Random
 from typing import TYPE_CHECKING, Any
 
 from circuitwidth import limits
+from circuitwidth.api.evolution import with_evolution
 from circuitwidth.api.solving import make_budget, whole_number
 from circuitwidth.api.sources import as_program_on_any_layout
-from circuitwidth.errors import InputError, ignore_note, located, quote
-from circuitwidth.model.program import Foreign, Program
+from circuitwidth.errors import InputError, ignore_note, located, quote, warn
+from circuitwidth.model.program import Evolution, Foreign, Program
 from circuitwidth.model.runs import measured
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.collector import collector_paused
@@ -26,6 +26,7 @@ def sample(
     shots: int = 1024,
     seed: int | None = None,
     *,
+    evolution: Evolution | None = None,
     time_limit: float | None = 600,
     memory_limit: float | None = None,
     threads: int | None = None,
@@ -36,7 +37,7 @@ def sample(
     """The counts of independent, exact shots, keyed as Qiskit's `get_counts` keys them.
 
     The circuit may be dynamic. One with no measurement ends by measuring qubit i into bit i. A seed gives the same
-    counts on any number of threads or workers. The other arguments are those of `gap`.
+    counts on any number of threads or workers. The other arguments are those of `amplitude`.
 
     >>> sample(Path("examples/toffoli.qc"), 100)
     {'00000': 100}
@@ -48,11 +49,11 @@ def sample(
     shots = checked_shots(shots)
     seed = int.from_bytes(os.urandom(8)) if seed is None else whole_number(seed, "the seed", 0)
     with collector_paused():
-        program = sampled_program(circuit)
+        program = with_evolution(sampled_program(circuit), evolution)
     return counts_by_key(program, _key_of(program), shots, seed, budget, progress, executor)
 
 
-def sampled_program(circuit: Any) -> Program:
+def sampled_program(circuit: Any, on_no_measurement: Callable[[], object] = bool) -> Program:
     written = as_program_on_any_layout(circuit)
     if written.origin is None:
         return measured(written)
@@ -61,8 +62,10 @@ def sampled_program(circuit: Any) -> Program:
     if any(isinstance(operation.gate, Foreign) and operation.writes for operation in written.operations):
         written = from_qiskit(written.origin, ignore_note, simulates=True)
     program = measured(written)
-    if program is not written and written.origin.layout:  # measurements would have followed the layout
-        from_qiskit(written.origin, lambda message: warnings.warn(message, stacklevel=1))
+    if program is not written:
+        on_no_measurement()
+        if written.origin.layout:  # measurements would have followed the layout
+            from_qiskit(written.origin, warn)
     return program
 
 

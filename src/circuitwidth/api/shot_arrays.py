@@ -10,13 +10,16 @@ from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.pace import TooDear, limits_of
 
 _BYTES_TO_SHUFFLE_A_SHOT = 8
+_BYTES_AT_ONCE = 1 << 18  # of keys, so that no copy of them all is made
 
 
 class ShotArrays:
+    """It reserves its memory in the budget."""
+
     def __init__(self, registers: Sequence[Register], shape: tuple[int, ...], shots: int, budget: Budget) -> None:
         sizes = [-(-len(register.bits) // 8) for register in registers]
         needed = shots * (math.prod(shape) * sum(sizes) + _BYTES_TO_SHUFFLE_A_SHOT)
-        if needed > budget.memory:
+        if not budget.reserve(needed):
             cause = f"a list of all the shots takes {needed / 2**20:,.0f} MB, where `sample` would only count them"
             raise TooDear(f"{cause}; {limits_of(budget)}")
         arrays = [np.empty((*shape, shots, size), np.uint8) for size in sizes]
@@ -24,8 +27,16 @@ class ShotArrays:
 
     def fill(self, place: tuple[int, ...], counts: Mapping[str, int], random: np.random.Generator) -> None:
         """Character i of a key is bit i. The shots are put in a random order."""
-        values = np.frombuffer("".join(counts).encode(), np.uint8).reshape(len(counts), -1) - ord("0")
-        rows = np.repeat(np.arange(len(counts)), list(counts.values()))
+        keys = list(counts)
+        rows = np.repeat(np.arange(len(keys)), list(counts.values()))
         random.shuffle(rows)
-        for register, array in self.of_register:
-            array[place] = np.packbits(values[:, list(register.bits)], axis=1, bitorder="little")[rows, ::-1]
+        packed = [np.empty((len(keys), array.shape[-1]), np.uint8) for _, array in self.of_register]
+        stride = 1 + _BYTES_AT_ONCE // (1 + len(keys[0]))
+        for first in range(0, len(keys), stride):
+            some = keys[first : first + stride]
+            values = np.frombuffer("".join(some).encode(), np.uint8).reshape(len(some), -1) - ord("0")
+            for (register, _), outcomes in zip(self.of_register, packed, strict=True):
+                bits = values[:, list(register.bits)]
+                outcomes[first : first + stride] = np.packbits(bits, axis=1, bitorder="little")[:, ::-1]
+        for (_, array), outcomes in zip(self.of_register, packed, strict=True):
+            np.take(outcomes, rows, axis=0, out=array[place], mode="clip")  # the default mode would copy it all first

@@ -20,7 +20,7 @@ from circuitwidth.model.program import Program
 from circuitwidth.rewriting.problem import Problem
 from circuitwidth.rewriting.simplify import LEVELS
 from circuitwidth.runtime.budget import Budget, Progress, checked_seconds, memory_bytes
-from circuitwidth.runtime.machine import cores
+from circuitwidth.runtime.machine import cores, threads_that_fit
 from circuitwidth.search import solve as search
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def read(
     written = registry.read(path, format, note, registry.two_columns(columns))
     try:
         with located(label(path)):
-            return as_value(written)
+            return as_value(written, note)
     except InputError as error:
         is_from_qiskit = isinstance(written, Program) and written.origin is not None  # so it runs as it is
         if isinstance(error, NotUnitary) or is_from_qiskit:
@@ -79,6 +79,7 @@ def whole_number(value: Any, what: str, least: int | None = None) -> int:
 
 def make_budget(time_limit: float | None, memory_limit: float | None, threads: int | None, seed: int = 0) -> Budget:
     count = cores() if threads is None else min(whole_number(threads, "the number of threads", 1), _MOST_THREADS)
+    count = threads_that_fit(count)
     return Budget(checked_seconds(time_limit), memory_bytes(memory_limit), count, whole_number(seed, "the seed"))
 
 

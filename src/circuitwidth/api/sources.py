@@ -2,15 +2,16 @@
 
 import os
 import sys
-import warnings
 from typing import Any
 
 from circuitwidth import limits
-from circuitwidth.errors import InputError, ignore_note
+from circuitwidth.api.evolution import note_exact_evolution
+from circuitwidth.errors import InputError, Note, ignore_note, warn
 from circuitwidth.formats.registry import read
 from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.program import Program
+from circuitwidth.runtime.budget import Budget
 
 _NO_CIRCUIT = "this needs a circuit, but the input is a polynomial or a graph"
 
@@ -23,7 +24,7 @@ def as_written(source: Any) -> Polynomial | Program | Circuit:
     if "qiskit" in sys.modules and isinstance(source, sys.modules["qiskit"].QuantumCircuit):
         from circuitwidth.model.bridge.reading import from_qiskit
 
-        return from_qiskit(source, lambda message: warnings.warn(message, stacklevel=1))
+        return from_qiskit(source, warn)
     from circuitwidth.formats.graphs.objects import from_object
 
     if (graph := from_object(source)) is not None:
@@ -35,13 +36,15 @@ def as_written(source: Any) -> Polynomial | Program | Circuit:
     )
 
 
-def as_value(source: Any) -> Polynomial | Circuit:
+def as_value(source: Any, note: Note = warn, budget: Budget | None = None) -> Polynomial | Circuit:
     value = as_written(source)
     if not isinstance(value, Program):
         return value
     from circuitwidth.rewriting.programs import rewrite
 
-    return rewrite(value)
+    circuit = rewrite(value, budget)
+    note_exact_evolution(value, note)
+    return circuit
 
 
 def as_program(source: Any) -> Program:
@@ -75,8 +78,8 @@ def as_whole_program(source: Any) -> Program:
     return program
 
 
-def as_circuit(source: Any) -> Circuit:
-    value = as_value(source)
+def as_circuit(source: Any, note: Note = warn, budget: Budget | None = None) -> Circuit:
+    value = as_value(source, note, budget)
     if not isinstance(value, Circuit):
         raise InputError(_NO_CIRCUIT)
     return value

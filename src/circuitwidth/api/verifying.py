@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from circuitwidth import limits
+from circuitwidth.api.evolution import KEPT_FORMULA
 from circuitwidth.api.result import Result
 from circuitwidth.api.sources import as_circuit, as_program, as_value, as_whole_program
 from circuitwidth.checking.results import Verdict, verify_result
@@ -14,8 +15,9 @@ from circuitwidth.errors import InputError, ignore_note, located
 from circuitwidth.formats import results
 from circuitwidth.formats.circuits import reused
 from circuitwidth.formats.files import Source, label, read_text
+from circuitwidth.model.opening import has_inexact_formula
 from circuitwidth.model.program import Program
-from circuitwidth.runtime.machine import cores
+from circuitwidth.runtime.machine import cores, threads_that_fit
 
 
 def verify(
@@ -44,7 +46,8 @@ def verify(
     if proof is not None:
         from circuitwidth.checking.proofs import proved_bound
 
-        proved = partial(proved_bound, source=proof, threads=cores(), tick=progress or (lambda _: None))
+        threads = threads_that_fit(cores())
+        proved = partial(proved_bound, source=proof, threads=threads, tick=progress or (lambda _: None))
     with located(label(result) if written else None):
         return verify_result(value, fields, as_circuit(written) if written else None, proved)
 
@@ -68,4 +71,8 @@ def _verify_reuse(value: Any, fields: dict[str, Any], written: Program | None, p
         raise InputError("a proof goes with a result of `solve`, and this is one of `reuse`")
     with limits.nesting():
         fields = {**fields, "wires": reused.numbered_wires(fields)}
-        return verify_reuse(as_whole_program(value), fields, reused.regrouping_of(fields), written)
+        program = as_whole_program(value)
+        verdict = verify_reuse(program, fields, reused.regrouping_of(fields), written)
+    if verdict and has_inexact_formula(program):
+        return verdict._replace(message=f"{verdict.message}; {KEPT_FORMULA}")
+    return verdict

@@ -72,7 +72,8 @@ def _fields(instance: Instance, options: Options) -> dict[str, Any]:
         elif isinstance(content, (str, bytes)):
             content = parse(content, name or source, options.format, notes.append, options.columns)
         budget = Budget(checked_seconds(options.time_limit), memory_bytes(options.memory_limit), 1, options.seed)
-        result = solve_problem(Problem.of(as_value(content)), budget, options.method, options.at_most, options.simplify)
+        problem = Problem.of(as_value(content, notes.append))
+        result = solve_problem(problem, budget, options.method, options.at_most, options.simplify)
     except InputError as error:
         return {"error": str(InputError(error.cause, error.line or line, source))}
     except Exception as error:  # whatever goes wrong costs only this instance

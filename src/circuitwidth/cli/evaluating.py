@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from circuitwidth.api import estimating, evaluating, planning
+from circuitwidth.api.evolution import with_evolution
 from circuitwidth.api.sources import as_program
 from circuitwidth.cli import console, options
 from circuitwidth.cli.long_jobs import run_long_job
@@ -60,8 +61,8 @@ def gap(source: str, plan: bool, reading: options.Reading, as_json: bool, **sett
     Example: circuitwidth gap examples/cubic.poly
     """
     if plan:
-        return _report_plan(planning.for_gap, source, reading.as_value(source), as_json, settings)
-    value = run_long_job(evaluating.gap, "summing", source, reading.as_value(source), settings)
+        return _report_plan(planning.for_gap, source, reading.as_written(source), as_json, settings)
+    value = run_long_job(evaluating.gap, "summing", source, reading.as_written(source), settings)
     if isinstance(value, Amplitude):
         console.report(as_json, value.to_dict(), _complex_text(value))
     else:
@@ -74,6 +75,7 @@ def gap(source: str, plan: bool, reading: options.Reading, as_json: bool, **sett
 @click.option("--input", default="0", metavar="BITS", help="The state before, with qubit 0 last as in Qiskit.")
 @click.option("--output", multiple=True, metavar="BITS", help="The state after; by default all 0. It may be repeated.")
 @click.option("--outputs", metavar="BITS,...", help="Several states after, or @FILE with one on each line.")
+@options.evolution
 @options.time_limit(600)
 @options.memory_limit
 @options.threads
@@ -96,8 +98,8 @@ def amplitude(
     is_single = outputs is None and len(states) < 2
     settings["outputs"] = states or ["0"] * is_single
     if plan:
-        return _report_plan(planning.for_amplitudes, source, reading.as_value(source), as_json, settings)
-    values = run_long_job(evaluating.amplitudes, "summing", source, reading.as_value(source), settings)
+        return _report_plan(planning.for_amplitudes, source, reading.as_written(source), as_json, settings)
+    values = run_long_job(evaluating.amplitudes, "summing", source, reading.as_written(source), settings)
     if is_single:
         console.report(as_json, values[0].to_dict(), _complex_text(values[0]))
         return
@@ -109,6 +111,7 @@ def amplitude(
 @click.command(context_settings={"ignore_unknown_options": True})  # an observable may begin with a minus
 @options.circuit_source
 @click.argument("observable")
+@options.evolution
 @options.time_limit(600)
 @options.memory_limit
 @options.threads
@@ -132,7 +135,7 @@ def expectation(
     if source == "-" and observable == "@-":
         raise InputError("the circuit and the observable cannot both come from standard input")
     with located(label(source)):
-        program = as_program(reading.as_written(source))
+        program = with_evolution(as_program(reading.as_written(source)), settings.pop("evolution"), console.note)
     is_file = observable.startswith("@")
     with located(label(observable[1:]) if is_file else None):
         text = read_text(observable[1:], console.note) if is_file else observable

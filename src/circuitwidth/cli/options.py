@@ -23,6 +23,9 @@ source = argument("source", metavar="INPUT")
 circuit_source = argument("source", metavar="CIRCUIT")
 as_json = option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 plan = option("--plan", is_flag=True, help="Plan for up to the time limit, print the cost, and run nothing.")
+evolution = option(
+    "--evolution", metavar="E", help="Take evolution gates as `exact`, the default, or as their product `formula`."
+)
 at_most = option("-k", "at_most", type=int, metavar="K", help="Ask whether K qubits are enough.")
 method = option("--method", default="auto", metavar="M", help=f"One of {', '.join(METHODS)}.")
 memory_limit = option("--memory-limit", type=float, metavar="MB", help="By default, half of the machine's memory.")
@@ -53,7 +56,7 @@ class Reading(NamedTuple):
 
     def as_value(self, source: str) -> Polynomial | Circuit:
         with located(label(source)):
-            return as_value(self.as_written(source))
+            return as_value(self.as_written(source), console.note)
 
 
 def reading(command: Callable[..., None]) -> Any:

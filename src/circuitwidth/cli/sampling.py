@@ -1,8 +1,9 @@
 """The `sample` command."""
 
-import json
-from collections.abc import Iterator, Sequence
+import sys
+from collections.abc import Iterable, Iterator, Sequence
 from heapq import nlargest
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ _PRINTED_OUTCOMES = 32
 @options.circuit_source
 @click.option("--shots", default=1024, metavar="N", help="How often to run the circuit.")
 @click.option("--seed", type=int, metavar="N", help="It gives the same counts on any number of threads or workers.")
+@options.evolution
 @options.time_limit(600)
 @options.memory_limit
 @options.threads
@@ -44,12 +46,13 @@ def sample(source: str, output: Sequence[Path], reading: options.Reading, as_jso
     if isinstance(program, Program) and program.lists_qubit_0_first:
         console.note("outcomes have qubit 0 last, as in Qiskit; qsim's own strings have qubit 0 first")
     counts = run_long_job(sampling.sample, "sampling", source, program, settings)
-    fields = {"shots": settings["shots"], "counts": counts}
     title = f"{count(settings['shots'], 'shot')}, {count(len(counts), 'outcome')}"
     for path in output:
-        write_whole(path, _content(path.suffix.lower(), fields, title))
-    written = [f"Wrote {printable(str(path))}." for path in output]
-    console.report(as_json, fields, "\n".join([f"{title}.", *_commonest(counts), *written]))
+        write_whole(path, _content(path.suffix.lower(), settings["shots"], counts, title))
+    if as_json:
+        sys.stdout.writelines(_as_json(settings["shots"], counts))
+    else:
+        print(f"{title}.", *_commonest(counts), *(f"Wrote {printable(str(path))}." for path in output), sep="\n")
 
 
 def _require_writable(path: Path) -> None:
@@ -62,15 +65,23 @@ def _require_writable(path: Path) -> None:
     console.require_folder(path)
 
 
-def _content(kind: str, fields: dict[str, Any], title: str) -> str | bytes:
+def _content(kind: str, shots: int, counts: dict[str, int], title: str) -> Iterable[str] | bytes:
     if kind == ".json":
-        return json.dumps(fields) + "\n"
+        return _as_json(shots, counts)
     if kind == ".csv":
-        return "outcome,count\n" + "".join(f"{outcome},{times}\n" for outcome, times in fields["counts"].items())
+        return chain(["outcome,count\n"], (f"{outcome},{times}\n" for outcome, times in counts.items()))
     from circuitwidth.draw.figure import stack
     from circuitwidth.draw.histogram import HistogramPanel
 
-    return stack([HistogramPanel(fields["counts"])], title, kind[1:])
+    return stack([HistogramPanel(counts)], title, kind[1:])
+
+
+def _as_json(shots: int, counts: dict[str, int]) -> Iterator[str]:
+    """In parts, since the whole text would take as much memory again as the counts. A key needs no escapes."""
+    yield f'{{"shots": {shots}, "counts": {{'
+    for place, (outcome, times) in enumerate(counts.items()):
+        yield f'{", " if place else ""}"{outcome}": {times}'
+    yield "}}\n"
 
 
 def _commonest(counts: dict[str, int]) -> Iterator[str]:

@@ -37,6 +37,11 @@ class Angles:
     def __len__(self) -> int:
         return len(self._offsets)
 
+    @property
+    def size(self) -> int:
+        """The numbers that it takes to work out one row."""
+        return len(self._places) + len(self._parameters)
+
     def at(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
         """A row of angles for each row of values of the parameters."""
         if not len(self):

@@ -2,8 +2,8 @@
 
 import cmath
 import math
-from collections.abc import Collection, Sequence
-from functools import cached_property
+from collections.abc import Collection, Iterable, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from circuitwidth.commuting.turns import NO_TURN, entries_of
 from circuitwidth.contraction.bills import Bill
 from circuitwidth.model.observables import MATRICES, Letters, Observable
 from circuitwidth.runtime.budget import Budget
-from circuitwidth.runtime.pace import OnFraction, Pace
+from circuitwidth.runtime.pace import Check, OnFraction, Pace, TooDear, check_time, checked, limits_of
 from circuitwidth.vectors.fusing import Fuser
 from circuitwidth.vectors.placing import Placer
 from circuitwidth.vectors.states import Preparation, Product, State, rough_seconds
@@ -35,16 +35,23 @@ _PRODUCTS: dict[str, list[tuple[complex, Product]]] = {
 _PASSES_PER_TURN = 0.7  # some are fused
 _PASSES_PER_PRODUCT = 1.5
 _MOST_PRODUCTS = 1 << 21
-_MEMORY_SHARE = 0.9  # for the state; the tables take little beside it
+_MEMORY_SHARE = 0.9  # for the state, before the size of the tables is known
+_BYTES_PER_PRODUCT = 400
 
 
 class Dense:
     def __init__(self, segments: Segments) -> None:
         self._segments = segments
         self._unbound: list[tuple[int, Table, int]] = []  # the start of a gate's entries, its weights and its angle
+        self._preparation: Preparation | None = None
 
     def __repr__(self) -> str:
         return f"a state vector of {len(self._segments.last)} qubit(s)"
+
+    @property
+    def bytes(self) -> int:
+        """While it runs."""
+        return self._preparation.code.least_bytes if self._preparation else 16 << len(self._segments.last)
 
     def seconds(self, terms: Collection[Letters], budget: Budget) -> float:
         """For one point; infinite if it would not fit."""
@@ -53,34 +60,37 @@ class Dense:
         if for_state == math.inf or 16 << len(last) > _MEMORY_SHARE * budget.memory:
             return math.inf
         products = self._count_products(terms)
-        return for_state + self._seconds_to_read(products, budget) if products <= _MOST_PRODUCTS else math.inf
+        fits = products <= _MOST_PRODUCTS and products * _BYTES_PER_PRODUCT <= budget.memory
+        return for_state + self._seconds_to_read(products, budget) if fits else math.inf
 
     def bill(self, terms: Collection[Letters], budget: Budget) -> Bill:
-        bill, products = self._preparation.bill(budget.threads), self._count_products(terms)
+        bill, products = self.prepare(budget).bill(budget.threads), self._count_products(terms)
         seconds = bill.seconds + self._seconds_to_read(products, budget)
         return bill._replace(multiply_adds=bill.multiply_adds + (products << bill.largest), seconds=seconds)
 
     def values(
         self,
         observables: Sequence[Observable],
-        angles: NDArray[np.float64],
+        angles: Iterable[Sequence[float]],
+        points: int,
         budget: Budget,
         on_progress: OnFraction | None,
     ) -> NDArray[np.float64]:
-        """A row for each row of angles, and a column for each observable."""
+        """A row for each of so many rows of angles, and a column for each observable."""
+        preparation = self.prepare(budget)
         numbers: dict[Product, int] = {}
         sums = [
             [
                 (coefficient * factor, numbers.setdefault(product, len(numbers)))
                 for letters, coefficient in observable.items()
-                for factor, product in self._products(letters)
+                for factor, product in self._products(letters, preparation)
             ]
             for observable in observables
         ]
-        code, to_read = self._preparation.code, self._seconds_to_read(len(numbers), budget)
-        seconds = len(angles) * (self._preparation.seconds(budget.threads) + to_read)
-        pace, found = Pace(budget, max(seconds, 1e-9), on_progress, "value"), np.empty((len(angles), len(observables)))
-        for row, point in zip(found, angles.tolist(), strict=True):
+        code, to_read = preparation.code, self._seconds_to_read(len(numbers), budget)
+        seconds = points * (preparation.seconds(budget.threads) + to_read)
+        pace, found = Pace(budget, max(seconds, 1e-9), on_progress, "value"), np.empty((points, len(observables)))
+        for row, point in zip(found, angles, strict=True):
             for start, weights, angle in self._unbound:
                 code.entries[start : start + len(weights)] = [cmath.exp(1j * w * point[angle]) for w in weights]
             values = State(code, pace).values(list(numbers), to_read)
@@ -94,10 +104,21 @@ class Dense:
     def _seconds_to_read(self, products: int, budget: Budget) -> float:
         return rough_seconds(len(self._segments.last), _PASSES_PER_PRODUCT * products, products, budget)
 
-    @cached_property
-    def _preparation(self) -> Preparation:
+    def prepare(self, budget: Budget) -> Preparation:
+        """Fused gates have large tables. If those do not fit beside the state, fewer gates are fused."""
+        check = partial(check_time, budget, "value")
+        if self._preparation is None:
+            self._preparation = self._prepared(Fuser(), check)
+        if not self._preparation.code.fits(budget.memory):
+            self._preparation = self._prepared(Fuser(saves_memory=True), check)
+        if not self._preparation.code.fits(budget.memory):
+            size = f"{self.bytes / 2**20:,.1f} MB with the tables of its gates"
+            raise TooDear(f"the best way found is {self!r}, which takes {size}; {limits_of(budget)}")
+        return self._preparation
+
+    def _prepared(self, fuser: Fuser, check: Check) -> Preparation:
         previous, turns, gates, last = self._segments
-        fuser, wire_of = Fuser(), {}
+        self._unbound, wire_of = [], {}
         for q, segment in last.items():
             while segment >= 0:
                 wire_of[segment] = q
@@ -112,22 +133,25 @@ class Dense:
                 elif turns[segment] != NO_TURN:
                     fuser.matrix((wire_of[segment],), entries_of(turns[segment]))
 
-        for segments, table, angle in gates:
+        for segments, table, angle in checked(gates, check):
             enter(segments)
+            if len(table) == 1:
+                fuser.diagonal([wire_of[segment] for segment in segments], table)
+                continue
             start = fuser.stored(table) if angle is None else fuser.reserved(table)
             fuser.diagonal_at([wire_of[segment] for segment in segments], start)
             if angle is not None:
                 self._unbound.append((start, table, angle))
         enter(last.values())
-        return Preparation.of(Placer(fuser))
+        return Preparation.of(Placer(fuser, check))
 
-    def _products(self, letters: Letters) -> list[tuple[complex, Product]]:
+    def _products(self, letters: Letters, preparation: Preparation) -> list[tuple[complex, Product]]:
         products: list[tuple[complex, Product]] = [(1, Product())]
         for q, letter in letters:
             if q not in self._segments.last:
                 products = [(factor * MATRICES[letter][0], product) for factor, product in products]
                 continue
-            bit = self._preparation.bit_of[q]
+            bit = preparation.bit_of[q]
             products = [
                 (factor * weight, Product(*[mask | added << bit for mask, added in zip(product, part, strict=True)]))
                 for factor, product in products

@@ -51,6 +51,7 @@ class Small(NamedTuple):
 class Large(NamedTuple):
     plan: Plan
     seconds: float  # on all threads or workers; infinite if it does not fit
+    is_sliced: bool = True  # as far as the memory needs; if not, the seconds are a lower bound
 
     def __repr__(self) -> str:
         return repr(self.plan)
@@ -101,7 +102,7 @@ class Ways:
                 bill = way.bill or of_greedy_tree(self._cones.shape_of[cone])
                 yield bill._replace(seconds=way.seconds / budget.threads)
             else:
-                yield bill_of_plan(*way) if isinstance(way, Large) else bill_of_work(way.work)
+                yield bill_of_plan(way.plan, way.seconds) if isinstance(way, Large) else bill_of_work(way.work)
 
 
 class _Chooser:
@@ -217,6 +218,6 @@ class _Chooser:
 
     def _large(self, planner: Planner) -> Large:
         if is_too_long(planner.unsliced_seconds, self._budget):  # slicing it would only delay the refusal
-            return Large(planner.best, planner.unsliced_seconds)
+            return Large(planner.best, planner.unsliced_seconds, planner.room.fits(planner.best))
         planner.finish(self._means.is_spread)
         return Large(planner.best, planner.seconds)

@@ -7,16 +7,26 @@ import networkx as nx
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit
-from qiskit.circuit import Parameter, ParameterVector
-from qiskit.circuit.library import PauliEvolutionGate, RYGate, efficient_su2, get_standard_gate_name_mapping
+from qiskit.circuit import Instruction, Parameter, ParameterVector
+from qiskit.circuit.library import (
+    HamiltonianGate,
+    PauliEvolutionGate,
+    RYGate,
+    RYYGate,
+    UnitaryGate,
+    efficient_su2,
+    get_standard_gate_name_mapping,
+)
 from qiskit.primitives import BaseEstimatorV2, StatevectorEstimator
 from qiskit.primitives.containers.estimator_pub import EstimatorPub
 from qiskit.quantum_info import PauliList, SparsePauliOp
+from qiskit.synthesis import QDrift
 
-from circuitwidth import InputError
+from circuitwidth import InputError, expectation
 from circuitwidth.api import sweeps
 from circuitwidth.model.program import SIGNATURES
-from circuitwidth.primitives import Estimator
+from circuitwidth.observing.cones import Cones
+from circuitwidth.primitives import Estimator, Sampler
 
 from observed_cases import qaoa, trotter
 from spellings import BASES, Disguiser, spelled
@@ -46,7 +56,9 @@ def paulis(rng, qubits, count=5):
 @pytest.fixture
 def rewritten(monkeypatch):
     programs, observer = [], sweeps.Observer
-    monkeypatch.setattr(sweeps, "Observer", lambda program: programs.append(program) or observer(program))
+    monkeypatch.setattr(
+        sweeps, "Observer", lambda program, budget: programs.append(program) or observer(program, budget)
+    )
     return programs
 
 
@@ -168,3 +180,66 @@ def test_an_estimator_can_be_copied_and_outlives_a_refusal():
     assert agrees(copy.deepcopy(estimator), circuit, total) and agrees(
         pickle.loads(pickle.dumps(estimator)), circuit, total
     )
+
+
+def look_alikes():
+    """Pairs of gates that differ, although Qiskit gives them the same definition."""
+
+    def controlled(angle):
+        inner = QuantumCircuit(2)
+        inner.unitary(RYYGate(angle).to_matrix(), [0, 1])
+        return inner.to_gate().control(1, ctrl_state=0, annotated=False)
+
+    def drifting(letter):
+        return PauliEvolutionGate(SparsePauliOp(["ZZI", f"II{letter}"], [1, 1e-3]), 0.5, synthesis=QDrift(seed=0))
+
+    yield controlled(3e-6), controlled(-3e-6)
+    yield drifting("X"), drifting("Y")
+    yield UnitaryGate(RYYGate(3e-6).to_matrix()), UnitaryGate(RYYGate(-3e-6).to_matrix())
+    yield RYGate(1e-11), RYGate(2e-11)
+
+
+@pytest.mark.parametrize("gates", look_alikes())
+def test_gates_with_one_definition_are_told_apart(gates, rewritten):
+    estimator, found = Estimator(evolution="exact"), []
+    observable = SparsePauliOp(["XYI", "IXY", "IIX", "IIY"], [1, 2, 3, 4])
+    for gate in (*gates, *gates):
+        circuit = QuantumCircuit(3)
+        circuit.append(gate, range(gate.num_qubits))
+        found.append(float(values(estimator, circuit, observable)))
+        assert found[-1] == expectation(circuit, observable, evolution="exact")
+    assert found[0] != found[1] and len(rewritten) == 2
+
+
+class Encoding(Instruction):
+    """It has a definition only once it has numbers."""
+
+    def __init__(self, first, second):
+        super().__init__("encoding", 1, 0, [first, second])
+
+    def _define(self):
+        self.definition = QuantumCircuit(1)
+        self.definition.ry(2 * math.atan2(float(self.params[1]), float(self.params[0])), 0)
+
+
+def test_operations_that_are_defined_only_once_bound():
+    first, second = ParameterVector("x", 2)
+    inner = QuantumCircuit(2)
+    inner.append(Encoding(first, second), [0])
+    inner.append(HamiltonianGate(SparsePauliOp(["XY", "ZI"]).to_matrix(), first * second), [0, 1])
+    outer = QuantumCircuit(2)
+    outer.append(inner.to_instruction(), [1, 0])
+    for circuit in (inner, outer):
+        assert agrees(Estimator(), circuit, [["ZZ"], ["XI"]], [[0.3, 0.4], [1, -2]])
+        shots = Sampler().run([(circuit.measure_all(inplace=False), [0, 1])], shots=4).result()[0].data.meas
+        assert shots.get_counts() == {"01" if circuit is inner else "10": 4}
+        with pytest.raises(InputError, match="unbound"):
+            expectation(circuit, "ZZ")
+
+
+def test_a_batch_tries_a_few_cones_before_it_finds_them_all(monkeypatch):
+    circuit, rng, found, find = efficient_su2(8, reps=30), random.Random(0), [], Cones.find
+    energy = SparsePauliOp(["".join(rng.choices("XYZ", k=8)) for _ in range(200)])
+    monkeypatch.setattr(Cones, "find", lambda cones, terms, budget: found.extend(terms) or find(cones, terms, budget))
+    values(Estimator(), circuit, energy, np.zeros((60, circuit.num_parameters)))
+    assert 0 < len(found) < 20

@@ -85,7 +85,7 @@ def test_gates_that_only_the_rewriter_knows():
     evolution = PauliEvolutionGate(SparsePauliOp(["XX", "ZI"]), 0.8)
     circuit = QuantumCircuit(2)
     circuit.append(evolution, [0, 1])
-    assert cw.expectation(circuit, "IZ") == near(1 - math.sin(0.8 * math.sqrt(2)) ** 2)
+    assert cw.expectation(circuit, "IZ", evolution="exact") == near(1 - math.sin(0.8 * math.sqrt(2)) ** 2)
 
 
 @pytest.mark.parametrize("basis", [None, "cx", "cz"])

@@ -9,6 +9,7 @@ import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit.classical import expr
 from qiskit.quantum_info import Pauli, Statevector, random_hermitian
+from qiskit_aer import AerSimulator
 from scipy.linalg import expm
 from scipy.stats import binom
 
@@ -191,3 +192,50 @@ def test_a_graph_state_that_no_order_makes_narrow_goes_by_amplitudes():
     counts = cw.sample(circuit, 20, 0, memory_limit=2, explain=lines.append)
     assert "gate by gate" in lines[1] and len(counts) == 20
     assert {key.count("1") % 2 for key in counts} == {len(graph.edges) % 2}
+
+
+@pytest.mark.parametrize("start", [0, math.pi])
+def test_outcomes_far_rarer_than_the_rounding_of_a_chance(way, start):
+    circuit, angle, shots = QuantumCircuit(3), 5e-7, 10**15
+    circuit.ry(start + angle, range(3))
+    circuit.cz([0, 1], [1, 2])
+    circuit.ry(3 * angle, range(3))
+    counts = cw.sample(circuit, shots, 1)
+    rare = shots * math.fsum(sorted(Statevector(circuit).probabilities())[:-1])
+    assert rare > 300 and shots - max(counts.values()) == pytest.approx(rare, abs=5 * rare**0.5)
+
+
+def loop_with_jumps(rng):
+    """A loop that uses its variable, and may leave a turn or the loop, as a circuit and as OpenQASM."""
+    circuit, lines = QuantumCircuit(3, 3), ["for int i in [1:3] {"]
+
+    def add(turn, depth):
+        for _ in range(rng.randint(2, 3)):
+            q, bit = rng.randrange(3), rng.randrange(3)
+            circuit.ry(0.9 * turn, q)
+            circuit.measure(q, bit)
+            lines.append(f"ry(0.9 * i) q[{q}]; c[{bit}] = measure q[{q}];")
+            if depth < 2 and rng.random() < 0.6:
+                value, word = rng.randrange(2), rng.choice(["continue", "continue", "break", None])
+                lines.append(f"if (c[{bit}] == {value}) {{")
+                with circuit.if_test((bit, value)):
+                    add(turn, depth + 1)
+                    if word:
+                        getattr(circuit, f"{word}_loop")()
+                        lines.append(f"{word};")
+                lines.append("}")
+
+    with circuit.for_loop(range(1, 4)) as turn:
+        add(turn, rng.randrange(2))
+    return circuit, 'OPENQASM 3; include "stdgates.inc"; qubit[3] q; bit[3] c;' + "\n".join(lines) + "}"
+
+
+def test_a_loop_may_use_its_variable_and_jump(tmp_path):
+    for seed in range(8):
+        circuit, text = loop_with_jumps(random.Random(seed))
+        (tmp_path / "loop.qasm").write_text(text)
+        wanted = AerSimulator().run(circuit, shots=4000, seed_simulator=1).result().get_counts()
+        for source in (circuit, tmp_path / "loop.qasm", cw.reuse(tmp_path / "loop.qasm").circuit):
+            counts = cw.sample(source, MANY, 1)
+            assert set(wanted) <= set(counts)
+            assert follows(wanted, [counts.get(f"{outcome:03b}", 0) / MANY for outcome in range(8)])

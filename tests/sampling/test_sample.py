@@ -42,7 +42,7 @@ def test_a_seed_gives_the_same_counts_on_any_threads_workers_and_memory(circuit,
     with ThreadPoolExecutor(3) as pool:
         assert cw.sample(circuit, 300, 5, executor=pool) == expected
     few = cw.sample(circuit, 20, 5)
-    monkeypatch.setattr(shots_module.Shots, "machine", lambda shots, threads: shots.code.machine(0, threads))
+    monkeypatch.setattr(shots_module.Shots, "blocks_for_states", lambda *_: 0)
     assert cw.sample(circuit, 20, 5, threads=2) == few  # with no room for a group to wait
 
 
@@ -213,3 +213,37 @@ def test_the_sampler_shuffles_its_shots_and_keeps_its_registers_together():
     assert 400 < np.count_nonzero(np.diff(first.a.array[:, 0])) < 620
     with pytest.raises(cw.InputError, match="would only count them"):
         Sampler().run([circuit], shots=10**13).result()
+
+
+def test_a_group_of_shots_is_run_once_however_many_ranges_it_spans(monkeypatch):
+    circuit, machines, make = QuantumCircuit(8), [], shots_module.Shots.machines
+    for _ in range(200):
+        circuit.rx(1e-7, range(8))
+        circuit.cz(range(7), range(1, 8))
+    monkeypatch.setattr(shots_module.Shots, "machines", lambda *given: machines.append(make(*given)) or machines[-1])
+    monkeypatch.setattr(shots_module, "_SECONDS_PER_RANGE", 1e-9)
+    assert [cw.sample(circuit, shots, threads=1) for shots in (1, 500)] == [{"0" * 8: 1}, {"0" * 8: 500}]
+    for_one, for_many = (made[0][0].work() for made in machines)
+    assert for_many == for_one
+
+
+def test_a_job_is_not_refused_for_outcomes_that_never_differ(monkeypatch):
+    monkeypatch.setattr(ways, "_MOST_SECONDS_FOR_PROBES", 0)  # as for a state that takes long to run once
+    circuit, layers = QuantumCircuit(10, 40), dense_circuit(random.Random(0), 10, 4)
+    for bit in range(40):
+        circuit.compose(layers, inplace=True)
+        circuit.compose(transpile(layers.inverse(), basis_gates=["rz", "sx", "cx"]), inplace=True)
+        circuit.measure(bit % 10, bit)
+    assert cw.sample(circuit, 10**9, 1, time_limit=60) == {"0" * 40: 10**9}
+
+
+def test_the_sampler_warns_once_of_a_circuit_with_no_measurement_and_refuses_bad_values():
+    circuit = QuantumCircuit(2)
+    circuit.ry(Parameter("a"), 1)
+    with pytest.warns(UserWarning, match="no measurement") as caught:
+        data = Sampler().run([(circuit, [math.pi] * 2)] * 2, shots=3).result()[0].data
+    assert len(caught) == 1 and data.c.get_counts() == {"10": 6}
+    circuit.measure_all()
+    for value in (math.nan, math.inf):
+        with pytest.raises(cw.InputError, match="not finite"):
+            Sampler().run([(circuit, [value])]).result()

@@ -199,7 +199,7 @@ def look_alikes():
     yield RYGate(1e-11), RYGate(2e-11)
 
 
-@pytest.mark.parametrize("gates", look_alikes())
+@pytest.mark.parametrize("gates", list(look_alikes()))
 def test_gates_with_one_definition_are_told_apart(gates, rewritten):
     estimator, found = Estimator(evolution="exact"), []
     observable = SparsePauliOp(["XYI", "IXY", "IIX", "IIY"], [1, 2, 3, 4])
@@ -241,5 +241,5 @@ def test_a_batch_tries_a_few_cones_before_it_finds_them_all(monkeypatch):
     circuit, rng, found, find = efficient_su2(8, reps=30), random.Random(0), [], Cones.find
     energy = SparsePauliOp(["".join(rng.choices("XYZ", k=8)) for _ in range(200)])
     monkeypatch.setattr(Cones, "find", lambda cones, terms, budget: found.extend(terms) or find(cones, terms, budget))
-    values(Estimator(), circuit, energy, np.zeros((60, circuit.num_parameters)))
+    values(Estimator(), circuit, energy, np.zeros((300, circuit.num_parameters)))
     assert 0 < len(found) < 20

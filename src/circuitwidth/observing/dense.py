@@ -34,6 +34,7 @@ _PRODUCTS: dict[str, list[tuple[complex, Product]]] = {
 }
 _PASSES_PER_TURN = 0.7  # some are fused
 _PASSES_PER_PRODUCT = 1.5
+_SHARE_FOR_TABLES = 0.1  # of the time for a gate; only its table is made again at each point
 _MOST_PRODUCTS = 1 << 21
 _MEMORY_SHARE = 0.9  # for the state, before the size of the tables is known
 _BYTES_PER_PRODUCT = 400
@@ -53,15 +54,16 @@ class Dense:
         """While it runs."""
         return self._preparation.code.least_bytes if self._preparation else 16 << len(self._segments.last)
 
-    def seconds(self, terms: Collection[Letters], budget: Budget) -> float:
-        """For one point; infinite if it would not fit."""
+    def seconds(self, terms: Collection[Letters], points: int, budget: Budget) -> float:
+        """Infinite if it would not fit."""
         previous, _, gates, last = self._segments
-        for_state = rough_seconds(len(last), _PASSES_PER_TURN * len(previous), len(previous) + len(gates), budget)
+        placed = (len(previous) + len(gates)) * (1 + _SHARE_FOR_TABLES * (points - 1))
+        for_state = rough_seconds(len(last), points * _PASSES_PER_TURN * len(previous), int(placed), budget)
         if for_state == math.inf or 16 << len(last) > _MEMORY_SHARE * budget.memory:
             return math.inf
         products = self._count_products(terms)
         fits = products <= _MOST_PRODUCTS and products * _BYTES_PER_PRODUCT <= budget.memory
-        return for_state + self._seconds_to_read(products, budget) if fits else math.inf
+        return for_state + points * self._seconds_to_read(products, budget) if fits else math.inf
 
     def bill(self, terms: Collection[Letters], budget: Budget) -> Bill:
         bill, products = self.prepare(budget).bill(budget.threads), self._count_products(terms)

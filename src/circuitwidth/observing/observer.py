@@ -64,7 +64,7 @@ class Observer:
     ) -> NDArray[np.float64]:
         """A row for each row of values of the parameters, and a column for each observable."""
         terms = dict.fromkeys(letters for observable in observables for letters in observable)
-        means, dense_seconds = Means.of(budget, executor), len(points) * self._dense.seconds(terms, budget)
+        means, dense_seconds = Means.of(budget, executor), self._dense.seconds(terms, len(points), budget)
         ways = self._ways_unless_dense(terms, len(points), dense_seconds, budget, means)
         if ways is None:
             return self._from_the_state(observables, terms, points, budget, on_progress)
@@ -80,7 +80,7 @@ class Observer:
     def bill(self, observable: Observable, budget: Budget, means: Means) -> Bill:
         """For one point."""
         terms = dict.fromkeys(observable)
-        ways = self._ways_unless_dense(terms, 1, self._dense.seconds(terms, budget), budget, means)
+        ways = self._ways_unless_dense(terms, 1, self._dense.seconds(terms, 1, budget), budget, means)
         return self._dense.bill(terms, budget) if ways is None else total_of(self._ways.bills(ways, budget))
 
     def _forget_cones(self) -> None:

@@ -1,6 +1,7 @@
 """QPY, RevLib and qsim."""
 
 import io
+import re
 
 import numpy as np
 import pytest
@@ -109,3 +110,26 @@ def test_qsim_gates_by_content(tmp_path, gates, expected):
 def test_faults(tmp_path, name, text, message):
     with pytest.raises(cw.InputError, match=message):
         read(tmp_path, name, text)
+
+
+@pytest.mark.parametrize(
+    ("module", "as_circuit", "as_observable"),
+    [
+        ("cirq.circuits.circuit", "write_text(circuit.to_qasm())", "cirq.PauliSum.wrap"),
+        ("pennylane.tape.qscript", "write_text(pennylane.to_openqasm(circuit))", "pauli_rep"),
+        ("stim._stim_sse2", "write_text(circuit.to_qasm(open_qasm_version=3))", "replace"),
+    ],
+)
+def test_an_object_of_another_library_gets_the_line_that_converts_it(module, as_circuit, as_observable):
+    theirs = type("Subclass", (type("Circuit", (), {"__module__": module}),), {})()
+    for call in (cw.sample, cw.reuse, cw.solve, cw.amplitude, cw.read):
+        with pytest.raises(cw.InputError, match=re.escape(as_circuit)):
+            call(theirs)
+    with pytest.raises(cw.InputError, match=as_observable):
+        cw.expectation(QuantumCircuit(1), theirs)
+
+
+def test_so_does_openqasm_in_a_string():
+    for call in (cw.sample, cw.solve, cw.read):
+        with pytest.raises(cw.InputError, match=re.escape("write_text(text)")):
+            call("// a coin\nOPENQASM 2.0;\nqreg q[1];\n")

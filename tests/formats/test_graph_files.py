@@ -173,3 +173,17 @@ def test_a_very_long_entry_of_a_matrix_is_refused_without_trying_every_split(tmp
     (tmp_path / "long.txt").write_text("0,1\n1," + "9" * 300_000 + "x")
     with pytest.raises(cw.InputError):
         cw.read(tmp_path / "long.txt", "matrix")
+
+
+@pytest.mark.parametrize("comma", [",", ";", ", "])
+def test_a_konect_file_that_a_spreadsheet_saved(tmp_path, comma):
+    lines = ["% bip unweighted", "% 3 2 2", "1 1 7", "1 2 7", "2 2 7"]
+    (tmp_path / "out.clean").write_text("\n".join(lines))
+    for header in (lines[:2], [f"{line}{comma}{comma}" for line in lines[:2]]):
+        (tmp_path / "out.saved").write_text(
+            "\n".join([*header, *(line.replace(" ", comma) for line in lines[2:]), comma])
+        )
+        assert cw.read(tmp_path / "out.saved") == cw.read(tmp_path / "out.clean")
+    (tmp_path / "out.saved").write_text("% sym unweighted\n1,234 2,345\n")
+    with pytest.raises(cw.InputError, match="line 2"):
+        cw.read(tmp_path / "out.saved")

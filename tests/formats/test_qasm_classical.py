@@ -241,3 +241,30 @@ def test_a_dynamic_circuit_is_read_but_has_no_amplitude(tmp_path):
     for function in (cw.solve, cw.amplitude, cw.extract):
         with pytest.raises(cw.InputError, match=r"in\.qasm, line 3: the conditional"):
             function(circuit)
+
+
+def sampled(tmp_path, library, text):
+    path = tmp_path / "bits.qasm"
+    path.write_text(f'OPENQASM 2.0; include "{library}.inc"; qreg q[3]; creg m[3]; creg a[3]; creg b[3]; {text}')
+    return list(cw.sample(path, 20))
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        ("a = 5; b = a ^ 6;", "011 101 011"),
+        ("a = 6; b = (a ^ m) & 6;", "100 110 011"),
+        ("a = 6; b = a ^ m & 1 | 2 ^ 2;", "111 110 011"),
+        ("a = 1; a ^= 3; b = a ** 2;", "100 010 011"),
+        ("a[1] = m[0] ^ m[1] ^ m[2]; a[2] = m[0] ^ m[2];", "000 100 011"),
+        ("if (m[0] ^ m[2]) rx(pi * 1^3) q[2]; measure q -> a;", "000 111 011"),
+    ],
+)
+def test_the_caret_of_pytket_is_exclusive_or_on_bits_and_a_power_in_angles(tmp_path, text, wanted):
+    assert sampled(tmp_path, "hqslib1", f"x q[0]; x q[1]; measure q -> m; {text}") == [wanted]
+
+
+def test_without_its_library_a_caret_on_bits_is_refused(tmp_path):
+    assert sampled(tmp_path, "qelib1", "m = 4; if (m == 2^2) x q; measure q -> a;") == ["000 111 100"]
+    with pytest.raises(cw.InputError, match="power or exclusive or"):
+        sampled(tmp_path, "qelib1", "a[0] = a[1] ^ a[2];")

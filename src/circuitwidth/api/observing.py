@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from circuitwidth.api.conversions import hint_for_observable
 from circuitwidth.api.evolution import with_evolution
 from circuitwidth.api.solving import make_budget
 from circuitwidth.api.sources import as_program, as_program_on_any_layout
-from circuitwidth.errors import Note, NotUnitary, located, quote, warn
+from circuitwidth.errors import InputError, Note, NotUnitary, located, quote, warn
 from circuitwidth.formats.files import label, read_text
 from circuitwidth.formats.observables.reading import from_object, from_text
 from circuitwidth.model.observables import Observable
@@ -90,4 +91,6 @@ def _observable(observable: Any, program: Program) -> Observable:
             return read_observable(read_text(observable, warn), program, warn)
     if isinstance(observable, str):
         return read_observable(observable, program, warn)
+    if hint := hint_for_observable(observable):
+        raise InputError(hint)
     return from_object(observable, program.qubits)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from circuitwidth.api.conversions import hint_for_circuit
 from circuitwidth.api.methods import METHODS, require_method
 from circuitwidth.api.result import Result
 from circuitwidth.api.sources import as_circuit, as_value
@@ -43,6 +44,8 @@ def read(
 
     See docs/formats.md.
     """
+    if (hint := hint_for_circuit(path)) and not (isinstance(path, str) and os.path.exists(path)):
+        raise InputError(hint)
     written = registry.read(path, format, note, registry.two_columns(columns))
     try:
         with located(label(path)):

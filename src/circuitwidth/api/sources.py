@@ -5,6 +5,7 @@ import sys
 from typing import Any
 
 from circuitwidth import limits
+from circuitwidth.api.conversions import hint_for_circuit
 from circuitwidth.api.evolution import note_exact_evolution
 from circuitwidth.errors import InputError, Note, ignore_note, warn
 from circuitwidth.formats.registry import read
@@ -29,6 +30,8 @@ def as_written(source: Any) -> Polynomial | Program | Circuit:
 
     if (graph := from_object(source)) is not None:
         return graph
+    if hint := hint_for_circuit(source):
+        raise InputError(hint)
     if isinstance(source, str):
         raise InputError("a string could be text or a file name; use Polynomial.parse(text) or read(name)")
     raise InputError(

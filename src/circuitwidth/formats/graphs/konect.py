@@ -8,20 +8,28 @@ from circuitwidth.formats.files import content_lines, integers
 from circuitwidth.formats.graphs.numbered import vertex
 from circuitwidth.model.polynomial import Polynomial, from_edges
 
-HEADER = r"\A\s*%[ \t]*(sym|asym|bip)[ \t]+(\w+)[ \t]*$"
+# A spreadsheet may have put commas or semicolons between the words and after them.
+HEADER = r"\A\s*%[ \t,;]*(sym|asym|bip)[ \t,;]+(\w+)[ \t,;]*$"
+_SIZES = r"(?:\s*%((?:[ \t,;]*\d+\b){1,3})[ \t,;]*$)?"
 
 
 def parse_konect(text: str, note: Note) -> Polynomial:
     """The two sides of a `bip` file each count from 1, and become `L1`, `L2`, ... and `R1`, `R2`, ..."""
-    header = re.match(HEADER + r"(?:\s*%((?:[ \t]*\d+\b){1,3})[ \t]*$)?", text, flags=re.MULTILINE | re.IGNORECASE)
+    header = re.match(HEADER + _SIZES, text, flags=re.MULTILINE | re.IGNORECASE)
     if not header:
         raise InputError("expected a first line such as `% sym unweighted`", 1)
     if header[2].lower() == "dynamic":
         raise InputError("this KONECT file adds and removes edges over time, so it is not one graph", 1)
-    count, *sizes = integers(header[3].split(), 2) if header[3] else [0]
+    count, *sizes = integers(re.findall(r"\d+", header[3]), 2) if header[3] else [0]
     rows = []
     for number, line in content_lines(text, ("%", "#")):
-        if len(fields := line.split()) < 2:
+        is_delimited = re.match(r'\s*"?\d*"?\s*[,;]', line)
+        fields = [
+            field.strip(' \t"') for field in (re.split("[,;]", line) if is_delimited else line.rstrip(",;").split())
+        ]
+        if not any(fields):
+            continue
+        if len(fields) < 2:
             raise InputError(f"expected two vertices, found {quote(line)}", number)
         rows.append((number, integers(fields[:2], number)))
     if len(rows) < count:

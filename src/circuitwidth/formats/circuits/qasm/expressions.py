@@ -15,6 +15,7 @@ _TIME_UNITS = ("dt", "ns", "us", "µs", "μs", "ms", "s")
 _LEVELS = ["++", "||", "&&", "|", "^", "&", "== !=", "< <= > >= in", "<< >>", "+ -", "* / %"]
 _PRECEDENCE_3 = {operator: level for level, operators in enumerate(_LEVELS) for operator in operators.split()}
 _PRECEDENCE_2 = {operator: level for operator, level in _PRECEDENCE_3.items() if operator not in ("^", "++", "in")}
+_GRAMMARS = {2: (_PRECEDENCE_2, "^"), 3: (_PRECEDENCE_3, "**")}  # with the sign for a power
 
 
 class Node(NamedTuple):
@@ -36,8 +37,9 @@ class ExpressionParser(Scanner):
     def __init__(self, text: str, version: int) -> None:
         super().__init__(text)
         self.version = version
-        self._precedence = _PRECEDENCE_3 if version == 3 else _PRECEDENCE_2
-        self._power = "**" if version == 3 else "^"
+        self.has_pytket = False  # whether its library has been included
+        self._precedence, self._power = _GRAMMARS[version]
+        self._is_on_bits = False
         self.depth = 0
         self.names: set[str] = set()  # that expressions have mentioned
 
@@ -54,6 +56,17 @@ class ExpressionParser(Scanner):
             if self.token != closing and not self.skip(","):
                 raise self.unexpected(f"',' or {quote(closing)}")
         return items
+
+    def on_bits(self, item: Callable[[], T]) -> T:
+        """A condition or a stored value. There pytket's `^` is exclusive or, as in OpenQASM 3, and not a power."""
+        if self.version == 3:
+            return item()
+        self._precedence, self._power = _GRAMMARS[3 if self.has_pytket else 2]
+        self._is_on_bits = not self.has_pytket
+        parsed = item()
+        self._precedence, self._power = _GRAMMARS[2]
+        self._is_on_bits = False
+        return parsed
 
     def expression(self, least: int = 0) -> Node:
         """Operators of one level form a chain, so that a long sum is not a deep tree."""
@@ -78,7 +91,12 @@ class ExpressionParser(Scanner):
             while self.skip("["):
                 node = Node("index", (node, self.listed(self.selection, "]")))
             if self.skip(self._power):
-                node = Node("chain", (node, [("**", self._unary())]))
+                line, exponent = self.line(), self._unary()
+                if self._is_on_bits and not node.kind == exponent.kind == "literal":
+                    raise InputError(
+                        '^ on bits could be a power or exclusive or; for that, include "hqslib1.inc"', line
+                    )
+                node = Node("chain", (node, [("**", exponent)]))
         self.depth -= 1
         return node
 

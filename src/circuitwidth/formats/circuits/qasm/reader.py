@@ -75,6 +75,7 @@ class _Reader:
             plain = self._run_plain_gates(parser)
             if parser.kind == "end":
                 return
+            parser.has_pytket = machine.gates.has_pytket
             statement = parser.statement()
             machine.begin_statement()
             with machine.watching() as watch:

@@ -82,7 +82,7 @@ class Parser(ExpressionParser):
 
     def _condition(self) -> Node:
         self.expect("(")
-        node = self.expression()
+        node = self.on_bits(self.expression)
         self.expect(")")
         return node
 
@@ -250,7 +250,7 @@ class Parser(ExpressionParser):
             target = self.expression()
             if self.token not in _ASSIGNMENTS:
                 raise self.unexpected("'='")
-            return self._ended("assign", target, self.take(), self.initialiser())
+            return self._ended("assign", target, self.take(), self.on_bits(self.initialiser))
         modifiers = []
         while True:
             name = self.name()

@@ -23,7 +23,8 @@ MATRICES: dict[str, tuple[complex, ...]] = {
     "l": (0.5, 0.5j, -0.5j, 0.5),
 }
 
-_IMAGINARY_NOISE = 1e-12  # relative to the largest coefficient
+# Relative to the largest coefficient. Qiskit drops whatever is below 1e-8, so for a small observable this grows.
+_IMAGINARY_NOISE, _MOST_IMAGINARY_NOISE = 1e-8, 1e-4
 _NAMED_LETTERS = 8  # of a term in a message
 
 
@@ -60,7 +61,8 @@ def hermitian(total: Mapping[Letters, complex]) -> Observable:
     limits.OBSERVABLE_LETTERS.check(sum(map(len, total)))
     if not all(map(cmath.isfinite, total.values())):
         raise InputError("a coefficient of the observable is not finite")
-    noise = _IMAGINARY_NOISE * max((abs(value.real) for value in total.values()), default=0)
+    largest = max((abs(value.real) for value in total.values()), default=0)
+    noise = min(_IMAGINARY_NOISE * max(1, largest), _MOST_IMAGINARY_NOISE * largest)
     for letters, value in total.items():
         if abs(value.imag) > noise:
             raise InputError(f"the observable is not Hermitian: {name_of(letters)} has the coefficient {value:g}")

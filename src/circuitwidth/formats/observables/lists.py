@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from circuitwidth.formats.observables.sums import Formulas
+from circuitwidth.formats.observables.tables import coefficient_of
 from circuitwidth.formats.observables.tokens import Token
 from circuitwidth.model.observables import Letters, Sum, add, from_label, from_places
 
@@ -44,7 +45,7 @@ def _terms(reader: Formulas) -> Iterator[tuple[Letters, complex]]:
         if is_mapping:
             letters = _label(reader)
             reader.expect(":")
-            yield letters, reader.number()
+            yield letters, _coefficient(reader)
         elif reader.next.kind in ("(", "["):
             with reader.brackets():
                 term = _pair(reader)
@@ -67,7 +68,15 @@ def _pair(reader: Formulas) -> tuple[Letters, complex]:
     with reader.at(label):
         text = label.text[1:-1]
         letters = from_label(text, reader.qubits) if places is None else from_places(text, places, reader.qubits)
-    return letters, reader.number()
+    return letters, _coefficient(reader)
+
+
+def _coefficient(reader: Formulas) -> complex:
+    """JSON has no complex numbers, so they are often saved as strings."""
+    if not (string := reader.accept("string")):
+        return reader.number()
+    with reader.at(string):
+        return coefficient_of(string.text[1:-1])
 
 
 def _qubit(reader: Formulas) -> int:
@@ -93,7 +102,7 @@ def _printed(reader: Formulas) -> list[tuple[Letters, complex]]:
             if reader.next.text == "coeffs":
                 reader.take()
                 reader.expect("=")
-            coefficients = [reader.number() for _ in _items(reader)]
+            coefficients = [_coefficient(reader) for _ in _items(reader)]
     if len(coefficients) != len(labels):
         cause = f"there are {len(labels):,} label(s) and {len(coefficients):,} coefficient(s)"
         raise reader.tokens.error(cause, name.start)

@@ -8,6 +8,7 @@ from typing import Any
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError, Note, quote
+from circuitwidth.formats.observables.lines import check_lines
 from circuitwidth.formats.observables.lists import is_list, read_list
 from circuitwidth.formats.observables.sums import Formulas
 from circuitwidth.formats.observables.tables import as_formula
@@ -20,14 +21,15 @@ _KINDS = "a SparsePauliOp, a SparseObservable, a Pauli, a mapping from labels to
 
 def from_text(text: str, qubits: int, note: Note) -> Observable:
     limits.OBSERVABLE_TEXT.check(len(text))
-    text = plain(text, qubits)
+    notes: list[str] = []  # a guess is of no interest beside an error
+    text = plain(text, qubits, notes.append)
     if not text.strip():
         raise InputError("the observable is empty")
-    notes: list[str] = []  # a guess is of no interest beside an error
     with collector_paused(), limits.nesting():
-        reader = Formulas(tokenize(as_formula(text, notes.append) or text, qubits, notes.append), qubits)
+        reader = Formulas(tokenize(as_formula(text, qubits, notes.append) or text, qubits, notes.append), qubits)
         total = read_list(reader) if is_list(reader.tokens.tokens) else reader.sum()
         reader.expect("end", "+ or the end")
+        check_lines(reader.tokens, qubits, notes.append)
         observable = hermitian(total)
     for message in notes:
         note(message)

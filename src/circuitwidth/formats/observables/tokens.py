@@ -18,6 +18,7 @@ _LOOKALIKES = str.maketrans(
 # What says nothing: comments, a name for the whole, and what Python and LaTeX put around numbers and operators.
 _WRAPPING = re.compile(
     r"""\#.* | //.*
+    | \A\s*+QubitOperator:
     | \b(?:np|numpy)\.(?:complex|float|int|str_)\d*(?=\()
     | \b(?:qml|cirq)\.
     | \\(?:cdot|otimes|times|left|right|,|(?=\r?\n))
@@ -25,8 +26,17 @@ _WRAPPING = re.compile(
     | >(?=\s*\Z)""",
     re.VERBOSE,
 )
-_NAME_OF_THE_WHOLE = re.compile(r"\A\s*+[^\W\d]\w*+ *+=")
 NUMBER = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?+"
+# In `ZZ = 0.5` it is no name, but a term.
+_NAME_OF_THE_WHOLE = re.compile(r"\A\s*+(?![IXYZ][IXYZ0-9]*+ *+=[^IXYZxyz\n]++$)[^\W\d]\w*+ *+=", re.MULTILINE)
+# What a spreadsheet shows for a number that it lacks, in any language, and any other cell beside a term with a #.
+_SPREADSHEET_ERROR = re.compile(
+    r"""^[^\#\n]*+(\#(?:[¡¿]?(?:[^\W_a-z]|[/_])++[!?]|[^\W\da-z]/[^\W\da-z]\b|NV\b))
+    | ^[ "]*+(\#(?![IXYZ01]++[,;\t])[^\s\d,;]*+)"?[,;\t][ "]*+[IXYZ01][IXYZ0-9 ]*+[",;\t]*+$
+    | ^[ "]*+[IXYZ01][IXYZ0-9 ]*+"?[,;\t]"?(\#[^\sa-z]++)$""",
+    re.VERBOSE | re.MULTILINE,
+)
+_FROM_CUDA_Q = re.compile(rf"(\[ *+[+-]?{NUMBER} *+[+-]++ *+{NUMBER}[ji] *+\][ \t*]*+)([IXYZ]++)(?!\w)")
 _TOKEN = re.compile(
     rf"""[^\S\n]*+(?:
       (?P<newline>\n)
@@ -61,8 +71,8 @@ class Tokens(NamedTuple):
         return InputError(f"column {column} of the observable: {cause}", line)
 
 
-def plain(text: str, qubits: int) -> str:
-    """Each character keeps its place."""
+def plain(text: str, qubits: int, note: Note) -> str:
+    """Each word keeps its place."""
 
     def blank(match: re.Match[str]) -> str:
         if (stated := match.groupdict().get("qubits")) and int(stated) != qubits:
@@ -70,6 +80,14 @@ def plain(text: str, qubits: int) -> str:
         return re.sub(".", " ", match[0])
 
     text = re.sub("\r\n?", "\n", text).translate(_LOOKALIKES)
+    if "#" in text and (error := _SPREADSHEET_ERROR.search(text)):
+        cause = f"{quote(error[error.lastindex or 0])} is a spreadsheet's error, where the observable needs a number"
+        raise InputError(f"{cause}; for a comment, put a space after the #", text.count("\n", 0, error.start()) + 1)
+    if re.match(r"\s*+(?:Fermion|Boson|Quad)Operator:", text):
+        raise InputError("this operator of OpenFermion is not on qubits; map it first, as with jordan_wigner")
+    text, reversed_labels = _FROM_CUDA_Q.subn(lambda match: match[1] + match[2][::-1], text)
+    if reversed_labels:
+        note("read each label after [a+bj] as CUDA-Q prints it, with qubit 0 first")
     return _NAME_OF_THE_WHOLE.sub(blank, _WRAPPING.sub(blank, text))
 
 
@@ -109,12 +127,13 @@ def _settle(found: Tokens, qubits: int, note: Note) -> None:
     tokens = found.tokens
     kinds = {token.kind for token in tokens}
     undecided = [place for place, token in enumerate(tokens) if token.kind == "either"]
-    alone = {place for place in undecided if not (_is_factor(tokens, place, -1) or _is_factor(tokens, place, 1))}
+    alone = {place for place in undecided if not _is_among_numbered(tokens, place)}
     has_indexed, has_labels = "indexed" in kinds or len(alone) < len(undecided), "label" in kinds
+    # They are all read alike. An identity on a numbered qubit is rare, but for the constant of a sum.
+    are_labels = all("I" in tokens[place].text for place in alone) if has_indexed == has_labels else has_labels
     for place in undecided:
         _, word, start = tokens[place]
-        is_label = place in alone and ("I" in word if has_indexed == has_labels else has_labels)
-        tokens[place] = Token("label" if is_label else "indexed", word, start)
+        tokens[place] = Token("label" if place in alone and are_labels else "indexed", word, start)
     if alone and has_indexed == has_labels:
         kind, word, _ = tokens[min(alone)]
         if kind == "label":
@@ -124,6 +143,12 @@ def _settle(found: Tokens, qubits: int, note: Note) -> None:
     for place, (kind, word, start) in enumerate(tokens):
         if kind == "digits":
             tokens[place] = Token("label" if _is_label(found, place, qubits, kinds) else "number", word, start)
+
+
+def _is_among_numbered(tokens: list[Token], place: int) -> bool:
+    """In a product, or between the square brackets of OpenFermion and PennyLane."""
+    is_bracketed = tokens[place - 1].kind == "[" and tokens[place + 1].kind == "]"
+    return is_bracketed or _is_factor(tokens, place, -1) or _is_factor(tokens, place, 1)
 
 
 def _is_label(found: Tokens, place: int, qubits: int, kinds: set[str]) -> bool:

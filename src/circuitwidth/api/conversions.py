@@ -26,8 +26,12 @@ def hint_for_circuit(source: Any) -> str | None:
         return f"this is OpenQASM in a string: {_save('text')}, or pass qiskit.qasm2.loads(text) or qasm3.loads(text)"
     if (package := _package_of(source, _CIRCUIT_AS_QASM)) is None:
         return None
-    call = "(*arguments)" if package == "pennylane" and callable(source) else ""
-    return f"a circuit of {package} goes through OpenQASM: {_save(_CIRCUIT_AS_QASM[package] + call)}"
+    line = _CIRCUIT_AS_QASM[package]
+    if package == "pennylane" and callable(source):  # a QNode
+        line += "(*arguments)"
+    elif hasattr(source, "to_openqasm"):  # a tape, before PennyLane 0.43
+        line = "circuit.to_openqasm()"
+    return f"a circuit of {package} goes through OpenQASM: {_save(line)}"
 
 
 def hint_for_observable(observable: Any) -> str | None:

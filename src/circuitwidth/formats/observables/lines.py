@@ -47,6 +47,8 @@ def check_lines(found: Tokens, qubits: int, note: Note) -> None:
     if len(lines) < 2:
         return
     numbers = [line for line in lines if line.is_number]
+    if len(numbers) == len(lines):
+        raise found.error("the lines have only numbers; is a column with the terms missing?", numbers[0].start)
     if numbers and any(line.is_term for line in lines) and (len(numbers) > 1 or len(lines) == 2):
         cause = "a number on a line of its own could be a coefficient or a constant; join it to a term by * or +"
         raise found.error(cause, numbers[0].start)

@@ -14,7 +14,7 @@ _NOT_IN_A_TITLE = re.compile(r"[*+@]|(?<![^\W_])(?:[IXYZ]++|[XYZ]_?[0-9]\w*+)(?!
 _NUMBERED_COLUMNS = re.compile(r"(?:[,;\t]0|[,;\t]?0[,;\t]1)\s*+")  # the titles that pandas gives by default
 _TITLE_OF_AN_INDEX = re.compile(r' *+(?:""|"?Unnamed: 0"?|"?index"?)?[,;\t]', re.IGNORECASE)
 _INDEX = re.compile(r' *+"?([0-9]{1,9})"?(?: *+[,;\t]| )')
-_TERM_AND_SIGNED_NUMBER = re.compile(rf"\s*+(?:{_TERM.pattern})(?:\t\s*+[+-]|\s++[+-](?! ))[\d.eEij+\-*/() \t]++")
+_TERM_AND_SIGNED_NUMBER = re.compile(rf"\s*+(?:{_TERM.pattern})\s++[+-](?! )[\d.eEij+\-*/() \t]++")
 _ROW = "a row is a term and its coefficient, with a point for decimals"
 
 Row = tuple[str, str]
@@ -125,10 +125,13 @@ def _row(line: str, side: int) -> Row | None:
 def _refuse_a_broken_table(
     lines: Lines, readings: list[dict[int, Row | None]], is_delimited: bool, has_titles: bool
 ) -> None:
-    """As a formula, a row such as `ZZ -0.5` would be a difference."""
+    """As a formula, a row such as `ZZ -0.5` would be a difference, and a spreadsheet's `(0.5)` positive."""
+    has_two_columns = all(
+        sorted(bool(_TERM.fullmatch(cell)) for cell in _cells(line)) == [False, True] for line in lines.values()
+    )
     rows = max(readings, key=lambda rows: sum(map(bool, rows.values())))
     has_rows = any(rows.values()) and (is_delimited or rows is readings[0])
-    if has_rows or (has_titles and is_delimited):
+    if has_rows or (is_delimited and (has_titles or has_two_columns)):
         number = next(number for number, row in rows.items() if not row)
         raise InputError(f"the observable is a table, so {_ROW}; not {quote(lines[number].strip())}", number)
 

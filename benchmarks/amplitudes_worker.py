@@ -4,6 +4,7 @@ It runs in the simulator's own environment, so it imports nothing else from this
 """
 
 import json
+import signal
 import sys
 import time
 from functools import partial
@@ -52,16 +53,18 @@ def load(path: str) -> QuantumCircuit:
     return qasm2.load(path, custom_instructions=[*qasm2.LEGACY_CUSTOM_INSTRUCTIONS, *extra])
 
 
-def main(name: str, path: str) -> None:
+def main(name: str, path: str, time_limit: str) -> None:
     circuit = load(path)
     small = qasm2.loads('include "qelib1.inc"; qreg q[2]; h q; t q; cz q[0], q[1]; t q; h q;')
     SIMULATORS[name](small)  # loads the modules
     times: list[float] = []
     # quimb compiles code and finds a contraction order on its first run, and reuses both on the next.
     while len(times) < 2 or (len(times) < 40 and sum(times) < 1):
+        signal.setitimer(signal.ITIMER_REAL, float(time_limit))  # it ends the process
         started = time.perf_counter()
         value = SIMULATORS[name](circuit)
         times.append(time.perf_counter() - started)
+    signal.setitimer(signal.ITIMER_REAL, 0)
     print(json.dumps({"seconds": min(times), "real": value.real, "imag": value.imag}))
 
 

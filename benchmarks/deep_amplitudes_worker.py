@@ -4,10 +4,8 @@ It runs in the simulator's own environment, so it imports only `amplitudes_worke
 """
 
 import json
-import os
 import signal
 import sys
-import threading
 import time
 from functools import partial
 
@@ -16,24 +14,32 @@ from qiskit import QuantumCircuit
 
 from amplitudes_worker import load, with_circuitwidth, with_quimb
 
+_LARGEST_TENSOR = 2**26  # entries, or 1 GB; a tree with larger ones is sliced
+
 
 def with_cotengra(setting: str, circuit: QuantumCircuit) -> complex:
     import cotengra
 
-    def refined(inputs, output, sizes, *_):
-        tree = cotengra.RandomGreedyOptimizer(max_repeats=256, parallel="threads").search(inputs, output, sizes)
-        if tree.contraction_cost() > 2**28:
-            tree.subtree_reconfigure_(minimize="combo")
-        return tree.get_path()
-
-    class Refined(cotengra.oe.PathOptimizer):
-        __call__ = staticmethod(refined)
+    class Refined:
+        def search(self, inputs, output, sizes):
+            tree = cotengra.RandomGreedyOptimizer(max_repeats=256, parallel="threads").search(inputs, output, sizes)
+            if tree.contraction_cost() > 2**28:
+                tree.subtree_reconfigure_(minimize="combo")
+            if tree.max_size() > _LARGEST_TENSOR:
+                tree.slice_and_reconfigure_(_LARGEST_TENSOR, minimize="combo")
+            return tree
 
     if setting == "greedy":
         return with_quimb(Refined(), circuit)
-    # It plans for as long as its best tree would take to run.
-    options = {"minimize": "combo", "max_time": "rate:2e9", "max_repeats": 10_000, "reconf_opts": {}, "parallel": True}
-    return with_quimb(cotengra.HyperOptimizer(methods=["kahypar", "random-greedy"], **options), circuit)
+    optimizer = cotengra.HyperOptimizer(
+        methods=["kahypar", "random-greedy"],
+        minimize="combo",
+        max_time="rate:2e9",  # it plans for as long as its best tree would take to run
+        max_repeats=10_000,
+        slicing_reconf_opts={"target_size": _LARGEST_TENSOR},
+        parallel=True,
+    )
+    return with_quimb(optimizer, circuit)
 
 
 SIMULATORS = {
@@ -50,17 +56,14 @@ def blas_kernels() -> list[str]:
 
 
 def main(name: str, path: str, time_limit: str) -> None:
-    os.setpgrp()
     circuit = load(path)
     shallow = QuantumCircuit.from_instructions(circuit.data[: len(circuit.data) // 2], qubits=circuit.qubits)
     SIMULATORS[name](shallow)  # loads the modules, and compiles quimb's code
-    # Ending the whole group ends cotengra's pool of processes too.
-    timer = threading.Timer(float(time_limit), os.killpg, [0, signal.SIGKILL])
-    timer.start()
+    signal.setitimer(signal.ITIMER_REAL, float(time_limit))  # it ends the process
     started = time.perf_counter()
     value = SIMULATORS[name](circuit)
     seconds = time.perf_counter() - started
-    timer.cancel()
+    signal.setitimer(signal.ITIMER_REAL, 0)
     kernels = [] if name == "circuitwidth" else blas_kernels()
     print(json.dumps({"seconds": seconds, "real": value.real, "imag": value.imag, "blas": kernels}))
 

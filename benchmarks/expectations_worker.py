@@ -18,6 +18,7 @@ from qiskit.quantum_info import SparsePauliOp
 from observed import JOBS, Cone, Job, cones, qaoa, ramp
 
 _MOST_PAULIS = 10**7
+_LARGEST_TENSOR = 2**26  # entries, or 1 GB; a tree with larger ones is sliced
 _PAULIS = {"I": np.eye(2), "X": np.eye(2)[::-1], "Y": np.array([[0, -1j], [1j, 0]]), "Z": np.diag([1, -1])}
 
 
@@ -26,9 +27,14 @@ def optimizer(name: str) -> Any:
 
     if name != "kahypar":
         return name
-    # It plans for as long as its best tree would take to run, and once for each shape.
-    options = {"minimize": "combo", "max_time": "rate:2e9", "max_repeats": 10_000, "reconf_opts": {}, "parallel": False}
-    return cotengra.ReusableHyperOptimizer(methods=["kahypar", "random-greedy"], **options)
+    return cotengra.ReusableHyperOptimizer(
+        methods=["kahypar", "random-greedy"],
+        minimize="combo",
+        max_time="rate:2e9",  # it plans for as long as its best tree would take to run, and once for each shape
+        max_repeats=10_000,
+        slicing_reconf_opts={"target_size": _LARGEST_TENSOR},
+        parallel=False,
+    )
 
 
 def quimb_circuit(cone: Cone, **options: Any) -> Any:
@@ -113,7 +119,7 @@ def with_pauli_prop(parts: list[Cone]) -> float:
     total, room = 0, 10**4
     for circuit, term in map(qiskit_circuit, parts):
         while (found := propagate_through_circuit(term, circuit, room, 0, "h"))[1]:
-            room = room * 10 if room < _MOST_PAULIS else sys.exit("it would have to truncate")
+            room = room * 10 if room < _MOST_PAULIS else sys.exit("gave up: it would have to truncate")
         total += found[0].coeffs[~found[0].paulis.x.any(axis=1)].sum().real
     return total
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 import networkx as nx
-from zero_forcing import time_solver
+from zero_forcing import Timing, time_solver
 
 from measure import circuitwidth, figure, header, machine, row
 
@@ -32,12 +32,14 @@ def write_polynomial(folder: Path, size: int, seed: int) -> Path:
 def time_graphs(paths: list[Path], zftools: str | None, zftools_limit: float) -> list[float | None]:
     """Our seconds and MB, those of zftools, and the speed ratio."""
     ours = [time_solver(sys.executable, "circuitwidth", path, _TIME_LIMIT, 2 * _TIME_LIMIT) for path in paths]
-    if not all(own and own.lower == own.width for own in ours):
+    if not all(isinstance(own, Timing) and own.lower == own.width for own in ours):
         sys.exit(f"circuitwidth left one of {paths} open")
     cells = [geometric_mean(own.first_seconds for own in ours), max(own.megabytes for own in ours)]
     theirs = []
     for path, own in zip(paths, ours, strict=True):
-        if not zftools or not (timing := time_solver(zftools, "zftools", path, 0, zftools_limit)):
+        timing = time_solver(zftools, "zftools", path, 0, zftools_limit) if zftools else "not run"
+        if not isinstance(timing, Timing):
+            print(f"zftools on {path.name}: {timing}", file=sys.stderr)
             return [*cells, None, None, None]
         if timing.width != own.width:
             sys.exit(f"the solvers disagree on {path}")

@@ -14,7 +14,7 @@ GIDNET = {"inst_10x10_12": 32, "inst_12x12_12": 39}
 
 def cell(done: Run) -> str:
     if not (found := done.fields()):
-        return "–"
+        return str(done.ending)
     bound = found.get("lower_bound", found["qubits"])
     qubits = found["qubits"] if bound == found["qubits"] else f"{found['qubits']} (≥ {bound})"
     return f"{qubits}, {found['depth']:,}, {figure(found['seconds'])}"

@@ -7,47 +7,32 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
-from statistics import geometric_mean
-from typing import NamedTuple
 
 import numpy as np
 from qiskit import QuantumCircuit, qpy
 from qiskit.circuit.library import efficient_su2, quantum_volume
 
 from amplitudes_worker import load
-from measure import HERE, figure, header, machine, row, run
+from measure import HERE, header, machine, row, run
+from peers import Setting, Timing, best_setting, limit_after, ratio_to_best, required, summary
 
 QUIMB = [("sample", "10"), ("sample_gate_by_gate", "10")]
-_SECONDS_FOR_AER = 20  # on wide circuits, where it enters no ratio
+_SECONDS_FOR_AER = 20  # its window on wide circuits
 _LIMIT_IN_WINDOWS = 4  # for a peer's first shot, its window and its last shot together
 
 
-class Timing(NamedTuple):
-    seconds: float
-    megabytes: float
-    setting: Sequence[str]
-
-    def __str__(self) -> str:
-        return f"{figure(self.seconds)}, {figure(self.megabytes)}"
-
-
 def best(
-    python: str, circuit: QuantumCircuit, window: float, limit: float, name: str, settings: Sequence[Sequence[str]]
-) -> Timing | None:
-    found = None
+    python: str, circuit: QuantumCircuit, window: float, limit: float, name: str, settings: Sequence[Setting]
+) -> Timing:
     with tempfile.NamedTemporaryFile(suffix=".qpy") as file:
         qpy.dump(circuit, file)
         file.flush()
-        for setting in settings:
-            allowed = min(limit, found.seconds) if found else limit
-            done = run([python, HERE / "samples_worker.py", file.name, window, allowed, name, *setting])
-            if (fields := done.fields()) and (found is None or fields["seconds"] < found.seconds):
-                found = Timing(fields["seconds"], done.megabytes, setting)
-    return found
+        worker = python, HERE / "samples_worker.py", file.name, window
+        return best_setting(lambda setting, allowed: run([*worker, allowed, name, *setting]), limit, settings)
 
 
 def ours(circuit: QuantumCircuit, job: str) -> Timing:
-    return best(sys.executable, circuit, 600, 600, "circuitwidth", [[job]]) or sys.exit("circuitwidth failed")
+    return required(best(sys.executable, circuit, 600, 600, "circuitwidth", [[job]]), job)
 
 
 def narrowed(circuit: QuantumCircuit) -> QuantumCircuit:
@@ -57,7 +42,7 @@ def narrowed(circuit: QuantumCircuit) -> QuantumCircuit:
 
 
 def wide(paths: Sequence[Path], peers: str, window: float) -> None:
-    header("circuit", "ours", "quimb", "its sampler", "speed ratio", "Aer after `reuse`", "Aer's MPS")
+    header("circuit", "ours", "quimb", "its sampler", "Aer after `reuse`", "Aer's MPS", "speed ratio")
     ratios = []
     for path in paths:
         circuit = load(str(path))
@@ -66,11 +51,12 @@ def wide(paths: Sequence[Path], peers: str, window: float) -> None:
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:  # a child's peak memory is at least its parent's
             narrow = pool.submit(narrowed, circuit).result()
         reused = best(peers, narrow, _SECONDS_FOR_AER, 3 * _SECONDS_FOR_AER, "aer", [["dynamic", "statevector"]])
-        mps = best(peers, circuit, _SECONDS_FOR_AER, _SECONDS_FOR_AER, "aer", [["sample", "matrix_product_state"]])
-        ratios.append((quimb.seconds if quimb else _LIMIT_IN_WINDOWS * window) / own.seconds)
-        sampler = quimb.setting[0] if quimb else "–"
-        row([path.stem, own, quimb or "–", sampler, figure(ratios[-1]), reused or "–", mps or "–"])
-    print(f"\nCells have seconds and MB. The geometric mean of the ratios is {figure(geometric_mean(ratios))}.")
+        # Its shots come all at once, so it cannot be extrapolated. It runs until it has lost.
+        limit = limit_after([quimb, reused], _SECONDS_FOR_AER, 3600)
+        mps = best(peers, circuit, limit, limit, "aer", [["sample", "matrix_product_state"]])
+        ratios.append(ratio_to_best(own, [quimb, reused, mps]))
+        row([path.stem, own, quimb, ", ".join(quimb.setting[:1]), reused, mps, ratios[-1] or "–"])
+    print(f"\nCells have seconds and MB. {summary(ratios)}")
 
 
 def dense_circuits() -> Iterator[tuple[str, QuantumCircuit]]:
@@ -90,16 +76,19 @@ def dense_circuits() -> Iterator[tuple[str, QuantumCircuit]]:
 
 def dense(peers: str) -> None:
     header("circuit", "job", "ours", "Aer", "speed ratio", "qsim", "speed ratio")
+    to_best = []
     for name, circuit in dense_circuits():
         for_aer, for_qsim = [["statevector", fused] for fused in "352"], [[fused] for fused in "342"]
         for job in ("sample", "amplitude"):
             own = ours(circuit, job)
             aer = best(peers, circuit, 600, 600, "aer", [[job, *setting] for setting in for_aer])
             qsim = best(peers, circuit, 600, 600, "qsim", [[job, *setting] for setting in for_qsim])
-            if aer and qsim:  # both jobs are one run of the same gates, so the same fusion wins
+            if aer.fields and qsim.fields:  # both jobs are one run of the same gates, so the same fusion wins
                 for_aer, for_qsim = [aer.setting[1:]], [qsim.setting[1:]]
-            ratios = [figure(peer.seconds / own.seconds) if peer else "–" for peer in (aer, qsim)]
-            row([name, f"`{job}`", own, aer or "–", ratios[0], qsim or "–", ratios[1]])
+            to_aer, to_qsim = (ratio_to_best(own, [peer]) or "–" for peer in (aer, qsim))
+            to_best.append(ratio_to_best(own, [aer, qsim]))
+            row([name, f"`{job}`", own, aer, to_aer, qsim, to_qsim])
+    print(f"\nCells have seconds and MB. {summary(to_best)}")
 
 
 def share_of_the_matrix_rate() -> float:

@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import NamedTuple
 
-from measure import HERE, figure, header, machine, row, run
+from measure import HERE, Ending, figure, header, machine, row, run
 
 _START_UP_SECONDS = 3
 
@@ -35,10 +35,10 @@ def vertices(path: Path) -> int:
     return int(path.read_text().split(maxsplit=1)[0])
 
 
-def time_solver(python: str, solver: str, path: Path, limit: float, timeout: float) -> Timing | None:
+def time_solver(python: str, solver: str, path: Path, limit: float, timeout: float) -> Timing | Ending:
     done = run([python, HERE / "zero_forcing_worker.py", solver, path, limit], timeout)
     fields = done.fields()
-    return Timing(**fields, megabytes=done.megabytes) if fields else None
+    return Timing(**fields, megabytes=done.megabytes) if fields else done.ending
 
 
 def summarise(name: str, comparisons: list[Comparison]) -> None:
@@ -69,20 +69,23 @@ def main() -> None:
     header("graph", "width", "ours, s", "first call, s", "ours, MB", "zftools, s", "zftools, MB", "speed ratio")
     for path in sorted(paths, key=lambda path: (family(path), vertices(path), path.name)):
         ours = time_solver(sys.executable, "circuitwidth", path, options.time_limit, 10 * options.time_limit)
-        if ours is None:
-            sys.exit(f"circuitwidth failed on {path}")
-        theirs = None
+        if isinstance(ours, Ending):
+            sys.exit(f"circuitwidth did not finish {path}: {ours}")
+        theirs, failure = None, "not run"
         # Once zftools runs out of time in a family, it is spared the larger graphs.
         if options.zftools and vertices(path) <= gave_up_at.get(family(path), sys.maxsize):
             theirs = time_solver(options.zftools, "zftools", path, 0, options.zftools_limit + _START_UP_SECONDS)
-            if theirs is None:
+            if isinstance(theirs, Ending):
+                theirs, failure = None, theirs
                 gave_up_at.setdefault(family(path), vertices(path))
             elif not ours.lower <= theirs.width <= ours.width:
                 sys.exit(f"the solvers disagree on {path}")
         by_family[family(path)].append(Comparison(ours, theirs))
-        peer = [theirs.seconds, theirs.megabytes, theirs.seconds / ours.seconds] if theirs else [None] * 3
+        peer = [failure, "", ""]
+        if theirs:
+            peer = [figure(theirs.seconds), figure(theirs.megabytes), figure(theirs.seconds / ours.seconds)]
         width = ours.width if ours.lower == ours.width else f"{ours.lower} to {ours.width}"
-        row([path.stem, width, *map(figure, [ours.seconds, ours.first_seconds, ours.megabytes, *peer])])
+        row([path.stem, width, *map(figure, [ours.seconds, ours.first_seconds, ours.megabytes]), *peer])
 
     titles = ["graphs", "we prove", "our slowest proof, s", "zftools proves", "of those, in 1 s or more"]
     header("family", *titles, "speed ratio on those, warm", "for the first call", "most we lose by, ms")

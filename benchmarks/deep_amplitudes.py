@@ -1,4 +1,4 @@
-"""Time one amplitude of each deep circuit beside quimb with cotengra, in the better of two settings."""
+"""Time one amplitude of each deep circuit beside quimb with cotengra, in the best of three settings."""
 
 import argparse
 import cmath
@@ -9,7 +9,7 @@ from pathlib import Path
 from measure import HERE, Run, header, machine, row, run
 from peers import Setting, best_setting, ratio_to_best, required, summary
 
-SETTINGS = [("kahypar",), ("greedy",)]
+SETTINGS = [("kahypar",), ("kahypar-slicing",), ("greedy",)]
 
 
 def run_worker(python: str, path: Path, setting: Setting, limit: float) -> Run:

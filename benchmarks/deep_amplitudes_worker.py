@@ -14,38 +14,50 @@ from qiskit import QuantumCircuit
 
 from amplitudes_worker import load, with_circuitwidth, with_quimb
 
-_LARGEST_TENSOR = 2**26  # entries, or 1 GB; a tree with larger ones is sliced
+_LARGEST_TENSOR = 2**27  # entries, or 2 GB; a tree with larger ones is sliced
 
 
-def with_cotengra(setting: str, circuit: QuantumCircuit) -> complex:
+def greedy_tree(*network):
     import cotengra
 
-    class Refined:
-        def search(self, inputs, output, sizes):
-            tree = cotengra.RandomGreedyOptimizer(max_repeats=256, parallel="threads").search(inputs, output, sizes)
-            if tree.contraction_cost() > 2**28:
-                tree.subtree_reconfigure_(minimize="combo")
-            if tree.max_size() > _LARGEST_TENSOR:
-                tree.slice_and_reconfigure_(_LARGEST_TENSOR, minimize="combo")
-            return tree
+    tree = cotengra.RandomGreedyOptimizer(max_repeats=256, parallel="threads").search(*network)
+    if tree.contraction_cost() > 2**28:
+        tree.subtree_reconfigure_(minimize="combo")
+    return tree
 
-    if setting == "greedy":
-        return with_quimb(Refined(), circuit)
+
+def kahypar_tree(*network, **options):
+    import cotengra
+
     optimizer = cotengra.HyperOptimizer(
         methods=["kahypar", "random-greedy"],
         minimize="combo",
         max_time="rate:2e9",  # it plans for as long as its best tree would take to run
         max_repeats=10_000,
-        slicing_reconf_opts={"target_size": _LARGEST_TENSOR},
         parallel=True,
+        **options,
     )
-    return with_quimb(optimizer, circuit)
+    return optimizer.search(*network)
 
 
-SIMULATORS = {
-    "circuitwidth": with_circuitwidth,
-    "greedy": partial(with_cotengra, "greedy"),
-    "kahypar": partial(with_cotengra, "kahypar"),
+class Sliced:
+    def __init__(self, find_tree):
+        self.find_tree = find_tree
+
+    def search(self, inputs, output, sizes):
+        tree = self.find_tree(inputs, output, sizes)
+        if tree.max_size() > _LARGEST_TENSOR:
+            tree.slice_and_reconfigure_(_LARGEST_TENSOR, minimize="combo")
+        return tree
+
+
+TREES = {
+    "greedy": greedy_tree,
+    "kahypar": partial(kahypar_tree, reconf_opts={}),
+    "kahypar-slicing": partial(kahypar_tree, slicing_reconf_opts={"target_size": _LARGEST_TENSOR}),
+}
+SIMULATORS = {"circuitwidth": with_circuitwidth} | {
+    name: partial(with_quimb, Sliced(find_tree)) for name, find_tree in TREES.items()
 }
 
 

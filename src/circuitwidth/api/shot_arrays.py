@@ -10,7 +10,7 @@ from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.pace import TooDear, limits_of
 
 _BYTES_TO_SHUFFLE_A_SHOT = 8
-_BYTES_AT_ONCE = 1 << 18  # of keys, so that no copy of them all is made
+_BYTES_AT_ONCE = 1 << 15  # of keys; packing them makes four copies
 
 
 class ShotArrays:
@@ -18,7 +18,8 @@ class ShotArrays:
 
     def __init__(self, registers: Sequence[Register], shape: tuple[int, ...], shots: int, budget: Budget) -> None:
         sizes = [-(-len(register.bits) // 8) for register in registers]
-        needed = shots * (math.prod(shape) * sum(sizes) + _BYTES_TO_SHUFFLE_A_SHOT)
+        copies = math.prod(shape) + 1  # the last is for the outcomes of the point that is being filled in
+        needed = shots * (copies * sum(sizes) + _BYTES_TO_SHUFFLE_A_SHOT)
         if not budget.reserve(needed):
             cause = f"a list of all the shots takes {needed / 2**20:,.0f} MB, where `sample` would only count them"
             raise TooDear(f"{cause}; {limits_of(budget)}")

@@ -216,7 +216,7 @@ private:
     Sweeper sweeper_;
     Group group_;
     std::optional<Shots> finished_;  // what the group is a part of, once it has reached the end
-    Group stack_[64];  // each that waits has halved the count
+    Group stack_[64];                // each that waits has halved the count
     int waiting_ = 0;
     std::uint64_t wanted_ = 0;
     unsigned steps_ = 0;

@@ -129,9 +129,9 @@ def plain_wavefront(graph, at_most):
     return None
 
 
-def search_in_tasks(graph, width, forts=(), maps=(), table=1 << 16, effort=1 << 40, writes=False, head=None):
+def search_in_tasks(graph, width, forts=(), maps=(), table=1 << 16, effort=1 << 40, writes=False, given=()):
     """The kernel's heads or None, its effort and its pieces. Effort 0 gives many tasks, and batches from the start."""
-    search = _kernel.wavefront(_kernel.Graph(graph.links, graph.others), width, forts, maps, table, 1 << 30, head)
+    search = _kernel.wavefront(_kernel.Graph(graph.links, graph.others), width, forts, maps, table, 1 << 30, given)
     tasks, total, pieces = [[]], 0, []
     while tasks:
         heads, rest, spent, piece = search.run(tasks[0], effort, False, writes, bool)
@@ -294,3 +294,24 @@ def sparse_cases(seed, count):
 def same(expected):
     """Brute force itself leaves noise where the gap is 0."""
     return pytest.approx(expected, rel=1e-10, abs=0) if abs(expected) > 1e-10 else pytest.approx(0, abs=1e-12)
+
+
+def with_leaves(graph, count):
+    """A leaf at each of the first vertices."""
+    size = len(graph)
+    return nx.Graph([*graph.edges, *((v, size + v) for v in range(count))])
+
+
+def cases_with_ends(name, count):
+    """Polynomials of any terms with leaves and pendant triangles added, each with its graph and its width."""
+    rng = random.Random(name)
+    for polynomial, _, _ in small_cases(name, count, 8):
+        names = list(polynomial.symbols)
+        terms = {tuple(names[v] for v in term): coefficient for term, coefficient in polynomial.terms.items()}
+        for v in rng.sample(names, rng.randint(min(2, len(names)), min(7, len(names)))):
+            terms[v, f"end_{v}"] = 1
+            if rng.random() < 0.2:
+                terms[rng.choice(names), f"end_{v}"] = rng.choice([1, 0.5])
+        polynomial = cw.Polynomial.from_terms(terms, names + sorted({v for term in terms for v in term} - set(names)))
+        graph = ConnectionGraph.of(polynomial)
+        yield polynomial, graph, plain_wavefront(graph, len(graph))

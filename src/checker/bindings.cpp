@@ -1,6 +1,5 @@
 // The only file of the checker that knows about Python.
 #include <nanobind/nanobind.h>
-#include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
@@ -9,9 +8,9 @@
 namespace checker {
 namespace {
 
-void construct(Question* self, std::vector<List> links, std::vector<List> others, int width, std::optional<int> head) {
+void construct(Question* self, std::vector<List> links, std::vector<List> others, int width, List given) {
     require(links.size() <= most_symbols, "there are too many symbols");
-    new (self) Question{std::move(links), std::move(others), width, head};
+    new (self) Question{std::move(links), std::move(others), width, std::move(given)};
 }
 
 std::pair<List, std::vector<List>> check(const Question& question, const nanobind::bytes& piece) {
@@ -30,7 +29,7 @@ void stop(Question& question) { question.is_stopped = true; }
 NB_MODULE(_checker, module) {
     module.attr("MOST_SYMBOLS") = checker::most_symbols;
     nanobind::class_<checker::Question>(module, "Question")
-        .def("__init__", &checker::construct, nanobind::arg(), nanobind::arg(), nanobind::arg(), nanobind::arg().none())
+        .def("__init__", &checker::construct)
         .def("check", &checker::check)
         .def("stop", &checker::stop);
 }

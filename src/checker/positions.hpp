@@ -51,7 +51,7 @@ public:
 
     Position<Set> root(const Question& question) const {
         Set heads = everything - linked;
-        if (question.head) heads.add(*question.head);
+        for (int v : question.given) heads.add(v);
         const Position<Set> root{still_waiting(everything, heads), {}, {}, question.width - heads.size()};
         require(root.spare < 0 || !root.waiting.is_empty(), "the width is enough");
         return root;

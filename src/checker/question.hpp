@@ -5,7 +5,6 @@
 #pragma once
 
 #include <atomic>
-#include <optional>
 #include <stdexcept>
 #include <vector>
 
@@ -19,7 +18,7 @@ struct Question {
     std::vector<List> links;   // for each symbol, the neighbours that a link leads to
     std::vector<List> others;  // and its other neighbours
     int width;
-    std::optional<int> head;  // an end, which the caller has checked
+    List given;  // heads, for which the caller has checked the reason
     std::atomic<bool> is_stopped{false};
 
     int size() const { return static_cast<int>(links.size()); }

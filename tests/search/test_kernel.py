@@ -11,7 +11,7 @@ import pytest
 from circuitwidth import _kernel
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.ends import best_end
+from circuitwidth.search.ends.finding import all_ends
 from circuitwidth.search.ledger import OpenSearch
 from circuitwidth.search.wavefront.deciding import decide
 from circuitwidth.search.wavefront.runs import Question
@@ -52,7 +52,7 @@ def test_closure_wavefront_and_beam_at_word_boundaries(size):
         assert {v for wire in _kernel.wires_from(compiled(graph), heads) for v in wire} == closure(graph, heads)
         width = plain_wavefront(graph, wires)
         assert_decides(graph, width)
-        heads = _kernel.beam(compiled(graph), size, 8, 4, 0, 1 << 30, never)
+        heads = _kernel.beam(compiled(graph), (), size, 8, 4, 0, 1 << 30, never)
         assert len(heads) >= width and len(closure(graph, heads)) == size
 
 
@@ -90,8 +90,8 @@ def test_full_batches_lose_no_known_layout():
     for index in range(120):
         wires, size = [(15, 56), (13, 76), (10, 132)][index % 3]  # for sets of 1 to 3 words
         graph = ConnectionGraph.of(planted(rng, wires, size, cubic=0.3))
-        width = min(wires, len(_kernel.beam(compiled(graph), size, 64, 4, 0, 1 << 30, never)))
-        heads, effort, _ = search_in_tasks(graph, width, head=best_end(graph, ()) if index % 2 else None)
+        width = min(wires, len(_kernel.beam(compiled(graph), (), size, 64, 4, 0, 1 << 30, never)))
+        heads, effort, _ = search_in_tasks(graph, width, given=all_ends(graph)[: index % 2])
         assert heads is not None
         efforts.append(effort)
     assert sum(effort > 1000 for effort in efforts) >= 40
@@ -103,14 +103,15 @@ def test_threads_agree_with_one_thread_where_the_tree_is_shared_out():
         width = next(k for k in range(44) if search_in_tasks(graph, k, table=0)[0])
         bounds = Bounds(graph)
         for k in (width - 1, width):
-            assert decide(bounds, budget(threads=4), OpenSearch(k), Question(k, 1 << 20, 1 << 30), 1 << 40, 10_000)
-        assert bounds.lower == bounds.upper == width
+            search = OpenSearch(k)
+            assert decide(bounds, budget(threads=4), search, Question(k, 1 << 20, 1 << 30), 1 << 40, 10_000)
+            assert len(closure(graph, search.winning_heads)) == 44 if k == width else not search.tasks
 
 
 def test_each_kind_of_vector_code_searches_the_same_tree():
     code = "import networkx as nx; from circuitwidth import _kernel as k\n"
     code += "for n in (63, 66, 128, 129): g = nx.random_regular_graph(4, n, seed=0); "
-    code += "s = k.wavefront(k.Graph([[*g[v]] for v in range(n)], [[]] * n), 11, (), (), 1 << 20, 1 << 30); "
+    code += "s = k.wavefront(k.Graph([[*g[v]] for v in range(n)], [[]] * n), 11, (), (), 1 << 20, 1 << 30, ()); "
     code += "print(s.run([], 1 << 40, False, True, bool))"
     usual, *others = (
         subprocess.check_output([sys.executable, "-c", code], text=True, env=os.environ | extra)
@@ -130,12 +131,12 @@ def test_forts_are_minimal_forts():
 
 def test_a_limit_leaves_the_rest_as_tasks():
     kernel = compiled(ConnectionGraph.of(from_graph(nx.random_regular_graph(3, 200, seed=0))))
-    search = _kernel.wavefront(kernel, 20, (), (), 0, 1 << 30)
+    search = _kernel.wavefront(kernel, 20, (), (), 0, 1 << 30, ())
     for effort, should_stop in ((1000, never), (1 << 60, lambda: True)):
         heads, rest, *_ = search.run([], effort, False, False, should_stop)
         assert heads is None and len(rest) > 1
     with pytest.raises(MemoryError):
-        _kernel.wavefront(kernel, 20, (), (), 0, 100)
+        _kernel.wavefront(kernel, 20, (), (), 0, 100, ())
     with pytest.raises(ZeroDivisionError):
         search.run([], 1 << 60, False, False, lambda: 1 / 0)
     with pytest.raises(ValueError, match="not from this search"):

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from functools import partial
 
 from circuitwidth import _kernel
+from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import Layout
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.threads import in_background
@@ -40,21 +41,27 @@ def fresh_layout(bounds: Bounds, budget: Budget, purpose: int) -> Layout:
     return _kernel.wires_from(bounds.kernel, heads)
 
 
+def effort_per_breadth(graph: ConnectionGraph, heads: int) -> int:
+    """Of a beam. It makes up to `size` moves for each head, and each starts a neighbourhood on size/64 words."""
+    size = len(graph)
+    effort_per_set = (size + graph.arcs() // 3) * (1 + size // 128 if size <= 512 else size // 8)
+    return 1 + heads * effort_per_set // 100
+
+
 def lower_the_width(bounds: Bounds, budget: Budget, effort: int) -> None:
     budget.method = "heuristic"
     size = len(bounds.graph)
-    # A beam makes up to `size` moves at every cost, and each starts a neighbourhood on size/64 words.
-    effort_per_set = (size + bounds.graph.arcs() // 3) * (1 + size // 128 if size <= 512 else size // 8)
-    effort_per_breadth = 1 + bounds.upper * effort_per_set // 100
     beam_effort = effort // (2 if size <= _BEAMS_BEST_SYMBOLS else 16)
-    breadth = min(beam_effort // effort_per_breadth, 1 << 24) if size <= _BEAM_SYMBOLS else 0
+    breadth = (
+        min(beam_effort // effort_per_breadth(bounds.graph, bounds.upper), 1 << 24) if size <= _BEAM_SYMBOLS else 0
+    )
     threads = budget.threads if effort >= _EFFORT_WORTH_THREADS else 1
     memory = budget.memory // threads
 
     def beam(index: int) -> list[int] | None:
         bonus = _BOUNDARY_BONUSES[(index + effort.bit_length() // 2) % len(_BOUNDARY_BONUSES)]
         seed = budget.seed_for(effort + index)
-        return _kernel.beam(bounds.kernel, bounds.target, breadth, bonus, seed, memory, budget.expired)
+        return _kernel.beam(bounds.kernel, (), bounds.target, breadth, bonus, seed, memory, budget.expired)
 
     def improve(index: int) -> list[int]:
         work = (effort - beam_effort) * _EDGE_VISITS_PER_EFFORT

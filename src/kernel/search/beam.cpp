@@ -79,13 +79,19 @@ class Beam {
     using State = typename Board::State;
 
 public:
-    Beam(const Board& board, int at_most, std::size_t breadth, int bonus, std::uint64_t seed, Poll& poll)
-        : board_(board), bonus_(bonus), seed_(seed), poll_(poll), trails_(at_most, breadth) {}
+    Beam(const Board& board, const Symbols& given, int at_most, std::size_t breadth, int bonus, std::uint64_t seed,
+         Poll& poll)
+        : board_(board),
+          given_(board.first_heads(given)),
+          bonus_(bonus),
+          seed_(seed),
+          poll_(poll),
+          trails_(at_most, breadth) {}
 
     std::optional<Symbols> run() {
-        const int first = board_.unlinked.count();
+        const int first = given_.count();
         if (first > trails_.at_most) return std::nullopt;
-        if (!next_.waiting.any()) return board_.heads_of({});
+        if (!next_.waiting.any()) return board_.heads_of(given_, {});
         trails_.levels[first].add(0, {-1, -1});
         for (int spent = first; spent < trails_.at_most && !poll_.stopped(); ++spent) {
             for (const BeamStep step : trails_.levels[spent].take()) {
@@ -94,13 +100,13 @@ public:
             }
         }
         if (!trails_.winning_step) return std::nullopt;
-        return board_.heads_of(trails_.winning_moves());
+        return board_.heads_of(given_, trails_.winning_moves());
     }
 
 private:
     [[gnu::noinline]] void expand(BeamStep step, int spent) {
         const int parent = trails_.add(step);
-        const Set heads = step.parent < 0 ? board_.unlinked : started_[step.parent] | board_.around[step.symbol];
+        const Set heads = step.parent < 0 ? given_ : started_[step.parent] | board_.around[step.symbol];
         const State state = board_.closure(heads);
         started_.push_back(board_.everything - state.waiting);
         // A move is left out when a cheaper one would already have paid for as much of it.
@@ -131,24 +137,26 @@ private:
     }
 
     const Board& board_;
+    const Set given_;
     const int bonus_;
     const std::uint64_t seed_;
     Poll& poll_;
     Trails trails_;
-    State next_ = board_.closure(board_.unlinked);  // the latest that was worked out
-    std::vector<Set> started_;                      // the closed set after each of the steps
+    State next_ = board_.closure(given_);  // the latest that was worked out
+    std::vector<Set> started_;             // the closed set after each of the steps
 };
 
 }  // namespace
 
-std::optional<Symbols> beam(const Graph& graph, int at_most, int breadth, int bonus, std::uint64_t seed,
-                            std::size_t memory_bytes, Poll& poll) {
+std::optional<Symbols> beam(const Graph& graph, const Symbols& given, int at_most, int breadth, int bonus,
+                            std::uint64_t seed, std::size_t memory_bytes, Poll& poll) {
+    graph.require_symbols(given);
     if (at_most < 0 || board_bytes(graph) > memory_bytes) return std::nullopt;
     return on_board(graph, [&](const auto& board) {
         const std::size_t bytes_per_breadth = 4 * (at_most + 1) * (board.set_bytes() + 24);
         const std::size_t fits =
             std::max<std::size_t>(1, std::min<std::size_t>(breadth, memory_bytes / bytes_per_breadth));
-        return Beam<std::decay_t<decltype(board)>>(board, at_most, fits, bonus, seed, poll).run();
+        return Beam<std::decay_t<decltype(board)>>(board, given, at_most, fits, bonus, seed, poll).run();
     });
 }
 

@@ -48,6 +48,13 @@ struct Neighbourhoods {
 
     Payment<Set> payment(const Set& waiting, int v) const { return {around[v] & waiting, links[v] & waiting}; }
 
+    // The heads before any move: the given symbols, and those that have no link.
+    [[gnu::cold]] Set first_heads(const Symbols& given) const {
+        Set heads = unlinked;
+        for (const int v : given) heads.add(v);
+        return heads;
+    }
+
     // The symbols whose closed neighbourhood holds all of a set that is not empty, or any of a set.
     Set around_all(const Set& set) const {
         Set found = linked;
@@ -140,9 +147,8 @@ public:
 
     int dearest_move() const { return (1 << planes) - 2; }
 
-    // The heads that a sequence of moves pays for, after the symbols that have no link.
-    [[gnu::cold]] Symbols heads_of(const Symbols& moves) const {
-        Set heads = this->unlinked;
+    // These heads, and those that a sequence of moves then pays for.
+    [[gnu::cold]] Symbols heads_of(Set heads, const Symbols& moves) const {
         State state = closure(heads);
         for (int v : moves) {
             const Payment<Set> paid = this->payment(state.waiting, v);

@@ -18,11 +18,11 @@ class Question(NamedTuple):
     memory: int  # for each run, besides the table
     forts: Rows = ()
     automorphisms: Rows = ()
-    head: int | None = None
+    given: Sequence[int] = ()  # heads, which count towards the width
 
     def on(self, graph: _kernel.Graph) -> _kernel.Wavefront:
         return _kernel.wavefront(
-            graph, self.width, self.forts, self.automorphisms, self.table_bytes, self.memory, self.head
+            graph, self.width, self.forts, self.automorphisms, self.table_bytes, self.memory, self.given
         )
 
 

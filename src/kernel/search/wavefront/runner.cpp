@@ -52,20 +52,20 @@ private:
 
 [[gnu::cold]] std::unique_ptr<Wavefront> make_wavefront(const Graph& graph, int at_most, std::vector<Symbols> forts,
                                                         Permutations automorphisms, std::size_t table_bytes,
-                                                        std::size_t memory_bytes, std::optional<int> head) {
-    if (head) graph.require_symbols({*head});
+                                                        std::size_t memory_bytes, const Symbols& given) {
+    graph.require_symbols(given);
     for (const Symbols& map : automorphisms) {
         graph.require_symbols(map);
         if (static_cast<int>(map.size()) != graph.size()) throw std::invalid_argument("a map needs every symbol");
-        if (head && map[*head] != *head) throw std::invalid_argument("a map moves the head");
+        for (const int v : given)
+            if (!std::count(given.begin(), given.end(), map[v])) throw std::invalid_argument("a map moves a head");
     }
     for (const Symbols& fort : forts) graph.require_symbols(fort);
     if (board_bytes(graph) > memory_bytes) throw std::bad_alloc();
     return on_board(graph, [&](auto board) -> std::unique_ptr<Wavefront> {
-        auto given = board.unlinked;
-        if (head) given.add(*head);
+        auto heads = board.first_heads(given);
         return std::make_unique<TaskRunner<decltype(board)>>(graph, std::move(board), std::min(at_most, graph.size()),
-                                                             std::move(given), std::move(forts),
+                                                             std::move(heads), std::move(forts),
                                                              std::move(automorphisms), table_bytes, memory_bytes);
     });
 }

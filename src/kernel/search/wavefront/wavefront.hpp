@@ -29,9 +29,9 @@ public:
 };
 
 // The forts, smallest first, and the automorphisms only speed it up; there may be none. The memory is for each run.
-// With a `head`, only layouts that have it as one count, and each automorphism must fix it.
+// The `given` symbols are heads, and count towards `at_most`. Each automorphism must map them to each other.
 std::unique_ptr<Wavefront> make_wavefront(const Graph& graph, int at_most, std::vector<Symbols> forts,
                                           std::vector<Symbols> automorphisms, std::size_t table_bytes,
-                                          std::size_t memory_bytes, std::optional<int> head);
+                                          std::size_t memory_bytes, const Symbols& given);
 
 }  // namespace circuitwidth

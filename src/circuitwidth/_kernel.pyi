@@ -20,7 +20,7 @@ def wavefront(
     automorphisms: Sequence[Sequence[int]],
     table_bytes: int,
     memory_bytes: int,
-    head: int | None = None,
+    given: Sequence[int],
 ) -> Wavefront: ...
 
 class Clauses:
@@ -38,7 +38,14 @@ def clauses(
     writes_pieces: bool,
 ) -> Clauses: ...
 def beam(
-    graph: Graph, at_most: int, breadth: int, bonus: int, seed: int, memory_bytes: int, should_stop: Callable[[], bool]
+    graph: Graph,
+    given: Sequence[int],
+    at_most: int,
+    breadth: int,
+    bonus: int,
+    seed: int,
+    memory_bytes: int,
+    should_stop: Callable[[], bool],
 ) -> list[int] | None: ...
 def improve(
     graph: Graph, heads: Sequence[int], enough: int, work: int, seed: int, should_stop: Callable[[], bool]
@@ -58,6 +65,17 @@ def nullity(
     wanted: int,
     should_stop: Callable[[], bool],
 ) -> int: ...
+def anneal_diagonal(
+    graph: Graph,
+    free_edges: Sequence[tuple[int, int]],
+    start: Sequence[int],
+    first_noise: float,
+    last_noise: float,
+    enough: int,
+    effort: int,
+    seed: int,
+    should_stop: Callable[[], bool],
+) -> list[int]: ...
 def quadratic_gaps(
     symbols: int, branched: int, terms: Sequence[Sequence[int]], first: int, last: int, should_stop: Callable[[], bool]
 ) -> dict[int, int]: ...

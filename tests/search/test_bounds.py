@@ -13,6 +13,7 @@ from circuitwidth.search.heuristic import first_layout
 from circuitwidth.search.lower.bramble import bramble_bound
 from circuitwidth.search.lower.cycles import CycleBound
 from circuitwidth.search.lower.degree import clique_bound, degree_bound
+from circuitwidth.search.lower.diagonal import DiagonalBound
 from circuitwidth.search.lower.forts import fort_bound
 from circuitwidth.search.lower.minor import minor_bound, wire_halves
 from circuitwidth.search.lower.nullity import nullity_bound
@@ -20,6 +21,12 @@ from circuitwidth.search.lower.path_cover import path_cover_bound
 from circuitwidth.search.lower.rectangles import RectangleBound
 
 from reference import brute_width, budget, from_graph, planted, small_cases
+
+
+def after_one_turn(method, bounds):
+    method(bounds, budget()).advance(10**6)
+    return bounds.proof if bounds.lower else None
+
 
 BOUNDS = {
     "degree": lambda b: degree_bound(b.graph),
@@ -32,6 +39,7 @@ BOUNDS = {
     "minor of halves": lambda b: minor_bound(b.graph, budget(), wire_halves(b.wires())),
     "bramble": lambda b: bramble_bound(b.graph, b.wires(), budget(), 1),
     "nullity": lambda b: nullity_bound(b, budget(), len(b.graph) ** 3),
+    "diagonal": lambda b: after_one_turn(DiagonalBound, b),
 }
 
 
@@ -76,11 +84,41 @@ def test_no_bound_is_above_the_width(cases, kind):
         ("nullity", nx.Graph((v, w) for v in range(128) for w in (2 * v % 128, (2 * v + 1) % 128) if v != w), 43),
         ("bramble", nx.grid_2d_graph(7, 30), 7),
         ("nullity", nx.hypercube_graph(6), 32),
+        ("diagonal", nx.lollipop_graph(12, 5), 11),
+        ("diagonal", nx.ladder_graph(150), 2),
         ("nullity", nx.cartesian_product(nx.complete_graph(6), nx.complete_graph(7)), 31),
     ],
 )
 def test_each_bound_reaches_the_value_it_is_for(kind, graph, width):
     assert certified(from_graph(graph), kind) == width
+
+
+def nullity_over_two(rows):
+    basis = []
+    for row in rows:
+        for other in basis:
+            row = min(row, row ^ other)
+        basis += [row] * (row > 0)
+    return len(rows) - len(basis)
+
+
+def test_the_annealer_finds_the_best_symmetric_matrix_of_a_small_graph():
+    gains_from_edges = 0
+    for polynomial, graph, _ in small_cases("diagonals", 500, 6):
+        size = len(graph)
+        free = [(v, v) for v in range(size)] + [(u, v) for u in range(size) for v in graph.others[u] if u < v]
+        if len(free) > 10:
+            continue
+        nullities = []
+        for chosen in range(1 << len(free)):
+            rows = [sum(1 << u for u in row) for row in graph.links]
+            for u, v in (entry for index, entry in enumerate(free) if chosen >> index & 1):
+                rows[u] |= 1 << v
+                rows[v] |= 1 << u
+            nullities.append(nullity_over_two(rows))
+        assert certified(polynomial, "diagonal") == max(nullities)
+        gains_from_edges += max(nullities) > max(nullities[-(1 << size) :])
+    assert gains_from_edges > 10
 
 
 def test_a_fort_in_the_way_of_two_others_is_given_up(monkeypatch):

@@ -34,16 +34,17 @@ void bind_search(nb::module_& module) {
             },
             "task"_a, "effort"_a, "alone"_a, "writes_piece"_a, "should_stop"_a);
     module.def("wavefront", &make_wavefront, "graph"_a, "at_most"_a, "forts"_a, "automorphisms"_a, "table_bytes"_a,
-               "memory_bytes"_a, "head"_a = nb::none(), nb::keep_alive<0, 1>());
+               "memory_bytes"_a, "given"_a, nb::keep_alive<0, 1>());
 
     module.def(
         "beam",
-        [](const Graph& graph, int at_most, int breadth, int bonus, std::uint64_t seed, std::size_t memory_bytes,
-           const ShouldStop& should_stop) {
-            return polled(should_stop,
-                          [&](Poll& poll) { return beam(graph, at_most, breadth, bonus, seed, memory_bytes, poll); });
+        [](const Graph& graph, const Symbols& given, int at_most, int breadth, int bonus, std::uint64_t seed,
+           std::size_t memory_bytes, const ShouldStop& should_stop) {
+            return polled(should_stop, [&](Poll& poll) {
+                return beam(graph, given, at_most, breadth, bonus, seed, memory_bytes, poll);
+            });
         },
-        "graph"_a, "at_most"_a, "breadth"_a, "bonus"_a, "seed"_a, "memory_bytes"_a, "should_stop"_a);
+        "graph"_a, "given"_a, "at_most"_a, "breadth"_a, "bonus"_a, "seed"_a, "memory_bytes"_a, "should_stop"_a);
 
     module.def(
         "improve",
@@ -84,6 +85,17 @@ void bind_search(nb::module_& module) {
                           [&](Poll& poll) { return nullity(graph, heads, prime, diagonal, entries, wanted, poll); });
         },
         "graph"_a, "heads"_a, "prime"_a, "diagonal"_a, "entries"_a, "wanted"_a, "should_stop"_a);
+
+    module.def(
+        "anneal_diagonal",
+        [](const Graph& graph, const Edges& free_edges, const Symbols& start, double first_noise, double last_noise,
+           int enough, std::uint64_t effort, std::uint64_t seed, const ShouldStop& should_stop) {
+            return polled(should_stop, [&](Poll& poll) {
+                return anneal_diagonal(graph, free_edges, start, first_noise, last_noise, enough, effort, seed, poll);
+            });
+        },
+        "graph"_a, "free_edges"_a, "start"_a, "first_noise"_a, "last_noise"_a, "enough"_a, "effort"_a, "seed"_a,
+        "should_stop"_a);
 }
 
 void bind_clauses(nb::module_& module) {

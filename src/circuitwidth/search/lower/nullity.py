@@ -3,7 +3,7 @@
 A null vector that is zero on the heads stays zero at each hand-over (AIM Minimum Rank Work Group, 2008).
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 
 from circuitwidth import _kernel
@@ -49,7 +49,9 @@ def _diagonals(degrees: list[int]) -> Iterator[tuple[int, list[int]]]:
             yield prime, [(constant + sign * degree) % prime for degree in degrees]
 
 
-def matrix_bound(bounds: Bounds, budget: Budget, matrix: Mapping[tuple[int, int], int], prime: int) -> Proof:
+def matrix_bound(
+    bounds: Bounds, matrix: Mapping[tuple[int, int], int], prime: int, should_stop: Callable[[], bool]
+) -> Proof:
     """The matrix has an entry for each symbol and each arc."""
     rows = bounds.graph.neighbours
     diagonal, entries = (
@@ -57,7 +59,7 @@ def matrix_bound(bounds: Bounds, budget: Budget, matrix: Mapping[tuple[int, int]
         [matrix[u, v] for u, row in enumerate(rows) for v in row],
     )
     return _matrix_proof(
-        _kernel.nullity(bounds.kernel, bounds.heads, prime, diagonal, entries, 0, budget.expired), matrix, prime
+        _kernel.nullity(bounds.kernel, bounds.heads, prime, diagonal, entries, 0, should_stop), matrix, prime
     )
 
 

@@ -40,7 +40,7 @@ def product_bound(bounds: Bounds, budget: Budget) -> Proof | None:
             break
         matrices = [_matrix(*own, prime, random, budget) for own in zip(factors, spectra, strict=True)]
         if all(matrices):
-            return matrix_bound(bounds, budget, _sum(graph, factors, matrices, prime), prime)
+            return matrix_bound(bounds, _sum(graph, factors, matrices, prime), prime, budget.expired)
     return None
 
 

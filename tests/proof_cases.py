@@ -1,5 +1,6 @@
 """Valid proofs of each kind, and ways to spoil them."""
 
+import json
 import random
 from functools import cache
 
@@ -149,3 +150,23 @@ def branched_polynomial(rng, core):
         shape.update(nx.relabel_nodes(block, {v: start + v - 1 if v else rng.randrange(start) for v in block}))
     shape.add_edges_from([(0, 100), (0, 101), (100, 102), (101, 102), (102, 103), (102, 104), (102, 105)])
     return from_graph(shape, rng.choice([0, 0.1]), rng)
+
+
+def places_in(value):
+    """Each list or object inside a JSON value, with each of its keys."""
+    keys = value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ()
+    for key in keys:
+        yield value, key
+        yield from places_in(value[key])
+
+
+def with_one_change(rng, proof, names):
+    proof = json.loads(json.dumps(proof))
+    holder, key = rng.choice(list(places_in(proof)))
+    if isinstance(holder, list) and rng.random() < 0.4:
+        holder[key : key + 1] = rng.choice([[], [holder[key]] * 2])
+    elif isinstance(holder[key], int):
+        holder[key] += rng.choice([-1, 1])
+    elif holder[key] in names:
+        holder[key] = rng.choice(names)
+    return proof

@@ -9,11 +9,11 @@ import networkx as nx
 import pytest
 
 import circuitwidth as cw
-from circuitwidth.checking import clauses
+from circuitwidth.checking import clauses, wavefront
 from circuitwidth.checking.certificates import check_proof
 from circuitwidth.checking.clauses import Axioms, check_clauses
 from circuitwidth.checking.definitions import Rejected, connection_graph
-from circuitwidth.checking.wavefront import check_wavefront
+from circuitwidth.checking.ends import searches_of
 from circuitwidth.formats.records import packed, write_records
 from circuitwidth.model.graph import ConnectionGraph
 
@@ -54,6 +54,11 @@ def searches():
 @pytest.fixture
 def learnt():
     return clause_searches()
+
+
+def check_wavefront(graph, proof, pieces, threads, tick):
+    (search,) = searches_of(graph, {"kind": "wavefront", "pieces": None, **proof})
+    wavefront.check_wavefront(graph, proof["order"], search, pieces, threads, tick)
 
 
 def accepts(check, polynomial, bound, pieces, **fields):
@@ -284,4 +289,4 @@ def test_the_command_keeps_a_proof_off_its_other_files(tmp_path):
 @pytest.mark.parametrize("path", sorted((ROOT / "tests/stored").glob("*/*.proof")), ids=lambda path: path.name)
 def test_stored_proofs_still_verify(path):
     source, result = path.with_name(f"input-{path.stem}.s6"), path.with_name(f"result-{path.stem}.json")
-    assert json.loads(result.read_text())["optimal"] and cw.verify(source, result, proof=path).lower_bound_checked
+    assert json.loads(result.read_text())["lower_bound"] and cw.verify(source, result, proof=path).lower_bound_checked

@@ -12,7 +12,7 @@ import circuitwidth as cw
 from circuitwidth.checking.definitions import Rejected, connection_graph
 from circuitwidth.checking.proofs import graph_digest, proved_bound
 from circuitwidth.formats.records import packed, write_records
-from circuitwidth.search.ends import is_end
+from circuitwidth.search.ends.finding import is_end
 
 import second_checker
 from proof_cases import (
@@ -30,6 +30,7 @@ from proof_cases import (
     piece_of,
     unpacked,
     wavefront_searches,
+    with_one_change,
     with_other_instructions,
 )
 from reference import ROOT, from_graph, search_in_tasks, small_cases
@@ -109,8 +110,8 @@ def test_they_accept_a_search_from_a_head_only_if_that_is_an_end(agreed):
     verdicts = Counter()
     for polynomial, graph, width in small_cases("heads", 120):
         for head, name in enumerate(polynomial.symbols):
-            bound = width + (search_in_tasks(graph, width, head=head)[0] is None)  # the wrong head costs a wire
-            pieces = search_in_tasks(graph, bound - 1, writes=True, head=head)[2]
+            bound = width + (search_in_tasks(graph, width, given=[head])[0] is None)  # the wrong head costs a wire
+            pieces = search_in_tasks(graph, bound - 1, writes=True, given=[head])[2]
             if bound <= len(graph):
                 verdict = agreed(polynomial, search("wavefront", polynomial, bound, pieces, head=name), pieces)
                 assert verdict == (width if is_end(graph, head) or not graph.links[head] else WRONG)
@@ -159,26 +160,6 @@ def test_they_agree_on_searches_by_clauses(agreed):
             verdict = agreed(polynomial, search("clauses", polynomial, bounds.lower, forged, **fields), forged)
             verdicts[verdict == bounds.lower] += forged != pieces
     assert verdicts[True] > 10 and verdicts[False] > 200
-
-
-def places_in(value):
-    """Each list or object inside a JSON value, with each of its keys."""
-    keys = value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ()
-    for key in keys:
-        yield value, key
-        yield from places_in(value[key])
-
-
-def with_one_change(rng, proof, names):
-    proof = json.loads(json.dumps(proof))
-    holder, key = rng.choice(list(places_in(proof)))
-    if isinstance(holder, list) and rng.random() < 0.4:
-        holder[key : key + 1] = rng.choice([[], [holder[key]] * 2])
-    elif isinstance(holder[key], int):
-        holder[key] += rng.choice([-1, 1])
-    elif holder[key] in names:
-        holder[key] = rng.choice(names)
-    return proof
 
 
 def test_they_agree_on_certificates_and_reductions(agreed, tmp_path):

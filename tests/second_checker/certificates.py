@@ -1,7 +1,8 @@
 """The section "Certificates": the bound that each kind gives."""
 
+import math
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 from math import floor
 
 from second_checker.basics import around, induced, is_fort, linked_to, links_of, reached, require
@@ -136,6 +137,35 @@ def nullity_modulo(graph, entries, prime):
     return len(rows)
 
 
+def spectral(graph, proof):
+    mass = dict(zip(proof["symbols"], proof["masses"], strict=True))
+    edges = list(zip(proof["rows"], proof["columns"], proof["conductances"], strict=True))
+    require(0 < len(mass) == len(proof["symbols"]) and mass.keys() <= graph.keys())
+    require(all(type(own) is int and 1 <= own <= 2**24 for own in [*mass.values(), *proof["conductances"]]))
+    require(all(v in graph[u] for u, v, _ in edges) and len({frozenset(edge[:2]) for edge in edges}) == len(edges))
+    total = sum(mass.values())
+    entries = {u: {v: Fraction(2 * mass[u] * mass[v], total) - mass[u] * (u == v) for v in mass} for u in mass}
+    for u, v, conductance in edges:
+        for a, b in product((u, v), repeat=2):
+            entries[a][b] += conductance if a == b else -conductance
+    require_semidefinite(entries)
+    costs = []
+    for v in mass:
+        own = [conductance for *edge, conductance in edges if v in edge]
+        energy = Fraction(4 * max(own) * (sum(own) - max(own)), sum(own)) if len(own) == 3 else sum(own)
+        costs.append(mass[v] + math.ceil(energy))
+    costs.sort(reverse=True)
+    return next(k for k in range(len(costs) + 1) if sum(costs[:k]) >= total - max(mass.values()))
+
+
+def require_semidefinite(entries):
+    while entries:
+        v, row = entries.popitem()
+        require(row[v] > 0 or not any(row[u] for u in (v, *entries)))
+        for a, b in product(entries, repeat=2) if row[v] else ():
+            entries[a][b] -= row[a] * row[b] / row[v]
+
+
 CERTIFICATES = {
     "none": lambda graph, proof: 0,
     "degree": degree,
@@ -148,4 +178,5 @@ CERTIFICATES = {
     "forts": forts,
     "nullity": nullity,
     "matrix": matrix,
+    "spectral": spectral,
 }

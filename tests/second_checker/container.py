@@ -6,7 +6,7 @@ import zlib
 
 from second_checker.basics import Damaged
 
-TITLES = (b"circuitwidth proof 1\n", b"circuitwidth proof 2\n")
+TITLES = (b"circuitwidth proof 1\n", b"circuitwidth proof 2\n", b"circuitwidth proof 3\n")
 
 
 def header_and_pieces(content):

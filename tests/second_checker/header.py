@@ -2,7 +2,7 @@
 
 from itertools import combinations
 
-from second_checker import clauses, wavefront
+from second_checker import clauses, ends, wavefront
 from second_checker.basics import Wrong, induced, linked_to, reached, require
 from second_checker.certificates import CERTIFICATES
 from second_checker.container import header_and_pieces, input_digest
@@ -26,8 +26,11 @@ def checked(graph, proof, pieces):
     """The proof's bound. A search takes its pieces from the front of the list."""
     kind, bound = proof["kind"], proof["bound"]
     require(type(bound) is int)
-    if kind in SEARCHES:
+    if kind in (*SEARCHES, "ends"):
         require(sorted(proof["order"]) == sorted(graph) and 1 <= bound <= len(graph))
+    if kind == "ends":
+        ends.check(graph, proof, pieces)
+    elif kind in SEARCHES:
         SEARCHES[kind](graph, proof, [pieces.pop(0) for _ in range(proof["pieces"])])
     elif kind == "reductions":
         require(bound <= reduced_bound(graph, proof, pieces))

@@ -204,15 +204,20 @@ class Piece:
         node.tried |= {v}
 
 
+def is_end(graph, v):
+    return type(v) is str and v in graph and all(b in graph[a] for a, b in combinations(linked_to(graph, v), 2))
+
+
 def check(graph, proof, pieces):
-    number = {v: index for index, v in enumerate(proof["order"])}
+    given = [proof["head"]] if "head" in proof else []
+    require(all(is_end(graph, v) for v in given))
+    refute(graph, proof["order"], proof["bound"] - 1, given, pieces)
+
+
+def refute(graph, order, width, given, pieces):
+    number = {v: index for index, v in enumerate(order)}
     positions = Positions({number[v]: {number[u]: is_link for u, is_link in graph[v].items()} for v in graph})
-    given = set()
-    if "head" in proof:
-        require(type(proof["head"]) is str and proof["head"] in graph)
-        require(all(v in graph[u] for u, v in combinations(linked_to(graph, proof["head"]), 2)))
-        given = {number[proof["head"]]}
     open_paths = [[]]
     for piece in pieces:
-        Piece(positions, proof["bound"] - 1, given, piece, open_paths).check()
+        Piece(positions, width, {number[v] for v in given}, piece, open_paths).check()
     require(not open_paths)

@@ -6,13 +6,14 @@ from itertools import chain, combinations
 from typing import Any
 
 from circuitwidth.checking.definitions import Graph, Rejected, component, link_components, require
+from circuitwidth.checking.spectral import spectral_bound
 from circuitwidth.errors import InputError, quote
 
 Proof = Mapping[str, Any]
 
 CheckSearch = Callable[[Graph, Proof], None]  # from the pieces of a proof file
 
-_WRITTEN_SEARCHES = ("wavefront", "clauses")
+_WRITTEN_SEARCHES = ("wavefront", "ends", "clauses")
 _SEARCHES = (*_WRITTEN_SEARCHES, "sat", "xp", "fpt", "treewidth")
 _LARGEST_MATRIX = 2048
 
@@ -196,6 +197,7 @@ _CERTIFICATES: dict[str, Callable[[Graph, Proof], int]] = {
     "forts": _forts,
     "nullity": _nullity,
     "matrix": _matrix,
+    "spectral": spectral_bound,
 }
 
 

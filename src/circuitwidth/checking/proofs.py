@@ -6,6 +6,7 @@ from typing import Any
 from circuitwidth.checking.certificates import Proof, check_proof
 from circuitwidth.checking.clauses import check_clauses
 from circuitwidth.checking.definitions import Graph, Rejected, require
+from circuitwidth.checking.ends import searches_of
 from circuitwidth.checking.wavefront import check_wavefront
 from circuitwidth.errors import InputError
 from circuitwidth.formats.files import Source, label
@@ -38,14 +39,20 @@ def proved_bound(graph: Graph, source: Source, threads: int, tick: Tick) -> int:
                     require(taken <= total, "it has more pieces than its header says")
                     yield records.unpacked(records.next())
 
+            def report() -> None:
+                tick(max(0, taken - 1) / total)
+
             def check_search(part: Graph, proof: Proof) -> None:
                 order = proof["order"]
                 require(
                     len(order) == len(part) and set(order) == part.keys(), "a search is not on the symbols of its part"
                 )
                 require(0 < proof["bound"] <= len(part), "a search is for a bound out of range")
-                check = {"wavefront": check_wavefront, "clauses": check_clauses}[proof["kind"]]
-                check(part, proof, pieces(proof["pieces"]), threads, lambda: tick(max(0, taken - 1) / total))
+                if proof["kind"] == "clauses":
+                    check_clauses(part, proof, pieces(proof["pieces"]), threads, report)
+                else:
+                    for search in searches_of(part, proof):
+                        check_wavefront(part, order, search, pieces(search.pieces), threads, report)
 
             require(check_proof(graph, header["proof"], check_search), "it rests on a search that it does not hold")
             records.require_end()

@@ -1,12 +1,12 @@
 """Checking that the pieces of a wavefront proof fit together. Each piece is checked by src/checker/."""
 
 from collections import Counter, deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 from circuitwidth import _checker
-from circuitwidth.checking.certificates import Proof
 from circuitwidth.checking.definitions import Graph, Rejected, require
+from circuitwidth.checking.ends import Search
 from circuitwidth.formats.records import digest
 from circuitwidth.runtime.threads import submit
 
@@ -15,9 +15,14 @@ _PIECES_AHEAD, _BYTES_AHEAD = 64, 1 << 25  # for each thread; most pieces are sh
 
 
 def check_wavefront(
-    graph: Graph, proof: Proof, pieces: Iterable[bytes], threads: int, tick: Callable[[], object]
+    graph: Graph,
+    order: Sequence[str],
+    search: Search,
+    pieces: Iterable[bytes],
+    threads: int,
+    tick: Callable[[], object],
 ) -> None:
-    number = {v: index for index, v in enumerate(proof["order"])}
+    number = {v: index for index, v in enumerate(order)}
     links, others = (
         [[number[u] for u, is_link in graph[v].items() if is_link == wanted] for v in number]
         for wanted in (True, False)
@@ -39,14 +44,13 @@ def check_wavefront(
         tick()
 
     require(len(graph) <= _checker.MOST_SYMBOLS, f"a wavefront proof is for at most {_checker.MOST_SYMBOLS:,} symbols")
-    head = number[_end(graph, proof)] if "head" in proof else None
-    question = _checker.Question(links, others, proof["bound"] - 1, head)
+    question = _checker.Question(links, others, search.width, [number[v] for v in search.given])
 
     def check(piece: bytes) -> tuple[list[int], list[list[int]]]:
         try:
             return question.check(piece)
         except ValueError as error:
-            raise Rejected(f"in a piece of the search for the bound {proof['bound']}, {error}") from None
+            raise Rejected(f"in a piece of the search for {search.width} wire(s), {error}") from None
 
     with ThreadPoolExecutor(threads) as pool:
         try:
@@ -61,12 +65,3 @@ def check_wavefront(
         finally:
             question.stop()
     require(not open_paths, "the search leaves a node open")
-
-
-def _end(graph: Graph, proof: Proof) -> str:
-    """A wire is an induced path, so this symbol is inside none, and by reversal it may be taken as a head."""
-    head: str = proof["head"]
-    require(isinstance(head, str) and head in graph, "a search starts from a head that is not there")
-    linked = {u for u, is_link in graph[head].items() if is_link}
-    require(all(linked - graph[u].keys() == {u} for u in linked), "a search starts from a head that is no end")
-    return head

@@ -27,6 +27,8 @@ _PROOFS = {
     "forts": "disjoint forts",
     "nullity": "the nullity of a matrix",
     "matrix": "the nullity of a matrix",
+    "spectral": "a spectral bound on separators",
+    "ends": "counting ends, with exhaustive search (wavefront)",
     "wavefront": "exhaustive search (wavefront)",
     "clauses": "clause learning",
     "sat": "CP-SAT",

@@ -14,10 +14,12 @@ import pytest
 import circuitwidth as cw
 from circuitwidth.formats.records import read_records, write_records
 from circuitwidth.runtime.budget import Budget
-from circuitwidth.search import checkpoints, clauses
+from circuitwidth.search import auto, checkpoints, clauses
+from circuitwidth.search.ends.bound import EndsBound
+from circuitwidth.search.heuristic import lower_the_width
 from circuitwidth.search.wavefront import crews, deciding
 
-from reference import COMMAND, EXAMPLES, ROOT, planted
+from reference import COMMAND, EXAMPLES, ROOT, planted, with_leaves
 
 CUBIC = nx.random_regular_graph(3, 70, seed=0)
 EDITS = 30
@@ -56,6 +58,34 @@ def test_runs_that_stop_at_the_nth_poll_add_up(tmp_path, monkeypatch, method, th
     assert result.optimal and was_open and bounds == sorted(bounds)
     assert cw.verify(graph, result, proof=proof)[:2] == (True, writes)
     assert not cw.solve(graph, method, threads=threads, checkpoint=tmp_path / "new", time_limit=0).optimal
+
+
+def test_the_cases_of_many_ends_resume_with_their_proof(tmp_path, monkeypatch):
+    graph, was_split = with_leaves(nx.random_regular_graph(3, 60, seed=0), 13), False
+    width, files = cw.solve(graph).width, {"checkpoint": tmp_path / "saved", "proof": tmp_path / "proof"}
+    decide, jobs = EndsBound._decide, count(1)
+
+    def decide_and_stop_at_times(self, *arguments):
+        decide(self, *arguments)
+        self.budget.interrupted = next(jobs).bit_count() <= 2
+
+    def only_ends(bounds, budget, exact):
+        method = EndsBound(bounds, budget)
+        lower_the_width(bounds, budget, 10_000)
+        while not bounds.settled() and not budget.expired():
+            yield method.advance(10**7)
+
+    monkeypatch.setattr(EndsBound, "_decide", decide_and_stop_at_times)
+    monkeypatch.setattr("circuitwidth.search.ends.planning._LEAST_GAIN", 0.01)
+    monkeypatch.setattr("circuitwidth.search.ends.planning._DRIFT", 100)  # for many cases
+    monkeypatch.setattr(auto, "rounds", only_ends)
+    for _ in range(200):
+        if not cw.solve(graph, threads=1, time_limit=20, **files).interrupted:
+            break
+        was_split |= any(part["cases"] and part["cases"][2][1:] for part in parts_of(files["checkpoint"]))
+    result = cw.solve(graph, time_limit=0, **files)
+    assert was_split and result.lower_bound == width and result.proof["kind"] == "ends"
+    assert cw.verify(graph, result, proof=files["proof"]).lower_bound_checked
 
 
 def test_clause_learning_resumes_with_its_proof(tmp_path, monkeypatch):
@@ -132,7 +162,7 @@ def test_a_foreign_or_damaged_file_is_refused_and_left_as_it_is(tmp_path):
         (CUBIC, whole[:-1], "cut short"),
         (CUBIC, whole[:-50] + bytes([whole[-50] ^ 1]) + whole[-49:], "damaged"),
         (CUBIC, whole.replace(b"\n", b"\r\n"), "line endings"),
-        (CUBIC, whole.replace(b" 2\n", b" 3\n", 1), "has version 3"),
+        (CUBIC, whole.replace(b" 3\n", b" 4\n", 1), "has version 4"),
         (CUBIC, (tmp_path / "proof").read_bytes(), "is a proof, not a checkpoint"),
         (CUBIC, b"my notes\n", "not a circuitwidth checkpoint"),
         (CUBIC, b"", "empty"),
@@ -183,6 +213,7 @@ def with_edited_header(source, target, edit):
         ("searches", [[4, [[[77, 1]]], 0, 0]], "lacks"),
         ("searches", [[4, [[]], 0, 0, 3]], "no end"),
         ("searches", [[4, [[]], 0, 0, 77]], "no end"),
+        ("cases", [[0, 1, 2], 3, [[5, [[]], 0, 0, [0, 1, 2]]], [-1]], "no end"),
     ],
 )
 def test_wrong_contents_are_refused_and_left_as_they_are(tmp_path, field, value, message):

@@ -13,7 +13,7 @@ from circuitwidth import limits
 from circuitwidth.errors import InputError
 from circuitwidth.formats.files import Source, cannot_write, opened, replacing
 
-VERSION = 2
+VERSION = 3
 _OLDEST_VERSION = 1  # what is added since is optional
 Place = tuple[int, int]  # of a record in a spool: its offset and its length
 

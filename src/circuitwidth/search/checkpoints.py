@@ -8,7 +8,7 @@ from typing import Any
 from circuitwidth.errors import InputError, located
 from circuitwidth.formats.files import Source, label
 from circuitwidth.formats.records import Place, Records, Spool, read_records, write_records
-from circuitwidth.search.ledger import Entry, Learning, Ledger, OpenSearch
+from circuitwidth.search.ledger import Cases, Entry, Learning, Ledger, OpenSearch
 from circuitwidth.search.proof import Proof
 
 _LARGEST_COUNT = 1 << 62
@@ -74,35 +74,57 @@ Take = Callable[[int], Sequence[Place]]
 
 
 def _stored_entry(entry: Entry, count: Count) -> dict[str, Any]:
-    learning = entry.learning
+    learning, cases = entry.learning, entry.cases
     return {
         "heads": entry.heads,
         "proof": _stored_proof(entry.proof, count),
         "claim": _stored_proof(entry.claim, count),
         "refuted": entry.refuted,
         "is_symmetric": entry.is_symmetric,
-        "searches": [
-            [own.width, own.tasks, own.effort, count(own.pieces), own.head] for own in entry.searches.values()
-        ],
+        "searches": [_stored_search(own, count) for own in entry.searches.values()],
         "learning": learning
         and [learning.width, _stored_proof(learning.counting, count), learning.lemmas, count(learning.pieces)],
+        "cases": cases
+        and [cases.ends, cases.depth, [_stored_search(own, count) for own in cases.searches], cases.splits],
+        "depths": entry.depths,
     }
+
+
+def _stored_search(search: OpenSearch, count: Count) -> list[Any]:
+    return [search.width, search.tasks, search.effort, count(search.pieces), search.given]
 
 
 def _loaded_entry(stored: dict[str, Any], take: Take) -> Entry:
     heads = _counts(stored["heads"] or [])
     entry = Entry(heads or None, _loaded_proof(stored["proof"], take), _loaded_proof(stored["claim"], take))
-    entry.refuted = [(_count(width), _count(effort)) for width, effort in stored["refuted"]]
+    entry.refuted, entry.depths = _pairs(stored["refuted"]), _pairs(stored.get("depths", ()))
     entry.is_symmetric = bool(stored["is_symmetric"])
-    for width, stored_tasks, effort, pieces, *since_version_2 in stored["searches"]:
-        tasks = [[(_count(v), _credit(credit)) for v, credit in task] for task in stored_tasks]
-        head = _head(*since_version_2)
-        entry.searches[width] = OpenSearch(_count(width), tasks, _count(effort), take(_count(pieces)), head)
+    searches = [_loaded_search(own, take) for own in stored["searches"]]
+    entry.searches = {search.width: search for search in searches}
     if stored["learning"]:
         width, counting, stored_lemmas, pieces = stored["learning"]
         lemmas = [(_count(number), _counts(literals)) for number, literals in stored_lemmas]
         entry.learning = Learning(_count(width), _loaded_proof(counting, take), lemmas, take(_count(pieces)))
+    if stored.get("cases"):
+        ends, depth, searches, splits = stored["cases"]
+        searches = [_loaded_search(own, take) for own in searches]
+        entry.cases = Cases(_counts(ends), _count(depth), searches, list(map(_credit, splits)))
     return entry
+
+
+def _loaded_search(stored: list[Any], take: Take) -> OpenSearch:
+    width, stored_tasks, effort, pieces, *since_version_2 = stored
+    tasks = [[(_count(v), _credit(credit)) for v, credit in task] for task in stored_tasks]
+    return OpenSearch(_count(width), tasks, _count(effort), take(_count(pieces)), _given(*since_version_2))
+
+
+def _given(value: Any = None) -> list[int]:
+    """Version 2 has one symbol or none in place of a list."""
+    return [] if value is None else _counts(value if isinstance(value, list) else [value])
+
+
+def _pairs(values: Any) -> list[tuple[int, int]]:
+    return [(_count(first), _count(second)) for first, second in values]
 
 
 def _credit(value: Any) -> int:
@@ -117,7 +139,7 @@ def _count(value: Any) -> int:
     return int(value)
 
 
-def _head(value: Any = None) -> int | None:
+def _head(value: Any) -> int | None:
     return None if value is None else _count(value)
 
 
@@ -125,12 +147,17 @@ def _counts(values: Any) -> list[int]:
     return list(map(_count, values))
 
 
-_PLAIN_FIELDS = ("kind", "bound", "symbols", "families", "numbers", "head")
+_PLAIN_FIELDS = ("kind", "bound", "symbols", "families", "numbers", "head", "splits")
 
 
 def _stored_proof(proof: Proof, count: Count) -> dict[str, Any]:
     plain = {field: getattr(proof, field) for field in _PLAIN_FIELDS}
-    return {**plain, "pieces": count(proof.pieces), "counting": proof.counting and _stored_proof(proof.counting, count)}
+    return {
+        **plain,
+        "pieces": count(proof.pieces),
+        "counting": proof.counting and _stored_proof(proof.counting, count),
+        "cases": [[given, count(pieces)] for given, pieces in proof.cases],
+    }
 
 
 def _loaded_proof(stored: dict[str, Any], take: Take) -> Proof:
@@ -142,4 +169,6 @@ def _loaded_proof(stored: dict[str, Any], take: Take) -> Proof:
         pieces=pieces,
         head=_head(stored.get("head")),
         counting=_loaded_proof(stored["counting"], take) if stored["counting"] else None,
+        cases=[(_counts(given), take(_count(own))) for given, own in stored.get("cases", ())],
+        splits=list(map(_credit, stored.get("splits", ()))),
     )

@@ -20,6 +20,11 @@ def _described(proof: Proof, names: Sequence[str], pieces: list[Place]) -> dict[
     if proof.pieces:
         pieces += proof.pieces
         data |= {"order": names, "pieces": len(proof.pieces)}
+    if proof.cases:
+        pieces += [piece for _, own in proof.cases for piece in own]
+        data["order"] = names
+        data["cases"] = [{"given": [names[v] for v in given], "pieces": len(own)} for given, own in proof.cases]
+        data["splits"] = [names[split] if split >= 0 else -1 - split for split in proof.splits]
     if proof.head is not None:
         data["head"] = names[proof.head]
     if proof.counting:

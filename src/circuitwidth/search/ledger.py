@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from circuitwidth import _kernel
 from circuitwidth.formats.records import Place, Spool, digest, packed
 from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.search.ends import is_end
+from circuitwidth.search.ends.finding import is_end
 from circuitwidth.search.proof import NO_PROOF, Proof
 
 Task = list[tuple[int, int]]  # as in the kernel's wavefront.hpp
@@ -25,7 +25,8 @@ class OpenSearch:
     tasks: list[Task] = field(default_factory=lambda: [[]])  # in search order
     effort: int = 0
     pieces: Sequence[Place] = ()
-    head: int | None = None  # an end that every task takes as a head
+    given: Sequence[int] = ()  # ends that every task takes as heads
+    winning_heads: Sequence[int] | None = None
 
     def replace(self, tasks: Sequence[Task], rest: Sequence[Task], pieces: Sequence[Place]) -> None:
         gone = set(map(id, tasks))
@@ -33,6 +34,20 @@ class OpenSearch:
         for task in rest:
             insort(self.tasks, task, key=lambda own: [credit > 0 for _, credit in own])
         self.pieces = [*self.pieces, *pieces]
+
+
+@dataclass
+class Cases:
+    """The searches from many ends that together prove a bound. Each shows that it needs `depth` further heads."""
+
+    ends: Sequence[int]
+    depth: int
+    searches: list[OpenSearch]
+    splits: Sequence[int]  # as in a proof: an end, or for the i-th search the number -1 - i
+
+    @property
+    def bound(self) -> int:
+        return (len(self.ends) + 1) // 2 + self.depth
 
 
 @dataclass
@@ -56,6 +71,8 @@ class Entry:
     searches: dict[int, OpenSearch] = field(default_factory=dict)  # by width
     is_symmetric: bool = False  # whether those had automorphisms
     learning: Learning | None = None
+    cases: Cases | None = None
+    depths: list[tuple[int, int]] = field(default_factory=list)  # of finished cases, each with the effort of one
     is_unchecked: bool = False  # it was loaded, and has not met its part yet
 
     def update(self, heads: Sequence[int], *proofs: Proof) -> None:
@@ -103,16 +120,18 @@ def _require_fit(entry: Entry, graph: ConnectionGraph) -> None:
     size, heads = len(graph), entry.heads or range(len(graph))
     proofs = [entry.proof, entry.claim, *([entry.learning.counting] if entry.learning else [])]
     named = [v for proof in proofs for v in proof.named_symbols()]
-    named += [v for search in entry.searches.values() for task in search.tasks for v, _ in task]
+    searches = [*entry.searches.values(), *(entry.cases.searches if entry.cases else ())]
+    named += [v for search in searches for task in search.tasks for v, _ in task]
     if max([*heads, *named], default=-1) >= size or len(set(heads)) < len(heads):
         raise WrongContents("it names a symbol that its part lacks, or a head twice")
     if sum(map(len, _kernel.wires_from(_kernel.Graph(graph.links, graph.others), heads))) != size:
         raise WrongContents("its heads give no layout")
     if max(proof.bound for proof in proofs) > len(heads):
         raise WrongContents(f"it has a lower bound above its own layout of width {len(heads)}")
-    if not all(own.head is None or (own.head < size and is_end(graph, own.head)) for own in entry.searches.values()):
-        raise WrongContents("it has a search from a head that is no end")
-    if max([*entry.searches, *(width for width, _ in entry.refuted)], default=0) > size:
+    ends = {v for search in searches for v in search.given}.union(entry.cases.ends if entry.cases else ())
+    if not all(v < size and is_end(graph, v) for v in ends) or any(own.given[1:] for own in entry.searches.values()):
+        raise WrongContents("it has a search from a head that is no end, or from too many")
+    if max([*entry.searches, *(width for width, _ in [*entry.refuted, *entry.depths])], default=0) > size:
         raise WrongContents("it has a search for more wires than there are symbols")
 
 

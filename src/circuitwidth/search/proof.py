@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from circuitwidth.formats.records import Place
 
-_SEARCHES = ("wavefront", "clauses", "sat", "xp", "fpt", "treewidth")
+_SEARCHES = ("wavefront", "ends", "clauses", "sat", "xp", "fpt", "treewidth")
 
 
 class Proof(NamedTuple):
@@ -22,10 +22,12 @@ class Proof(NamedTuple):
     counting: "Proof | None" = None  # the weights that a search by clauses used
     branches: Sequence["Branch"] = ()  # one for each step of that rule
     head: int | None = None  # the end from which a wavefront started
+    cases: Sequence[tuple[Sequence[int], Sequence[Place]]] = ()  # for `ends`: the given symbols, and the pieces
+    splits: Sequence[int] = ()  # between those: an end, or for the i-th case the number -1 - i
 
     def is_checkable(self) -> bool:
         if self.kind in _SEARCHES:
-            return bool(self.pieces)
+            return bool(self.pieces) or any(pieces for _, pieces in self.cases)
         return all(
             own.is_checkable() for own in [*(part for _, part in self.parts), *(own.alone for own in self.branches)]
         )
@@ -33,6 +35,8 @@ class Proof(NamedTuple):
     def named_symbols(self) -> Iterator[int]:
         for symbols in (*self.symbols.values(), *chain.from_iterable(self.families.values())):
             yield from symbols
+        yield from (v for given, _ in self.cases for v in given)
+        yield from (v for v in self.splits if v >= 0)
         yield from () if self.head is None else (self.head,)
         yield from self.counting.named_symbols() if self.counting else ()
 

@@ -11,12 +11,13 @@ from functools import cached_property
 from circuitwidth.errors import ClusterLost
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.ends import best_end
+from circuitwidth.search.ends.finding import best_end
 from circuitwidth.search.ledger import OpenSearch
 from circuitwidth.search.lower.forts import small_forts
+from circuitwidth.search.proof import Proof
 from circuitwidth.search.symmetry import automorphisms
-from circuitwidth.search.wavefront.deciding import decide
-from circuitwidth.search.wavefront.runs import Question
+from circuitwidth.search.wavefront.deciding import decide, question_of
+from circuitwidth.search.wavefront.progress import effort_left
 
 UNLIMITED = 1 << 52
 EFFORT_PER_SECOND = 1_000_000  # on each worker, as a rule
@@ -31,7 +32,6 @@ _SURE_TO_END = 2_000_000  # in effort; nobody needs a lower bound on the way to 
 _OVERRUN, _LEAST_OVERRUN = 8, 10_000  # times its forecast, and in effort; then a search waits for a new forecast
 _SHORT_TRIAL, _TRIAL_SHARE = 250_000, 1 / 8  # in effort, and of a longer turn; enough to correct a forecast
 _SKIPPING_SHARE = 1 / 8  # of the time for securing a bound; all that a wrong forecast can then waste
-_LARGEST_TABLE = 1 << 30
 _SHORTEST_FORT_SEARCH, _LONGEST_FORT_SEARCH = 200, 100_000
 _SYMMETRY_FROM, _SYMMETRY_GAIN = 50_000, 32  # in effort; loading igraph takes as long as a million or two
 _FIRST_SECONDS = 0.05  # the usual rate counts as measured for so long
@@ -84,7 +84,7 @@ class Wavefront:
         has_checkpoint = bounds.ledger.has_checkpoint
         while self._can_go_on() and allowance > 0:
             # With the deadline near, a lower width that can be finished is worth more.
-            in_time = self._effort_in(budget.remaining()) / 2 if self.workers > 1 and not has_checkpoint else math.inf
+            in_time = self._effort_in(budget.remaining()) if self.workers > 1 and not has_checkpoint else math.inf
             width = self._next_width(min(allowance, in_time))
             expected = self.forecast(width)
             if expected <= (worth := self._worth(width, allowance)):
@@ -94,6 +94,14 @@ class Wavefront:
             else:
                 return
             allowance -= 0 if self._decide(width, limit, int(min(expected, limit))) else limit
+
+    def finish_if_in_time(self) -> None:
+        """Goes on with the search that would close the gap, if its progress says that it can end in the time left."""
+        search = self.entry.searches.get(self.bounds.target)
+        if search and self._can_go_on():
+            left = effort_left(self.bounds, self.budget, search)
+            if left <= self._effort_in(self.budget.remaining()):
+                self._decide(search.width, _patience(left), int(search.effort + left))
 
     def secure_a_bound(self, seconds: float) -> None:
         """Refute the widths that can be finished in that time, if that is likely to raise the lower bound."""
@@ -120,10 +128,9 @@ class Wavefront:
 
     def _decide(self, width: int, limit: int, expected: int) -> bool:
         bounds, budget, entry = self.bounds, self.budget, self.entry
-        search = entry.searches.setdefault(width, OpenSearch(width, head=self.end))
-        maps = [own for own in self.automorphisms or () if search.head is None or own[search.head] == search.head]
-        table, forts = min(budget.memory // 2, _LARGEST_TABLE), self._forts_for(expected)
-        question = Question(width, table, budget.memory // 2, forts, maps, search.head)
+        search = entry.searches.setdefault(width, OpenSearch(width, given=() if self.end is None else (self.end,)))
+        maps = [own for own in self.automorphisms or () if all(own[v] == v for v in search.given)]
+        question = question_of(search, budget)._replace(forts=self._forts_for(expected), automorphisms=maps)
         started, effort_before = time.monotonic(), search.effort
         try:
             is_decided = decide(bounds, budget, search, question, limit, expected)
@@ -139,8 +146,10 @@ class Wavefront:
             # With nothing to forecast from, each failure would look like a near miss; so climb from the bottom.
             entry.refuted = entry.refuted or [(0, 1)]
         elif search.tasks:
+            bounds.offer(search.winning_heads)
             entry.searches = {own: other for own, other in entry.searches.items() if own < bounds.upper}
         else:
+            bounds.prove(Proof("wavefront", width + 1, pieces=search.pieces, head=next(iter(search.given), None)))
             entry.refuted.append((width, search.effort))
             entry.searches = {own: other for own, other in entry.searches.items() if own > width}
         return is_decided
@@ -197,7 +206,7 @@ class Wavefront:
 
     def _worth(self, width: int, allowance: float) -> float:
         """Below a certified bound, a refutation proves nothing new. It only corrects the forecast."""
-        if width >= self.bounds.lower:
+        if width >= self.bounds.lower or self.bounds.proof.kind == "ends":  # that is seldom far ahead
             return allowance
         return min(allowance, max(_SHORT_TRIAL, allowance * _TRIAL_SHARE))
 

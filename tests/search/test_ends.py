@@ -9,7 +9,7 @@ import pytest
 import circuitwidth as cw
 from circuitwidth import _kernel
 from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.search.ends import best_end, is_end
+from circuitwidth.search.ends.finding import best_end, is_end
 from circuitwidth.search.symmetry import automorphisms
 
 from reference import closure, from_graph, search_in_tasks, small_cases
@@ -36,7 +36,7 @@ def test_a_search_from_any_end_keeps_the_optimum():
     for index, (_, graph, width) in enumerate(small_cases("searches from ends", 2000, 10)):
         forts = _kernel.small_forts(_kernel.Graph(graph.links, graph.others), 3000, index, bool) if index % 3 else ()
         for head in ends_of(graph):
-            options = {"head": head, "effort": index % 2 << 40}
+            options = {"given": [head], "effort": index % 2 << 40}
             assert search_in_tasks(graph, width - 1, forts, **options)[0] is None
             assert head in search_in_tasks(graph, width, forts, **options)[0]
 
@@ -50,8 +50,8 @@ def test_no_end_is_taken_that_a_symmetry_moves():
     graph = ConnectionGraph.of(from_graph(nx.star_graph(3)))
     maps = automorphisms(graph)
     assert best_end(graph, ()) == 1 and best_end(graph, maps) is None
-    with pytest.raises(ValueError, match="moves the head"):
-        search_in_tasks(graph, 2, maps=maps, head=1)
+    with pytest.raises(ValueError, match="moves a head"):
+        search_in_tasks(graph, 2, maps=maps, given=[1])
 
 
 def test_an_end_saves_effort():
@@ -61,6 +61,6 @@ def test_an_end_saves_effort():
         shape.add_edge(rng.randrange(44), 44)
         graph = ConnectionGraph.of(polynomial := from_graph(shape))
         width = cw.solve(polynomial).width
-        with_end += search_in_tasks(graph, width - 1, head=best_end(graph, ()))[1]
+        with_end += search_in_tasks(graph, width - 1, given=[best_end(graph, ())])[1]
         without += search_in_tasks(graph, width - 1)[1]
     assert with_end < 0.75 * without

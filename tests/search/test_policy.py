@@ -1,14 +1,17 @@
 """What `auto` does next, in a table of situations."""
 
+import math
+
 import pytest
 
-from circuitwidth.search.policy import RULES, Situation, next_step
+from circuitwidth.search.policy import RULES, Prospect, Situation, next_step, next_turn
 
 START = Situation(size=400, upper=20, lower=15)
 LATE = START._replace(effort=512_000)
 COUNTABLE = LATE._replace(counting_bound=15)
 REACHABLE = COUNTABLE._replace(forecast=2e7, hopeful_forecast=2e7)
 EARLY = "heuristic 0.12, cycles 32"
+ALL_BOUNDS = "certificates 1, products 1, rectangles 4, raising 32"
 
 
 def one_round(situation):
@@ -31,15 +34,21 @@ def one_round(situation):
         (START._replace(forecast=1e5, stalled_rounds=1), "heuristic 0.12, proof 64, wavefront 1"),
         (START._replace(forecast=1.2e5, stalled_rounds=1), "heuristic 0.12, certificates 1, proof 64, wavefront 1"),
         (START._replace(forecast=1e5, stalled_rounds=1, counting_bound=15), "heuristic 0.12, wavefront 1"),
-        (LATE, f"{EARLY}, wavefront 1, certificates 1, products 1, rectangles 4"),
-        (LATE._replace(lower=5), f"{EARLY}, wavefront 1, certificates 1, products 1, rectangles 4, heuristic 16"),
-        (COUNTABLE, f"{EARLY}, clauses 2, wavefront 1, certificates 1, products 1, rectangles 4, clauses 14, sat 16"),
+        (LATE, f"{EARLY}, wavefront 1, {ALL_BOUNDS}"),
+        (LATE._replace(lower=5), f"{EARLY}, wavefront 1, {ALL_BOUNDS}, heuristic 16"),
+        (COUNTABLE, f"{EARLY}, clauses 2, wavefront 1, {ALL_BOUNDS}, clauses 14, sat 16"),
+        (COUNTABLE._replace(raised_bound=18), f"{EARLY}, wavefront 1, {ALL_BOUNDS}"),
+        (LATE._replace(stalled_rounds=1), f"{EARLY}, ends 64, wavefront 1, {ALL_BOUNDS}"),
+        (LATE._replace(hopeful_forecast=5e7), f"{EARLY}, wavefront 1, certificates 1, products 1, raising 4"),
         (REACHABLE, f"{EARLY}, clauses 2, wavefront 1, certificates 1, products 1, sat 3, wavefront 8"),
         (
             REACHABLE._replace(counting_bound=18),
             f"{EARLY}, clauses 2, wavefront 1, certificates 1, products 1, clauses 14, sat 16",
         ),
-        (COUNTABLE._replace(is_exact=False), "heuristic 0.5, cycles 32, certificates 1, products 1, rectangles 32"),
+        (
+            COUNTABLE._replace(is_exact=False),
+            "heuristic 0.5, cycles 32, certificates 1, products 1, rectangles 32, raising 32",
+        ),
     ],
 )
 def test_the_steps_of_a_round(situation, steps):
@@ -69,3 +78,19 @@ def test_without_searches_the_effort_is_fixed_and_grows_with_the_graph():
     assert efforts(START._replace(is_exact=False), 99)[-1] == 512_000
     large = efforts(START._replace(is_exact=False, size=4_000_000), 99)
     assert (large[0], large[-1]) == (1_000_000, 64_000_000)
+
+
+@pytest.mark.parametrize(
+    ("forecasts", "spent", "turn"),
+    [
+        ((500, 100, 900), (10, 10, 10), ("spectral", 401)),
+        ((500, 100, 900), (10, 10, 0), ("ends", 900)),
+        ((500, 100, 5000), (10, 10, 0), ("spectral", 401)),
+        ((1e9, 100, math.inf), (10, 1000, 10), ("diagonal", 10)),
+        ((math.inf, 400, math.inf), (10, 1000, 10), ("spectral", 1001)),
+        ((2000, 3000, math.inf), (10, 10, 0), None),
+    ],
+)
+def test_the_turns_of_raising_the_bound(forecasts, spent, turn):
+    found = next_turn(list(map(Prospect, ("diagonal", "spectral", "ends"), forecasts, spent)), allowance=1000)
+    assert (found and found[:2]) == turn

@@ -245,6 +245,8 @@ def test_wrong_forecasts_leave_the_bound_of_a_third_of_the_time(monkeypatch, sec
     monkeypatch.setattr(time, "monotonic", lambda: clock[0])
     monkeypatch.setattr(widths, "decide", refute)
     monkeypatch.setattr("circuitwidth.search.rounds.lower_the_width", lambda *_: None)
+    monkeypatch.setattr("circuitwidth.search.ends.bound.all_ends", lambda _: [])
+    monkeypatch.setattr("circuitwidth.search.raising.Raiser.advance", lambda *_: None)
     for method in ("try_cycles", "try_the_rest", "try_products", "try_rectangles"):
         monkeypatch.setattr(f"circuitwidth.search.certify.Certifier.{method}", lambda *_: None)
     bounds = Bounds(ConnectionGraph.of(from_graph(nx.complete_graph(30))))

@@ -9,7 +9,7 @@ bound that it would reach alone in a third of the time.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 # The effort of a round.
@@ -22,12 +22,18 @@ _PASSES_WITHOUT_SEARCH = 100  # where `heuristic` stops on a large graph
 _CERTIFICATES_FROM = 30_000
 _CYCLES_FROM = 100_000  # loading OR-Tools takes about that long
 _SAT_FROM = 400_000
+_RAISING_FROM = 100_000
 
 # Forecasts of the wavefront's proof, in rounds.
 _NEAR = 16  # finishing now is cheaper than two more rounds of everything
 _FAR = 64  # a certificate that closes the gap would save far more than it costs
 _SHORT_SEARCH = 100_000  # in effort; beyond it, a first try at the certificates adds little
+_ENDS_FROM = 200_000  # in effort; a shorter proof leaves no time to plan them
 _WITHIN_REACH = 300_000_000  # in effort: minutes
+
+# A proof must be forecast to take so many times as long as a step of other lower bounds; fewer once forecasts fail.
+_RAISING_FACTOR, _RAISING_FACTOR_AFTER_FAILURE = 16, 4
+_LEAST_SHARE = 1 / 32  # of the effort on raising the bound; a forecast can be far too high
 
 _SMALL_GAP = 2  # wires above the counting bound; clause learning mostly closes it
 _WIDE_GAP = 12  # wires between the bounds; no search closes it
@@ -40,6 +46,7 @@ class Situation(NamedTuple):
     lower: int = 0
     is_exact: bool = True  # whether searches may run
     counting_bound: int = 0  # the best from paths, cycles, forts and clauses
+    raised_bound: int = 0  # the best from a diagonal, from ends or from the spectrum
     forecast: float = math.inf  # the effort that the wavefront is expected to need for its proof
     hopeful_forecast: float = math.inf  # the same if it grows no faster than usual; early forecasts run high
     wrong_forecasts: int = 0  # of a near proof, since the layout last narrowed
@@ -72,7 +79,7 @@ class Situation(NamedTuple):
 
     @property
     def suits_counting(self) -> bool:
-        return 2 * self.counting_bound >= self.upper
+        return 2 * self.counting_bound >= self.upper and self.counting_bound + _SMALL_GAP >= self.raised_bound
 
     @property
     def suits_rectangles(self) -> bool:
@@ -84,6 +91,19 @@ class Situation(NamedTuple):
     def suits_certificates(self) -> bool:
         """A forecast can stay just ahead of the search for ever, so in time they are tried whatever it says."""
         return self.effort >= _CERTIFICATES_FROM and (self.is_far or self.effort >= _SAT_FROM)
+
+    @property
+    def suits_ends(self) -> bool:
+        is_worth_planning = min(self.forecast, _FAR * self.effort) > _ENDS_FROM
+        return self.is_exact and self.stalled_rounds > 0 and is_worth_planning
+
+    def suits_raising(self, share: int) -> bool:
+        """Whether so many rounds of other lower bounds would be small beside the proof."""
+        is_counting_close = self.suits_counting and self.upper - self.counting_bound <= 2 * _SMALL_GAP
+        if self.effort < _RAISING_FROM * (share if is_counting_close else 1):
+            return False
+        factor = _RAISING_FACTOR_AFTER_FAILURE if self.has_searched_in_vain else _RAISING_FACTOR
+        return self.hopeful_forecast > factor * share * self.effort
 
     @property
     def is_near(self) -> bool:
@@ -137,6 +157,8 @@ RULES = (
     Rule("certificates", 1, "a long search is about to begin", lambda s: s.is_before_a_long_search),
     Rule("certificates", 1, "a search is about to begin, and none has been tried", lambda s: s.is_leaping_early),
     Rule("products", 1, "a long search is about to begin", lambda s: s.is_before_a_long_search),
+    Rule("ends", _FAR, "many ends can shorten the proof", lambda s: s.suits_ends and not s.suits_counting),
+    Rule("ends", 4, "many ends may beat counting", lambda s: s.suits_ends and s.suits_clauses),
     Rule("proof", _FAR, "nothing else is likely to give the proof", lambda s: s.has_no_rival),
     Rule("wavefront", 1, "it raises the bound and sharpens the forecast", lambda s: s.is_exact),
     Rule("proof", _NEAR, "the wavefront's proof is near", lambda s: s.is_near),
@@ -144,6 +166,8 @@ RULES = (
     Rule("products", 1, "a proof by search is far off", lambda s: s.effort >= _CYCLES_FROM and s.suits_certificates),
     Rule("rectangles", 4, "a proof by search is out of reach", lambda s: s.suits_rectangles and s.is_exact),
     Rule("rectangles", 32, "no search is to run", lambda s: s.suits_rectangles and not s.is_exact),
+    Rule("raising", 32, "no proof is in sight, so the lower bound matters", lambda s: s.suits_raising(32)),
+    Rule("raising", 4, "it adds little to a long search", lambda s: s.suits_raising(4) and not s.suits_raising(32)),
     Rule("heuristic", 16, "no proof is in sight, so the layout is the answer", lambda s: s.is_hopeless),
     Rule("sat", 3, "counting comes close, but so may the wavefront", lambda s: s.suits_both),
     Rule("wavefront", 8, "it takes even turns with the clauses", lambda s: s.suits_both),
@@ -172,3 +196,30 @@ def next_step(situation: Situation) -> Step | None:
                 return Step(rule.method, int(rule.share * situation.effort), rule.reason, situation.effort, place)
         situation = situation._replace(effort=situation.effort * (4 if situation.effort < _LONG_ROUND else 2), place=0)
     return None
+
+
+class Prospect(NamedTuple):
+    method: str
+    forecast: float  # the effort to raise the lower bound; infinite if it cannot
+    spent: int
+
+
+class Turn(NamedTuple):
+    method: str
+    effort: int
+    reason: str
+
+
+def next_turn(prospects: Sequence[Prospect], allowance: int) -> Turn | None:
+    """Within a step of raising the lower bound. None leaves the rest of the allowance unspent."""
+    best, *others = sorted(prospects, key=lambda own: own.forecast)
+    if best.forecast > allowance:
+        return None
+    least = _LEAST_SHARE * sum(own.spent for own in prospects)
+    for own in others:
+        if own.forecast <= allowance and not own.spent:
+            return Turn(own.method, int(own.forecast), "it has not been tried")
+        if own.forecast < math.inf and 0 < own.spent < least:
+            return Turn(own.method, own.spent, "its forecast may be wrong")
+    effort = min(allowance, 4 * best.forecast)
+    return Turn(best.method, int(effort) + 1, "it is the likeliest to raise the lower bound")

@@ -8,27 +8,32 @@ from circuitwidth.search import sat
 from circuitwidth.search.bounds import Bounds
 from circuitwidth.search.certify import Certifier
 from circuitwidth.search.clauses import ClauseSearch
+from circuitwidth.search.ends.bound import EndsBound
 from circuitwidth.search.heuristic import lower_the_width
 from circuitwidth.search.policy import Situation, next_step
+from circuitwidth.search.raising import Raiser
 from circuitwidth.search.wavefront.widths import EFFORT_PER_SECOND, USUAL_GROWTH, Wavefront
 
 _SECURING_SHARE = 0.8  # of the second half of a time limit; a third of the whole, with room for a wrong forecast
-_MAY_PAUSE = {"heuristic", "wavefront", "proof", "clauses", "sat"}  # a certificate would not be tried again
+_RAISED_KINDS = {"matrix", "ends", "spectral"}
+_MAY_PAUSE = {"heuristic", "wavefront", "ends", "proof", "clauses", "sat"}  # a certificate would not be tried again
 
 
 def rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
     """Yields after each round, so that the parts of one instance can take turns."""
     certifier, wavefront = Certifier(bounds, budget), Wavefront(bounds, budget)
-    clauses = ClauseSearch(bounds, budget)
+    clauses, raiser = ClauseSearch(bounds, budget), Raiser(bounds, budget, exact)
     methods: dict[str, Callable[[int], None]] = {
         "heuristic": lambda effort: lower_the_width(bounds, budget, effort),
         "cycles": certifier.try_cycles,
         "certificates": certifier.try_the_rest,
         "products": lambda _: certifier.try_products(),
         "rectangles": certifier.try_rectangles,
+        "raising": raiser.advance,
         "wavefront": wavefront.advance,
         "proof": wavefront.advance,
-        "lower bound": lambda _: wavefront.secure_a_bound(_SECURING_SHARE * budget.remaining()),
+        "ends": lambda effort: raiser.ends.try_for_proof(min(effort, wavefront.proof_effort()) * wavefront.speed),
+        "lower bound": lambda _: _secure_a_bound(wavefront, raiser.ends, bounds, budget),
         "clauses": lambda effort: clauses.advance(effort, certifier.counting()),
         "sat": lambda effort: sat.solve_link_model(bounds, budget, effort / EFFORT_PER_SECOND),
     }
@@ -55,10 +60,24 @@ def rounds(bounds: Bounds, budget: Budget, exact: bool) -> Iterator[int]:
             upper=bounds.upper,
             lower=bounds.lower,
             counting_bound=max(certifier.counting_bound, clauses.best),
+            raised_bound=bounds.lower if bounds.proof.kind in _RAISED_KINDS else now.raised_bound,
             effort=step.round_effort,
             place=step.place,
             owes_a_bound=is_to_secure and _until_half_time(budget) <= 0,
         )
+
+
+def _secure_a_bound(wavefront: Wavefront, ends: EndsBound, bounds: Bounds, budget: Budget) -> None:
+    """A proof that is nearly done comes first. Then the widths are refuted one by one, by the quicker search."""
+    ends.finish_if_in_time()
+    wavefront.finish_if_in_time()
+    while not bounds.settled() and not budget.expired():
+        if not (effort := ends.forecast()) < min(
+            wavefront.forecast(bounds.lower), EFFORT_PER_SECOND * budget.remaining()
+        ):
+            break
+        ends.advance(int(2 * effort))
+    wavefront.secure_a_bound(_SECURING_SHARE * budget.remaining())
 
 
 def _until_half_time(budget: Budget) -> float:

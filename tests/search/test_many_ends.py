@@ -150,3 +150,11 @@ def test_auto_proves_a_graph_with_many_leaves_from_its_ends(tmp_path, monkeypatc
 def test_a_graph_with_two_ends_is_left_to_the_plain_search():
     bounds = Bounds(ConnectionGraph.of(from_graph(with_leaves(nx.petersen_graph(), 2))))
     assert EndsBound(bounds, budget()).forecast() == float("inf")
+
+
+def test_no_proof_is_planned_before_any_depth_has_been_measured(monkeypatch):
+    monkeypatch.undo()
+    monkeypatch.setattr(Completions, "to_withhold", lambda *_: pytest.fail("it planned a hopeless proof"))
+    bounds = Bounds(ConnectionGraph.of(from_graph(with_leaves(nx.random_regular_graph(3, 1000, seed=0), 40))))
+    EndsBound(bounds, budget()).try_for_proof(500_000)
+    assert bounds.lower == 0

@@ -38,6 +38,7 @@ def one_round(situation):
         (LATE._replace(lower=5), f"{EARLY}, wavefront 1, {ALL_BOUNDS}, heuristic 16"),
         (COUNTABLE, f"{EARLY}, clauses 2, wavefront 1, {ALL_BOUNDS}, clauses 14, sat 16"),
         (COUNTABLE._replace(raised_bound=18), f"{EARLY}, wavefront 1, {ALL_BOUNDS}"),
+        (LATE._replace(upper=99, raised_bound=15), f"{EARLY}, {ALL_BOUNDS}, heuristic 16"),
         (LATE._replace(stalled_rounds=1), f"{EARLY}, ends 64, wavefront 1, {ALL_BOUNDS}"),
         (LATE._replace(hopeful_forecast=5e7), f"{EARLY}, wavefront 1, certificates 1, products 1, raising 4"),
         (REACHABLE, f"{EARLY}, clauses 2, wavefront 1, certificates 1, products 1, sat 3, wavefront 8"),

@@ -37,6 +37,7 @@ _LEAST_SHARE = 1 / 32  # of the effort on raising the bound; a forecast can be f
 
 _SMALL_GAP = 2  # wires above the counting bound; clause learning mostly closes it
 _WIDE_GAP = 12  # wires between the bounds; no search closes it
+_VAST_GAP = 48  # and past this, even its forecast is of no use
 _STALLED_ROUNDS = 3  # after so many without a narrower layout, it is probably optimal
 
 
@@ -91,6 +92,11 @@ class Situation(NamedTuple):
     def suits_certificates(self) -> bool:
         """A forecast can stay just ahead of the search for ever, so in time they are tried whatever it says."""
         return self.effort >= _CERTIFICATES_FROM and (self.is_far or self.effort >= _SAT_FROM)
+
+    @property
+    def suits_wavefront(self) -> bool:
+        is_outdone = self.raised_bound > 0 and self.upper - self.lower > _VAST_GAP and not self.is_within_reach
+        return self.is_exact and not is_outdone
 
     @property
     def suits_ends(self) -> bool:
@@ -160,7 +166,7 @@ RULES = (
     Rule("ends", _FAR, "many ends can shorten the proof", lambda s: s.suits_ends and not s.suits_counting),
     Rule("ends", 4, "many ends may beat counting", lambda s: s.suits_ends and s.suits_clauses),
     Rule("proof", _FAR, "nothing else is likely to give the proof", lambda s: s.has_no_rival),
-    Rule("wavefront", 1, "it raises the bound and sharpens the forecast", lambda s: s.is_exact),
+    Rule("wavefront", 1, "it raises the bound and sharpens the forecast", lambda s: s.suits_wavefront),
     Rule("proof", _NEAR, "the wavefront's proof is near", lambda s: s.is_near),
     Rule("certificates", 1, "a proof by search is far off", lambda s: s.suits_certificates),
     Rule("products", 1, "a proof by search is far off", lambda s: s.effort >= _CYCLES_FROM and s.suits_certificates),

@@ -27,7 +27,7 @@ class Depths:
         return deepest + max(1, round(math.log(_STRIDE_FACTOR, self._growth())))
 
     def effort(self, depth: int) -> int:
-        nearest, effort = min(self.entry.depths, key=lambda own: abs(own[0] - depth), default=(depth, 0))
+        nearest, effort = min(self.entry.depths, key=lambda own: abs(own[0] - depth), default=(0, 1))
         return self.least_effort + int(effort * math.pow(self._growth(), min(60, depth - nearest)))
 
     def effort_left(self, cases: Cases) -> float:

@@ -4,6 +4,7 @@ docs/mathematics.md has the bound. It holds for edges of any kind.
 """
 
 import math
+import time
 from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import accumulate
@@ -26,8 +27,10 @@ _EFFORT_PER_STEP, _ARCS_PER_EFFORT = 250, 12
 _ENTRIES_CUBED_PER_EFFORT = 100_000
 _FIRST_STEPS, _GROWTH, _MOST_STEPS = 100, 4, 25_600  # of a run; the first only shows whether the bound is of use
 _STEPS_TO_SETTLE = 400  # if so long a run gains nothing, a longer one seldom does
+_TIME_SHARE = 0.5  # of the time left, for improving on a bound; a run that is cut short gives nothing
 _WIRE = 1 << 20  # the cost of a symbol, in the whole numbers of a certificate
-_MARGINS = 0.9995, 0.995, 0.97  # of the estimated eigenvalue, until one is confirmed
+_MARGINS = 2e-7, 1e-6, 1e-5  # for each symbol, off the estimated eigenvalue, until one is confirmed
+_LEAST_MARGIN = 1e-4
 _ROUNDING = 2.0**-26  # times the symbols squared: twice what the checker loses to it, in wires
 
 
@@ -37,6 +40,7 @@ class SpectralBound:
         self.budget = budget
         self._optimiser: Optimiser | None = None
         self._steps = _FIRST_STEPS
+        self._seconds_per_effort = 0.0
         self._hope = math.inf  # the mass that the optimiser has reached, which the bound nears from below
 
     def forecast(self) -> float:
@@ -46,7 +50,13 @@ class SpectralBound:
         gain = min(self._hope, _LARGEST_SHARE * bounds.upper) - bounds.lower
         if not (fits and all(bounds.graph.neighbours)) or gain <= 0 or self._steps > _MOST_STEPS:
             return math.inf
-        return self._effort_of_run() + (0 if self._optimiser else _START_UP)
+        if not self._optimiser:
+            return _START_UP + self._effort_of_run()
+        effort = self._effort_of_run() + self._effort_of_factor()
+        is_in_time = effort * self._seconds_per_effort <= _TIME_SHARE * self.budget.remaining()
+        if not is_in_time:
+            return math.inf
+        return effort if self._seconds_per_effort else self._effort_of_run()  # the first bound is worth any factor
 
     def advance(self, effort: int) -> int:
         """One run, whatever the effort."""
@@ -54,17 +64,24 @@ class SpectralBound:
 
         spent = self._effort_of_run() + (0 if self._optimiser else _START_UP)
         self._optimiser = self._optimiser or Optimiser(self.bounds.graph, self.budget.seed_for(0))
+        started, before = time.monotonic(), self.bounds.lower
         weights = self._optimiser.run(self._steps, self.budget.expired)
-        before, mass = self.bounds.lower, float(weights.masses.sum()) if weights else 0
-        if weights and before < mass < math.inf:
+        mass = float(weights.masses.sum()) if weights else 0
+        has_settled = self._steps >= _STEPS_TO_SETTLE
+        if weights and before < mass < math.inf and (has_settled or self._effort_of_factor() < self._effort_of_run()):
             spent += self._certify(self._optimiser, weights)
-        has_stalled = self._steps >= _STEPS_TO_SETTLE and self.bounds.lower == before
+        if self.bounds.lower > before:
+            self._seconds_per_effort = (time.monotonic() - started) / spent
+        has_stalled = has_settled and self.bounds.lower == before
         self._hope = mass if math.isfinite(mass) and not has_stalled else 0
         self._steps *= _GROWTH
         return spent
 
     def _effort_of_run(self) -> int:
         return self._steps * (_EFFORT_PER_STEP + self.bounds.graph.arcs() // _ARCS_PER_EFFORT)
+
+    def _effort_of_factor(self) -> int:
+        return len(self.bounds.graph) ** 3 // _ENTRIES_CUBED_PER_EFFORT
 
     def _certify(self, optimiser: "Optimiser", weights: "Weights") -> int:
         """Lowers the masses to what the conductances carry. Returns the effort."""
@@ -80,13 +97,13 @@ class SpectralBound:
         masses *= lowest_eigenvalue(laplacian, masses, start)
         spent = 0
         for margin in _MARGINS:
-            whole = np.clip(np.floor(margin * masses), 1, _WIRE)
+            whole = np.clip(np.floor((1 - _LEAST_MARGIN - margin * len(masses)) * masses), 1, _WIRE)
             proof = _certificate(
                 optimiser.edges.tolist(), conductances.astype(int).tolist(), whole.astype(int).tolist()
             )
             if proof.bound <= self.bounds.lower:
                 break
-            spent += len(masses) ** 3 // _ENTRIES_CUBED_PER_EFFORT
+            spent += self._effort_of_factor()
             if carries(laplacian, whole, self.budget.expired):
                 self.bounds.prove(proof)
         return spent

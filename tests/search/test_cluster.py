@@ -10,7 +10,7 @@ import circuitwidth as cw
 from circuitwidth.runtime.executors import Cluster
 from circuitwidth.search.wavefront import crews
 
-from reference import dask_cluster
+from reference import dask_cluster, with_leaves
 
 GRAPH = nx.random_regular_graph(3, 80, seed=0)
 
@@ -47,6 +47,21 @@ def test_any_executor_gives_the_width_and_its_proof(tmp_path, width, make):
     assert (
         getattr(executor, "calls", 11) > 10 and cw.verify(GRAPH, result, proof=tmp_path / "proof").lower_bound_checked
     )
+
+
+def test_a_proof_from_many_ends_runs_on_workers_that_are_lost_at_times(tmp_path, monkeypatch):
+    graph, submitted = with_leaves(nx.random_regular_graph(3, 90, seed=0), 11), []
+    start = crews._Workers.start
+
+    def start_and_note(self, job):
+        submitted.append(len(self.question.given))
+        start(self, job)
+
+    monkeypatch.setattr(crews._Workers, "start", start_and_note)
+    monkeypatch.setattr(crews, "_EFFORT_WORTH_SHARING", 0)
+    result = cw.solve(graph, threads=1, executor=Losing(0.1), proof=tmp_path / "proof")
+    assert result.optimal and max(submitted) > 2
+    assert cw.verify(graph, result, proof=tmp_path / "proof").lower_bound_checked
 
 
 def test_workers_that_always_fail_end_the_search_with_its_bounds(width):

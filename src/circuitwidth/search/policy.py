@@ -4,8 +4,8 @@ Work goes in rounds of growing effort. A round goes down `RULES` and takes each 
 method starts from the bounds that the others have reached. Effort is counted in steps of about a microsecond and
 never by the clock, so on one thread a seed always gives the same layout.
 
-Only the middle of a time limit changes that. Whatever the forecasts have promised, the wavefront then secures the lower
-bound that it would reach alone in a third of the time.
+Only a near time limit changes that. At its middle, unless a proof is nearly done, the wavefront secures the lower bound
+that it would reach alone in a third of the time.
 """
 
 import math
@@ -22,7 +22,7 @@ _PASSES_WITHOUT_SEARCH = 100  # where `heuristic` stops on a large graph
 _CERTIFICATES_FROM = 30_000
 _CYCLES_FROM = 100_000  # loading OR-Tools takes about that long
 _SAT_FROM = 400_000
-_RAISING_FROM = 100_000
+_RAISING_FROM = 100_000  # the certificates and the search for symmetry have then had a turn
 
 # Forecasts of the wavefront's proof, in rounds.
 _NEAR = 16  # finishing now is cheaper than two more rounds of everything

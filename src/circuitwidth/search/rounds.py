@@ -72,9 +72,8 @@ def _secure_a_bound(wavefront: Wavefront, ends: EndsBound, bounds: Bounds, budge
     ends.finish_if_in_time()
     wavefront.finish_if_in_time()
     while not bounds.settled() and not budget.expired():
-        if not (effort := ends.forecast()) < min(
-            wavefront.forecast(bounds.lower), EFFORT_PER_SECOND * budget.remaining()
-        ):
+        effort = ends.forecast()
+        if effort >= min(wavefront.forecast(bounds.lower), EFFORT_PER_SECOND * budget.remaining()):
             break
         ends.advance(int(2 * effort))
     wavefront.secure_a_bound(_SECURING_SHARE * budget.remaining())

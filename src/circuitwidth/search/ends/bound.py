@@ -32,13 +32,12 @@ class EndsBound:
         self.budget = budget
         self.entry = bounds.resume()
         self._depths = Depths(self.entry, len(bounds.graph))
-        self._completions = Completions(
-            bounds, budget, all_ends(bounds.graph) if len(bounds.graph) <= _MOST_SYMBOLS else ()
-        )
+        ends = all_ends(bounds.graph) if len(bounds.graph) <= _MOST_SYMBOLS else []
+        self._completions = Completions(bounds, budget, ends)
         self._planner = Planner(self._completions, self._depths)
         self._too_little: dict[int, float] = {}  # for a bound, the most effort within which no plan was found
-        self._no_proof_within = 0.0
-        self._is_usable = len(self._completions.ends) >= _LEAST_ENDS
+        self._no_proof_within = 0.0  # the same for closing the gap
+        self._is_usable = len(ends) >= _LEAST_ENDS
         self._searched, self._seconds = 0, 0.0
 
     def forecast(self) -> float:
@@ -91,9 +90,9 @@ class EndsBound:
             return
         effort, searches = self._depths.effort_left(cases), cases.searches
         if searches[0].effort and searches[0].tasks:  # so no case has shown how long they take
-            left = effort_left(self.bounds, self.budget, searches[0])
-            effort = left + (len(searches) - 1) * (searches[0].effort + left)
-        if not (effort <= self._effort_in_time() and self._search(_LUCK * effort)):
+            each = searches[0].effort + effort_left(self.bounds, self.budget, searches[0])
+            effort = len(searches) * each - searches[0].effort
+        if not (effort < self._effort_in_time() and self._search(_LUCK * effort)):
             self.entry.cases = None
             self._too_little.clear()
 

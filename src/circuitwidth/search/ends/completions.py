@@ -18,7 +18,7 @@ _NARROW_BEAM, _WIDENING = 4, 8  # most completions are easy to find
 _BEAM_WEIGHT = 3  # it has one thread, where the searches that it competes with have all
 _PRUNINGS = 3  # of each completion, in random orders; they keep different ends
 _SYMBOLS_PER_EFFORT = 16  # in a closure
-_GREEDY_TRIES = 3
+_GREEDY_TRIES = 3  # ties decide much of a greedy hitting set
 
 Shortfalls = dict[int, int]  # for each number of heads that completions are short of a depth, a bit for each of those
 

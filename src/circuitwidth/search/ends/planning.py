@@ -11,7 +11,7 @@ from circuitwidth.search.ledger import Cases, OpenSearch
 _BEAM_SHARE = 1 / 20  # of a case's effort; a completion that the beam misses can waste much of it
 _WIDEST_BEAM, _SCANNING_BEAM = 1 / 6, 1 / 200  # of the effort for planning: to test a plan, and to compare depths
 _LEAST_GAIN = 1.5  # over the plain search, which knows forts and symmetry
-_DEPTHS_PAST_THE_BEST = 3
+_DEPTHS_PAST_THE_BEST = 3  # the effort rises and falls unevenly with the depth
 _DRIFT = 1.5  # once a plan has grown by this factor, the other depths compete again
 
 

@@ -50,6 +50,6 @@ def test_a_paused_proof_goes_on_only_if_it_fits_the_time_left(case, monkeypatch,
     lower_the_width(bounds, budget(), 200_000)
     wavefront = Wavefront(bounds, budget())
     wavefront.entry.searches[width - 1] = stopped_after(bounds, width - 1, 0.6 * whole)
-    monkeypatch.setattr(wavefront, "_effort_in", lambda _: room * whole)
+    monkeypatch.setattr(wavefront.meter, "effort_in", lambda _: room * whole)
     wavefront.finish_if_in_time()
     assert bounds.upper == width and bounds.settled() == is_proved

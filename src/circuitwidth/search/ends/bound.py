@@ -1,9 +1,7 @@
 """Searching the cases of a bound from many ends: to raise the lower bound by one, or to close the gap at once."""
 
 import math
-import time
 
-from circuitwidth.errors import ClusterLost
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
 from circuitwidth.search.ends.completions import Completions
@@ -13,9 +11,11 @@ from circuitwidth.search.ends.planning import Planner
 from circuitwidth.search.ledger import Cases, OpenSearch
 from circuitwidth.search.proof import Proof
 from circuitwidth.search.wavefront.deciding import decide, decide_side_by_side, question_of
+from circuitwidth.search.wavefront.meter import Meter
 from circuitwidth.search.wavefront.progress import effort_left
 
 _LEAST_ENDS = 3  # with fewer, half of them is the one head that the plain search takes
+_LEAST_BOUND = 3  # half of those ends, and one further head
 _MOST_SYMBOLS = 4096  # past this, a search reaches only a few heads
 _PLANNING_SHARE = 1 / 4  # of the effort that the searches may take
 _TELLING_SECONDS = 0.05  # of searching, to know the effort in a second
@@ -36,20 +36,20 @@ class EndsBound:
         self._completions = Completions(bounds, budget, ends)
         self._planner = Planner(self._completions, self._depths)
         self._too_little: dict[int, float] = {}  # for a bound, the most effort within which no plan was found
-        self._no_proof_within = 0.0  # the same for closing the gap
-        self._is_usable = len(ends) >= _LEAST_ENDS
-        self._searched, self._seconds = 0, 0.0
+        self._no_proof_within = 0.0  # the same for closing the gap, whatever bound that takes
+        self._has_enough_ends = len(ends) >= _LEAST_ENDS
+        self._meter = Meter(bounds, budget)
 
     def forecast(self) -> float:
-        if not self._is_usable:
+        if not self._can_go_on():
             return math.inf
         bound, depths = self.bounds.lower + 1, self._depths
         if cases := self._plan_for(bound):
             effort = depths.effort_left(cases)
-        elif self._needs_trial(bound) and not depths.has_growth():
-            effort = max(depths.effort(depths.next_trial()), 2 * self._too_little.get(bound, 0))
         else:
-            effort = max(depths.effort(self._planner.least_depth(bound)), 2 * self._too_little.get(bound, 0))
+            is_unmeasured = self._needs_trial(bound) and not depths.has_growth()
+            depth = depths.next_trial() if is_unmeasured else self._planner.least_depth(bound)
+            effort = max(depths.effort(depth), 2 * self._too_little.get(bound, 0))
         return effort if effort <= _LUCK * self._effort_in_time() else math.inf
 
     def advance(self, effort: int) -> int:
@@ -101,22 +101,23 @@ class EndsBound:
         return cases if cases and bound <= cases.bound <= self.bounds.upper else None
 
     def _needs_trial(self, bound: int) -> bool:
-        return bound < _LEAST_ENDS or self._depths.next_trial() < self._planner.least_depth(bound)
+        return bound < _LEAST_BOUND or self._depths.next_trial() < self._planner.least_depth(bound)
 
     def _trial(self, planning: float) -> Cases | None:
         depth, cases = self._depths.next_trial(), self.entry.cases
         return cases if cases and cases.depth == depth else self._planner.trial(depth, planning)
 
     def _can_go_on(self) -> bool:
-        return self._is_usable and not (self.bounds.settled() or self.budget.expired())
+        return self._has_enough_ends and self._meter.can_go_on()
 
     def _effort_in_time(self) -> float:
-        if self.bounds.ledger.has_checkpoint or self._seconds < _TELLING_SECONDS:  # with a checkpoint, runs add up
+        runs_add_up = self.bounds.ledger.has_checkpoint
+        if runs_add_up or self._meter.seconds < _TELLING_SECONDS:
             return math.inf
-        return self.budget.remaining() * self._searched / self._seconds
+        return self._meter.effort_in(self.budget.remaining())
 
     def _effort(self) -> int:
-        return self._searched + self._completions.effort
+        return int(self._meter.effort) + self._completions.effort
 
     def _search(self, effort: float) -> bool:
         """Goes on with the planned cases. Returns whether it has finished them."""
@@ -139,19 +140,12 @@ class EndsBound:
 
     def _decide(self, searches: list[OpenSearch], depth: int, effort: int) -> None:
         bounds, budget, first = self.bounds, self.budget, searches[0]
-        before, started = sum(own.effort for own in searches), time.monotonic()
         expected = max(self._depths.effort(depth), first.effort)
-        try:
+        with self._meter.running(searches, self._depths.least_effort):
             if len(searches) > 1 and expected <= _SHORT_CASE and not budget.cluster:
                 decide_side_by_side(bounds, budget, searches, _OVERRUN * expected)
             else:
                 decide(bounds, budget, first, question_of(first, budget), effort, min(effort, expected))
-        except MemoryError:
-            self._is_usable = False
-        except ClusterLost as error:
-            budget.fail(error.cause)
-        self._searched += max(self._depths.least_effort, sum(own.effort for own in searches) - before)
-        self._seconds += time.monotonic() - started
 
     def _prove(self, cases: Cases) -> None:
         self.entry.cases = None

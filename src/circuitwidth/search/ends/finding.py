@@ -17,5 +17,5 @@ def all_ends(graph: ConnectionGraph) -> list[int]:
 
 def best_end(graph: ConnectionGraph, automorphisms: Rows) -> int | None:
     """The one with the fewest neighbours, since it starts the most. Symmetry saves more, so it must not break any."""
-    candidates = sorted((len(row), v) for v, row in enumerate(graph.neighbours) if len(graph.links[v]) <= _MOST_LINKS)
-    return next((v for _, v in candidates if all(own[v] == v for own in automorphisms) and is_end(graph, v)), None)
+    fixed = (v for v in all_ends(graph) if all(own[v] == v for own in automorphisms))
+    return min(fixed, key=lambda v: len(graph.neighbours[v]), default=None)

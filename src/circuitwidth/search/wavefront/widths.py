@@ -8,7 +8,6 @@ import math
 import time
 from functools import cached_property
 
-from circuitwidth.errors import ClusterLost
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
 from circuitwidth.search.ends.finding import best_end
@@ -17,6 +16,7 @@ from circuitwidth.search.lower.forts import small_forts
 from circuitwidth.search.proof import Proof
 from circuitwidth.search.symmetry import automorphisms
 from circuitwidth.search.wavefront.deciding import decide, question_of
+from circuitwidth.search.wavefront.meter import Meter
 from circuitwidth.search.wavefront.progress import effort_left
 
 UNLIMITED = 1 << 52
@@ -42,12 +42,11 @@ class Wavefront:
         self.bounds = bounds
         self.budget = budget
         self.entry = bounds.resume()
-        self.out_of_memory = False
         self.forts: list[list[int]] = []
         self.fort_effort = 0
         self.automorphisms: list[list[int]] | None = None
         self.workers = budget.cluster.capacity()[0] if budget.cluster else budget.threads
-        self.seconds, self.effort = _FIRST_SECONDS, _FIRST_SECONDS * EFFORT_PER_SECOND * self.workers
+        self.meter = Meter(bounds, budget, _FIRST_SECONDS, _FIRST_SECONDS * EFFORT_PER_SECOND * self.workers)
         self.speed = max(1, self.workers // budget.threads)  # beside the other methods, which stay on this machine
 
     @cached_property
@@ -82,9 +81,9 @@ class Wavefront:
         allowance = min(UNLIMITED, allowance * self.speed)
         self._look_for_symmetry(allowance)
         has_checkpoint = bounds.ledger.has_checkpoint
-        while self._can_go_on() and allowance > 0:
+        while self.meter.can_go_on() and allowance > 0:
             # With the deadline near, a lower width that can be finished is worth more.
-            in_time = self._effort_in(budget.remaining()) if self.workers > 1 and not has_checkpoint else math.inf
+            in_time = self.meter.effort_in(budget.remaining()) if self.workers > 1 and not has_checkpoint else math.inf
             width = self._next_width(min(allowance, in_time))
             expected = self.forecast(width)
             if expected <= (worth := self._worth(width, allowance)):
@@ -98,9 +97,9 @@ class Wavefront:
     def finish_if_in_time(self) -> None:
         """Goes on with the search that would close the gap, if its progress says that it can end in the time left."""
         search = self.entry.searches.get(self.bounds.target)
-        if search and self._can_go_on():
+        if search and self.meter.can_go_on():
             left = effort_left(self.bounds, self.budget, search)
-            if left <= self._effort_in(self.budget.remaining()):
+            if left <= self.meter.effort_in(self.budget.remaining()):
                 self._decide(search.width, _patience(left), int(search.effort + left))
 
     def secure_a_bound(self, seconds: float) -> None:
@@ -110,8 +109,8 @@ class Wavefront:
             return
         self.budget.method = "wavefront"
         may_skip = True
-        while self._can_go_on():
-            left = self._effort_in(end - time.monotonic())
+        while self.meter.can_go_on():
+            left = self.meter.effort_in(end - time.monotonic())
             if self.forecast(bounds.lower, USUAL_GROWTH) > left:
                 return
             self._look_for_symmetry(int(left))
@@ -120,28 +119,14 @@ class Wavefront:
             limit = min(int(left if width == bounds.lower else left * _SKIPPING_SHARE), _patience(expected))
             may_skip &= self._decide(width, limit, int(min(expected, limit)))
 
-    def _can_go_on(self) -> bool:
-        return not (self.bounds.settled() or self.budget.expired() or self.out_of_memory)
-
-    def _effort_in(self, seconds: float) -> float:
-        return seconds * self.effort / self.seconds
-
     def _decide(self, width: int, limit: int, expected: int) -> bool:
         bounds, budget, entry = self.bounds, self.budget, self.entry
         search = entry.searches.setdefault(width, OpenSearch(width, given=() if self.end is None else (self.end,)))
         maps = [own for own in self.automorphisms or () if all(own[v] == v for v in search.given)]
         question = question_of(search, budget)._replace(forts=self._forts_for(expected), automorphisms=maps)
-        started, effort_before = time.monotonic(), search.effort
-        try:
+        is_decided = False
+        with self.meter.running([search]):
             is_decided = decide(bounds, budget, search, question, limit, expected)
-        except MemoryError:
-            self.out_of_memory = True
-            return False
-        except ClusterLost as error:
-            budget.fail(error.cause)
-            return False
-        self.seconds += time.monotonic() - started
-        self.effort += search.effort - effort_before
         if not is_decided:
             # With nothing to forecast from, each failure would look like a near miss; so climb from the bottom.
             entry.refuted = entry.refuted or [(0, 1)]

@@ -4,7 +4,8 @@ import math
 
 import pytest
 
-from circuitwidth.search.policy import RULES, Prospect, Situation, next_step, next_turn
+from circuitwidth.search.policy import RULES, Situation, next_step
+from circuitwidth.search.raising import Prospect, next_turn
 
 START = Situation(size=400, upper=20, lower=15)
 LATE = START._replace(effort=512_000)

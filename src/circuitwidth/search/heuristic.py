@@ -52,9 +52,8 @@ def lower_the_width(bounds: Bounds, budget: Budget, effort: int) -> None:
     budget.method = "heuristic"
     size = len(bounds.graph)
     beam_effort = effort // (2 if size <= _BEAMS_BEST_SYMBOLS else 16)
-    breadth = (
-        min(beam_effort // effort_per_breadth(bounds.graph, bounds.upper), 1 << 24) if size <= _BEAM_SYMBOLS else 0
-    )
+    affordable = beam_effort // effort_per_breadth(bounds.graph, bounds.upper)
+    breadth = min(affordable, 1 << 24) if size <= _BEAM_SYMBOLS else 0
     threads = budget.threads if effort >= _EFFORT_WORTH_THREADS else 1
     memory = budget.memory // threads
 

@@ -9,7 +9,7 @@ that it would reach alone in a third of the time.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 # The effort of a round.
@@ -33,7 +33,6 @@ _WITHIN_REACH = 300_000_000  # in effort: minutes
 
 # A proof must be forecast to take so many times as long as a step of other lower bounds; fewer once forecasts fail.
 _RAISING_FACTOR, _RAISING_FACTOR_AFTER_FAILURE = 16, 4
-_LEAST_SHARE = 1 / 32  # of the effort on raising the bound; a forecast can be far too high
 
 _SMALL_GAP = 2  # wires above the counting bound; clause learning mostly closes it
 _WIDE_GAP = 12  # wires between the bounds; no search closes it
@@ -202,30 +201,3 @@ def next_step(situation: Situation) -> Step | None:
                 return Step(rule.method, int(rule.share * situation.effort), rule.reason, situation.effort, place)
         situation = situation._replace(effort=situation.effort * (4 if situation.effort < _LONG_ROUND else 2), place=0)
     return None
-
-
-class Prospect(NamedTuple):
-    method: str
-    forecast: float  # the effort to raise the lower bound; infinite if it cannot
-    spent: int
-
-
-class Turn(NamedTuple):
-    method: str
-    effort: int
-    reason: str
-
-
-def next_turn(prospects: Sequence[Prospect], allowance: int) -> Turn | None:
-    """Within a step of raising the lower bound. None leaves the rest of the allowance unspent."""
-    best, *others = sorted(prospects, key=lambda own: own.forecast)
-    if best.forecast > allowance:
-        return None
-    least = _LEAST_SHARE * sum(own.spent for own in prospects)
-    for own in others:
-        if own.forecast <= allowance and not own.spent:
-            return Turn(own.method, int(own.forecast), "it has not been tried")
-        if own.forecast < math.inf and 0 < own.spent < least:
-            return Turn(own.method, own.spent, "its forecast may be wrong")
-    effort = min(allowance, 4 * best.forecast)
-    return Turn(best.method, int(effort) + 1, "it is the likeliest to raise the lower bound")

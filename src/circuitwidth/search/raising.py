@@ -1,17 +1,47 @@
 """Raising the lower bound where no proof is in sight. Each method is the best on some graphs, and useless on others.
 
-So each forecasts, from its own progress, the effort to pass the present bound, and the policy picks one by that.
+So each forecasts, from its own progress, the effort to pass the present bound, and `next_turn` picks one by that.
 """
 
+import math
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
 from circuitwidth.search.ends.bound import EndsBound
 from circuitwidth.search.lower.diagonal import DiagonalBound
 from circuitwidth.search.lower.spectral import SpectralBound
-from circuitwidth.search.policy import Prospect, next_turn
+
+_LEAST_SHARE = 1 / 32  # of the effort so far, for each method; a forecast can be far too high
+
+
+class Prospect(NamedTuple):
+    method: str
+    forecast: float  # the effort to raise the lower bound; infinite if it cannot
+    spent: int
+
+
+class Turn(NamedTuple):
+    method: str
+    effort: int
+    reason: str
+
+
+def next_turn(prospects: Sequence[Prospect], allowance: int) -> Turn | None:
+    """None leaves the rest of the allowance unspent."""
+    best, *others = sorted(prospects, key=lambda own: own.forecast)
+    if best.forecast > allowance:
+        return None
+    least = _LEAST_SHARE * sum(own.spent for own in prospects)
+    for own in others:
+        if own.forecast <= allowance and not own.spent:
+            return Turn(own.method, int(own.forecast), "it has not been tried")
+        if own.forecast < math.inf and 0 < own.spent < least:
+            return Turn(own.method, own.spent, "its forecast may be wrong")
+    effort = min(allowance, 4 * best.forecast)
+    return Turn(best.method, int(effort) + 1, "it is the likeliest to raise the lower bound")
 
 
 class Method(Protocol):

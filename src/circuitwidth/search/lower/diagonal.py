@@ -8,7 +8,7 @@ from circuitwidth import _kernel
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.threads import run_together
 from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.lower.nullity import LARGEST_GRAPH, matrix_bound
+from circuitwidth.search.lower.nullity import LARGEST_GRAPH, adjacency_with, matrix_bound
 from circuitwidth.search.proof import Proof
 
 _FIRST_NOISE, _LAST_NOISE = 0.15, 0.04  # the best on deep circuits; half or twice as much does almost as well
@@ -64,7 +64,7 @@ class DiagonalBound:
     def _certificate(self, flips: list[int]) -> Proof:
         """Its bound comes from a fresh elimination, and not from the annealer."""
         rows = self.bounds.graph.neighbours
-        matrix = {(u, v): (len(row) + flips[u]) % 2 if u == v else 1 for u, row in enumerate(rows) for v in (u, *row)}
+        matrix = adjacency_with([(len(row) + flips[v]) % 2 for v, row in enumerate(rows)], rows)
         for (u, v), flip in zip(self._free_edges, flips[len(rows) :], strict=True):
             for entry in ((u, u), (u, v), (v, u), (v, v)):
                 matrix[entry] ^= flip

@@ -3,10 +3,11 @@
 A null vector that is zero on the heads stays zero at each hand-over (AIM Minimum Rank Work Group, 2008).
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
 
 from circuitwidth import _kernel
+from circuitwidth.model.graph import Rows
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.search.bounds import Bounds
 from circuitwidth.search.proof import Proof
@@ -37,8 +38,11 @@ def nullity_bound(bounds: Bounds, budget: Budget, effort: int) -> Proof | None:
     nullity, prime, diagonal = best
     if len(set(diagonal)) == 1:
         return Proof("nullity", nullity, numbers={"prime": prime, "diagonal": diagonal[0]})
-    matrix = {(u, v): diagonal[u] if u == v else 1 for u, row in enumerate(rows) for v in (u, *row)}
-    return _matrix_proof(nullity, matrix, prime)
+    return _matrix_proof(nullity, adjacency_with(diagonal, rows), prime)
+
+
+def adjacency_with(diagonal: Sequence[int], rows: Rows) -> dict[tuple[int, int], int]:
+    return {(u, v): diagonal[u] if u == v else 1 for u, row in enumerate(rows) for v in (u, *row)}
 
 
 def _diagonals(degrees: list[int]) -> Iterator[tuple[int, list[int]]]:

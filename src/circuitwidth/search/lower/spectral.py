@@ -40,7 +40,7 @@ class SpectralBound:
         self.budget = budget
         self._optimiser: Optimiser | None = None
         self._steps = _FIRST_STEPS
-        self._seconds_per_effort = 0.0
+        self._seconds_per_effort: float | None = None  # of the last run that raised the bound
         self._hope = math.inf  # the mass that the optimiser has reached, which the bound nears from below
 
     def forecast(self) -> float:
@@ -52,11 +52,10 @@ class SpectralBound:
             return math.inf
         if not self._optimiser:
             return _START_UP + self._effort_of_run()
+        if self._seconds_per_effort is None:
+            return self._effort_of_run()  # the first bound is worth any factorisation
         effort = self._effort_of_run() + self._effort_of_factor()
-        is_in_time = effort * self._seconds_per_effort <= _TIME_SHARE * self.budget.remaining()
-        if not is_in_time:
-            return math.inf
-        return effort if self._seconds_per_effort else self._effort_of_run()  # the first bound is worth any factor
+        return effort if effort * self._seconds_per_effort <= _TIME_SHARE * self.budget.remaining() else math.inf
 
     def advance(self, effort: int) -> int:
         """One run, whatever the effort."""
@@ -95,12 +94,11 @@ class SpectralBound:
         masses = _WIRE * weights.masses.astype(float)
         start = np.random.default_rng(self.budget.seed_for(self._steps)).standard_normal(len(masses))
         masses *= lowest_eigenvalue(laplacian, masses, start)
+        edges, whole_conductances = optimiser.edges.tolist(), conductances.astype(int).tolist()
         spent = 0
         for margin in _MARGINS:
             whole = np.clip(np.floor((1 - _LEAST_MARGIN - margin * len(masses)) * masses), 1, _WIRE)
-            proof = _certificate(
-                optimiser.edges.tolist(), conductances.astype(int).tolist(), whole.astype(int).tolist()
-            )
+            proof = _certificate(edges, whole_conductances, whole.astype(int).tolist())
             if proof.bound <= self.bounds.lower:
                 break
             spent += self._effort_of_factor()

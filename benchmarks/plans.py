@@ -9,9 +9,9 @@ from unittest import mock
 import psutil
 
 from circuitwidth.api import amplitudes, planning
-from circuitwidth.contraction.plans import Plan
-from circuitwidth.contraction.running import Contraction
 from circuitwidth.runtime.machine import cores
+from circuitwidth.simulation.tensor_network.contraction.running import Contraction
+from circuitwidth.simulation.tensor_network.contraction.trees import Plan
 
 from measure import figure, header, machine, row
 

@@ -8,7 +8,7 @@ from statistics import geometric_mean
 from tempfile import TemporaryDirectory
 
 import circuitwidth as cw
-from circuitwidth.search.checkpoints import Checkpoint
+from circuitwidth.width.checkpoints import Checkpoint
 
 from measure import figure, header, machine, row
 

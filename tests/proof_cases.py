@@ -9,12 +9,12 @@ import networkx as nx
 from circuitwidth import _kernel
 from circuitwidth.formats.records import read_records
 from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.clauses import ClauseSearch
-from circuitwidth.search.ledger import Ledger
-from circuitwidth.search.lower.cycles import CycleBound, Weights
-from circuitwidth.search.proof import Proof
-from circuitwidth.search.symmetry import automorphisms
+from circuitwidth.width.bounds import Bounds
+from circuitwidth.width.clauses import ClauseSearch
+from circuitwidth.width.ledger import Ledger
+from circuitwidth.width.lower.cycles import CycleBound, Weights
+from circuitwidth.width.proof import Proof
+from circuitwidth.width.symmetry import automorphisms
 
 from reference import (
     brute_width,

@@ -24,29 +24,11 @@ from reference import EXAMPLES, ROOT
 
 SOURCE = ROOT / "src/circuitwidth"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = [
-    "errors",
-    "limits",
-    "_kernel",
-    "_checker",
-    "runtime",
-    "model",
-    "rewriting",
-    "formats",
-    "commuting",
-    "search",
-    "paper",
-    "hardness",
-]
-LAYERS += ["contraction", "vectors", "observing", "sampling", "recycling", "checking"]
+LAYERS = ["errors", "limits", "_kernel", "_checker", "runtime", "gates", "model", "rewriting", "formats"]
+LAYERS += ["width", "paper", "hardness", "qubit_reuse", "simulation", "checking"]
 LAYERS += ["draw", "api", "batches", "passes", "primitives", "cli"]
-SOLVERS = {"search", "paper", "contraction", "vectors", "observing", "sampling", "recycling"}
-BARRED = {
-    "formats": {"rewriting"},
-    "checking": {*SOLVERS, "commuting"},
-    "draw": SOLVERS,
-    "contraction": {"search", "paper"},
-}
+SOLVERS = {"width", "paper", "qubit_reuse", "simulation"}
+BARRED = {"formats": {"rewriting"}, "checking": SOLVERS, "draw": SOLVERS}
 MODULES = {
     ".".join(path.relative_to(SOURCE).with_suffix("").parts).removesuffix(".__init__"): path
     for path in SOURCE.rglob("*.py")

@@ -12,7 +12,7 @@ import circuitwidth as cw
 from circuitwidth.checking.definitions import Rejected, connection_graph
 from circuitwidth.checking.proofs import graph_digest, proved_bound
 from circuitwidth.formats.records import packed, write_records
-from circuitwidth.search.ends.finding import is_end
+from circuitwidth.width.ends.finding import is_end
 
 import second_checker
 from proof_cases import (

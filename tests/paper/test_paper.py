@@ -14,7 +14,7 @@ from circuitwidth.paper import korhonen
 from circuitwidth.paper.decomposition import decompose
 from circuitwidth.paper.fpt import nice_nodes, run_program
 from circuitwidth.paper.trees import Decomposition, rooted
-from circuitwidth.search.proof import NO_PROOF, Proof
+from circuitwidth.width.proof import NO_PROOF, Proof
 
 from reference import PAPER_FIGURE, brute_width, budget, closure, from_graph, planted, small_cases
 

@@ -7,11 +7,6 @@ from operator import or_
 from typing import TYPE_CHECKING
 
 from circuitwidth.api.sources import as_circuit
-from circuitwidth.contraction.bills import Bill, bill_of_work
-from circuitwidth.contraction.evaluate import Means, Question, carried_out, planned
-from circuitwidth.contraction.jobs import Work
-from circuitwidth.contraction.policy import SHARE_OF_A_RIVAL
-from circuitwidth.contraction.speed import estimate
 from circuitwidth.errors import ignore_note
 from circuitwidth.model.circuit import Circuit, extract
 from circuitwidth.model.graph import ConnectionGraph
@@ -23,10 +18,15 @@ from circuitwidth.rewriting.scaled import Amplitude, Scaled
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.collector import collector_paused
 from circuitwidth.runtime.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
-from circuitwidth.search.auto import heuristic
-from circuitwidth.search.solve import solve
-from circuitwidth.vectors.amplitudes import Amplitudes, seconds_to_rewrite
-from circuitwidth.vectors.states import rough_seconds
+from circuitwidth.simulation.costs import Bill, bill_of_work
+from circuitwidth.simulation.speed import estimate
+from circuitwidth.simulation.statevector.amplitudes import Amplitudes, seconds_to_rewrite
+from circuitwidth.simulation.statevector.states import rough_seconds
+from circuitwidth.simulation.tensor_network.contraction.evaluate import Means, Question, carried_out, planned
+from circuitwidth.simulation.tensor_network.contraction.plans import Work
+from circuitwidth.simulation.tensor_network.contraction.policy import SHARE_OF_A_RIVAL
+from circuitwidth.width.auto import heuristic
+from circuitwidth.width.solve import solve
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

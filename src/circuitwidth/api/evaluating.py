@@ -8,7 +8,6 @@ from circuitwidth.api.amplitudes import amplitudes_of, doubted, time_order
 from circuitwidth.api.evolution import checked_evolution, with_evolution
 from circuitwidth.api.solving import make_budget, whole_number
 from circuitwidth.api.sources import as_circuit, as_value, as_written
-from circuitwidth.contraction.evaluate import Question, gaps
 from circuitwidth.errors import InputError, quote, warn
 from circuitwidth.model.circuit import Circuit, extract
 from circuitwidth.model.polynomial import Polynomial
@@ -16,6 +15,7 @@ from circuitwidth.model.program import Evolution, Program
 from circuitwidth.rewriting.scaled import Amplitude
 from circuitwidth.runtime.collector import collector_paused
 from circuitwidth.runtime.pace import OnFraction
+from circuitwidth.simulation.tensor_network.contraction.evaluate import Question, gaps
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

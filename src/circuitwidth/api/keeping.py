@@ -12,10 +12,10 @@ from circuitwidth.formats.files import Source
 from circuitwidth.formats.records import Spool, digest
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.runtime.budget import Budget
-from circuitwidth.search.checkpoints import Checkpoint
-from circuitwidth.search.evidence import write_proof
-from circuitwidth.search.ledger import Ledger, WrongContents
-from circuitwidth.search.solve import Solution
+from circuitwidth.width.checkpoints import Checkpoint
+from circuitwidth.width.evidence import write_proof
+from circuitwidth.width.ledger import Ledger, WrongContents
+from circuitwidth.width.solve import Solution
 
 
 def search_keeping(

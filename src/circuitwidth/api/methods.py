@@ -3,8 +3,8 @@
 from circuitwidth.errors import InputError, quote
 from circuitwidth.paper.fpt import fpt
 from circuitwidth.paper.xp import xp
-from circuitwidth.search import auto
-from circuitwidth.search.solve import Method, by_sat, by_wavefront
+from circuitwidth.width import auto
+from circuitwidth.width.solve import Method, by_sat, by_wavefront
 
 METHODS: dict[str, Method] = {
     "auto": auto.auto,

@@ -16,10 +16,10 @@ from circuitwidth.formats.files import label, read_text
 from circuitwidth.formats.observables.reading import from_object, from_text
 from circuitwidth.model.observables import Observable
 from circuitwidth.model.program import Evolution, Program
-from circuitwidth.observing.observer import Observer
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.collector import collector_paused
 from circuitwidth.runtime.pace import OnFraction
+from circuitwidth.simulation.tensor_network.expectations import Observer
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -9,16 +9,16 @@ from circuitwidth.api.amplitudes import bill_of_amplitudes, time_order
 from circuitwidth.api.evaluating import basis_states, question_of_gap
 from circuitwidth.api.solving import make_budget
 from circuitwidth.api.sources import as_circuit, as_value
-from circuitwidth.contraction.bills import Bill, bill_of_work
-from circuitwidth.contraction.evaluate import Means, planned
-from circuitwidth.contraction.plans import TOO_MANY_SLICES
-from circuitwidth.contraction.speed import on_this_machine
 from circuitwidth.errors import ignore_note, warn
 from circuitwidth.model.observables import Observable
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.program import Evolution, Program
 from circuitwidth.runtime.budget import Budget, checked_seconds
 from circuitwidth.runtime.pace import OnFraction, TooDear
+from circuitwidth.simulation.costs import Bill, bill_of_work
+from circuitwidth.simulation.speed import on_this_machine
+from circuitwidth.simulation.tensor_network.contraction.evaluate import Means, planned
+from circuitwidth.simulation.tensor_network.contraction.trees import TOO_MANY_SLICES
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

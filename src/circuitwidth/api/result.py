@@ -16,7 +16,7 @@ from circuitwidth.model.circuit import Circuit, realise
 from circuitwidth.model.layout import named
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.rewriting.problem import Problem
-from circuitwidth.search.solve import Solution
+from circuitwidth.width.solve import Solution
 
 _OUTPUTS = (".qasm", ".qasm3", ".json", *PICTURES, ".tex")
 

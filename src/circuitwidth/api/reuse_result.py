@@ -15,8 +15,8 @@ from circuitwidth.formats.circuits.reused import regrouping_fields
 from circuitwidth.formats.files import PICTURES, Source, write_whole
 from circuitwidth.model.opening import has_inexact_formula
 from circuitwidth.model.runs import depth_of, measured
-from circuitwidth.recycling.choosing import Outcome, width_with_feed_forward
-from circuitwidth.recycling.timetable import Timetable
+from circuitwidth.qubit_reuse.choosing import Outcome, width_with_feed_forward
+from circuitwidth.qubit_reuse.timetable import Timetable
 from circuitwidth.runtime.budget import Budget
 
 _OUTPUTS = (".qasm", ".qasm3", ".json", *PICTURES)

@@ -14,9 +14,9 @@ from circuitwidth.model.flow import leaves
 from circuitwidth.model.parameters import parameters_in
 from circuitwidth.model.program import Program
 from circuitwidth.model.runs import measured
-from circuitwidth.recycling.choosing import FEW_ROUNDS, Choice, Contest, Outcome, Rules
-from circuitwidth.recycling.timetable import Timetable, arrange
-from circuitwidth.recycling.variants import variants_of
+from circuitwidth.qubit_reuse.choosing import FEW_ROUNDS, Choice, Contest, Outcome, Rules
+from circuitwidth.qubit_reuse.timetable import Timetable, arrange
+from circuitwidth.qubit_reuse.variants import variants_of
 from circuitwidth.runtime.budget import Progress
 from circuitwidth.runtime.collector import collector_paused
 

@@ -15,7 +15,7 @@ from circuitwidth.model.runs import measured
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.collector import collector_paused
 from circuitwidth.runtime.pace import OnFraction
-from circuitwidth.sampling.ways import counts_of
+from circuitwidth.simulation.statevector.samples import counts_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

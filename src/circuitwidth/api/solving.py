@@ -22,7 +22,7 @@ from circuitwidth.rewriting.problem import Problem
 from circuitwidth.rewriting.simplify import LEVELS
 from circuitwidth.runtime.budget import Budget, Progress, checked_seconds, memory_bytes
 from circuitwidth.runtime.machine import cores, threads_that_fit
-from circuitwidth.search import solve as search
+from circuitwidth.width import solve as search
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

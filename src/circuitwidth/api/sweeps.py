@@ -15,9 +15,9 @@ from circuitwidth.model.bridge.gates import QISKIT_FAILURES
 from circuitwidth.model.bridge.reading import from_qiskit
 from circuitwidth.model.observables import Observable
 from circuitwidth.model.program import Evolution
-from circuitwidth.observing.observer import Observer
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.pace import OnFraction, TooDear, paced_points
+from circuitwidth.simulation.tensor_network.expectations import Observer
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from circuitwidth.model.layout import Layout
 from circuitwidth.runtime.budget import Budget
-from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.proof import Proof
+from circuitwidth.width.bounds import Bounds
+from circuitwidth.width.proof import Proof
 
 
 class LimitReached(Exception):

@@ -10,8 +10,8 @@ from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.paper.deciding import stay_within
 from circuitwidth.paper.trees import Decomposition, rooted
 from circuitwidth.runtime.budget import Budget
-from circuitwidth.search.lower.minor import minor_bound
-from circuitwidth.search.proof import Proof
+from circuitwidth.width.lower.minor import minor_bound
+from circuitwidth.width.proof import Proof
 
 # NetworkX's heuristics take quadratic time and cannot be interrupted.
 _NETWORKX_ARCS = 2_000

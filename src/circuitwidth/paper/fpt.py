@@ -18,8 +18,8 @@ from circuitwidth.paper.states import State
 from circuitwidth.paper.trees import Decomposition
 from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.collector import collector_paused
-from circuitwidth.search.bounds import Bounds
-from circuitwidth.search.proof import Proof
+from circuitwidth.width.bounds import Bounds
+from circuitwidth.width.proof import Proof
 
 Table = dict[State, tuple[State, ...]]  # each realizable state, with the children's states that gave it
 

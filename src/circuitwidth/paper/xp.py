@@ -6,7 +6,7 @@ from circuitwidth.model.layout import Layout
 from circuitwidth.paper.deciding import search_over_k, stay_within
 from circuitwidth.paper.witness import extend
 from circuitwidth.runtime.budget import Budget
-from circuitwidth.search.bounds import Bounds
+from circuitwidth.width.bounds import Bounds
 
 
 def xp(bounds: Bounds, budget: Budget) -> None:

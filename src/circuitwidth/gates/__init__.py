@@ -1,0 +1,1 @@
+"""What the standard gates are, and the algebra of single-qubit and diagonal gates."""

@@ -1,0 +1,1 @@
+"""From a program to the forms that the methods share: lowered gates, and the graph of segments."""

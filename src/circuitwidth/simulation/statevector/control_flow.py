@@ -1,0 +1,125 @@
+"""Conditions as logic on variables, and loops as steps with jumps."""
+
+from collections.abc import Mapping, Sequence
+from itertools import chain, count
+
+from circuitwidth.errors import located
+from circuitwidth.gates.rotations import entries_of
+from circuitwidth.model.conditions import Condition, Equals, Not, all_of, is_set, negated, parity_of, substituted
+from circuitwidth.model.program import BARRIER, BREAK, CONTINUE, MEASURE, RESET, Branch, Loop, Operation, Store
+from circuitwidth.simulation.lowering.gates import Speller
+from circuitwidth.simulation.lowering.graph import Repetition
+from circuitwidth.simulation.statevector.code import Kind
+from circuitwidth.simulation.statevector.fusion import Fuser
+from circuitwidth.simulation.statevector.steps import IDENTITY, ZERO, Jump, Label, Logic, Measure, Pin, Start
+
+_KINDS = {"&&": Kind.ALL, "||": Kind.ANY, "^": Kind.PARITY}
+_CX = 1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0, 1, 0, 0
+_SWAP = 1, 0, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0, 0, 0, 0, 1
+
+
+class ControlFlow:
+    def __init__(self, fuser: Fuser, speller: Speller, first_free: int) -> None:
+        self._fuser, self._speller = fuser, speller
+        self._fresh = count(first_free)  # variables, wires and labels
+        self._wires: dict[int, int] = {}
+        self._variables: dict[int, int] = {}
+        self._loops: list[tuple[int, int]] = []  # the labels for `continue` and for `break`
+
+    def store(self, condition: Condition, variable: int) -> None:
+        if variable != ZERO:
+            self._fuser.add(Logic(Kind.ALL, self._literals(condition), variable))
+
+    def run_loop(self, loop: Repetition, wire_of: Mapping[int, int]) -> None:
+        self._wires = {q: wire_of[node] for q, node in loop.qubits_before.items()}
+        self._variables = loop.bits_before | loop.bits_after
+        for bit, variable in loop.bits_after.items():
+            self.store(is_set(loop.bits_before[bit]), variable)
+        self._fuser.add(Pin(frozenset(self._wires.values())))
+        end = next(self._fresh)
+        self._jump(end, negated(loop.guard))
+        self._run([loop.operation])
+        self._fuser.add(Label(end))
+        self._fuser.add(Pin(None))
+
+    def _literals(self, condition: Condition) -> list[int]:
+        """They all hold if the condition does."""
+        if isinstance(condition, bool):
+            return [] if condition else [2 * ZERO]
+        if isinstance(condition, Equals):
+            return [2 * variable + 1 - value for variable, value in condition.by_bit().items()]
+        if isinstance(condition, Not):
+            return [self._literal(condition.part) ^ 1]
+        return [self._joined(_KINDS[condition.sign], [self._literal(part) for part in condition.parts])]
+
+    def _literal(self, condition: Condition) -> int:
+        literals = self._literals(condition)
+        return literals[0] if len(literals) == 1 else self._joined(Kind.ALL, literals)
+
+    def _joined(self, kind: Kind, literals: list[int]) -> int:
+        variable = next(self._fresh)
+        self._fuser.add(Logic(kind, literals, variable))
+        return 2 * variable
+
+    def _on_variables(self, condition: Condition) -> Condition:
+        return substituted(condition, lambda bit: is_set(self._variables[bit]))
+
+    def _jump(self, label: int, condition: Condition = True) -> None:
+        self._fuser.add(Jump(self._literals(condition), label))
+
+    def _run(self, operations: Sequence[Operation]) -> None:
+        for gate, qubits, line, writes, _ in operations:
+            if isinstance(gate, Branch):
+                self._branch(gate)
+            elif isinstance(gate, Loop):
+                self._loop(gate)
+            elif isinstance(gate, Store):
+                self.store(self._on_variables(gate.value), self._variables[writes[0]])
+            elif gate in (BREAK, CONTINUE):
+                self._jump(self._loops[-1][gate == BREAK])
+            elif gate in (MEASURE, RESET):
+                result = self._variables[writes[0]] if writes else next(self._fresh)
+                self._measure(self._wires[qubits[0]], result, resets=gate == RESET)
+            elif gate != BARRIER:
+                with located(line=line):
+                    moves = self._speller.moves(gate)
+                for places, turn, table, _ in chain.from_iterable(self._speller.expansion.for_the_circuit(moves)):
+                    wires = tuple([self._wires[qubits[place]] for place in places])
+                    if table:
+                        self._fuser.diagonal(wires, table)
+                    else:
+                        self._fuser.matrix(wires, entries_of(turn) if turn else _SWAP)
+
+    def _branch(self, branch: Branch) -> None:
+        otherwise, end = next(self._fresh), next(self._fresh)
+        self._jump(otherwise, negated(self._on_variables(branch.condition)))
+        self._run(branch.body)
+        self._jump(end)
+        self._fuser.add(Label(otherwise))
+        self._run(branch.otherwise)
+        self._fuser.add(Label(end))
+
+    def _loop(self, loop: Loop) -> None:
+        top, end = next(self._fresh), next(self._fresh)
+        counter = tuple([next(self._fresh) for _ in range((loop.times or 0).bit_length())])
+        for digit in counter:
+            self.store(False, digit)
+        self._fuser.add(Label(top))
+        self._jump(end, negated(self._on_variables(loop.condition)))
+        if loop.times is not None:
+            self._jump(end, Equals(counter, loop.times) if counter else True)
+        for place in reversed(range(len(counter))):
+            carry = all_of(map(is_set, counter[:place]))
+            self.store(parity_of([is_set(counter[place]), carry]), counter[place])
+        self._loops.append((top, end))
+        self._run(loop.body)
+        self._loops.pop()
+        self._jump(top)
+        self._fuser.add(Label(end))
+
+    def _measure(self, wire: int, result: int, resets: bool) -> None:
+        """Through a qubit on top of the others, so that they all keep their places."""
+        spare = next(self._fresh)
+        self._fuser.add(Start(spare, ZERO, self._fuser.stored(IDENTITY)))
+        self._fuser.matrix((wire, spare), _SWAP if resets else _CX)
+        self._fuser.add(Measure(spare, result))

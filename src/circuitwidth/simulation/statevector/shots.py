@@ -1,0 +1,180 @@
+"""Drawing shots from a state vector's code: on one machine, on one for each thread, or on an executor."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple
+
+from circuitwidth import _kernel
+from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.pace import Check, Pace, Tick, check_time
+from circuitwidth.runtime.threads import run_together
+from circuitwidth.simulation.counts import Counts, add_counts, bytes_of_counts
+from circuitwidth.simulation.statevector.code import BLOCK_BYTES, SECONDS_PER_WORK, Code, speedup_on
+from circuitwidth.simulation.tasks import Sums
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_SECONDS_WORTH_THREADS = 0.002
+_SECONDS_PER_RANGE = 0.1  # so that progress shows
+_RANGES_PER_THREAD = 8
+_STATES_FOR_A_THREAD = 3  # with less room, too few groups could wait
+_MOST_FOR_COUNTS = 0.5  # of the memory beside one state; with no room to wait, groups would run again from the start
+_LEAST_FOR_COUNTS = 1 << 20  # bytes, so that a state which only just fits can still be sampled
+# The shots in which each probe stands for others. Rare outcomes come first and cost the most, so those get more probes.
+_STRATA = 0, 1 / 256, 1 / 64, 1 / 16, 4 / 16, 7 / 16, 10 / 16, 13 / 16, 1
+PROBES = len(_STRATA) - 1
+# One long probe that shares little work settles it, so that a refusal does not wait for the others.
+_SECONDS_OF_A_LONG_PROBE, _UNSHARED_WORK = 0.4, 0.25
+
+
+class Shots(NamedTuple):
+    """A task whose pieces are the shots."""
+
+    code: Code
+    outputs: list[int]  # the variable for each character of a key, or -1 for a space
+    pieces: int
+    seed: int
+    seconds: float  # on one thread
+    memory: float  # for the machines in one process, and for their counts
+    time_limit: float
+    is_probed: bool = False  # if not, the seconds are for outcomes that all differ
+
+    @property
+    def seconds_for_one(self) -> float:
+        return self.code.load.work(1) * SECONDS_PER_WORK
+
+    def blocks_for_states(self, threads: int) -> int:
+        """They leave room for the counts."""
+        spare = self.code.spare_blocks(self.memory, threads)
+        outcomes = min(self.pieces, 1 << len(set(self.outputs)))
+        for_counts = bytes_of_counts(outcomes, len(self.outputs)) // BLOCK_BYTES + 1
+        return spare - min(for_counts, int(_MOST_FOR_COUNTS * (spare - (1 << self.code.peak))))
+
+    def machines(self, count: int, threads: int) -> tuple[list[_kernel.Machine], int]:
+        """So many, each on so many threads, and the bytes that they leave for the counts."""
+        # A group that waits has halved the shots, and has left at most the largest state.
+        blocks = min(1 + self.pieces.bit_length() << self.code.peak, self.blocks_for_states(threads) // count)
+        first = self.code.machine(blocks, threads)
+        left = BLOCK_BYTES * (self.code.spare_blocks(self.memory, threads) - count * blocks)
+        return [first, *(first.twin() for _ in range(count - 1))], max(left, _LEAST_FOR_COUNTS)
+
+    def draws(self, machine: _kernel.Machine, first: int, last: int, check: Check) -> Iterator[list[tuple[str, int]]]:
+        """Outcomes and their counts, a few at a time."""
+
+        def should_stop() -> bool:
+            check()
+            return False
+
+        while first < last:
+            keys, packed = machine.draw(self.seed, self.pieces, first, last, self.outputs, should_stop)
+            check()
+            counts = memoryview(packed).cast("Q").tolist()
+            first += sum(counts)
+            yield list(zip(keys.split("\n"), counts, strict=False))
+
+    def seconds_for(self, assignments: int) -> float:
+        return assignments * self.seconds
+
+    @contextmanager
+    def started(self, threads: int) -> Iterator[Sums[Counts]]:
+        (machine,), memory = self.machines(1, threads)
+        budget = Budget(self.time_limit, 0)
+
+        def sums(_: object, first: int, last: int, tick: Tick) -> list[Counts]:
+            def check() -> None:
+                tick(0)
+                check_time(budget, "sample")
+
+            counts = Counts()
+            for found in self.draws(machine, first, last, check):
+                add_counts(counts, found, memory)
+            return [counts]
+
+        yield sums
+
+
+def probed(shots: Shots, budget: Budget) -> Shots:
+    """With a closer estimate: a few shots show how many others share their work (Knuth, 1975)."""
+    if shots.is_probed:
+        return shots
+    machine, work = shots.code.machine(0, budget.threads), 0.0
+    for start, end in reversed(list(pairwise(_STRATA))):  # an earlier shot makes the machine begin afresh
+        shot = int((start + end) / 2 * shots.pieces)
+        machine.draw(0, shots.pieces, shot, shot + 1, [], budget.expired)  # all seeds are to take the same way
+        check_time(budget, "sample")
+        work += machine.work_per_shot() * shots.pieces * (end - start)
+        seconds = work * SECONDS_PER_WORK / (1 - start)
+        if shots.seconds_for_one > _SECONDS_OF_A_LONG_PROBE and seconds > _UNSHARED_WORK * shots.seconds:
+            break
+    return shots._replace(seconds=max(seconds, shots.seconds_for_one), is_probed=True)
+
+
+class Sharing(NamedTuple):
+    """Each thread or worker has a machine and some of the shots, or all share one machine's large states."""
+
+    machines: int
+    seconds: float
+
+    @classmethod
+    def of(cls, shots: Shots, threads: int) -> "Sharing":
+        load, count = shots.code.load, shots.pieces
+        together = cls(1, shots.seconds * load.work(count, threads) / max(1, load.work(count)))
+        room = shots.blocks_for_states(1) // _STATES_FOR_A_THREAD >> shots.code.peak
+        machines = min(threads, count, room)
+        if machines < 2 or shots.seconds < _SECONDS_WORTH_THREADS:
+            return together
+        return min(together, cls.apart(shots, machines), key=lambda sharing: sharing.seconds)
+
+    @classmethod
+    def apart(cls, shots: Shots, machines: int) -> "Sharing":
+        once = min(shots.seconds, shots.seconds_for_one)
+        return cls(machines, once + (shots.seconds - once) / speedup_on(machines))
+
+
+def drawn_here(shots: Shots, sharing: Sharing, pace: Pace) -> Counts:
+    budget, counts, lock = pace.budget, Counts(), threading.Lock()
+    machines, memory = shots.machines(sharing.machines, budget.threads if sharing.machines == 1 else 1)
+    ranges = max(_RANGES_PER_THREAD * (len(machines) - 1), shots.seconds / _SECONDS_PER_RANGE, 1)
+    stride = max(1, int(shots.pieces / ranges))
+    firsts, done, tick = iter(range(0, shots.pieces, stride)), 0, pace.stage(pace.total)
+    work_of = [0.0] * len(machines)  # as each last told; only its own thread may ask a machine
+    whole_work = (shots.seconds + (len(machines) - 1) * shots.seconds_for_one) / SECONDS_PER_WORK
+
+    def report() -> None:
+        by_work = sum(work_of) / whole_work
+        tick(max(done / shots.pieces, by_work * (by_work < 1)))
+
+    def draw(number: int) -> None:
+        nonlocal done
+
+        def check() -> None:
+            work_of[number] = machines[number].work()
+            check_time(budget, "sample")
+
+        for first in firsts:
+            for found in shots.draws(machines[number], first, min(first + stride, shots.pieces), check):
+                with lock:
+                    add_counts(counts, found, memory)
+                    done += sum([count for _, count in found])
+
+    budget.on_poll = report
+    run_together([partial(draw, number) for number in range(len(machines))], budget)
+    budget.on_poll = None
+    tick(1)
+    return counts
+
+
+def drawn_on(executor: "Executor", workers: int, shots: Shots, pace: Pace) -> Counts:
+    from circuitwidth.simulation.workers import results_on
+
+    counts = Counts()
+
+    def add(_: int, new: Counts) -> None:
+        add_counts(counts, new.items(), pace.budget.memory)
+
+    results_on(executor, workers, shots, [()], pace.stage(pace.total), add)
+    return counts

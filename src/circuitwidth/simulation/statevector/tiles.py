@@ -1,0 +1,29 @@
+"""Which gates can run on one tile of a large state after another, so that the state is read only once for them all."""
+
+from collections import deque
+
+from circuitwidth.simulation.statevector.steps import Gate
+
+_GATES_IN_SIGHT = 150
+
+
+def take_for_a_tile(gates: deque[Gate], wires: set[int], most_wires: int) -> list[Gate]:
+    """Takes each gate that may go now and whose targets still fit, and adds those to the wires."""
+    taken: list[Gate] = []
+    passed: list[Gate] = []
+    passed_targets: set[int] = set()
+    passed_operands: set[int] = set()
+    while gates and len(passed) < _GATES_IN_SIGHT:
+        gate = gates.popleft()
+        may_go = passed_operands.isdisjoint(gate.targets) and passed_targets.isdisjoint(gate.controls)
+        if may_go and len(wires) + len(gate.targets - wires) <= most_wires:
+            taken.append(gate)
+            wires |= gate.targets
+            continue
+        passed.append(gate)
+        passed_targets |= gate.targets
+        passed_operands |= gate.targets | gate.controls
+        if wires <= passed_operands and len(wires) == most_wires:
+            break
+    gates.extendleft(reversed(passed))
+    return taken

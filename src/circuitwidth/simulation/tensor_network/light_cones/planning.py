@@ -1,0 +1,228 @@
+"""Choosing how to sum each cone.
+
+Every shape gets a greedy tree in the kernel. Where a better one would pay, `contraction` plans as it does for an
+amplitude, once for all the cones of that shape and all values of their angles.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+from typing import NamedTuple
+
+from circuitwidth import _kernel
+from circuitwidth.rewriting.clifford import outside_clifford_terms
+from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.pace import check_time, is_too_long
+from circuitwidth.runtime.threads import run_together
+from circuitwidth.simulation.costs import Bill, bill_of_plan, bill_of_work
+from circuitwidth.simulation.tensor_network.contraction.evaluate import Means, Question, planned
+from circuitwidth.simulation.tensor_network.contraction.planner import Planner
+from circuitwidth.simulation.tensor_network.contraction.plans import Work
+from circuitwidth.simulation.tensor_network.contraction.policy import (
+    SHARE_OF_A_RIVAL,
+    SHARE_OF_THE_LIMIT,
+    Clock,
+    time_for_a_round,
+)
+from circuitwidth.simulation.tensor_network.contraction.polynomials import polynomial_of
+from circuitwidth.simulation.tensor_network.contraction.trees import SECONDS_PER_COST, Plan, Room
+from circuitwidth.simulation.tensor_network.light_cones.cones import MEMORY_SHARE, Cones
+
+_SECONDS_WORTH_A_PLANNER = 0.002  # for all the runs of a shape; about a first round of annealing
+_SECONDS_WORTH_THE_TIME_ORDER = 1e-5  # for each leaf; a few times what it takes to try
+_SECONDS_FOR_ANY_SHAPE = 0.03  # of annealing; a first round or two gain the most
+_SECONDS_BEFORE_A_REFUSAL = 0.3  # of annealing, however late in the planning
+_MOST_OF_THE_JOB = 10  # a shape that takes over this part of the time may have all the planning that is left
+_FAIR_SHARES = 2  # of the time for planning; the shapes that are left are cheaper
+_SECONDS_WORTH_A_POLYNOMIAL = 1e-3  # for each leaf; ten times what it takes to make one and to look at it
+_SECONDS_WORTH_A_WORKER = 0.005
+_SECONDS_WORTH_THREADS = 0.003  # within one cone
+_GAIN_FROM_SIDE_BY_SIDE = 1.3  # over sharing each step, so slices must save more
+_MOST_SMALL_SECONDS = 0.25  # nothing can interrupt a small cone
+_MOST_SMALL_ELEMENTS = 1 << 23
+_RUNS_IN_A_SWEEP = 30  # a circuit with parameters is seldom run just once
+
+
+class Small(NamedTuple):
+    """The kernel has its tree, and runs such cones side by side."""
+
+    seconds: float  # on one thread
+    bill: Bill | None = None  # None for the greedy tree
+
+    def __repr__(self) -> str:
+        return f"{self.seconds * 1e3:.2g} ms"
+
+
+class Large(NamedTuple):
+    plan: Plan
+    seconds: float  # on all threads or workers; infinite if it does not fit
+    is_sliced: bool = True  # as far as the memory needs; if not, the seconds are a lower bound
+
+    def __repr__(self) -> str:
+        return repr(self.plan)
+
+
+class AsPolynomial(NamedTuple):
+    work: Work
+
+    @property
+    def seconds(self) -> float:
+        return self.work.seconds
+
+    def __repr__(self) -> str:
+        return "the Clifford step" + (f", and then {self.work.dearest.way!r}" if self.work.jobs else "")
+
+
+Way = Small | Large | AsPolynomial
+
+
+class Ways:
+    def __init__(self, cones: Cones, has_angles: bool) -> None:
+        self._cones, self._has_angles = cones, has_angles
+        self._of_shape: dict[int, Small | Large] = {}
+        self._of_cone: dict[int, AsPolynomial] = {}
+
+    def choose(self, cones: Sequence[int], rows: int, budget: Budget, means: Means, rival: float) -> dict[int, Way]:
+        """The way for each cone. But once some are too dear, or a rival's seconds are passed, it gives only those."""
+        shape_of = self._cones.shape_of
+        members: dict[int, list[int]] = defaultdict(list)
+        for cone in cones:
+            if cone not in self._of_cone and shape_of[cone] not in self._of_shape:
+                members[shape_of[cone]].append(cone)
+        if members:
+            chooser = _Chooser(self._cones, members, rows, self._has_angles, budget, means, rival)
+            chooser.choose()
+            self._of_shape |= chooser.of_shape
+            self._of_cone |= chooser.of_cone
+            cones = chooser.too_dear or cones
+        return {cone: self._of_cone.get(cone) or self._of_shape[shape_of[cone]] for cone in cones}
+
+    def bills(self, ways: dict[int, Way], budget: Budget) -> Iterator[Bill]:
+        @cache
+        def of_greedy_tree(shape: int) -> Bill:
+            return bill_of_plan(Planner(self._cones.network(shape)[0], Room(budget.memory, 1), budget).best, 0)
+
+        for cone, way in ways.items():
+            if isinstance(way, Small):
+                bill = way.bill or of_greedy_tree(self._cones.shape_of[cone])
+                yield bill._replace(seconds=way.seconds / budget.threads)
+            else:
+                yield bill_of_plan(way.plan, way.seconds) if isinstance(way, Large) else bill_of_work(way.work)
+
+
+class _Chooser:
+    """For the shapes that are new in one call, with the cones of each."""
+
+    def __init__(
+        self,
+        cones: Cones,
+        members: dict[int, list[int]],
+        rows: int,
+        has_angles: bool,
+        budget: Budget,
+        means: Means,
+        rival: float,
+    ) -> None:
+        self._cones, self._members, self._rows, self._has_angles = cones, members, rows, has_angles
+        self._budget, self._means = budget, means
+        self._runs = max(rows, _RUNS_IN_A_SWEEP) if has_angles else 1
+        self._count = sum(map(len, members.values()))
+        memory = (1 - MEMORY_SHARE) * budget.memory / budget.threads
+        self._most_elements = min(_MOST_SMALL_ELEMENTS, Room(memory, 1).elements)
+        to_plan = min(SHARE_OF_THE_LIMIT * budget.remaining(), SHARE_OF_A_RIVAL * rival)
+        self._end_of_planning = min(budget.elapsed() + to_plan, means.end_of_planning)
+        self._lead = rival  # less the seconds of the ways so far
+        self._waiting: list[int] = []
+        self.of_shape: dict[int, Small | Large] = {}
+        self.of_cone: dict[int, AsPolynomial] = {}
+        self.too_dear: list[int] = []
+
+    def choose(self) -> None:
+        budget, members, kernel = self._budget, self._members, self._cones.kernel
+        costs = kernel.plan_greedily(list(members), self._most_elements, budget.threads, budget.expired)
+        greedy = {shape: cost * SECONDS_PER_COST for shape, cost in zip(members, costs, strict=True)}
+        for shape, seconds in greedy.items():
+            if seconds * len(members[shape]) * self._runs > _SECONDS_WORTH_A_PLANNER:
+                self._waiting.append(shape)
+            else:
+                self.of_shape[shape] = Small(seconds)
+        self._waiting.sort(key=lambda shape: (greedy[shape], kernel.size(members[shape][0])))
+        if len(self._waiting) < 2 * budget.threads:
+            self._plan_waiting(budget)
+        else:
+            one_thread = Budget(budget.seconds, budget.memory, parent=budget)
+            run_together([partial(self._plan_waiting, one_thread)] * budget.threads, budget)
+        check_time(budget, "value")
+
+    def _plan_waiting(self, budget: Budget) -> None:
+        """The dearest come first, so that a refusal is early."""
+        while not (self.too_dear or budget.expired()):
+            try:
+                shape = self._waiting.pop()
+            except IndexError:
+                return
+            self._plan(shape, budget)
+
+    def _plan(self, shape: int, budget: Budget) -> None:
+        started = budget.elapsed()
+        network, time_order = self._cones.network(shape)
+        planner = Planner(network, self._means.room, budget)
+        if planner.seconds > _SECONDS_WORTH_THE_TIME_ORDER * len(network.leaves):
+            planner.try_sweep()
+            planner.try_order(time_order)
+        cones = [cone for cone in self._members[shape] if not self._takes_polynomial(cone, planner)]
+        if not cones:
+            return
+        while not (self.too_dear or budget.expired()):
+            if not (allowed := self._time_for_a_round(planner, len(cones), budget.elapsed() - started)):
+                break
+            planner.anneal(allowed)
+        way = self.of_shape[shape] = self._small(shape, planner) or self._large(planner)
+        seconds = way.seconds * len(cones) * self._rows
+        self._lead -= seconds if isinstance(way, Large) else seconds / self._budget.threads
+        if self._lead < 0 or (isinstance(way, Large) and is_too_long(seconds, self._budget)):
+            self.too_dear = self.too_dear or cones
+
+    def _time_for_a_round(self, planner: Planner, cones: int, spent: float) -> float:
+        side_by_side = self._budget.threads // planner.budget.threads
+        left = max(0, self._end_of_planning - self._budget.elapsed()) + spent
+        if is_too_long(_MOST_OF_THE_JOB * planner.seconds * cones * self._rows, self._budget):
+            most = max(left, _SECONDS_BEFORE_A_REFUSAL)
+        else:
+            most = max(left * min(1, _FAIR_SHARES * side_by_side / (1 + len(self._waiting))), _SECONDS_FOR_ANY_SHAPE)
+        seconds = planner.seconds * cones * self._runs * side_by_side
+        return time_for_a_round(seconds, planner.next_round, Clock(spent, most, self._budget.seconds))
+
+    def _takes_polynomial(self, cone: int, planner: Planner) -> bool:
+        network = planner.network
+        if self._has_angles or planner.seconds <= _SECONDS_WORTH_A_POLYNOMIAL * len(network.leaves):
+            return False
+        polynomial, factor = polynomial_of(network._replace(tables=self._cones.kernel.entries(cone, [])))
+        if 2 * len(outside_clifford_terms(polynomial)) > len(polynomial.symbols):
+            return False
+        check = partial(check_time, self._budget, "value")
+        work = planned(Question(polynomial, True), planner.budget, self._means, check)
+        work.factors.append(factor)
+        if work.seconds < planner.seconds:
+            self.of_cone[cone] = AsPolynomial(work)
+            if is_too_long(work.seconds, self._budget):
+                self.too_dear = self.too_dear or [cone]
+        return cone in self.of_cone
+
+    def _small(self, shape: int, planner: Planner) -> Small | None:
+        plan = planner.without_slices()
+        if plan.cost > _GAIN_FROM_SIDE_BY_SIDE * planner.best.cost or plan.elements > self._most_elements:
+            return None
+        seconds = plan.cost * SECONDS_PER_COST
+        fills_the_threads = self._count * self._rows >= 2 * self._budget.threads
+        most = _MOST_SMALL_SECONDS if fills_the_threads else _SECONDS_WORTH_THREADS
+        if seconds > (_SECONDS_WORTH_A_WORKER if self._means.is_spread else most):
+            return None
+        self._cones.kernel.adopt(shape, _kernel.Tree(plan.pairs, []))
+        return Small(seconds, bill_of_plan(plan, seconds))
+
+    def _large(self, planner: Planner) -> Large:
+        if is_too_long(planner.unsliced_seconds, self._budget):  # slicing it would only delay the refusal
+            return Large(planner.best, planner.unsliced_seconds, planner.room.fits(planner.best))
+        planner.finish(self._means.is_spread)
+        return Large(planner.best, planner.seconds)

@@ -1,0 +1,59 @@
+"""One short run of the kernel on a few tasks, here or on a worker. A worker keeps nothing between runs."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from circuitwidth import _kernel
+from circuitwidth.formats.records import packed
+from circuitwidth.model.graph import Rows
+from circuitwidth.width.ledger import Task
+
+
+class Question(NamedTuple):
+    """Are so many wires enough?"""
+
+    width: int
+    table_bytes: int
+    memory: int  # for each run, besides the table
+    forts: Rows = ()
+    automorphisms: Rows = ()
+    given: Sequence[int] = ()  # heads, which count towards the width
+
+    def on(self, graph: _kernel.Graph) -> _kernel.Wavefront:
+        return _kernel.wavefront(
+            graph, self.width, self.forts, self.automorphisms, self.table_bytes, self.memory, self.given
+        )
+
+
+class Job(NamedTuple):
+    tasks: Sequence[Task]
+    effort: int
+    alone: bool  # whether to ignore what other runs have put in the table
+    writes_pieces: bool
+
+
+class Report(NamedTuple):
+    heads: list[int] | None
+    rest: list[Task]  # what is left of the job's tasks
+    effort: int
+    pieces: list[bytes]  # compressed
+    was_in_vain: bool  # the last task could not be brought to a pause, and is left whole
+
+
+def run(search: _kernel.Wavefront, job: Job, should_stop: Callable[[], bool]) -> Report:
+    spent, pieces = 0, list[bytes]()
+    for index, task in enumerate(job.tasks):
+        heads, rest, effort, piece = search.run(task, job.effort, job.alone, job.writes_pieces, should_stop)
+        spent += effort
+        if rest is None:
+            return Report(heads, [*job.tasks[index:]], spent, pieces, heads is None)
+        pieces += [packed(piece)] if piece else []
+        if rest or 2 * spent >= job.effort:
+            return Report(None, [*rest, *job.tasks[index + 1 :]], spent, pieces, False)
+    return Report(None, [], spent, pieces, False)
+
+
+def run_on_a_worker(links: Rows, others: Rows, question: Question, job: Job, seconds: float) -> Report:
+    deadline = time.monotonic() + seconds
+    return run(question.on(_kernel.Graph(links, others)), job, lambda: time.monotonic() > deadline)

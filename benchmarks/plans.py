@@ -43,7 +43,7 @@ def main() -> None:
     for job in options.jobs:
         name, limit = job.split(":")
         limits = {"time_limit": float(limit), "memory_limit": options.memory_limit, "threads": None}
-        with mock.patch.object(amplitudes, "bill_of_work", wraps=amplitudes.bill_of_work) as billed:
+        with mock.patch.object(amplitudes, "cost_of_gap", wraps=amplitudes.bill_of_work) as billed:
             quote = planning.for_amplitudes(
                 Path(name), ["0"], "0", progress=bool, executor=None, explain=None, **limits
             )

@@ -18,9 +18,9 @@ from circuitwidth.width.symmetry import automorphisms
 
 from reference import (
     brute_width,
-    budget,
     closure,
     from_graph,
+    job,
     plain_wavefront,
     search_in_tasks,
     small_cases,
@@ -126,11 +126,11 @@ def clause_searches():
             graph
         )
         if index % 2:
-            (program := CycleBound(graph, budget())).advance(1 << 40, len(graph) + 1)
+            (program := CycleBound(graph, job())).advance(1 << 40, len(graph) + 1)
             counting = program.latest if program.best else counting
         bounds = Bounds(graph, ledger=Pieces())
         bounds.prove(Proof("degree", max(0, width - 2)))
-        ClauseSearch(bounds, budget()).advance(1 << 40, counting)
+        ClauseSearch(bounds, job()).advance(1 << 40, counting)
         assert bounds.lower == bounds.upper == width and len(closure(graph, bounds.heads)) == len(graph)
         if bounds.proof.kind == "clauses":
             found.append((polynomial, bounds, {"counting": counting.to_dict(polynomial.symbols)}))

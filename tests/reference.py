@@ -16,7 +16,7 @@ import pytest
 import circuitwidth as cw
 from circuitwidth import _kernel
 from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
@@ -24,8 +24,8 @@ PAPER_FIGURE = "y2 + x1*x2 + x2*x3 + y1*y2 + z1*z2 + x2*y1 + x2*y2 + x2*y2*z1"
 COMMAND = [sys.executable, "-m", "circuitwidth"]
 
 
-def budget(seconds=60, threads=1, seed=0, memory=1 << 30):
-    return Budget(seconds, memory, threads, seed)
+def job(seconds=60, threads=1, seed=0, memory=1 << 30):
+    return Job(seconds, memory, threads, seed)
 
 
 def no_tick(fraction):

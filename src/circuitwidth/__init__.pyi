@@ -21,6 +21,6 @@ from circuitwidth.batches.library import batch as batch
 from circuitwidth.errors import InputError as InputError
 from circuitwidth.model.polynomial import Polynomial as Polynomial
 from circuitwidth.rewriting.scaled import Amplitude as Amplitude
-from circuitwidth.runtime.budget import Progress as Progress
+from circuitwidth.runtime.job import Progress as Progress
 
 __version__: str

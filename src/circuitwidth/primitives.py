@@ -25,7 +25,7 @@ from circuitwidth.api.evolution import checked_evolution, with_evolution
 from circuitwidth.api.pubs import Pub
 from circuitwidth.api.sampling import checked_shots, counts_by_key, sampled_program
 from circuitwidth.api.shot_arrays import ShotArrays
-from circuitwidth.api.solving import make_budget
+from circuitwidth.api.solving import make_job
 from circuitwidth.api.sweeps import Sweep, Sweeps, bound_at, report_point
 from circuitwidth.errors import InputError, Note, warn
 from circuitwidth.model.program import Evolution
@@ -75,7 +75,7 @@ class Estimator(BaseEstimatorV2):  # type: ignore[misc]
         self._progress, self._executor, self._explain = progress, executor, explain
         self._evolution = checked_evolution(evolution)
         self._sweeps, self._lock = Sweeps(self._evolution), threading.Lock()
-        make_budget(*self._limits)  # a bad limit is refused now
+        make_job(*self._limits)  # a bad limit is refused now
 
     @property
     def default_precision(self) -> float:
@@ -99,14 +99,14 @@ class Estimator(BaseEstimatorV2):  # type: ignore[misc]
             return _job_of(self._result, checked)
 
     def _result(self, pub: Pub, note: Note) -> PubResult:
-        budget = make_budget(*self._limits)
-        budget.explain = self._explain
-        if not budget.reserve(_BYTES_PER_VALUE * math.prod(pub.shape)):
-            raise TooDear(f"the {math.prod(pub.shape):,} values of a pub do not fit the memory; {limits_of(budget)}")
+        job = make_job(*self._limits)
+        job.explain = self._explain
+        if not job.reserve(_BYTES_PER_VALUE * math.prod(pub.shape)):
+            raise TooDear(f"the {math.prod(pub.shape):,} values of a pub do not fit the memory; {limits_of(job)}")
         values = np.empty(pub.shape)
         for observables, points, places in pub.blocks():
             sweep = Sweep(pub.circuit, observables, points, self._progress, self._executor, note)
-            values.put(places, self._sweeps.values(sweep, budget))
+            values.put(places, self._sweeps.values(sweep, job))
         if pub.precision:
             values = np.asarray(np.random.default_rng(self._seed).normal(values, pub.precision))
         data = DataBin(evs=values, stds=np.zeros_like(values), shape=values.shape)
@@ -147,7 +147,7 @@ class Sampler(BaseSamplerV2):  # type: ignore[misc]
         self._evolution = checked_evolution(evolution)
         self._limits = time_limit, memory_limit, threads
         self._progress, self._executor, self._explain = progress, executor, explain
-        make_budget(*self._limits)  # a bad limit is refused now
+        make_job(*self._limits)  # a bad limit is refused now
 
     @property
     def default_shots(self) -> int:
@@ -163,18 +163,18 @@ class Sampler(BaseSamplerV2):  # type: ignore[misc]
         return _job_of(partial(self._result, np.random.default_rng(self._seed)), checked)
 
     def _result(self, random: np.random.Generator, pub: SamplerPub, note: Note) -> SamplerPubResult:
-        budget, shots = make_budget(*self._limits), checked_shots(pub.shots)
-        budget.explain = self._explain
+        job, shots = make_job(*self._limits), checked_shots(pub.shots)
+        job.explain = self._explain
         unbound = sampled_program(pub.circuit, partial(note, _NO_MEASUREMENT))
         points = pub.parameter_values.as_array(pub.circuit.parameters) if unbound.parameters else None
-        arrays = ShotArrays(unbound.registers, pub.shape, shots, budget)
-        for point in paced_points(pub.size, budget):
+        arrays = ShotArrays(unbound.registers, pub.shape, shots, job)
+        for point in paced_points(pub.size, job):
             place = tuple(map(int, np.unravel_index(point, pub.shape)))
             program = unbound if points is None else sampled_program(bound_at(pub.circuit, points[place]))
             program = with_evolution(program, self._evolution, note)
             progress = self._progress and partial(report_point, self._progress, point, pub.size)
             seed = int(random.integers(1 << 63))
-            counts = counts_by_key(program, range(program.bits), shots, seed, budget, progress, self._executor)
+            counts = counts_by_key(program, range(program.bits), shots, seed, job, progress, self._executor)
             arrays.fill(place, counts, random)
         data = {name: BitArray(array, len(bits)) for (name, bits), array in arrays.of_register}
         metadata = {"shots": shots, "circuit_metadata": pub.circuit.metadata}

@@ -271,7 +271,7 @@ def test_a_record_that_unpacks_past_the_limit_is_refused(tmp_path, proved):
 
 
 def test_a_bound_that_time_leaves_unproved_is_called_claimed(tmp_path, monkeypatch):
-    monkeypatch.setattr("circuitwidth.width.auto.auto", lambda bounds, budget: None)
+    monkeypatch.setattr("circuitwidth.width.auto.auto", lambda bounds, job: None)
     result = cw.solve(nx.petersen_graph(), "xp", proof=tmp_path / "proof")
     assert (result.lower_bound, result.checkable_lower_bound) == (5, 0)
     assert cw.verify(nx.petersen_graph(), result, proof=tmp_path / "proof")[:2] == (True, False)

@@ -16,7 +16,7 @@ from circuitwidth.paper.fpt import nice_nodes, run_program
 from circuitwidth.paper.trees import Decomposition, rooted
 from circuitwidth.width.proof import NO_PROOF, Proof
 
-from reference import PAPER_FIGURE, brute_width, budget, closure, from_graph, planted, small_cases
+from reference import PAPER_FIGURE, brute_width, closure, from_graph, job, planted, small_cases
 
 FIGURE = cw.Polynomial.parse(PAPER_FIGURE)
 
@@ -95,12 +95,12 @@ def test_join_nodes_from_any_root():
         shape.add_edges_from(rng.sample(list(nx.non_edges(shape)), rng.randint(0, 3)))
         graph = ConnectionGraph.of(from_graph(shape, rng.choice([0, 0.1]), rng))
         width = brute_width(graph)
-        bags, parents = decompose(graph, 4, budget())
+        bags, parents = decompose(graph, 4, job())
         tree = rooted(bags, list(enumerate(parents))[1:], rng.randrange(len(bags)))
         joins += sum(node.kind == "join" and len(node.bag) > 1 for node in nice_nodes(tree))
-        layout = run_program(graph, tree, width, budget())
+        layout = run_program(graph, tree, width, job())
         assert len(layout) == width and check(graph, layout)
-        assert run_program(graph, tree, width - 1, budget()) is None
+        assert run_program(graph, tree, width - 1, job()) is None
     assert joins > 300
 
 
@@ -128,7 +128,7 @@ def test_decomposition_keeps_its_contract(method):
     refusals = 0
     for _, graph, _ in small_cases("treewidth", 120, 8):
         for k in (0, 1, 2):
-            tree = method(graph, k, budget())
+            tree = method(graph, k, job())
             if isinstance(tree, Proof) or tree is None:
                 refusals += 1
                 assert treewidth(graph) > k
@@ -146,7 +146,7 @@ def test_bag_splitting_never_refuses_a_narrow_circuit(monkeypatch, wires, size):
     monkeypatch.setattr(korhonen, "_AXES_AT_ONCE", 2 * wires + 1)  # so that large bags go in pieces
     for seed in range(3):
         graph = ConnectionGraph.of(planted(random.Random(seed), wires, size))
-        tree = korhonen.by_splitting(graph, wires, budget())
+        tree = korhonen.by_splitting(graph, wires, job())
         assert_decomposes(graph, tree)
         assert tree.width <= 2 * wires + 1
     assert splits

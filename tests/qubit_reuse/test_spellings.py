@@ -23,7 +23,7 @@ from circuitwidth.qubit_reuse.timetable import arrange
 from circuitwidth.qubit_reuse.variants import variants_of
 
 from dynamic import Generator, alike, distribution
-from reference import budget, command
+from reference import command, job
 from spellings import BASES, Disguiser, fourier, phase_estimation, spelled
 
 SEEDS = range(30)
@@ -33,10 +33,10 @@ def each_variant(circuit):
     """Also those that `reuse` would pass over, in an order that moves many gates."""
     program = as_program(circuit)
     for variant in variants_of(program, commute=True, feed_forward=True):
-        contest = Contest([variant], budget(), None)
+        contest = Contest([variant], job(), None)
         contest.run()
-        _, order, width = contest.choice(budget())
-        table = arrange(variant.runs, order, width, False, budget())
+        _, order, width = contest.choice(job())
+        table = arrange(variant.runs, order, width, False, job())
         yield _narrowed(program, program, Choice(variant, order, width), table)
 
 
@@ -68,7 +68,7 @@ def test_every_variant_of_a_circuit_with_loops_and_stores(seed):
 @pytest.mark.parametrize("seed", SEEDS[:12])
 def test_all_rules_together_are_never_wider_and_verify_in_each_form(tmp_path, seed):
     circuit = Disguiser(random.Random(-seed), is_dynamic=seed % 2).build(4)
-    as_written = Contest([next(variants_of(as_program(circuit), True, False))], budget(), None)
+    as_written = Contest([next(variants_of(as_program(circuit), True, False))], job(), None)
     as_written.run()
     plain, early = (cw.reuse(circuit, feed_forward=flag, threads=1) for flag in (False, True))
     assert early.width <= plain.width <= as_written.upper and early.optimal and plain.optimal

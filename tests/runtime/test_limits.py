@@ -22,7 +22,7 @@ from qiskit.quantum_info import SparsePauliOp, Statevector
 import circuitwidth as cw
 from circuitwidth.cli import sampling as sample_command
 from circuitwidth.primitives import Estimator, Sampler
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 
 from observed_cases import qaoa
 from reference import COMMAND, command, dask_cluster
@@ -66,7 +66,7 @@ def test_rewriting_ends_at_either_limit(tmp_path, simulate, monkeypatch):
     with pytest.raises(cw.InputError, match=r"do not fit the memory .* 5 MB"):
         simulate(path, memory_limit=5)
     looks = itertools.count()
-    monkeypatch.setattr(Budget, "expired", lambda _: next(looks) >= 20)
+    monkeypatch.setattr(Job, "expired", lambda _: next(looks) >= 20)
     with pytest.raises(cw.InputError, match="ran out while the gates were rewritten"):
         simulate(path)
 

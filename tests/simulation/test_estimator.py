@@ -56,9 +56,7 @@ def paulis(rng, qubits, count=5):
 @pytest.fixture
 def rewritten(monkeypatch):
     programs, observer = [], sweeps.Observer
-    monkeypatch.setattr(
-        sweeps, "Observer", lambda program, budget: programs.append(program) or observer(program, budget)
-    )
+    monkeypatch.setattr(sweeps, "Observer", lambda program, job: programs.append(program) or observer(program, job))
     return programs
 
 
@@ -240,6 +238,6 @@ def test_operations_that_are_defined_only_once_bound():
 def test_a_batch_tries_a_few_cones_before_it_finds_them_all(monkeypatch):
     circuit, rng, found, find = efficient_su2(8, reps=30), random.Random(0), [], Cones.find
     energy = SparsePauliOp(["".join(rng.choices("XYZ", k=8)) for _ in range(200)])
-    monkeypatch.setattr(Cones, "find", lambda cones, terms, budget: found.extend(terms) or find(cones, terms, budget))
+    monkeypatch.setattr(Cones, "find", lambda cones, terms, job: found.extend(terms) or find(cones, terms, job))
     values(Estimator(), circuit, energy, np.zeros((300, circuit.num_parameters)))
     assert 0 < len(found) < 20

@@ -140,7 +140,7 @@ def test_cones_as_polynomials_have_their_values(monkeypatch):
     monkeypatch.setattr(ways, "_SECONDS_WORTH_A_PLANNER", 0)
     monkeypatch.setattr(ways, "_SECONDS_WORTH_A_POLYNOMIAL", 0)
     monkeypatch.setattr(ways, "outside_clifford_terms", lambda polynomial: taken.append(polynomial) or ())
-    monkeypatch.setattr(ways.Work, "seconds", 1e-12)
+    monkeypatch.setattr(ways.GapPlan, "seconds", 1e-12)
     rng = random.Random(0)
     for _ in range(10):
         check_terms(rng, nearly_clifford(rng, 4, 5, rng.randint(0, 3)), 4)

@@ -21,7 +21,7 @@ from circuitwidth.simulation.statevector.amplitudes import Amplitudes
 from circuitwidth.simulation.statevector.expectations import Dense
 
 from dynamic import Generator
-from reference import budget
+from reference import job
 from sampled import dense_circuit, random_circuit, with_wide_gates
 
 
@@ -48,7 +48,7 @@ def test_all_amplitudes_with_their_phase(tiles):
     for seed in range(40):
         circuit = any_circuit(seed)
         before, size = seed % (1 << circuit.num_qubits), 1 << circuit.num_qubits
-        found = Amplitudes(as_program(circuit), before, budget()).of(range(size), Pace(budget(), 1, None, "amplitude"))
+        found = Amplitudes(as_program(circuit), before, job()).of(range(size), Pace(job(), 1, None, "amplitude"))
         expected = Statevector.from_int(before, size).evolve(circuit).data
         assert np.linalg.norm(np.array([complex(value) for value in found]) - expected) < 1e-11, seed
 
@@ -58,7 +58,7 @@ def test_all_letters(tiles):
         circuit, rng = any_circuit(seed), random.Random(seed)
         labels = ["".join(rng.choices("IIIXYZZ01+-rl", k=circuit.num_qubits)) for _ in range(6)]
         observables = [from_object({label: 1.5}, circuit.num_qubits) for label in labels]
-        (found,) = Dense(segmented(as_program(circuit))[0]).values(observables, [[]], 1, budget(), None)
+        (found,) = Dense(segmented(as_program(circuit))[0]).values(observables, [[]], 1, job(), None)
         state = Statevector(circuit)
         paulis = (SparsePauliOp.from_sparse_observable(SparseObservable(label)) for label in labels)
         assert found == pytest.approx([1.5 * state.expectation_value(one).real for one in paulis], rel=1e-9, abs=1e-13)

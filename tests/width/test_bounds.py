@@ -20,25 +20,25 @@ from circuitwidth.width.lower.nullity import nullity_bound
 from circuitwidth.width.lower.path_cover import path_cover_bound
 from circuitwidth.width.lower.rectangles import RectangleBound
 
-from reference import brute_width, budget, from_graph, planted, small_cases
+from reference import brute_width, from_graph, job, planted, small_cases
 
 
 def after_one_turn(method, bounds):
-    method(bounds, budget()).advance(10**6)
+    method(bounds, job()).advance(10**6)
     return bounds.proof if bounds.lower else None
 
 
 BOUNDS = {
     "degree": lambda b: degree_bound(b.graph),
-    "clique": lambda b: clique_bound(b.graph, budget()),
-    "path cover": lambda b: path_cover_bound(b, budget()),
-    "cycles": lambda b: CycleBound(b.graph, budget()).advance(10**6, len(b.graph)),
-    "rectangles": lambda b: RectangleBound(b, budget()).advance(10**6, len(b.graph)),
-    "forts": lambda b: fort_bound(b, budget(), min(5000, len(b.graph) ** 2)),
-    "minor": lambda b: minor_bound(b.graph, budget()),
-    "minor of halves": lambda b: minor_bound(b.graph, budget(), wire_halves(b.wires())),
-    "bramble": lambda b: bramble_bound(b.graph, b.wires(), budget(), 1),
-    "nullity": lambda b: nullity_bound(b, budget(), len(b.graph) ** 3),
+    "clique": lambda b: clique_bound(b.graph, job()),
+    "path cover": lambda b: path_cover_bound(b, job()),
+    "cycles": lambda b: CycleBound(b.graph, job()).advance(10**6, len(b.graph)),
+    "rectangles": lambda b: RectangleBound(b, job()).advance(10**6, len(b.graph)),
+    "forts": lambda b: fort_bound(b, job(), min(5000, len(b.graph) ** 2)),
+    "minor": lambda b: minor_bound(b.graph, job()),
+    "minor of halves": lambda b: minor_bound(b.graph, job(), wire_halves(b.wires())),
+    "bramble": lambda b: bramble_bound(b.graph, b.wires(), job(), 1),
+    "nullity": lambda b: nullity_bound(b, job(), len(b.graph) ** 3),
     "diagonal": lambda b: after_one_turn(DiagonalBound, b),
 }
 
@@ -46,7 +46,7 @@ BOUNDS = {
 def certified(polynomial, kind):
     """The bound, once the checker has accepted it and refused one more."""
     bounds = Bounds(ConnectionGraph.of(polynomial))
-    first_layout(bounds, budget(), passes=100)
+    first_layout(bounds, job(), passes=100)
     proof = BOUNDS[kind](bounds)
     if proof is None:
         return 0
@@ -124,7 +124,7 @@ def test_the_annealer_finds_the_best_symmetric_matrix_of_a_small_graph():
 def test_a_fort_in_the_way_of_two_others_is_given_up(monkeypatch):
     forts = [[0, 1], [0, 2, 3], [1, 4, 5], [0, 1, 6]]
     monkeypatch.setattr("circuitwidth.width.lower.forts.small_forts", lambda *_: forts)
-    assert fort_bound(None, budget(), 0).families["forts"] == [[0, 2, 3], [1, 4, 5]]
+    assert fort_bound(None, job(), 0).families["forts"] == [[0, 2, 3], [1, 4, 5]]
 
 
 @pytest.mark.parametrize(("kind", "nearest"), [("minor of halves", False), ("bramble", False), ("bramble", True)])

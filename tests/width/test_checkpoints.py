@@ -13,11 +13,11 @@ import pytest
 
 import circuitwidth as cw
 from circuitwidth.formats.records import read_records, write_records
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width import auto, checkpoints, clauses
 from circuitwidth.width.ends.bound import EndsBound
 from circuitwidth.width.heuristic import lower_the_width
-from circuitwidth.width.wavefront import pools, deciding
+from circuitwidth.width.wavefront import deciding, pools
 
 from reference import COMMAND, EXAMPLES, ROOT, planted, with_leaves
 
@@ -26,12 +26,12 @@ EDITS = 30
 
 
 def stop_at_poll(monkeypatch, stop):
-    """The kernel polls by the clock, so the jobs are made short enough for the polls between them to count."""
+    """The kernel polls by the clock, so the batches are made short enough for the polls between them to count."""
     polls = count()
-    monkeypatch.setattr(Budget, "expired", lambda self: next(polls) >= stop)
-    monkeypatch.setattr(deciding, "_LONGEST_JOB", 200)
+    monkeypatch.setattr(Job, "expired", lambda self: next(polls) >= stop)
+    monkeypatch.setattr(deciding, "_LONGEST_BATCH", 200)
     monkeypatch.setattr(deciding, "_EFFORT_PER_SLOT", 0)
-    monkeypatch.setattr(pools._OneThread, "shortest_job", 200)
+    monkeypatch.setattr(pools._OneThread, "shortest_batch", 200)
     monkeypatch.setattr(clauses, "_LONGEST_RUN", 200)
 
 
@@ -63,16 +63,16 @@ def test_runs_that_stop_at_the_nth_poll_add_up(tmp_path, monkeypatch, method, th
 def test_the_cases_of_many_ends_resume_with_their_proof(tmp_path, monkeypatch):
     graph, was_split = with_leaves(nx.random_regular_graph(3, 60, seed=0), 13), False
     width, files = cw.solve(graph).width, {"checkpoint": tmp_path / "saved", "proof": tmp_path / "proof"}
-    decide, jobs = EndsBound._decide, count(1)
+    decide, batches = EndsBound._decide, count(1)
 
     def decide_and_stop_at_times(self, *arguments):
         decide(self, *arguments)
-        self.budget.interrupted = next(jobs).bit_count() <= 2
+        self.job.interrupted = next(batches).bit_count() <= 2
 
-    def only_ends(bounds, budget, exact):
-        method = EndsBound(bounds, budget)
-        lower_the_width(bounds, budget, 10_000)
-        while not bounds.settled() and not budget.expired():
+    def only_ends(bounds, job, exact):
+        method = EndsBound(bounds, job)
+        lower_the_width(bounds, job, 10_000)
+        while not bounds.settled() and not job.expired():
             yield method.advance(10**7)
 
     monkeypatch.setattr(EndsBound, "_decide", decide_and_stop_at_times)
@@ -94,7 +94,7 @@ def test_clause_learning_resumes_with_its_proof(tmp_path, monkeypatch):
 
     def briefly(self, effort, counting):
         advance(self, 20_000, counting)
-        self.budget.interrupted = True
+        self.job.interrupted = True
 
     monkeypatch.setattr(clauses.ClauseSearch, "advance", briefly)
     monkeypatch.setattr("circuitwidth.width.wavefront.widths.Wavefront.advance", lambda *_: None)
@@ -115,7 +115,7 @@ def test_the_file_is_usable_at_every_save(tmp_path, monkeypatch):
 
     with monkeypatch.context() as patch:
         stop_at_poll(patch, 1 << 40)
-        patch.setattr(Budget, "expired", lambda self: bool(self.on_poll and self.on_poll()))
+        patch.setattr(Job, "expired", lambda self: bool(self.on_poll and self.on_poll()))
         patch.setattr(checkpoints.Checkpoint, "save_if_due", save_and_copy)
         width = cw.solve(CUBIC, threads=1, checkpoint=tmp_path / "saved", proof=tmp_path / "proof").width
     for content in copies[:: len(copies) // 12]:

@@ -22,7 +22,7 @@ def width():
 
 @pytest.fixture(autouse=True)
 def short_jobs(monkeypatch):
-    monkeypatch.setattr(pools._Workers, "shortest_job", 2_000)
+    monkeypatch.setattr(pools._Workers, "shortest_batch", 2_000)
 
 
 class Losing(Executor):
@@ -53,12 +53,12 @@ def test_a_proof_from_many_ends_runs_on_workers_that_are_lost_at_times(tmp_path,
     graph, submitted = with_leaves(nx.random_regular_graph(3, 90, seed=0), 11), []
     start = pools._Workers.start
 
-    def start_and_note(self, job):
+    def start_and_note(self, batch):
         submitted.append(len(self.question.given))
-        start(self, job)
+        start(self, batch)
 
     monkeypatch.setattr(pools._Workers, "start", start_and_note)
-    monkeypatch.setattr(crews, "_EFFORT_WORTH_SHARING", 0)
+    monkeypatch.setattr(pools, "_EFFORT_WORTH_SHARING", 0)
     result = cw.solve(graph, threads=1, executor=Losing(0.1), proof=tmp_path / "proof")
     assert result.optimal and max(submitted) > 2
     assert cw.verify(graph, result, proof=tmp_path / "proof").lower_bound_checked

@@ -17,9 +17,9 @@ from circuitwidth.width.wavefront.deciding import decide
 from circuitwidth.width.wavefront.runs import Question
 
 from reference import (
-    budget,
     closure,
     from_graph,
+    job,
     plain_wavefront,
     planted,
     search_in_tasks,
@@ -104,7 +104,7 @@ def test_threads_agree_with_one_thread_where_the_tree_is_shared_out():
         bounds = Bounds(graph)
         for k in (width - 1, width):
             search = OpenSearch(k)
-            assert decide(bounds, budget(threads=4), search, Question(k, 1 << 20, 1 << 30), 1 << 40, 10_000)
+            assert decide(bounds, job(threads=4), search, Question(k, 1 << 20, 1 << 30), 1 << 40, 10_000)
             assert len(closure(graph, search.winning_heads)) == 44 if k == width else not search.tasks
 
 

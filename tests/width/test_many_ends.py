@@ -25,7 +25,7 @@ from circuitwidth.width.ledger import Ledger
 
 import second_checker
 from proof_cases import unpacked, with_one_change
-from reference import budget, cases_with_ends, from_graph, search_in_tasks, with_leaves
+from reference import cases_with_ends, from_graph, job, search_in_tasks, with_leaves
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +43,7 @@ def cases_pay_at_any_size(monkeypatch):
 def closed_by_ends(graph, ledger=None, threads=1):
     """It starts with no bound and no layout. Each proof on the way is returned too."""
     bounds, proofs = Bounds(graph, ledger=ledger or Ledger()), []
-    method = EndsBound(bounds, budget(threads=threads))
+    method = EndsBound(bounds, job(threads=threads))
     for _ in range(4 * len(graph)):
         if not bounds.settled():
             method.advance(10**15)
@@ -149,12 +149,12 @@ def test_auto_proves_a_graph_with_many_leaves_from_its_ends(tmp_path, monkeypatc
 
 def test_a_graph_with_two_ends_is_left_to_the_plain_search():
     bounds = Bounds(ConnectionGraph.of(from_graph(with_leaves(nx.petersen_graph(), 2))))
-    assert EndsBound(bounds, budget()).forecast() == float("inf")
+    assert EndsBound(bounds, job()).forecast() == float("inf")
 
 
 def test_no_proof_is_planned_before_any_depth_has_been_measured(monkeypatch):
     monkeypatch.undo()
     monkeypatch.setattr(Completions, "to_withhold", lambda *_: pytest.fail("it planned a hopeless proof"))
     bounds = Bounds(ConnectionGraph.of(from_graph(with_leaves(nx.random_regular_graph(3, 1000, seed=0), 40))))
-    EndsBound(bounds, budget()).try_for_proof(500_000)
+    EndsBound(bounds, job()).try_for_proof(500_000)
     assert bounds.lower == 0

@@ -14,7 +14,7 @@ from circuitwidth.width.heuristic import first_layout
 from circuitwidth.width.lower.factors import factors_of
 from circuitwidth.width.lower.products import product_bound
 
-from reference import budget, from_graph, plain_wavefront
+from reference import from_graph, job, plain_wavefront
 
 P, C, K = nx.path_graph, nx.cycle_graph, nx.complete_graph
 
@@ -27,8 +27,8 @@ def shuffled_product(rng, *factors):
 
 def certified(polynomial):
     bounds = Bounds(ConnectionGraph.of(polynomial))
-    first_layout(bounds, budget(), passes=10)
-    if not (proof := product_bound(bounds, budget())):
+    first_layout(bounds, job(), passes=10)
+    if not (proof := product_bound(bounds, job())):
         return 0
     data, graph = proof.to_dict(polynomial.symbols), connection_graph(polynomial)
     assert check_proof(graph, data)

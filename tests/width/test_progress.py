@@ -14,13 +14,13 @@ from circuitwidth.width.wavefront.deciding import decide, question_of
 from circuitwidth.width.wavefront.progress import effort_left
 from circuitwidth.width.wavefront.widths import Wavefront
 
-from reference import budget, from_graph
+from reference import from_graph, job
 
 
 def stopped_after(bounds, width, effort):
     search = OpenSearch(width)
     while search.tasks and search.effort < effort:
-        decide(bounds, budget(), search, question_of(search, budget()), 10_000, 10_000)
+        decide(bounds, job(), search, question_of(search, job()), 10_000, 10_000)
     return search
 
 
@@ -35,20 +35,20 @@ def case(request):
 def test_what_is_left_is_known_within_a_factor_of_four(case, share):
     graph, width, whole = case
     search = stopped_after(Bounds(graph), width - 1, share * whole)
-    assert 0.25 < effort_left(Bounds(graph), budget(), search) / (whole - search.effort) < 4
+    assert 0.25 < effort_left(Bounds(graph), job(), search) / (whole - search.effort) < 4
 
 
 def test_a_search_that_has_not_begun_tells_nothing(case):
-    assert effort_left(Bounds(case[0]), budget(), OpenSearch(case[1] - 1)) == math.inf
+    assert effort_left(Bounds(case[0]), job(), OpenSearch(case[1] - 1)) == math.inf
 
 
 @pytest.mark.parametrize(("room", "is_proved"), [(2, True), (0.05, False)])
 def test_a_paused_proof_goes_on_only_if_it_fits_the_time_left(case, monkeypatch, room, is_proved):
     graph, width, whole = case
     bounds = Bounds(graph)
-    first_layout(bounds, budget(), passes=20)
-    lower_the_width(bounds, budget(), 200_000)
-    wavefront = Wavefront(bounds, budget())
+    first_layout(bounds, job(), passes=20)
+    lower_the_width(bounds, job(), 200_000)
+    wavefront = Wavefront(bounds, job())
     wavefront.entry.searches[width - 1] = stopped_after(bounds, width - 1, 0.6 * whole)
     monkeypatch.setattr(wavefront.meter, "effort_in", lambda _: room * whole)
     wavefront.finish_if_in_time()

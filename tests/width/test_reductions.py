@@ -13,15 +13,15 @@ from circuitwidth.width.reductions.local import thin_twins, trim_leaves
 from circuitwidth.width.reductions.remainder import Remainder
 from circuitwidth.width.solve import by_wavefront, solve
 
-from reference import brute_width, budget, closure, from_graph, small_cases, structured_polynomial
+from reference import brute_width, closure, from_graph, job, small_cases, structured_polynomial
 
 
 def exactly(graph):
-    return solve(graph, budget(), by_wavefront)[:2]
+    return solve(graph, job(), by_wavefront)[:2]
 
 
 def branches(remainder):
-    cut_branches(remainder, exactly, budget())
+    cut_branches(remainder, exactly, job())
 
 
 def assert_exact(graph, width, rules, used):

@@ -9,7 +9,7 @@ import pytest
 
 import circuitwidth as cw
 from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.proof import Proof
 from circuitwidth.width.rounds import rounds
@@ -19,10 +19,10 @@ from circuitwidth.width.wavefront import widths
 from reference import (
     PAPER_FIGURE,
     brute_width,
-    budget,
     closure,
     command,
     from_graph,
+    job,
     planted,
     small_cases,
     structured_polynomial,
@@ -45,7 +45,7 @@ def test_exact_methods_match_brute_force(method, count):
 def test_the_link_model_alone_matches_brute_force():
     for index, (_, graph, width) in enumerate(small_cases("link model", 1000)):
         bounds = Bounds(graph)
-        solve_link_model(bounds, budget(threads=1 + index % 2))
+        solve_link_model(bounds, job(threads=1 + index % 2))
         assert bounds.lower == bounds.upper == width and len(closure(graph, bounds.heads)) == len(graph)
 
 
@@ -140,7 +140,7 @@ def test_stopping_at_any_poll_leaves_honest_bounds(monkeypatch, method, size):
     width = cw.solve(polynomial).width
     for last in [*range(20), *range(20, 400, 47)]:
         polls = itertools.count()
-        monkeypatch.setattr(Budget, "expired", lambda self, polls=polls, last=last: next(polls) >= last)
+        monkeypatch.setattr(Job, "expired", lambda self, polls=polls, last=last: next(polls) >= last)
         result = cw.solve(polynomial, method, threads=1)
         assert result.lower_bound <= width <= result.width and cw.verify(polynomial, result)
 
@@ -215,7 +215,7 @@ def test_failed_searches_use_up_the_wavefronts_allowance(monkeypatch):
 
     monkeypatch.setattr(widths, "decide", refute_below_twenty)
     bounds = Bounds(ConnectionGraph.of(from_graph(nx.complete_graph(26))))
-    search = widths.Wavefront(bounds, budget())
+    search = widths.Wavefront(bounds, job())
     for _ in range(10):
         spent.clear()
         search.advance(100_000)
@@ -231,10 +231,10 @@ def test_wrong_forecasts_leave_the_bound_of_a_third_of_the_time(monkeypatch, sec
     def effort_for(width):
         return 300 * early ** min(width, turn) * late ** max(0, width - turn)
 
-    def refute(bounds, budget, search, question, effort, expected):
+    def refute(bounds, job, search, question, effort, expected):
         needed = effort_for(search.width)
         end = min(needed, search.effort + effort)
-        while search.effort < end and not budget.expired():
+        while search.effort < end and not job.expired():
             search.effort += (step := min(end - search.effort, seconds * 1000))
             clock[0] += step / 1e6
         if search.effort >= needed:
@@ -250,6 +250,6 @@ def test_wrong_forecasts_leave_the_bound_of_a_third_of_the_time(monkeypatch, sec
     for method in ("try_cycles", "try_the_rest", "try_products", "try_rectangles"):
         monkeypatch.setattr(f"circuitwidth.width.certify.Certifier.{method}", lambda *_: None)
     bounds = Bounds(ConnectionGraph.of(from_graph(nx.complete_graph(30))))
-    list(rounds(bounds, budget(seconds), exact=True))
+    list(rounds(bounds, job(seconds), exact=True))
     climbing = itertools.accumulate(map(effort_for, range(29)))
     assert bounds.lower >= sum(effort <= 1e6 * seconds / 3 for effort in climbing)

@@ -18,13 +18,13 @@ from circuitwidth.width.lower import conductances, definite, spectral
 from circuitwidth.width.lower.spectral import SpectralBound
 
 import second_checker
-from reference import budget, from_graph, small_cases
+from reference import from_graph, job, small_cases
 from second_checker.certificates import spectral as exact_bound
 
 
 def certificate(polynomial, turns=1):
     bounds = Bounds(ConnectionGraph.of(polynomial))
-    method = SpectralBound(bounds, budget())
+    method = SpectralBound(bounds, job())
     for _ in range(turns):
         method.advance(0)
     return bounds.proof.to_dict(polynomial.symbols)
@@ -133,9 +133,9 @@ def test_the_factorisation_in_panels_tells_either_side_of_the_eigenvalue(monkeyp
 
 
 def test_it_is_left_out_where_its_matrix_does_not_fit():
-    bounds, small = Bounds(ConnectionGraph.of(from_graph(nx.random_regular_graph(3, 4000, seed=0)))), budget()
+    bounds, small = Bounds(ConnectionGraph.of(from_graph(nx.random_regular_graph(3, 4000, seed=0)))), job()
     small.memory = 50 << 20
-    assert SpectralBound(bounds, small).forecast() == np.inf > SpectralBound(bounds, budget()).forecast()
+    assert SpectralBound(bounds, small).forecast() == np.inf > SpectralBound(bounds, job()).forecast()
 
 
 def test_a_solve_without_searches_gets_it_and_verify_needs_no_proof_file():

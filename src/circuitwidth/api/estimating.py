@@ -15,7 +15,7 @@ from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.terms import from_angle, reduced
 from circuitwidth.rewriting.hadamard_test import hadamard_test, log2_shots_on_more_qubits, mean_and_error, sample_zeros
 from circuitwidth.rewriting.scaled import Scaled, finite
-from circuitwidth.runtime.budget import memory_bytes
+from circuitwidth.runtime.job import memory_bytes
 
 _SIMULATED_SHOTS = Limit(10_000_000, "shots on the state-vector sampler")
 _SAMPLER_BYTES_PER_ENTRY = 400  # it keeps a string for every basis state

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from circuitwidth.api.amplitudes import amplitudes_of, doubted, time_order
 from circuitwidth.api.evolution import checked_evolution, with_evolution
-from circuitwidth.api.solving import make_budget, whole_number
+from circuitwidth.api.solving import make_job, whole_number
 from circuitwidth.api.sources import as_circuit, as_value, as_written
 from circuitwidth.errors import InputError, quote, warn
 from circuitwidth.model.circuit import Circuit, extract
@@ -45,13 +45,13 @@ def gap(
 
     See docs/mathematics.md, "Exact gaps and estimates".
     """
-    budget = make_budget(time_limit, memory_limit, threads)
-    budget.explain = explain
+    job = make_job(time_limit, memory_limit, threads)
+    job.explain = explain
     with collector_paused():
-        value = as_value(source, warn, budget)
+        value = as_value(source, warn, job)
     question = question_of_gap(value)
     polynomial = question.polynomial
-    (result,) = gaps(question, budget, progress, executor, partial(time_order, budget))
+    (result,) = gaps(question, job, progress, executor, partial(time_order, job))
     if all(coefficient == 1 for coefficient in polynomial.terms.values()):
         return result.whole()
     if isinstance(value, Circuit):
@@ -121,10 +121,10 @@ def amplitudes(
 
     See docs/mathematics.md, "Exact gaps and estimates".
     """
-    budget = make_budget(time_limit, memory_limit, threads)
-    budget.explain = explain
+    job = make_job(time_limit, memory_limit, threads)
+    job.explain = explain
     source, before, states = basis_states(circuit, input, outputs, evolution)
-    return list(map(Amplitude._of, amplitudes_of(source, before, states, budget, progress, executor)))
+    return list(map(Amplitude._of, amplitudes_of(source, before, states, job, progress, executor)))
 
 
 def basis_states(

@@ -11,7 +11,7 @@ from circuitwidth.errors import InputError
 from circuitwidth.formats.files import Source
 from circuitwidth.formats.records import Spool, digest
 from circuitwidth.model.polynomial import Polynomial
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.checkpoints import Checkpoint
 from circuitwidth.width.evidence import write_proof
 from circuitwidth.width.ledger import Ledger, WrongContents
@@ -22,7 +22,7 @@ def search_keeping(
     search: Callable[[Ledger], Solution],
     given: Polynomial,
     laid_out: Polynomial,
-    budget: Budget,
+    job: Job,
     proof: Source | None,
     checkpoint: Source | None,
 ) -> Solution:
@@ -34,9 +34,9 @@ def search_keeping(
         if checkpoint is None:
             solution = search(ledger)
         else:
-            with budget.catching_interrupts(signal.SIGTERM):
+            with job.catching_interrupts(signal.SIGTERM):
                 saved = Checkpoint(checkpoint, _numbered_digest(given), ledger)
-                budget.on_poll = saved.save_if_due
+                job.on_poll = saved.save_if_due
                 solution = _resume(search, ledger, laid_out, checkpoint) if saved.is_resumed else search(ledger)
                 saved.save()
         if proof is None:
@@ -45,7 +45,7 @@ def search_keeping(
         write_proof(proof, solution.checkable, laid_out.symbols, graph_digest(connection_graph(laid_out)), ledger.spool)
         return solution
     finally:
-        budget.on_poll = None
+        job.on_poll = None
         if ledger.spool:
             ledger.spool.close()
 

@@ -9,15 +9,15 @@ import numpy as np
 
 from circuitwidth.api.conversions import hint_for_observable
 from circuitwidth.api.evolution import with_evolution
-from circuitwidth.api.solving import make_budget
+from circuitwidth.api.solving import make_job
 from circuitwidth.api.sources import as_program, as_program_on_any_layout
 from circuitwidth.errors import InputError, Note, NotUnitary, located, quote, warn
 from circuitwidth.formats.files import label, read_text
 from circuitwidth.formats.observables.reading import from_object, from_text
 from circuitwidth.model.observables import Observable
 from circuitwidth.model.program import Evolution, Program
-from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.collector import collector_paused
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import OnFraction
 from circuitwidth.simulation.tensor_network.expectations import Observer
 
@@ -66,17 +66,17 @@ def value_of(
     executor: "Executor | None",
     explain: Callable[[str], object] | None,
 ) -> float:
-    budget = make_budget(time_limit, memory_limit, threads)
-    budget.explain = explain
-    observer = observer_of(program, budget)
-    return float(observer.values([observable], np.empty((1, 0)), budget, progress, executor)[0, 0])
+    job = make_job(time_limit, memory_limit, threads)
+    job.explain = explain
+    observer = observer_of(program, job)
+    return float(observer.values([observable], np.empty((1, 0)), job, progress, executor)[0, 0])
 
 
-def observer_of(program: Program, budget: Budget) -> Observer:
+def observer_of(program: Program, job: Job) -> Observer:
     if program.parameters:
         cause = f"the parameter {quote(str(program.parameters[0]))} is unbound; give it a value, or use the Estimator"
         raise NotUnitary(cause, source=program.source)
-    return Observer(program, budget)
+    return Observer(program, job)
 
 
 def read_observable(text: str, program: Program, note: Note) -> Observable:

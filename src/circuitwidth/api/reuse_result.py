@@ -17,7 +17,7 @@ from circuitwidth.model.opening import has_inexact_formula
 from circuitwidth.model.runs import depth_of, measured
 from circuitwidth.qubit_reuse.choosing import Outcome, width_with_feed_forward
 from circuitwidth.qubit_reuse.timetable import Timetable
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 
 _OUTPUTS = (".qasm", ".qasm3", ".json", *PICTURES)
 _MOST_GATES_FOR_A_QUICK_HINT = 20_000  # whether feed-forward would help then shows within a second
@@ -38,16 +38,16 @@ def output_kind(path: Source) -> str:
 class ReuseResult:
     """A circuit with the input's output distribution, on `width` qubits, and a bound on how few are possible."""
 
-    def __init__(self, narrowed: Narrowed, table: Timetable, outcome: Outcome, budget: Budget) -> None:
+    def __init__(self, narrowed: Narrowed, table: Timetable, outcome: Outcome, job: Job) -> None:
         self._narrowed, self._table, self._outcome, self._at_most = narrowed, table, outcome, outcome.rules.at_most
-        self._has_time_left = not budget.expired()
+        self._has_time_left = not job.expired()
         self.input_qubits = narrowed.given.qubits
         self.wires = table.wires
         self.width = len(table.wires)
         self.lower_bound = max(outcome.lower, min(1, self.width))
         self.optimal = self.lower_bound == self.width
         self.input_depth, self.depth = depth_of(narrowed.given.operations), depth_of(narrowed.program.operations)
-        self.seconds, self.interrupted = budget.elapsed(), budget.interrupted
+        self.seconds, self.interrupted = job.elapsed(), job.interrupted
 
     @property
     def answer(self) -> bool | None:

@@ -7,7 +7,7 @@ from typing import Any
 from circuitwidth import limits
 from circuitwidth.api.narrowed import Narrowed
 from circuitwidth.api.reuse_result import ReuseResult
-from circuitwidth.api.solving import make_budget, whole_number
+from circuitwidth.api.solving import make_job, whole_number
 from circuitwidth.api.sources import as_whole_program
 from circuitwidth.model.blocks import marks_of, without_blocks
 from circuitwidth.model.flow import leaves
@@ -17,8 +17,8 @@ from circuitwidth.model.runs import measured
 from circuitwidth.qubit_reuse.choosing import FEW_ROUNDS, Choice, Contest, Outcome, Rules
 from circuitwidth.qubit_reuse.timetable import Timetable, arrange
 from circuitwidth.qubit_reuse.variants import variants_of
-from circuitwidth.runtime.budget import Progress
 from circuitwidth.runtime.collector import collector_paused
+from circuitwidth.runtime.job import Progress
 
 _SEARCH_SHARE, _PLAINER_SHARE = 0.85, 0.4  # each of the time that is left; the rest is for the depth
 
@@ -49,32 +49,32 @@ def reuse(
     See docs/mathematics.md, "Qubit reuse".
     """
     at_most = None if at_most is None else whole_number(at_most, "k", 0)
-    budget = make_budget(time_limit, memory_limit, threads, seed)
-    budget.on_progress, budget.explain = progress, explain
+    job = make_job(time_limit, memory_limit, threads, seed)
+    job.on_progress, job.explain = progress, explain
     with limits.nesting(), collector_paused():
         given = _own_copy(as_whole_program(circuit))
         program = measured(given)
         variants = variants_of(program, commute, feed_forward)
         as_written = next(variants)
-    with budget.catching_interrupts():
-        for_search = budget.share(_SEARCH_SHARE)
+    with job.catching_interrupts():
+        for_search = job.share(_SEARCH_SHARE)
         contest = Contest([as_written], for_search, at_most)
         for_search.explain = explain
-        budget.current_bounds = for_search.current_bounds = lambda: (contest.lower, contest.upper)
-        budget.method = "search"
+        job.current_bounds = for_search.current_bounds = lambda: (contest.lower, contest.upper)
+        job.method = "search"
         contest.run(FEW_ROUNDS)  # first, since finding blocks takes a while in a large circuit
         with limits.nesting(), collector_paused():
             contest.add(variants)
         contest.run()
-        choice = contest.choice(budget.share(_PLAINER_SHARE))
+        choice = contest.choice(job.share(_PLAINER_SHARE))
         wires = max(choice.width, at_most or 0)
-        with budget.step("depth", "among the orders on so many wires, a shallow one"):
-            table = arrange(choice.variant.runs, choice.order, min(wires, program.qubits), wires > choice.width, budget)
+        with job.step("depth", "among the orders on so many wires, a shallow one"):
+            table = arrange(choice.variant.runs, choice.order, min(wires, program.qubits), wires > choice.width, job)
     with limits.nesting(), collector_paused():
         narrowed = _narrowed(given, program, choice, table)
         narrowed.check()
     outcome = Outcome(Rules(commute, feed_forward, at_most), choice, contest.lower)
-    return ReuseResult(narrowed, table, outcome, budget)
+    return ReuseResult(narrowed, table, outcome, job)
 
 
 def _narrowed(given: Program, program: Program, choice: Choice, table: Timetable) -> Narrowed:

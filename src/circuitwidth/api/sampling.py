@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from circuitwidth import limits
 from circuitwidth.api.evolution import with_evolution
-from circuitwidth.api.solving import make_budget, whole_number
+from circuitwidth.api.solving import make_job, whole_number
 from circuitwidth.api.sources import as_program_on_any_layout
 from circuitwidth.errors import InputError, ignore_note, located, quote, warn
 from circuitwidth.model.program import Evolution, Foreign, Program
 from circuitwidth.model.runs import measured
-from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.collector import collector_paused
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import OnFraction
 from circuitwidth.simulation.statevector.samples import counts_of
 
@@ -44,13 +44,13 @@ def sample(
 
     See docs/mathematics.md, "Sampling".
     """
-    budget = make_budget(time_limit, memory_limit, threads)
-    budget.explain = explain
+    job = make_job(time_limit, memory_limit, threads)
+    job.explain = explain
     shots = checked_shots(shots)
     seed = int.from_bytes(os.urandom(8)) if seed is None else whole_number(seed, "the seed", 0)
     with collector_paused():
         program = with_evolution(sampled_program(circuit), evolution)
-    return counts_by_key(program, _key_of(program), shots, seed, budget, progress, executor)
+    return counts_by_key(program, _key_of(program), shots, seed, job, progress, executor)
 
 
 def sampled_program(circuit: Any, on_no_measurement: Callable[[], object] = bool) -> Program:
@@ -80,7 +80,7 @@ def counts_by_key(
     key: Sequence[int | None],
     shots: int,
     seed: int,
-    budget: Budget,
+    job: Job,
     progress: OnFraction | None,
     executor: "Executor | None",
 ) -> dict[str, int]:
@@ -89,7 +89,7 @@ def counts_by_key(
             raise InputError(f"{program.unkept.cause}, which `sample` cannot follow", program.unkept.line)
         if program.parameters:
             raise InputError(f"the parameter {quote(str(program.parameters[0]))} is unbound; give it a value first")
-        counts = counts_of(program, key, shots, Random(seed).getrandbits(64), budget, progress, executor)
+        counts = counts_of(program, key, shots, Random(seed).getrandbits(64), job, progress, executor)
     return {outcome: counts[outcome] for outcome in sorted(counts)}
 
 

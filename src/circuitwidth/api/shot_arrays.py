@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from circuitwidth.model.program import Register
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import TooDear, limits_of
 
 _BYTES_TO_SHUFFLE_A_SHOT = 8
@@ -14,15 +14,15 @@ _BYTES_AT_ONCE = 1 << 15  # of keys; packing them makes four copies
 
 
 class ShotArrays:
-    """It reserves its memory in the budget."""
+    """It reserves its memory in the job."""
 
-    def __init__(self, registers: Sequence[Register], shape: tuple[int, ...], shots: int, budget: Budget) -> None:
+    def __init__(self, registers: Sequence[Register], shape: tuple[int, ...], shots: int, job: Job) -> None:
         sizes = [-(-len(register.bits) // 8) for register in registers]
         copies = math.prod(shape) + 1  # the last is for the outcomes of the point that is being filled in
         needed = shots * (copies * sum(sizes) + _BYTES_TO_SHUFFLE_A_SHOT)
-        if not budget.reserve(needed):
+        if not job.reserve(needed):
             cause = f"a list of all the shots takes {needed / 2**20:,.0f} MB, where `sample` would only count them"
-            raise TooDear(f"{cause}; {limits_of(budget)}")
+            raise TooDear(f"{cause}; {limits_of(job)}")
         arrays = [np.empty((*shape, shots, size), np.uint8) for size in sizes]
         self.of_register = list(zip(registers, arrays, strict=True))
 

@@ -20,7 +20,7 @@ from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.program import Program
 from circuitwidth.rewriting.problem import Problem
 from circuitwidth.rewriting.simplify import LEVELS
-from circuitwidth.runtime.budget import Budget, Progress, checked_seconds, memory_bytes
+from circuitwidth.runtime.job import Job, Progress, checked_seconds, memory_bytes
 from circuitwidth.runtime.machine import cores, threads_that_fit
 from circuitwidth.width import solve as search
 
@@ -80,10 +80,10 @@ def whole_number(value: Any, what: str, least: int | None = None) -> int:
     return number
 
 
-def make_budget(time_limit: float | None, memory_limit: float | None, threads: int | None, seed: int = 0) -> Budget:
+def make_job(time_limit: float | None, memory_limit: float | None, threads: int | None, seed: int = 0) -> Job:
     count = cores() if threads is None else min(whole_number(threads, "the number of threads", 1), _MOST_THREADS)
     count = threads_that_fit(count)
-    return Budget(checked_seconds(time_limit), memory_bytes(memory_limit), count, whole_number(seed, "the seed"))
+    return Job(checked_seconds(time_limit), memory_bytes(memory_limit), count, whole_number(seed, "the seed"))
 
 
 def solve(
@@ -118,23 +118,23 @@ def solve(
     """
     require_method(method)
     at_most = None if at_most is None else whole_number(at_most, "k", 0)
-    budget = make_budget(time_limit, memory_limit, threads, seed)
-    budget.on_progress, budget.explain = progress, explain
+    job = make_job(time_limit, memory_limit, threads, seed)
+    job.on_progress, job.explain = progress, explain
     if proof is not None or checkpoint is not None:
         require_apart(input=source if isinstance(source, os.PathLike) else None, checkpoint=checkpoint, proof=proof)
     problem = Problem.of(as_value(source))
     if executor is not None:
         from circuitwidth.runtime.executors import Cluster
 
-        budget.cluster = Cluster(executor)
-        budget.cluster.capacity()  # a scheduler that is gone already is an error
-    with budget.catching_interrupts():
-        return solve_problem(problem, budget, method, at_most, simplify, proof, checkpoint)
+        job.cluster = Cluster(executor)
+        job.cluster.capacity()  # a scheduler that is gone already is an error
+    with job.catching_interrupts():
+        return solve_problem(problem, job, method, at_most, simplify, proof, checkpoint)
 
 
 def solve_problem(
     given: Problem,
-    budget: Budget,
+    job: Job,
     method: str,
     at_most: int | None,
     simplify: bool,
@@ -142,30 +142,30 @@ def solve_problem(
     checkpoint: Source | None = None,
 ) -> Result:
     """`solve`, once its arguments have been checked."""
-    problem = _narrowest_form(given, budget) if simplify else given
-    arguments = ConnectionGraph.of(problem.polynomial), budget, METHODS[method], at_most, problem.known_layout
+    problem = _narrowest_form(given, job) if simplify else given
+    arguments = ConnectionGraph.of(problem.polynomial), job, METHODS[method], at_most, problem.known_layout
     if proof is None and checkpoint is None:
         solution = search.solve(*arguments)
     else:
         from circuitwidth.api.keeping import search_keeping
 
         run = partial(search.solve, *arguments)
-        solution = search_keeping(run, given.polynomial, problem.polynomial, budget, proof, checkpoint)
-    if budget.on_progress:
-        budget.on_progress(Progress(solution.proof.bound, len(solution.layout), budget.method, budget.elapsed()))
-    return Result(problem, solution, at_most, budget.elapsed(), budget.interrupted, budget.failure)
+        solution = search_keeping(run, given.polynomial, problem.polynomial, job, proof, checkpoint)
+    if job.on_progress:
+        job.on_progress(Progress(solution.proof.bound, len(solution.layout), job.method, job.elapsed()))
+    return Result(problem, solution, at_most, job.elapsed(), job.interrupted, job.failure)
 
 
-def _narrowest_form(problem: Problem, budget: Budget) -> Problem:
+def _narrowest_form(problem: Problem, job: Job) -> Problem:
     """Simplifying can raise the width, so each level, and the input as it is, gets a short trial."""
     best = None
     for level in (*reversed(LEVELS), None):
-        if level and budget.expired():
+        if level and job.expired():
             continue
         form = problem.simplify(level) if level else problem
         if form.is_rounded and form.input_qubits is None:  # a polynomial's coefficients are meant exactly
             continue
-        trial = budget.share(_TRIAL_SHARE)
+        trial = job.share(_TRIAL_SHARE)
         layout = search.solve(
             ConnectionGraph.of(form.polynomial), trial, METHODS["heuristic"], known=form.known_layout
         ).layout

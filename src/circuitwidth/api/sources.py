@@ -12,7 +12,7 @@ from circuitwidth.formats.registry import read
 from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.program import Program
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 
 _NO_CIRCUIT = "this needs a circuit, but the input is a polynomial or a graph"
 
@@ -39,13 +39,13 @@ def as_written(source: Any) -> Polynomial | Program | Circuit:
     )
 
 
-def as_value(source: Any, note: Note = warn, budget: Budget | None = None) -> Polynomial | Circuit:
+def as_value(source: Any, note: Note = warn, job: Job | None = None) -> Polynomial | Circuit:
     value = as_written(source)
     if not isinstance(value, Program):
         return value
     from circuitwidth.rewriting.programs import rewrite
 
-    circuit = rewrite(value, budget)
+    circuit = rewrite(value, job)
     note_exact_evolution(value, note)
     return circuit
 
@@ -81,8 +81,8 @@ def as_whole_program(source: Any) -> Program:
     return program
 
 
-def as_circuit(source: Any, note: Note = warn, budget: Budget | None = None) -> Circuit:
-    value = as_value(source, note, budget)
+def as_circuit(source: Any, note: Note = warn, job: Job | None = None) -> Circuit:
+    value = as_value(source, note, job)
     if not isinstance(value, Circuit):
         raise InputError(_NO_CIRCUIT)
     return value

@@ -15,7 +15,7 @@ from circuitwidth.model.bridge.gates import QISKIT_FAILURES
 from circuitwidth.model.bridge.reading import from_qiskit
 from circuitwidth.model.observables import Observable
 from circuitwidth.model.program import Evolution
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import OnFraction, TooDear, paced_points
 from circuitwidth.simulation.tensor_network.expectations import Observer
 
@@ -50,22 +50,22 @@ class Sweeps:
         self._evolution = evolution
         self._kept: list[_Kept] = []
 
-    def values(self, sweep: Sweep, budget: Budget) -> NDArray[np.float64]:
+    def values(self, sweep: Sweep, job: Job) -> NDArray[np.float64]:
         """A row for each point, and a column for each observable."""
         try:
-            return self._all_at_once(sweep, budget)
+            return self._all_at_once(sweep, job)
         except (NotUnitary, TooDear):
             if not sweep.circuit.num_parameters:
                 raise
-        return self._point_by_point(sweep, budget)
+        return self._point_by_point(sweep, job)
 
-    def _all_at_once(self, sweep: Sweep, budget: Budget) -> NDArray[np.float64]:
+    def _all_at_once(self, sweep: Sweep, job: Job) -> NDArray[np.float64]:
         circuit, observables, points, progress, executor, note = sweep
         content = content_of(circuit)
-        with budget.releasing_memory():
-            kept = self._take(content) or self._rewritten(content, circuit, budget)
-            found = kept.observer.values(observables, points, budget, progress, executor)
-        self._keep(kept, budget)
+        with job.releasing_memory():
+            kept = self._take(content) or self._rewritten(content, circuit, job)
+            found = kept.observer.values(observables, points, job, progress, executor)
+        self._keep(kept, job)
         for message in kept.notes:
             note(message)
         return found
@@ -76,26 +76,26 @@ class Sweeps:
                 return self._kept.pop(place)
         return None
 
-    def _keep(self, latest: _Kept, budget: Budget) -> None:
+    def _keep(self, latest: _Kept, job: Job) -> None:
         self._kept = [latest, *self._kept[: _KEPT_CIRCUITS - 1]]
-        while sum(kept.observer.bytes for kept in self._kept) > _KEPT_SHARE * budget.memory:
+        while sum(kept.observer.bytes for kept in self._kept) > _KEPT_SHARE * job.memory:
             self._kept.pop()
 
-    def _rewritten(self, content: object, circuit: QuantumCircuit, budget: Budget) -> _Kept:
+    def _rewritten(self, content: object, circuit: QuantumCircuit, job: Job) -> _Kept:
         notes: list[str] = []
-        return _Kept(content, self._observer_of(circuit, budget, notes.append), notes)
+        return _Kept(content, self._observer_of(circuit, job, notes.append), notes)
 
-    def _observer_of(self, circuit: QuantumCircuit, budget: Budget, note: Note) -> Observer:
-        return Observer(with_evolution(from_qiskit(circuit, ignore_note), self._evolution, note), budget)
+    def _observer_of(self, circuit: QuantumCircuit, job: Job, note: Note) -> Observer:
+        return Observer(with_evolution(from_qiskit(circuit, ignore_note), self._evolution, note), job)
 
-    def _point_by_point(self, sweep: Sweep, budget: Budget) -> NDArray[np.float64]:
+    def _point_by_point(self, sweep: Sweep, job: Job) -> NDArray[np.float64]:
         """For a gate that is known only once it is bound, and for a circuit that is easy only at special angles."""
         circuit, observables, points, progress, executor, note = sweep
         found = np.empty((len(points), len(observables)))
-        for row in paced_points(len(points), budget):
-            observer = self._observer_of(bound_at(circuit, points[row]), budget, note)
+        for row in paced_points(len(points), job):
+            observer = self._observer_of(bound_at(circuit, points[row]), job, note)
             on_fraction = progress and partial(report_point, progress, row, len(points))
-            found[row] = observer.values(observables, np.empty((1, 0)), budget, on_fraction, executor)[0]
+            found[row] = observer.values(observables, np.empty((1, 0)), job, on_fraction, executor)[0]
         return found
 
 

@@ -10,7 +10,7 @@ from circuitwidth.batches.instances import Instance
 from circuitwidth.batches.worker import Options, Row, is_settled, key
 from circuitwidth.errors import InputError
 from circuitwidth.formats.files import replacing
-from circuitwidth.runtime.budget import checked_seconds
+from circuitwidth.runtime.job import checked_seconds
 
 _ROW_START = b'{"source": '
 

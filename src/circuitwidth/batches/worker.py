@@ -14,7 +14,7 @@ from circuitwidth.formats.graphs.graph6 import decode_line
 from circuitwidth.formats.registry import parse
 from circuitwidth.rewriting.problem import Problem
 from circuitwidth.rewriting.scaled import finite
-from circuitwidth.runtime.budget import Budget, checked_seconds, memory_bytes
+from circuitwidth.runtime.job import Job, checked_seconds, memory_bytes
 
 _LONGEST_CHUNK_SECONDS = 1.0
 _encode = json.JSONEncoder(check_circular=False).encode
@@ -71,16 +71,16 @@ def _fields(instance: Instance, options: Options) -> dict[str, Any]:
             content = decode_line(content)
         elif isinstance(content, (str, bytes)):
             content = parse(content, name or source, options.format, notes.append, options.columns)
-        budget = Budget(checked_seconds(options.time_limit), memory_bytes(options.memory_limit), 1, options.seed)
+        job = Job(checked_seconds(options.time_limit), memory_bytes(options.memory_limit), 1, options.seed)
         problem = Problem.of(as_value(content, notes.append))
-        result = solve_problem(problem, budget, options.method, options.at_most, options.simplify)
+        result = solve_problem(problem, job, options.method, options.at_most, options.simplify)
     except InputError as error:
         return {"error": str(InputError(error.cause, error.line or line, source))}
     except Exception as error:  # whatever goes wrong costs only this instance
         return {"error": f"{source}: {type(error).__name__}: {error}"}
     fields = result.to_dict()
     if not is_settled(fields):
-        fields["time_limit"] = finite(budget.seconds)
+        fields["time_limit"] = finite(job.seconds)
     return {**fields, "notes": notes} if notes else fields
 
 

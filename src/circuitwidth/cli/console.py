@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from circuitwidth.draw.labels import printable
 from circuitwidth.errors import InputError, ReadingWarning
 from circuitwidth.formats.files import write_whole
-from circuitwidth.runtime.budget import Progress
+from circuitwidth.runtime.job import Progress
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

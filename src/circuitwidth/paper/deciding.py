@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from circuitwidth.model.layout import Layout
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.proof import Proof
 
@@ -12,17 +12,17 @@ class LimitReached(Exception):
     """The time or the memory ran out before the answer was known."""
 
 
-def stay_within(budget: Budget, bytes_needed: int = 0) -> None:
-    if budget.expired() or bytes_needed > budget.memory:
+def stay_within(job: Job, bytes_needed: int = 0) -> None:
+    if job.expired() or bytes_needed > job.memory:
         raise LimitReached
 
 
-def search_over_k(bounds: Bounds, budget: Budget, method: str, decide: Callable[[int], Layout | Proof | None]) -> None:
+def search_over_k(bounds: Bounds, job: Job, method: str, decide: Callable[[int], Layout | Proof | None]) -> None:
     """`decide(k)` gives a layout on at most k wires, or None when the method finds that there is none.
 
     A "no" that was clear before the method itself ran comes as its own proof.
     """
-    budget.method = method
+    job.method = method
     if len(bounds.graph):
         bounds.prove(Proof(method, 1))
     while not bounds.settled():

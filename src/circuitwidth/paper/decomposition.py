@@ -9,7 +9,7 @@ from circuitwidth.model import elimination
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.paper.deciding import stay_within
 from circuitwidth.paper.trees import Decomposition, rooted
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.lower.minor import minor_bound
 from circuitwidth.width.proof import Proof
 
@@ -17,12 +17,12 @@ from circuitwidth.width.proof import Proof
 _NETWORKX_ARCS = 2_000
 
 
-def decompose(graph: ConnectionGraph, k: int, budget: Budget) -> Decomposition | Proof:
+def decompose(graph: ConnectionGraph, k: int, job: Job) -> Decomposition | Proof:
     """Or the proof that the treewidth, and so by `lem:pathdecomposition` the width, is above k."""
-    best = _by_least_degree(graph, 2 * k + 1, budget)
+    best = _by_least_degree(graph, 2 * k + 1, job)
     if best is not None and best.width <= k:
         return best
-    if (minor := minor_bound(graph, budget, enough=k + 1)).bound > k:
+    if (minor := minor_bound(graph, job, enough=k + 1)).bound > k:
         return minor
     if graph.arcs() <= _NETWORKX_ARCS:
         found = [best, *_by_networkx(graph)] if best else _by_networkx(graph)
@@ -31,13 +31,13 @@ def decompose(graph: ConnectionGraph, k: int, budget: Budget) -> Decomposition |
         return best
     from circuitwidth.paper.korhonen import by_splitting
 
-    return by_splitting(graph, k, budget) or Proof("treewidth", k + 1)
+    return by_splitting(graph, k, job) or Proof("treewidth", k + 1)
 
 
-def _by_least_degree(graph: ConnectionGraph, widest: int, budget: Budget) -> Decomposition | None:
+def _by_least_degree(graph: ConnectionGraph, widest: int, job: Job) -> Decomposition | None:
     steps = []
     for v, others in elimination.by_least_degree(graph):
-        stay_within(budget)
+        stay_within(job)
         if len(others) > widest:
             return None
         steps.append((v, others))

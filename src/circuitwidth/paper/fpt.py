@@ -16,8 +16,8 @@ from circuitwidth.paper.deciding import search_over_k, stay_within
 from circuitwidth.paper.decomposition import decompose
 from circuitwidth.paper.states import State
 from circuitwidth.paper.trees import Decomposition
-from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.collector import collector_paused
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.proof import Proof
 
@@ -34,15 +34,13 @@ class Node(NamedTuple):
     symbol: int = -1
 
 
-def fpt(bounds: Bounds, budget: Budget) -> None:
+def fpt(bounds: Bounds, job: Job) -> None:
     def decide(k: int) -> Layout | Proof | None:
-        decomposition = decompose(bounds.graph, k, budget)
-        return (
-            decomposition if isinstance(decomposition, Proof) else run_program(bounds.graph, decomposition, k, budget)
-        )
+        decomposition = decompose(bounds.graph, k, job)
+        return decomposition if isinstance(decomposition, Proof) else run_program(bounds.graph, decomposition, k, job)
 
     with collector_paused():
-        search_over_k(bounds, budget, "fpt", decide)
+        search_over_k(bounds, job, "fpt", decide)
 
 
 def nice_nodes(decomposition: Decomposition) -> list[Node]:
@@ -70,12 +68,12 @@ def nice_nodes(decomposition: Decomposition) -> list[Node]:
     return nodes
 
 
-def run_program(graph: ConnectionGraph, decomposition: Decomposition, k: int, budget: Budget) -> Layout | None:
+def run_program(graph: ConnectionGraph, decomposition: Decomposition, k: int, job: Job) -> Layout | None:
     nodes = nice_nodes(decomposition)
     slots = decomposition.width + 1  # this takes a pass over the bags, so not once for each leaf
     slot_of = _slots(nodes, slots)
     neighbours, links = list(map(set, graph.neighbours)), list(map(set, graph.links))
-    cached = lru_cache(min(1 << 16, budget.memory // 4 // _BYTES_PER_CACHED_STEP))
+    cached = lru_cache(min(1 << 16, job.memory // 4 // _BYTES_PER_CACHED_STEP))
     introduce = cached(lambda state, u, near, linked: tuple(states.introduce(state, u, near, linked, k)))
     forget, join, skeleton = cached(states.forget), cached(states.join), cached(states.skeleton)
 
@@ -94,7 +92,7 @@ def run_program(graph: ConnectionGraph, decomposition: Decomposition, k: int, bu
         else:
             matching = defaultdict(list)
             for right in below[1]:
-                stay_within(budget)
+                stay_within(job)
                 matching[skeleton(right)].append(right)
             for left in below[0]:
                 for right in matching[skeleton(left)]:
@@ -106,12 +104,12 @@ def run_program(graph: ConnectionGraph, decomposition: Decomposition, k: int, bu
         table: Table = {}
         for step, (state, origins) in enumerate(transitions(node, [tables[child] for child in node.children])):
             if step % 256 == 0:
-                stay_within(budget, (stored + len(table)) * _BYTES_PER_STATE)
+                stay_within(job, (stored + len(table)) * _BYTES_PER_STATE)
             if state is not None:
                 table[state] = origins
         if not table:
             return None
-        tables.append(_undominated(table, budget) if node.kind != "introduce" else table)
+        tables.append(_undominated(table, job) if node.kind != "introduce" else table)
         stored += len(tables[-1])
     return _trace_back(len(graph), nodes, tables, slot_of)
 
@@ -125,11 +123,11 @@ def _slots(nodes: list[Node], count: int) -> dict[int, int]:
     return slot_of
 
 
-def _undominated(table: Table, budget: Budget) -> Table:
+def _undominated(table: Table, job: Job) -> Table:
     kept: dict[tuple[states.WireList, ...], list[State]] = defaultdict(list)
     for state in table:
         if rivals := kept[state.lists]:
-            stay_within(budget)
+            stay_within(job)
         if not any(states.dominates(rival, state) for rival in rivals):
             rivals[:] = [*(rival for rival in rivals if not states.dominates(state, rival)), state]
     return {state: table[state] for rivals in kept.values() for state in rivals}

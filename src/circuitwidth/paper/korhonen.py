@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.paper.deciding import stay_within
 from circuitwidth.paper.trees import Decomposition, rooted
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 
 Table = NDArray[Any]
 
@@ -28,18 +28,18 @@ _IN_SEPARATOR = np.array([0, 0, 0, 1.0])
 _EDGE_COST = np.array([[0 if a == b or _SEPARATOR in (a, b) else np.inf for b in range(4)] for a in range(4)])
 
 
-def by_splitting(graph: ConnectionGraph, k: int, budget: Budget) -> Decomposition | None:
+def by_splitting(graph: ConnectionGraph, k: int, job: Job) -> Decomposition | None:
     tree = Decomposition([frozenset()], [-1])
     added: set[int] = set()
     for component in graph.components():
         for v in component:
-            stay_within(budget)
+            stay_within(job)
             _add_symbol(tree, v, added.intersection(graph.neighbours[v]))
             added.add(v)
             while tree.width > 2 * k + 1:
                 largest = max(range(len(tree.bags)), key=lambda index: len(tree.bags[index]))
                 tree = rooted(tree.bags, list(enumerate(tree.parents))[1:], largest)
-                side_of = _minimum_split(graph, tree, budget)
+                side_of = _minimum_split(graph, tree, job)
                 if side_of is None:
                     return None
                 tree = _split(tree, side_of)
@@ -71,23 +71,23 @@ def _spread(table: Table, symbols: Iterable[int], bag: Sequence[int]) -> Table:
     return table.reshape([4 if v in own else 1 for v in bag])
 
 
-def _pieces(table: Table, leading_axes: int, budget: Budget) -> Iterator[tuple[int, ...]]:
+def _pieces(table: Table, leading_axes: int, job: Job) -> Iterator[tuple[int, ...]]:
     """Indices that cut the table along those axes into pieces small enough to keep to the deadline."""
     for piece in np.ndindex(table.shape[: max(0, min(leading_axes, table.ndim - _AXES_AT_ONCE))]):
-        stay_within(budget)
+        stay_within(job)
         yield piece
 
 
-def _minimise(table: Table, kept_axes: int, budget: Budget) -> tuple[Table, Table]:
+def _minimise(table: Table, kept_axes: int, job: Job) -> tuple[Table, Table]:
     """The least entry over the other axes, and its flat position among them."""
     least, best = np.empty(table.shape[:kept_axes]), np.empty(table.shape[:kept_axes], np.intp)
-    for piece in _pieces(table, kept_axes, budget):
+    for piece in _pieces(table, kept_axes, job):
         flat = table[piece].reshape(*least.shape[len(piece) :], -1)
         least[piece], best[piece] = flat.min(axis=-1), flat.argmin(axis=-1)
     return least, best
 
 
-def _minimum_split(graph: ConnectionGraph, tree: Decomposition, budget: Budget) -> dict[int, int] | None:
+def _minimum_split(graph: ConnectionGraph, tree: Decomposition, job: Job) -> dict[int, int] | None:
     """The side of every symbol in a minimum split of the root, by dynamic programming from the leaves."""
     bags = [sorted(bag) for bag in tree.bags]
     depth = [0] * len(bags)
@@ -100,7 +100,7 @@ def _minimum_split(graph: ConnectionGraph, tree: Decomposition, budget: Budget) 
     stored = 0
     for index in reversed(range(len(bags))):
         bag, parent = bags[index], tree.parents[index]
-        stay_within(budget, 4 * 8 * 4 ** len(bag) + stored)
+        stay_within(job, 4 * 8 * 4 ** len(bag) + stored)
         shared = [v for v in bag if index and v in tree.bags[parent]]
         own = [v for v in bag if v not in shared]
         addends = from_children.pop()
@@ -108,11 +108,11 @@ def _minimum_split(graph: ConnectionGraph, tree: Decomposition, budget: Budget) 
             addends.append(_spread(_IN_SEPARATOR * (unit + depth[index]), [v], bag))
             addends += (_spread(_EDGE_COST, [u, v], bag) for u in tree.bags[index].intersection(graph.neighbours[v]))
         cost = np.zeros((4,) * len(bag))
-        for piece in _pieces(cost, len(bag), budget):
+        for piece in _pieces(cost, len(bag), job):
             for addend in addends:
                 cost[piece] += np.broadcast_to(addend, cost.shape)[piece]
         if index:
-            least, best = _minimise(cost.transpose([bag.index(v) for v in shared + own]), len(shared), budget)
+            least, best = _minimise(cost.transpose([bag.index(v) for v in shared + own]), len(shared), job)
             choices[index] = (shared, own, best)
             from_children[parent].append(_spread(least, shared, bags[parent]))
             stored += 16 * 4 ** len(shared)
@@ -120,7 +120,7 @@ def _minimum_split(graph: ConnectionGraph, tree: Decomposition, budget: Budget) 
     root = bags[0]
     for side in range(3):
         share = np.asarray(sum(_spread(np.eye(4, dtype=np.int8)[side], [v], root) for v in root))
-        for piece in _pieces(cost, len(root), budget):
+        for piece in _pieces(cost, len(root), job):
             cost[piece][np.floor(cost[piece] / unit) + share[piece] >= len(root)] = np.inf
     if np.isinf(cost.min()):
         return None

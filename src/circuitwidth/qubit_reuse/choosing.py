@@ -7,7 +7,7 @@ from circuitwidth.model.program import Program
 from circuitwidth.qubit_reuse.groups import groups_of
 from circuitwidth.qubit_reuse.orders import OrderSearch
 from circuitwidth.qubit_reuse.variants import Variant, variants_of
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 
 _FIRST_NODES = 2_000
 _GROWTH = 3
@@ -36,8 +36,8 @@ class Outcome(NamedTuple):
 class Contest:
     """The variants take turns, in rounds of growing effort. Its bounds are valid at every moment."""
 
-    def __init__(self, variants: Iterable[Variant], budget: Budget, at_most: int | None) -> None:
-        self._budget, self._at_most = budget, at_most
+    def __init__(self, variants: Iterable[Variant], job: Job, at_most: int | None) -> None:
+        self._job, self._at_most = job, at_most
         self._variants: list[Variant] = []
         self._searches: dict[int, OrderSearch] = {}  # of those that no other outdoes
         self._known_lowers: dict[int, int] = {}
@@ -54,7 +54,7 @@ class Contest:
         searches = {index: search for index, search in before.items() if not self._is_outdone(index)}
         for index in range(count, len(self._variants)):
             if not self._is_outdone(index):
-                searches[index] = _search(self._variants[index], self._budget, self._at_most)
+                searches[index] = _search(self._variants[index], self._job, self._at_most)
                 for order in self._known_orders:
                     searches[index].offer(order)
         self._searches, self._rounds = searches, 0
@@ -76,7 +76,7 @@ class Contest:
         return self.lower >= self.upper if self._at_most is None else not self.lower <= self._at_most < self.upper
 
     def run(self, most_rounds: int | None = None) -> None:
-        while not (self._is_decided() or self._budget.expired() or self._rounds == most_rounds):
+        while not (self._is_decided() or self._job.expired() or self._rounds == most_rounds):
             for search in sorted(self._searches.values(), key=lambda search: search.upper):
                 if search.lower < self.upper and not self._is_decided():
                     search.take_turn(_FIRST_NODES * _GROWTH**self._rounds)
@@ -85,7 +85,7 @@ class Contest:
             for search in self._searches.values():
                 search.offer_greedy()
 
-    def choice(self, budget: Budget) -> Choice:
+    def choice(self, job: Job) -> Choice:
         """A plainer variant gets as many rounds as the contest took to show that it is narrow enough too."""
         index, best = min(self._searches.items(), key=lambda item: item[1].upper)
         enough = max(best.upper, self._at_most or 0)
@@ -94,7 +94,7 @@ class Contest:
                 continue
             if self._known_lowers.get(place, 0) > enough:
                 continue
-            plainer = Contest([variant], budget, enough)
+            plainer = Contest([variant], job, enough)
             for order in (best.order, *self._known_orders):
                 plainer._searches[0].offer(order)
             plainer.run(max(self._rounds, FEW_ROUNDS))
@@ -110,10 +110,10 @@ def width_with_feed_forward(program: Program, without: Outcome) -> int:
     freer = [variant for variant in variants if not without.choice.variant.is_as_free_as(variant)]
     if not freer:
         return without.choice.width
-    contest = Contest(freer, Budget(_HINT_SECONDS, _HINT_BYTES, 1), None)
+    contest = Contest(freer, Job(_HINT_SECONDS, _HINT_BYTES, 1), None)
     contest.run(FEW_ROUNDS)
     return contest.upper
 
 
-def _search(variant: Variant, budget: Budget, at_most: int | None) -> OrderSearch:
-    return OrderSearch(list(groups_of(variant.runs, variant.cones)), budget, at_most)
+def _search(variant: Variant, job: Job, at_most: int | None) -> OrderSearch:
+    return OrderSearch(list(groups_of(variant.runs, variant.cones)), job, at_most)

@@ -8,7 +8,7 @@ from functools import partial
 
 from circuitwidth import _kernel
 from circuitwidth.qubit_reuse.groups import Group
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.threads import run_together
 
 _Outcome = tuple[bool, list[int] | None]
@@ -35,9 +35,9 @@ class _Part:
 class OrderSearch:
     """Its bounds and its order are valid at every moment."""
 
-    def __init__(self, groups: Sequence[Group], budget: Budget, at_most: int | None) -> None:
+    def __init__(self, groups: Sequence[Group], job: Job, at_most: int | None) -> None:
         self.parts = list(map(_Part, groups))
-        self.budget, self.at_most = budget, at_most
+        self.job, self.at_most = job, at_most
         self.lower = max((group.smallest_cone for group in groups), default=0)
 
     @property
@@ -51,9 +51,9 @@ class OrderSearch:
     def take_turn(self, nodes: int) -> None:
         for part in sorted(self.parts, key=lambda part: -part.upper):
             if part.upper > max(self.lower, self.at_most or 0) and not self._is_over():
-                with self.budget.step("beam", "the order may still narrow"):
+                with self.job.step("beam", "the order may still narrow"):
                     self._narrow(part, nodes)
-                with self.budget.step("search", "it raises the bound"):
+                with self.job.step("search", "it raises the bound"):
                     self._prove(part, nodes)
 
     def offer(self, order: Sequence[int]) -> None:
@@ -72,13 +72,13 @@ class OrderSearch:
         return self.lower >= self.upper if self.at_most is None else not self.lower <= self.at_most < self.upper
 
     def _is_over(self) -> bool:
-        return self._is_decided() or self.budget.expired()
+        return self._is_decided() or self.job.expired()
 
     def _narrow(self, part: _Part, nodes: int) -> None:
-        self.budget.method = "beam"
+        self.job.method = "beam"
         breadth, before = 1 + nodes // (_NODES_PER_BEAM_FRONT * len(part.qubits)), part.upper + 1
         while self.lower < part.upper < before and not self._is_over():
-            before, seed = part.upper, self.budget.seed_for(nodes + part.upper)
+            before, seed = part.upper, self.job.seed_for(nodes + part.upper)
             self._both_ways(
                 part,
                 nodes,
@@ -89,7 +89,7 @@ class OrderSearch:
 
     def _prove(self, part: _Part, nodes: int) -> None:
         """Go for the proof at once, and failing that, raise the bound as far as the effort allows."""
-        self.budget.method = "search"
+        self.job.method = "search"
         while part.upper > self.lower and not self._is_over():
             if not self._decide(
                 part, part.upper - 1 if self.at_most is None else min(self.at_most, part.upper - 1), nodes
@@ -113,16 +113,16 @@ class OrderSearch:
         """A refutation in one direction ends the other."""
         outcomes: list[_Outcome] = [(False, None)] * 2
 
-        def job(direction: int) -> None:
+        def search_in(direction: int) -> None:
             def should_stop() -> bool:
-                return (True, None) in outcomes or self.budget.expired()
+                return (True, None) in outcomes or self.job.expired()
 
             if not should_stop():
-                outcomes[direction] = method(part.directions[direction])(self.budget.memory // 2, should_stop)
+                outcomes[direction] = method(part.directions[direction])(self.job.memory // 2, should_stop)
 
-        jobs = [partial(job, direction) for direction in (0, 1)]
-        for together in [jobs] if self.budget.threads > 1 and nodes >= _NODES_WORTH_THREADS else [jobs[:1], jobs[1:]]:
-            run_together(together, self.budget)
+        calls = [partial(search_in, direction) for direction in (0, 1)]
+        for together in [calls] if self.job.threads > 1 and nodes >= _NODES_WORTH_THREADS else [calls[:1], calls[1:]]:
+            run_together(together, self.job)
         for direction, (_, order) in enumerate(outcomes):
             part.offer(direction, order)
         return outcomes

@@ -8,7 +8,7 @@ from circuitwidth import _kernel
 from circuitwidth.model.flow import moved
 from circuitwidth.model.program import RESET, Operation
 from circuitwidth.model.runs import Runs
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.threads import run_together
 
 # The local search tries so many changes for each pair of qubits, but places no more operations than this in all.
@@ -23,8 +23,8 @@ class Timetable(NamedTuple):
     spans: dict[int, tuple[int, int]]  # each qubit's first layer, and the one after its last
 
 
-def arrange(runs: Runs, order: Sequence[int], wires: int, has_spare_wires: bool, budget: Budget) -> Timetable:
-    budget.method = "depth"
+def arrange(runs: Runs, order: Sequence[int], wires: int, has_spare_wires: bool, job: Job) -> Timetable:
+    job.method = "depth"
     size = len(runs.operations) + 1
     tries = min(_TRIES_PER_PAIR * len(order) ** 2, _MOST_PLACINGS // size) * (
         _EFFORT_WITH_SPARE_WIRES if has_spare_wires else 1
@@ -32,8 +32,8 @@ def arrange(runs: Runs, order: Sequence[int], wires: int, has_spare_wires: bool,
     place = partial(
         _kernel.shallow_timetable, runs.qubits, runs.runs_of, runs.owner, runs.previous, order, wires, tries
     )
-    threads = budget.threads if tries * size >= _PLACINGS_WORTH_THREADS else 1
-    found = run_together([partial(place, budget.seed_for(index), budget.expired) for index in range(threads)], budget)
+    threads = job.threads if tries * size >= _PLACINGS_WORTH_THREADS else 1
+    found = run_together([partial(place, job.seed_for(index), job.expired) for index in range(threads)], job)
     _, layers, carried = min(found)
     if len(carried) == runs.qubits:  # nothing is reused, so each qubit keeps its number
         carried.sort()

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import TooDear, limits_of
 
 T = TypeVar("T")
@@ -17,16 +17,16 @@ _GATES_BETWEEN_CHECKS = 4096
 
 
 class Expansion:
-    """Counts the gates that are made. With a budget, it watches the clock and reserves their memory."""
+    """Counts the gates that are made. With a job, it watches the clock and reserves their memory."""
 
-    def __init__(self, budget: Budget | None) -> None:
-        self._budget = budget
+    def __init__(self, job: Job | None) -> None:
+        self._job = job
         self._defined = 0
         self._allowance = _UNCOUNTED_BYTES
 
     def check(self) -> None:
-        if self._budget is not None and self._budget.expired():
-            raise InputError(f"the time limit of {self._budget.seconds:g} s ran out while the gates were rewritten")
+        if self._job is not None and self._job.expired():
+            raise InputError(f"the time limit of {self._job.seconds:g} s ran out while the gates were rewritten")
 
     def define(self, gates: int) -> None:
         """Call it before so many gates are added to a definition."""
@@ -58,11 +58,11 @@ class Expansion:
             yield gates[first : first + _GATES_BETWEEN_CHECKS]
 
     def _reserve_bytes(self, size: int) -> None:
-        if self._budget is None:
+        if self._job is None:
             return
         self.check()
         self._allowance -= size
         if self._allowance < 0:
-            if not self._budget.reserve(-self._allowance):
-                raise TooDear(f"the gates do not fit the memory once they are rewritten; {limits_of(self._budget)}")
+            if not self._job.reserve(-self._allowance):
+                raise TooDear(f"the gates do not fit the memory once they are rewritten; {limits_of(self._job)}")
             self._allowance = 0

@@ -31,7 +31,7 @@ from circuitwidth.rewriting.expansion import Expansion
 from circuitwidth.rewriting.powers import highest_power, with_scaled_angles
 from circuitwidth.rewriting.standard import reversible_steps, standard_steps
 from circuitwidth.rewriting.steps import Kind, Step, inverse, phases, placed
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 
 if TYPE_CHECKING:
     from circuitwidth.model.bridge.gates import QiskitGates
@@ -55,8 +55,8 @@ def angle(parameter: Angle) -> float:
 class Rewriter:
     """Rewrites each distinct gate once. The common gates need no Qiskit, which is slow to load."""
 
-    def __init__(self, evolution: Evolution = "exact", budget: Budget | None = None) -> None:
-        self.evolution, self.expansion = evolution, Expansion(budget)
+    def __init__(self, evolution: Evolution = "exact", job: Job | None = None) -> None:
+        self.evolution, self.expansion = evolution, Expansion(job)
         self.has_rounded = False  # whether any angle or matrix was more than a simple fraction of pi
         self._known: dict[AnyGate, list[Step]] = {}
         self._inverses: dict[Defined, Defined] = {}

@@ -12,13 +12,13 @@ from circuitwidth.model.program import BARRIER, MEASURE, RESET, AnyGate, Branch,
 from circuitwidth.rewriting.expansion import Expansion
 from circuitwidth.rewriting.gates import Rewriter
 from circuitwidth.rewriting.steps import Builder
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 
 T = TypeVar("T")
 
 
-def rewrite(program: Program, budget: Budget | None = None) -> Circuit:
-    builder, rewriter = Builder(program.qubits), Rewriter(program.evolution, budget)
+def rewrite(program: Program, job: Job | None = None) -> Circuit:
+    builder, rewriter = Builder(program.qubits), Rewriter(program.evolution, job)
     with located(program.source):
         builder.add(rewriter.phase(program.phase), ())
     cleared = add_unitary(program, rewriter.steps, builder.add, rewriter.expansion)

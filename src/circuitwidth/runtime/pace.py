@@ -6,7 +6,7 @@ from itertools import chain, islice
 from typing import TypeVar
 
 from circuitwidth.errors import InputError
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 
 T = TypeVar("T")
 Check = Callable[[], object]  # raises if the job must end
@@ -24,9 +24,9 @@ class TooDear(InputError):
     """No way was found within the limits."""
 
 
-def check_time(budget: Budget, goal: str) -> None:
-    if budget.expired():
-        raise InputError(f"the time limit of {budget.seconds:g} s ran out before the {goal} was known")
+def check_time(job: Job, goal: str) -> None:
+    if job.expired():
+        raise InputError(f"the time limit of {job.seconds:g} s ran out before the {goal} was known")
 
 
 def no_check() -> None:
@@ -44,23 +44,23 @@ def checked(items: Iterable[T], check: Check) -> Iterator[T]:
     return chain.from_iterable(batches(iter(items)))
 
 
-def is_too_long(seconds: float, budget: Budget) -> bool:
-    return seconds > _ESTIMATE_SLACK * budget.remaining() or seconds == math.inf
+def is_too_long(seconds: float, job: Job) -> bool:
+    return seconds > _ESTIMATE_SLACK * job.remaining() or seconds == math.inf
 
 
-def limits_of(budget: Budget) -> str:
-    return f"the limits are {budget.memory_limit / 2**20:,.0f} MB and {budget.seconds:g} s"
+def limits_of(job: Job) -> str:
+    return f"the limits are {job.memory_limit / 2**20:,.0f} MB and {job.seconds:g} s"
 
 
 class Pace:
     """Reports progress, and ends a run that is too slow to finish."""
 
-    def __init__(self, budget: Budget, seconds: float, on_progress: OnFraction | None, goal: str) -> None:
-        self.budget, self.total, self.on_progress, self.goal = budget, seconds, on_progress, goal
-        self.done, self.started = 0.0, budget.elapsed()
+    def __init__(self, job: Job, seconds: float, on_progress: OnFraction | None, goal: str) -> None:
+        self.job, self.total, self.on_progress, self.goal = job, seconds, on_progress, goal
+        self.done, self.started = 0.0, job.elapsed()
 
     def check(self) -> None:
-        check_time(self.budget, self.goal)
+        check_time(self.job, self.goal)
 
     def stage(self, seconds: float, is_extra: bool = False) -> Tick:
         before = self.done
@@ -72,20 +72,20 @@ class Pace:
         self.check()
         if self.on_progress:
             self.on_progress(fraction)
-        spent = self.budget.elapsed() - self.started
-        if spent > max(_SECONDS_TO_JUDGE_THE_PACE, self.budget.seconds / 10) and fraction:
-            if is_too_long(left := spent * (1 - fraction) / fraction, self.budget):
-                limit = f"the limit of {self.budget.seconds:g} s"
+        spent = self.job.elapsed() - self.started
+        if spent > max(_SECONDS_TO_JUDGE_THE_PACE, self.job.seconds / 10) and fraction:
+            if is_too_long(left := spent * (1 - fraction) / fraction, self.job):
+                limit = f"the limit of {self.job.seconds:g} s"
                 raise InputError(f"the exact {self.goal} would take about {left:.2g} s more, past {limit}")
 
 
-def paced_points(points: int, budget: Budget) -> Iterator[int]:
+def paced_points(points: int, job: Job) -> Iterator[int]:
     """The numbers of a sweep's points. It refuses the rest once their pace shows that they cannot finish."""
-    started = budget.elapsed()
+    started = job.elapsed()
     for done in range(points):
-        spent = budget.elapsed() - started
-        if done and is_too_long((spent - _SECONDS_TO_WARM_UP) * (points / done - 1), budget):
+        spent = job.elapsed() - started
+        if done and is_too_long((spent - _SECONDS_TO_WARM_UP) * (points / done - 1), job):
             left = f"the other {points - done:,} point(s) would take about {spent * (points / done - 1):.2g} s"
-            raise TooDear(f"{left}; {limits_of(budget)}")
-        with budget.releasing_memory():
+            raise TooDear(f"{left}; {limits_of(job)}")
+        with job.releasing_memory():
             yield done

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from circuitwidth.errors import InputError
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 
 if TYPE_CHECKING:
     from concurrent.futures import Future, ThreadPoolExecutor
@@ -21,27 +21,25 @@ def submit(pool: "ThreadPoolExecutor", function: Callable[..., T], *arguments: A
         raise InputError("the system cannot start so many threads; ask for fewer with threads= or --threads") from None
 
 
-def run_together(jobs: Sequence[Callable[[], T]], budget: Budget) -> list[T]:
-    """For jobs that poll the budget themselves, so that a single one needs no thread."""
-    return [jobs[0]()] if len(jobs) == 1 else in_background(jobs, budget)
+def run_together(calls: Sequence[Callable[[], T]], job: Job) -> list[T]:
+    """For calls that poll the job themselves, so that a single one needs no thread."""
+    return [calls[0]()] if len(calls) == 1 else in_background(calls, job)
 
 
-def in_background(
-    jobs: Sequence[Callable[[], T]], budget: Budget, stop: Callable[[], object] = lambda: None
-) -> list[T]:
-    """Run the jobs at once. Each must end when the budget has expired, or else when `stop` is called."""
+def in_background(calls: Sequence[Callable[[], T]], job: Job, stop: Callable[[], object] = lambda: None) -> list[T]:
+    """Run the calls at once. Each must end when the job has expired, or else when `stop` is called."""
     from concurrent.futures import ThreadPoolExecutor, wait
 
-    with ThreadPoolExecutor(len(jobs)) as pool:
+    with ThreadPoolExecutor(len(calls)) as pool:
         futures = []
         try:
-            for job in jobs:
-                futures.append(submit(pool, job))
+            for call in calls:
+                futures.append(submit(pool, call))
             while wait(futures, timeout=0.02).not_done:
-                if budget.expired():
+                if job.expired():
                     stop()
         except BaseException:
-            budget.interrupted = True
+            job.interrupted = True
             while not all(future.done() for future in futures):
                 stop()
                 wait(futures, timeout=0.02)

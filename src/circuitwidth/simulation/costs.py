@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from circuitwidth.simulation.tensor_network.contraction.branching import Branching
-from circuitwidth.simulation.tensor_network.contraction.plans import Job, Work
+from circuitwidth.simulation.tensor_network.contraction.plans import GapPlan, PartPlan
 from circuitwidth.simulation.tensor_network.contraction.trees import Plan
 
 
@@ -27,15 +27,21 @@ def total_of(bills: Iterable[Bill]) -> Bill:
     )
 
 
-def bill_of_plan(plan: Plan, seconds: float) -> Bill:
+def cost_of_tree(plan: Plan, seconds: float) -> Bill:
     return Bill("contraction", plan.multiply_adds, plan.largest, plan.slices, seconds)
 
 
-def bill_of_work(work: Work) -> Bill:
-    return total_of(map(_bill_of_job, work.jobs))
+def cost_of_gap(work: GapPlan) -> Bill:
+    return total_of(map(_cost_of_part, work.parts))
 
 
-def _bill_of_job(job: Job) -> Bill:
-    if isinstance(job.way, Branching):
-        return Bill("branching", job.assignments * job.way.multiply_adds, 0, job.way.pieces, job.seconds)
-    return bill_of_plan(job.way, job.seconds)
+def _cost_of_part(plan_of_part: PartPlan) -> Bill:
+    if isinstance(plan_of_part.way, Branching):
+        return Bill(
+            "branching",
+            plan_of_part.assignments * plan_of_part.way.multiply_adds,
+            0,
+            plan_of_part.way.pieces,
+            plan_of_part.seconds,
+        )
+    return cost_of_tree(plan_of_part.way, plan_of_part.seconds)

@@ -6,7 +6,7 @@ import time
 from functools import cache
 
 from circuitwidth import _kernel
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.simulation.tensor_network.contraction.network import Network
 from circuitwidth.simulation.tensor_network.contraction.outputs import ONE_OUTPUT
 from circuitwidth.simulation.tensor_network.contraction.running import Contraction
@@ -20,17 +20,17 @@ _STEPS = 3
 _TIMED_SLICES = 3  # after one that pays for the memory
 
 
-def on_this_machine(seconds: float, budget: Budget) -> float:
+def on_this_machine(seconds: float, job: Job) -> float:
     if not _SECONDS_WORTH_A_PROBE < seconds < math.inf:
         return seconds
-    groups = Room(budget.memory, budget.threads).most_indices // _GROUP
-    return seconds * _slowness(budget.threads, max(_LEAST_GROUPS, min(groups, _MOST_GROUPS)))
+    groups = Room(job.memory, job.threads).most_indices // _GROUP
+    return seconds * _slowness(job.threads, max(_LEAST_GROUPS, min(groups, _MOST_GROUPS)))
 
 
-def estimate(seconds: float, budget: Budget) -> float:
+def estimate(seconds: float, job: Job) -> float:
     """The same, but only if it is to be shown or might be too long."""
-    is_needed = budget.explain or _MOST_SLOWNESS * seconds > budget.remaining()
-    return on_this_machine(seconds, budget) if is_needed else seconds
+    is_needed = job.explain or _MOST_SLOWNESS * seconds > job.remaining()
+    return on_this_machine(seconds, job) if is_needed else seconds
 
 
 @cache

@@ -5,7 +5,7 @@ from functools import partial
 
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import Layout
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.bounds import Bounds, Tally
 from circuitwidth.width.certify import try_proofs
 from circuitwidth.width.heuristic import first_layout
@@ -26,35 +26,35 @@ _DIRECT_EFFORT, _BRANCH_EFFORT = 2_000, 50_000
 _FIRST_PASSES, _LATER_PASSES = 4, 60  # the first are enough for trees and reversible circuits
 
 
-def auto(bounds: Bounds, budget: Budget) -> None:
-    _reduce_and_solve(bounds, budget, exact=True)
+def auto(bounds: Bounds, job: Job) -> None:
+    _reduce_and_solve(bounds, job, exact=True)
 
 
-def heuristic(bounds: Bounds, budget: Budget) -> None:
+def heuristic(bounds: Bounds, job: Job) -> None:
     """Everything but the exact searches, for a fixed effort."""
-    _reduce_and_solve(bounds, budget, exact=False)
+    _reduce_and_solve(bounds, job, exact=False)
 
 
-def _reduce_and_solve(whole: Bounds, budget: Budget, exact: bool) -> None:
-    with budget.step("first look", "a few passes settle most circuits and small graphs"):
-        _first_look(whole, budget, exact)
-    if whole.settled() or budget.expired():
+def _reduce_and_solve(whole: Bounds, job: Job, exact: bool) -> None:
+    with job.step("first look", "a few passes settle most circuits and small graphs"):
+        _first_look(whole, job, exact)
+    if whole.settled() or job.expired():
         return
-    with budget.step("reductions", "leaves, twins and small branches can be taken off exactly"):
-        remainder = _reduce(whole, budget, exact)
+    with job.step("reductions", "leaves, twins and small branches can be taken off exactly"):
+        remainder = _reduce(whole, job, exact)
     components = list(map(sorted, whole.graph.components(remainder.present)))  # so a checkpoint knows them again
     if not remainder.steps and len(components) == 1:
-        deque(rounds(whole, budget, exact), maxlen=0)
+        deque(rounds(whole, job, exact), maxlen=0)
         return
 
     saved = remainder.wires_saved
     tally = Tally(whole.tally.at_most, saved, saved)
     parts = _parts(whole, components, tally)
-    budget.current_bounds = lambda: (max(whole.lower, tally.lower), min(whole.upper, tally.upper))
-    with budget.step("first look", f"the reductions left {len(parts)} part(s)"):
+    job.current_bounds = lambda: (max(whole.lower, tally.lower), min(whole.upper, tally.upper))
+    with job.step("first look", f"the reductions left {len(parts)} part(s)"):
         for part in parts:
-            _first_look(part, budget, exact)
-    waiting = deque(rounds(part, budget, exact) for part in parts if not part.settled())
+            _first_look(part, job, exact)
+    waiting = deque(rounds(part, job, exact) for part in parts if not part.settled())
     while waiting and tally.upper > whole.lower and tally.lower < whole.upper:
         turns = waiting.popleft()
         if next(turns, None) is not None:
@@ -75,53 +75,53 @@ def _reduce_and_solve(whole: Bounds, budget: Budget, exact: bool) -> None:
     whole.claim(in_all([part.strongest() for part in parts]))
 
 
-def _first_look(bounds: Bounds, budget: Budget, exact: bool) -> None:
+def _first_look(bounds: Bounds, job: Job, exact: bool) -> None:
     """What takes a few passes over the graph, and settles most circuits and small graphs."""
     graph = bounds.graph
     bounds.prove(degree_bound(graph))
-    if budget.expired() or len(graph) <= _SMALL:
-        first_layout(bounds, budget, passes=0)
-        if not (bounds.settled() or budget.expired()):
-            bounds.prove(path_cover_bound(bounds, budget))
-        if exact and not (bounds.settled() or budget.expired()):
-            try_directly(bounds, budget, _DIRECT_EFFORT)
+    if job.expired() or len(graph) <= _SMALL:
+        first_layout(bounds, job, passes=0)
+        if not (bounds.settled() or job.expired()):
+            bounds.prove(path_cover_bound(bounds, job))
+        if exact and not (bounds.settled() or job.expired()):
+            try_directly(bounds, job, _DIRECT_EFFORT)
         return
-    budget.method = "heuristic"
-    path_cover = partial(path_cover_bound, bounds, budget)
-    first_layout(bounds, budget, _FIRST_PASSES)
+    job.method = "heuristic"
+    path_cover = partial(path_cover_bound, bounds, job)
+    first_layout(bounds, job, _FIRST_PASSES)
     # Paths settle trees and reversible circuits at once. On other deep circuits they are slow and useless.
     by_paths_first = bounds.upper**2 > len(graph) or len(graph) < _LARGE
     if by_paths_first:
-        try_proofs(bounds, budget, path_cover)
-    try_proofs(bounds, budget, partial(_deep_circuit_bound, bounds, budget))
+        try_proofs(bounds, job, path_cover)
+    try_proofs(bounds, job, partial(_deep_circuit_bound, bounds, job))
     before = bounds.upper
-    first_layout(bounds, budget, _LATER_PASSES)
+    first_layout(bounds, job, _LATER_PASSES)
     if bounds.upper < before:
-        try_proofs(bounds, budget, partial(_deep_circuit_bound, bounds, budget))
+        try_proofs(bounds, job, partial(_deep_circuit_bound, bounds, job))
     if not by_paths_first:
-        try_proofs(bounds, budget, path_cover)
+        try_proofs(bounds, job, path_cover)
 
 
-def _deep_circuit_bound(bounds: Bounds, budget: Budget) -> Proof | None:
+def _deep_circuit_bound(bounds: Bounds, job: Job) -> Proof | None:
     if bounds.upper**2 > len(bounds.graph):
         return None
-    return bramble_bound(bounds.graph, bounds.wires(), budget, bounds.target + 1)
+    return bramble_bound(bounds.graph, bounds.wires(), job, bounds.target + 1)
 
 
-def _reduce(whole: Bounds, budget: Budget, exact: bool) -> Remainder:
+def _reduce(whole: Bounds, job: Job, exact: bool) -> Remainder:
     def solve_small(branch: ConnectionGraph) -> tuple[Layout, Proof] | None:
         bounds = Bounds(branch, ledger=whole.ledger)
-        first_layout(bounds, budget, passes=0)
-        try_directly(bounds, budget, _BRANCH_EFFORT)
+        first_layout(bounds, job, passes=0)
+        try_directly(bounds, job, _BRANCH_EFFORT)
         return (bounds.wires(), bounds.proof) if bounds.settled() else None
 
-    budget.method = "reductions"
+    job.method = "reductions"
     remainder = Remainder(whole.graph)
     trim_leaves(remainder)
     for _ in range(_REDUCTION_ROUNDS):
         before = len(remainder.steps)
-        for rule in (thin_twins, partial(cut_branches, solve=solve_small, budget=budget))[: 1 + exact]:
-            if not budget.expired():
+        for rule in (thin_twins, partial(cut_branches, solve=solve_small, job=job))[: 1 + exact]:
+            if not job.expired():
                 rule(remainder)
                 trim_leaves(remainder)
         if len(remainder.steps) == before:

@@ -8,7 +8,7 @@ A layout only a few wires above the bound can waste very little, and that rules 
 from dataclasses import replace
 
 from circuitwidth import _kernel
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.ledger import Learning
 from circuitwidth.width.lower.cycles import Weights, links_within
@@ -25,23 +25,23 @@ _LONGEST_RUN = 2_000_000  # in effort; the lemmas are copied for the checkpoint 
 class ClauseSearch:
     """Refutes one width after another from the lower bound up, since each is far easier than the next."""
 
-    def __init__(self, bounds: Bounds, budget: Budget) -> None:
+    def __init__(self, bounds: Bounds, job: Job) -> None:
         self.bounds = bounds
-        self.budget = budget
+        self.job = job
         self.best = 0
         self._learning: Learning | None = None
         self._search: _kernel.Clauses | None = None
 
     def advance(self, effort: int, counting: Proof | None) -> None:
         """`counting` is a certificate of the kind `cycles`."""
-        bounds, budget = self.bounds, self.budget
+        bounds, job = self.bounds, self.job
         if not counting or not self._fits():
             return
-        budget.method = "clauses"
+        job.method = "clauses"
         bounds.prove(counting)
-        while effort > 0 and not bounds.settled() and not budget.expired():
+        while effort > 0 and not bounds.settled() and not job.expired():
             learning, search = self._resumed(counting)
-            heads, is_refuted, spent, piece = search.run(min(effort, _LONGEST_RUN), budget.expired)
+            heads, is_refuted, spent, piece = search.run(min(effort, _LONGEST_RUN), job.expired)
             effort -= spent
             lemmas = search.lemmas() if bounds.ledger.has_checkpoint and not is_refuted else []
             learning.lemmas, learning.pieces = lemmas, [*learning.pieces, *bounds.ledger.keep_unpacked(piece)]
@@ -53,7 +53,7 @@ class ClauseSearch:
     def _fits(self) -> bool:
         graph = self.bounds.graph
         pairs = (len(links) * len(around) for links, around in zip(graph.links, graph.neighbours, strict=True))
-        return graph.arcs() <= _MOST_ARCS and sum(pairs) <= min(_MOST_PAIRS, self.budget.memory // _BYTES_PER_PAIR)
+        return graph.arcs() <= _MOST_ARCS and sum(pairs) <= min(_MOST_PAIRS, self.job.memory // _BYTES_PER_PAIR)
 
     def _resumed(self, counting: Proof) -> tuple[Learning, _kernel.Clauses]:
         bounds, entry = self.bounds, self.bounds.resume()
@@ -78,7 +78,7 @@ class ClauseSearch:
         return _kernel.clauses(
             bounds.kernel,
             links,
-            small_forts(bounds, self.budget, _FORT_EFFORT)[: len(graph)],
+            small_forts(bounds, self.job, _FORT_EFFORT)[: len(graph)],
             wastes,
             usable - (len(graph) - learning.width) * weights.denominator,
             bounds.wires(),

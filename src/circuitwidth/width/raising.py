@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.ends.bound import EndsBound
 from circuitwidth.width.lower.diagonal import DiagonalBound
@@ -53,35 +53,35 @@ class Method(Protocol):
 
 
 class Raiser:
-    def __init__(self, bounds: Bounds, budget: Budget, may_search: bool) -> None:
+    def __init__(self, bounds: Bounds, job: Job, may_search: bool) -> None:
         self.bounds = bounds
-        self.budget = budget
+        self.job = job
         self.may_search = may_search
         self._spent: dict[str, int] = {}
 
     @cached_property
     def ends(self) -> EndsBound:
-        return EndsBound(self.bounds, self.budget)
+        return EndsBound(self.bounds, self.job)
 
     @cached_property
     def _methods(self) -> dict[str, Method]:
-        bounds, budget = self.bounds, self.budget
+        bounds, job = self.bounds, self.job
         methods: dict[str, Method] = {
-            "diagonal": DiagonalBound(bounds, budget),
-            "spectral": SpectralBound(bounds, budget),
+            "diagonal": DiagonalBound(bounds, job),
+            "spectral": SpectralBound(bounds, job),
         }
         return methods | {"ends": self.ends} if self.may_search else methods
 
     def advance(self, allowance: int) -> None:
-        bounds, budget = self.bounds, self.budget
-        while not bounds.settled() and not budget.expired():
+        bounds, job = self.bounds, self.job
+        while not bounds.settled() and not job.expired():
             prospects = [
                 Prospect(name, own.forecast(), self._spent.get(name, 0)) for name, own in self._methods.items()
             ]
             if not (turn := next_turn(prospects, allowance)):
                 return
-            budget.method = "wavefront" if turn.method == "ends" else "bounds"
-            with budget.step(turn.method, turn.reason):
+            job.method = "wavefront" if turn.method == "ends" else "bounds"
+            with job.step(turn.method, turn.reason):
                 spent = self._methods[turn.method].advance(turn.effort)
             self._spent[turn.method] = self._spent.get(turn.method, 0) + spent
             allowance -= spent

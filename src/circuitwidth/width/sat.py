@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.threads import in_background
 from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.lower.forts import small_forts
@@ -24,24 +24,24 @@ _FORT_EFFORT = 50_000
 _PAIRWISE_LINKS = 6
 
 
-def fits(bounds: Bounds, budget: Budget) -> bool:
+def fits(bounds: Bounds, job: Job) -> bool:
     """CP-SAT does not hold itself to a memory limit, so the model's size is judged beforehand."""
-    return (bounds.graph.arcs() + len(bounds.graph)) * _BYTES_PER_ARC * budget.threads <= budget.memory
+    return (bounds.graph.arcs() + len(bounds.graph)) * _BYTES_PER_ARC * job.threads <= job.memory
 
 
-def solve_link_model(bounds: Bounds, budget: Budget, seconds: float = math.inf) -> None:
+def solve_link_model(bounds: Bounds, job: Job, seconds: float = math.inf) -> None:
     """Search for about so long; on one thread, by the solver's own repeatable measure of time."""
-    if bounds.settled() or bounds.claimed.bound > bounds.target or budget.expired() or not fits(bounds, budget):
+    if bounds.settled() or bounds.claimed.bound > bounds.target or job.expired() or not fits(bounds, job):
         return
     from ortools.sat.python import cp_model
 
-    budget.method = "sat"
+    job.method = "sat"
     model = cp_model.CpModel()
-    is_head = _build(model, bounds, budget)
+    is_head = _build(model, bounds, job)
     if not is_head:
         return
     solver = cp_model.CpSolver()
-    _configure(solver.parameters, budget, seconds)
+    _configure(solver.parameters, job, seconds)
     ceiling = bounds.target + 1
 
     def record_bound(bound: float) -> None:
@@ -56,7 +56,7 @@ def solve_link_model(bounds: Bounds, budget: Budget, seconds: float = math.inf) 
                 self.stop_search()
 
     solver.best_bound_callback = record_bound
-    (status,) = in_background([lambda: solver.solve(model, Recorder())], budget, solver.stop_search)
+    (status,) = in_background([lambda: solver.solve(model, Recorder())], job, solver.stop_search)
     if status == cp_model.INFEASIBLE:
         bounds.claim(Proof("sat", ceiling))
     elif status == cp_model.OPTIMAL:
@@ -65,26 +65,26 @@ def solve_link_model(bounds: Bounds, budget: Budget, seconds: float = math.inf) 
         raise AssertionError(f"CP-SAT rejected the model: {solver.solution_info()}")
 
 
-def _configure(parameters: Any, budget: Budget, seconds: float) -> None:
+def _configure(parameters: Any, job: Job, seconds: float) -> None:
     parameters.catch_sigint_signal = False
-    parameters.random_seed = budget.seed_for(0) % 2**31
-    parameters.num_workers = budget.threads
+    parameters.random_seed = job.seed_for(0) % 2**31
+    parameters.num_workers = job.threads
     # The proofs come from core-guided search, which an LP or the general linear propagator only slow down.
     parameters.new_linear_propagation = False
-    if budget.threads == 1:
+    if job.threads == 1:
         parameters.max_deterministic_time = seconds / 2
         parameters.optimize_with_core = True
         parameters.linearization_level = 0
     else:
         parameters.max_time_in_seconds = seconds
         parameters.subsolvers.extend(["core", "no_lp", "max_lp", "quick_restart_no_lp"])
-        parameters.num_full_subsolvers = min(budget.threads, 4)
+        parameters.num_full_subsolvers = min(job.threads, 4)
 
 
-def _build(model: "cp_model.CpModel", bounds: Bounds, budget: Budget) -> "Sequence[cp_model.IntVar]":
+def _build(model: "cp_model.CpModel", bounds: Bounds, job: Job) -> "Sequence[cp_model.IntVar]":
     """Asks for a layout narrower than the best known, with that one as a hint.
 
-    Returns which symbols are heads, or nothing if the budget ran out.
+    Returns which symbols are heads, or nothing if the job ran out.
     The known lower bound is left out, as it slows core-guided search; the search is stopped on reaching it.
     """
     graph = bounds.graph
@@ -92,12 +92,12 @@ def _build(model: "cp_model.CpModel", bounds: Bounds, budget: Budget) -> "Sequen
     is_head = [model.new_bool_var("") for _ in range(size)]
     hands_over = []
     for row in graph.links:
-        if budget.expired():
+        if job.expired():
             return []
         hands_over.append({v: model.new_bool_var("") for v in row})
     start = [model.new_int_var(0, size, "") for _ in range(size)]
     for u, choices in enumerate(hands_over):
-        if budget.expired():
+        if job.expired():
             return []
         model.add_exactly_one([is_head[u], *(hands_over[v][u] for v in choices)])
         model.add_at_most_one(choices.values())
@@ -105,7 +105,7 @@ def _build(model: "cp_model.CpModel", bounds: Bounds, budget: Budget) -> "Sequen
             if u < v:
                 model.add_at_most_one([used, hands_over[v][u]])
         _order_in_time(model, start, (u, *graph.neighbours[u]), choices)
-    for fort in small_forts(bounds, budget, _FORT_EFFORT)[:size]:
+    for fort in small_forts(bounds, job, _FORT_EFFORT)[:size]:
         model.add_bool_or([is_head[v] for v in fort])
     model.add(sum(is_head) <= bounds.target)
     model.minimize(sum(is_head))

@@ -23,7 +23,7 @@ from circuitwidth.simulation.tensor_network.contraction.running import Contracti
 from circuitwidth.simulation.tensor_network.contraction.trees import Room
 from circuitwidth.simulation.workers import run_on
 
-from reference import MIXED, budget, no_tick, random_polynomial, same
+from reference import MIXED, job, no_tick, random_polynomial, same
 
 
 def random_outputs(rng, bits):
@@ -40,7 +40,7 @@ def random_job(rng, summed, given, coefficients, density):
     outputs = random_outputs(rng, given)
     part, sharing = arranged(part, outputs, rng.choice([1, 3, 10, 10]))
     room = Room(1 << 30, 1, least_slices=rng.choice([1, 1, 4]))
-    planner = Planner(Network.of(part, False), room, budget(), sharing)
+    planner = Planner(Network.of(part, False), room, job(), sharing)
     planner.try_sweep()
     planner.anneal(1)
     planner.finish()

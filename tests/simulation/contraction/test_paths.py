@@ -33,9 +33,9 @@ from reference import (
     EXAMPLES,
     MIXED,
     brute_gap,
-    budget,
     command,
     dask_cluster,
+    job,
     no_tick,
     planted,
     random_polynomial,
@@ -44,7 +44,7 @@ from reference import (
 
 
 def plan_of(part, memory=1 << 30, slices=1):
-    planner = Planner(Network.of(part, False), Room(memory, 1, slices), budget())
+    planner = Planner(Network.of(part, False), Room(memory, 1, slices), job())
     planner.try_sweep()
     planner.anneal(1)
     planner.finish()

@@ -23,7 +23,7 @@ from circuitwidth.simulation.tensor_network.contraction.planner import Planner
 from circuitwidth.simulation.tensor_network.contraction.policy import Clock, Round, Situation, Step, next_step
 from circuitwidth.simulation.tensor_network.contraction.trees import Room
 
-from reference import EXAMPLES, budget, command
+from reference import EXAMPLES, command, job
 
 
 def fsim_grid(folder, side, cycles):
@@ -59,7 +59,7 @@ def test_terms_merge_into_at_most_one_tensor_for_each_gate(tmp_path):
 def test_annealing_slices_a_tree_to_its_room_for_little(tmp_path):
     network, costs = network_of(fsim_grid(tmp_path, 5, 12)[0]), []
     for memory in (1 << 40, 1 << 23):
-        planner = Planner(network, Room(memory, 1), budget())
+        planner = Planner(network, Room(memory, 1), job())
         for _ in range(8):
             planner.anneal(math.inf)
         assert planner.best.elements * 16 <= memory
@@ -73,7 +73,7 @@ def test_a_long_network_is_swept_from_end_to_end():
     edges += [((x, y), (x, y + 1)) for x in range(400) for y in range(11)]
     random.Random(0).shuffle(edges)
     polynomial = cw.Polynomial.from_terms({tuple(f"v{x}_{y}" for x, y in edge): 0.3 for edge in edges})
-    planner = Planner(Network.of(Part(polynomial), False), Room(1 << 30, 1), budget())
+    planner = Planner(Network.of(Part(polynomial), False), Room(1 << 30, 1), job())
     greedy = planner.best
     planner.try_sweep()
     assert planner.best.largest <= 14 and greedy.largest >= 18
@@ -85,7 +85,7 @@ def test_a_hopeless_greedy_tree_is_still_a_start():
 
     edges = networkx.random_regular_graph(3, 1000, seed=0).edges
     polynomial = cw.Polynomial.from_terms({(f"v{u}", f"v{v}"): 0.3 for u, v in edges})
-    planner = Planner(Network.of(Part(polynomial), False), Room(1 << 30, 1), budget())
+    planner = Planner(Network.of(Part(polynomial), False), Room(1 << 30, 1), job())
     greedy = planner.best
     planner.anneal(math.inf)
     assert greedy.largest > 128 and planner.best.cost < greedy.cost / 1e6 and planner.seconds == math.inf
@@ -111,7 +111,7 @@ def test_the_next_step(seconds, spent, untried, expected):
 
 
 def test_a_search_that_has_stalled_goes_on_only_for_a_long_job(tmp_path):
-    planner = Planner(network_of(fsim_grid(tmp_path, 3, 6)[0]), Room(1 << 30, 1), budget())
+    planner = Planner(network_of(fsim_grid(tmp_path, 3, 6)[0]), Room(1 << 30, 1), job())
     stalled = []
     for _ in range(30):
         stalled.append(planner.next_round.has_stalled)
@@ -159,7 +159,7 @@ def test_a_plan_for_a_gap(tmp_path):
 
 def test_a_refusal_goes_by_the_speed_of_the_machine(tmp_path, monkeypatch):
     path, _ = fsim_grid(tmp_path, 6, 14)
-    assert 0.01 < speed.on_this_machine(1, budget()) < 1000
+    assert 0.01 < speed.on_this_machine(1, job()) < 1000
     monkeypatch.setattr(speed, "_slowness", lambda threads, groups: 1e20)
     with pytest.raises(cw.InputError, match=r"multiply-adds.* about \d(\.\d)?e\+\d\d s"):
         cw.amplitude(path, time_limit=2)

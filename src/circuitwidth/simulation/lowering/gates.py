@@ -25,7 +25,7 @@ from circuitwidth.rewriting.expansion import Expansion
 from circuitwidth.rewriting.gates import Rewriter, angle
 from circuitwidth.rewriting.programs import add_unitary
 from circuitwidth.rewriting.steps import Kind, Step
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import checked
 from circuitwidth.simulation.lowering.segmenter import Segmenter, Segments, with_basis_states
 
@@ -62,11 +62,9 @@ class Move(NamedTuple):
         return Move(tuple([qubits[place] for place in self.qubits]), *self[1:])
 
 
-def segmented(
-    program: Program, budget: Budget | None = None, uses_ancillas: bool = True
-) -> tuple[Segments, list[Angle]]:
+def segmented(program: Program, job: Job | None = None, uses_ancillas: bool = True) -> tuple[Segments, list[Angle]]:
     """With the unbound angles that the gates refer to. Without ancillas, a wide phase stays one gate."""
-    segmenter, speller = Segmenter(program.qubits), Speller(program.evolution, budget)
+    segmenter, speller = Segmenter(program.qubits), Speller(program.evolution, job)
 
     def add(moves: Sequence[Move], qubits: tuple[int, ...]) -> None:
         for places, turn, table, number in moves:
@@ -109,11 +107,11 @@ def _phase_table(qubits: int, phase: complex) -> Table:
 class Speller:
     """It takes angles as they are where it can, since `Rewriter` rounds them, and is slower."""
 
-    def __init__(self, evolution: Evolution = "exact", budget: Budget | None = None) -> None:
-        self.expansion = Expansion(budget)
+    def __init__(self, evolution: Evolution = "exact", job: Job | None = None) -> None:
+        self.expansion = Expansion(job)
         self.angles: dict[Angle, int] = {}
         self._known: dict[AnyGate, list[Move]] = {}
-        self._rewriter = Rewriter(evolution, budget)
+        self._rewriter = Rewriter(evolution, job)
 
     def moves(self, gate: AnyGate) -> list[Move]:
         moves = self._known.get(gate)

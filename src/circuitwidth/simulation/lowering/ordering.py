@@ -6,7 +6,7 @@ Effort is counted, not timed, and the threads play no part. So a circuit and a n
 from collections.abc import Sequence
 
 from circuitwidth import _kernel
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.simulation.lowering.graph import Graph
 from circuitwidth.simulation.statevector.code import LANES, MOST_PLACES, SECONDS_PER_WORK
 
@@ -24,13 +24,13 @@ _MOVES_PER_BEAM_FRONT = 100
 _BEAM_BYTES = 1 << 27
 
 
-def finishing_order(graph: Graph, nodes: Sequence[int], shots: int, budget: Budget) -> list[int]:
+def finishing_order(graph: Graph, nodes: Sequence[int], shots: int, job: Job) -> list[int]:
     """Of the nodes at which a qubit is measured out of the state."""
     finishes = [number for number in nodes if graph.is_finish(number)]
     if not 2 < len(finishes) <= _MOST_ORDERED:
         return finishes
     cones = _cones(graph, nodes, finishes)
-    return [finishes[place] for place in _least_work(cones, len(finishes), shots, budget)]
+    return [finishes[place] for place in _least_work(cones, len(finishes), shots, job)]
 
 
 def _cones(graph: Graph, nodes: Sequence[int], finishes: list[int]) -> _kernel.Cones:
@@ -56,23 +56,23 @@ def _cones(graph: Graph, nodes: Sequence[int], finishes: list[int]) -> _kernel.C
     return _kernel.Cones(rows)
 
 
-def _least_work(cones: _kernel.Cones, size: int, shots: int, budget: Budget) -> list[int]:
+def _least_work(cones: _kernel.Cones, size: int, shots: int, job: Job) -> list[int]:
     backwards = cones.reversed()
 
     def annealed(order: list[int], moves: int) -> tuple[float, list[int]]:
-        order, work = _kernel.order_for_work(cones, order, shots, moves, moves, budget.expired)
+        order, work = _kernel.order_for_work(cones, order, shots, moves, moves, job.expired)
         return work * _WORK_PER_STEP * SECONDS_PER_WORK / 2**LANES, order
 
     first_orders = list(range(size)), cones.greedy_order(), cones.from_reversed(backwards.greedy_order())
     seconds, order = min(annealed(first, 0) for first in first_orders)
     moves, idle_rounds = _FIRST_MOVES_PER_QUBIT * size, 0
-    while size <= _MOST_ANNEALED and idle_rounds < _MOST_IDLE_ROUNDS and not budget.expired():
+    while size <= _MOST_ANNEALED and idle_rounds < _MOST_IDLE_ROUNDS and not job.expired():
         if moves * _SECONDS_PER_MOVE > _seconds_for_a_round(seconds, cones.width(order)):
             break
         breadth, starts, before = 1 + moves // (_MOVES_PER_BEAM_FRONT * size), [order], seconds
         for direction in (cones, backwards):
             narrower = min(map(cones.width, starts)) - 1
-            if found := _kernel.order_by_beam(direction, narrower, breadth, moves, _BEAM_BYTES, budget.expired)[1]:
+            if found := _kernel.order_by_beam(direction, narrower, breadth, moves, _BEAM_BYTES, job.expired)[1]:
                 starts.append(found if direction is cones else cones.from_reversed(found))
         seconds, order = min(annealed(start, moves) for start in starts)
         idle_rounds = 0 if seconds < _WORTH_A_ROUND * before else idle_rounds + 1

@@ -14,7 +14,7 @@ from circuitwidth.rewriting.programs import add_unitary
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.rewriting.standard import MATRICES
 from circuitwidth.rewriting.steps import Kind, Step
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import Pace, checked
 from circuitwidth.simulation.statevector.assembly import Placer
 from circuitwidth.simulation.statevector.fusion import Fuser
@@ -58,8 +58,8 @@ def seconds_to_rewrite(program: Program) -> float:
 
 
 class Amplitudes:
-    def __init__(self, program: Program, before: int, budget: Budget) -> None:
-        self._rewriter, self._expansion = Rewriter(program.evolution, budget), Expansion(budget)
+    def __init__(self, program: Program, before: int, job: Job) -> None:
+        self._rewriter, self._expansion = Rewriter(program.evolution, job), Expansion(job)
         self._pieces_of = cache(self._pieces)
         gates: list[_Placed] = []
         cleared = add_unitary(program, self._pieces_of, lambda *placed: gates.append(placed), self._expansion)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from circuitwidth.gates.diagonals import Table
 from circuitwidth.gates.rotations import NO_TURN, entries_of
 from circuitwidth.model.observables import MATRICES, Letters, Observable
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import Check, OnFraction, Pace, TooDear, check_time, checked, limits_of
 from circuitwidth.simulation.costs import Bill
 from circuitwidth.simulation.lowering.segmenter import Segments
@@ -54,20 +54,20 @@ class Dense:
         """While it runs."""
         return self._preparation.code.least_bytes if self._preparation else 16 << len(self._segments.last)
 
-    def seconds(self, terms: Collection[Letters], points: int, budget: Budget) -> float:
+    def seconds(self, terms: Collection[Letters], points: int, job: Job) -> float:
         """Infinite if it would not fit."""
         previous, _, gates, last = self._segments
         placed = (len(previous) + len(gates)) * (1 + _SHARE_FOR_TABLES * (points - 1))
-        for_state = rough_seconds(len(last), points * _PASSES_PER_TURN * len(previous), int(placed), budget)
-        if for_state == math.inf or 16 << len(last) > _MEMORY_SHARE * budget.memory:
+        for_state = rough_seconds(len(last), points * _PASSES_PER_TURN * len(previous), int(placed), job)
+        if for_state == math.inf or 16 << len(last) > _MEMORY_SHARE * job.memory:
             return math.inf
         products = self._count_products(terms)
-        fits = products <= _MOST_PRODUCTS and products * _BYTES_PER_PRODUCT <= budget.memory
-        return for_state + points * self._seconds_to_read(products, budget) if fits else math.inf
+        fits = products <= _MOST_PRODUCTS and products * _BYTES_PER_PRODUCT <= job.memory
+        return for_state + points * self._seconds_to_read(products, job) if fits else math.inf
 
-    def bill(self, terms: Collection[Letters], budget: Budget) -> Bill:
-        bill, products = self.prepare(budget).bill(budget.threads), self._count_products(terms)
-        seconds = bill.seconds + self._seconds_to_read(products, budget)
+    def bill(self, terms: Collection[Letters], job: Job) -> Bill:
+        bill, products = self.prepare(job).bill(job.threads), self._count_products(terms)
+        seconds = bill.seconds + self._seconds_to_read(products, job)
         return bill._replace(multiply_adds=bill.multiply_adds + (products << bill.largest), seconds=seconds)
 
     def values(
@@ -75,11 +75,11 @@ class Dense:
         observables: Sequence[Observable],
         angles: Iterable[Sequence[float]],
         points: int,
-        budget: Budget,
+        job: Job,
         on_progress: OnFraction | None,
     ) -> NDArray[np.float64]:
         """A row for each of so many rows of angles, and a column for each observable."""
-        preparation = self.prepare(budget)
+        preparation = self.prepare(job)
         numbers: dict[Product, int] = {}
         sums = [
             [
@@ -89,9 +89,9 @@ class Dense:
             ]
             for observable in observables
         ]
-        code, to_read = preparation.code, self._seconds_to_read(len(numbers), budget)
-        seconds = points * (preparation.seconds(budget.threads) + to_read)
-        pace, found = Pace(budget, max(seconds, 1e-9), on_progress, "value"), np.empty((points, len(observables)))
+        code, to_read = preparation.code, self._seconds_to_read(len(numbers), job)
+        seconds = points * (preparation.seconds(job.threads) + to_read)
+        pace, found = Pace(job, max(seconds, 1e-9), on_progress, "value"), np.empty((points, len(observables)))
         for row, point in zip(found, angles, strict=True):
             for start, weights, angle in self._unbound:
                 code.entries[start : start + len(weights)] = [cmath.exp(1j * w * point[angle]) for w in weights]
@@ -103,19 +103,19 @@ class Dense:
         last = self._segments.last
         return sum(1 << sum([len(_PRODUCTS[letter]) - 1 for q, letter in term if q in last]) for term in terms)
 
-    def _seconds_to_read(self, products: int, budget: Budget) -> float:
-        return rough_seconds(len(self._segments.last), _PASSES_PER_PRODUCT * products, products, budget)
+    def _seconds_to_read(self, products: int, job: Job) -> float:
+        return rough_seconds(len(self._segments.last), _PASSES_PER_PRODUCT * products, products, job)
 
-    def prepare(self, budget: Budget) -> Preparation:
+    def prepare(self, job: Job) -> Preparation:
         """Fused gates have large tables. If those do not fit beside the state, fewer gates are fused."""
-        check = partial(check_time, budget, "value")
+        check = partial(check_time, job, "value")
         if self._preparation is None:
             self._preparation = self._prepared(Fuser(), check)
-        if not self._preparation.code.fits(budget.memory):
+        if not self._preparation.code.fits(job.memory):
             self._preparation = self._prepared(Fuser(saves_memory=True), check)
-        if not self._preparation.code.fits(budget.memory):
+        if not self._preparation.code.fits(job.memory):
             size = f"{self.bytes / 2**20:,.1f} MB with the tables of its gates"
-            raise TooDear(f"the best way found is {self!r}, which takes {size}; {limits_of(budget)}")
+            raise TooDear(f"the best way found is {self!r}, which takes {size}; {limits_of(job)}")
         return self._preparation
 
     def _prepared(self, fuser: Fuser, check: Check) -> Preparation:

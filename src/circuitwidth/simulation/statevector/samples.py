@@ -10,8 +10,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from circuitwidth.model.program import Program
-from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.collector import collector_paused
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
 from circuitwidth.simulation.counts import Counts
 from circuitwidth.simulation.lowering.dynamic import graph_of
@@ -42,61 +42,61 @@ def counts_of(
     key: Sequence[int | None],
     shots: int,
     seed: int,
-    budget: Budget,
+    job: Job,
     on_progress: OnFraction | None,
     executor: "Executor | None",
 ) -> Counts:
     """The key has a bit of the program for each character, or None for a space."""
-    check = partial(check_time, budget, "sample")
+    check = partial(check_time, job, "sample")
     with collector_paused():
-        speller = Speller(program.evolution, budget)
+        speller = Speller(program.evolution, job)
         graph = graph_of(program, speller)
         nodes = settled(graph, check)
-        order = scheduled(graph, nodes, finishing_order(graph, nodes, shots, budget), check)
+        order = scheduled(graph, nodes, finishing_order(graph, nodes, shots, job), check)
         check()
         outputs = [-1 if bit is None else graph.outputs[bit] for bit in key]
         width = width_of(graph, order)
-        budget.tell("ordering", f"{width:,} qubit(s) are in the state at once")
+        job.tell("ordering", f"{width:,} qubit(s) are in the state at once")
         on_vector, vector_cost = None, _size_of_state(width)
-        if _may_fit(width, budget):
+        if _may_fit(width, job):
             placer = Placer(fused(graph, order, speller, check), check)
             variables = [node if node < 0 else placer.variable(node) for node in outputs]
             code = placer.code()
-            on_vector, vector_cost = _shots_of(code, variables, shots, seed, budget), _size_of_code(code, width)
-    means, by_amplitudes = Means.of(budget, executor), _by_amplitudes(graph, order, shots, on_vector, budget)
+            on_vector, vector_cost = _shots_of(code, variables, shots, seed, job), _size_of_code(code, width)
+    means, by_amplitudes = Means.of(job, executor), _by_amplitudes(graph, order, shots, on_vector, job)
     if on_vector and by_amplitudes:
         if _may_gain_from_probes(on_vector, by_amplitudes):
-            on_vector = probed(on_vector, budget)
+            on_vector = probed(on_vector, job)
         vector_cost = f"a state vector of {width:,} qubits takes up to {on_vector.seconds:.2g} s"
     if by_amplitudes and not (on_vector and on_vector.seconds <= by_amplitudes.seconds(shots)):
-        _refuse_if_too_long(by_amplitudes, vector_cost, budget, means)
-        budget.tell("planning", f"gate by gate, with {by_amplitudes!r}")
-        counts = by_amplitudes.counts(shots, seed, outputs, budget, means, on_progress)
+        _refuse_if_too_long(by_amplitudes, vector_cost, job, means)
+        job.tell("planning", f"gate by gate, with {by_amplitudes!r}")
+        counts = by_amplitudes.counts(shots, seed, outputs, job, means, on_progress)
     elif on_vector:
-        counts = _from_vector(on_vector, width, budget, means, on_progress, executor)
+        counts = _from_vector(on_vector, width, job, means, on_progress, executor)
     else:
         cause = "a loop on a measurement rules out sampling from amplitudes"
-        raise TooDear(f"{vector_cost}, and {cause}; {limits_of(budget)}")
-    budget.tell("sampling", "done")
+        raise TooDear(f"{vector_cost}, and {cause}; {limits_of(job)}")
+    job.tell("sampling", "done")
     return counts
 
 
-def _may_fit(width: int, budget: Budget) -> bool:
-    return width <= MOST_PLACES + LANES and BLOCK_BYTES << width >> LANES <= budget.memory
+def _may_fit(width: int, job: Job) -> bool:
+    return width <= MOST_PLACES + LANES and BLOCK_BYTES << width >> LANES <= job.memory
 
 
-def _shots_of(code: Code, variables: list[int], count: int, seed: int, budget: Budget) -> Shots | None:
+def _shots_of(code: Code, variables: list[int], count: int, seed: int, job: Job) -> Shots | None:
     """None if the code does not fit. Its estimate is from probes if those take little time."""
-    if not code.fits(budget.memory):
+    if not code.fits(job.memory):
         return None
     most = code.load.work(count) * SECONDS_PER_WORK
-    shots = Shots(code, variables, count, seed, most, budget.memory, budget.remaining())
+    shots = Shots(code, variables, count, seed, most, job.memory, job.remaining())
     are_quick = PROBES * shots.seconds_for_one <= min(_SHARE_FOR_PROBES * most, _MOST_SECONDS_FOR_PROBES)
-    return probed(shots, budget) if most >= _SECONDS_WORTH_PROBES and are_quick else shots
+    return probed(shots, job) if most >= _SECONDS_WORTH_PROBES and are_quick else shots
 
 
 def _by_amplitudes(
-    graph: Graph, order: list[int], shots: int, on_vector: Shots | None, budget: Budget
+    graph: Graph, order: list[int], shots: int, on_vector: Shots | None, job: Job
 ) -> "ByAmplitudes | None":
     """If that might take less time than the state vector."""
     rival = on_vector.seconds if on_vector else math.inf
@@ -104,11 +104,11 @@ def _by_amplitudes(
         return None
     from circuitwidth.simulation.tensor_network.samples import ByAmplitudes
 
-    way = ByAmplitudes(graph, order, partial(check_time, budget, "sample"))
+    way = ByAmplitudes(graph, order, partial(check_time, job, "sample"))
     if rival == math.inf:
         return way
     if way.seconds(shots) < rival:
-        way.take_forecast(budget)
+        way.take_forecast(job)
     return way if way.seconds(shots) < rival else None
 
 
@@ -118,15 +118,15 @@ def _may_gain_from_probes(on_vector: Shots, way: "ByAmplitudes") -> bool:
     return once < way.seconds(1) and PROBES * once < way.seconds(on_vector.pieces)
 
 
-def _refuse_if_too_long(way: "ByAmplitudes", vector_cost: str, budget: Budget, means: Means) -> None:
+def _refuse_if_too_long(way: "ByAmplitudes", vector_cost: str, job: Job, means: Means) -> None:
     """The shots might all agree, so the rest is judged on the way."""
-    is_planned = not is_too_long(way.seconds(1), budget)
+    is_planned = not is_too_long(way.seconds(1), job)
     if is_planned:
-        way.take_plans(budget, means)
-    if is_too_long(seconds := way.seconds(1, means.room.threads), budget):
+        way.take_plans(job, means)
+    if is_too_long(seconds := way.seconds(1, means.room.threads), job):
         cost = f"at least {seconds:.2g} s for the first shot" if seconds < 1e90 else TOO_MANY_SLICES
         cost += "" if is_planned else ", a lower bound that a longer time limit may raise by far"
-        raise TooDear(f"{vector_cost}, and gate by gate it takes {way!r}, and {cost}; {limits_of(budget)}")
+        raise TooDear(f"{vector_cost}, and gate by gate it takes {way!r}, and {cost}; {limits_of(job)}")
 
 
 def _size_of_state(width: int) -> str:
@@ -140,26 +140,26 @@ def _size_of_code(code: Code, width: int) -> str:
 
 
 def _from_vector(
-    shots: Shots, width: int, budget: Budget, means: Means, on_progress: OnFraction | None, executor: "Executor | None"
+    shots: Shots, width: int, job: Job, means: Means, on_progress: OnFraction | None, executor: "Executor | None"
 ) -> Counts:
     workers = means.room.threads
     if executor is not None and not shots.code.fits(means.room.memory):  # its workers share one process's memory
         executor = None
 
     def shared(shots: Shots) -> Sharing:
-        return Sharing.of(shots, budget.threads) if executor is None else Sharing.apart(shots, workers)
+        return Sharing.of(shots, job.threads) if executor is None else Sharing.apart(shots, workers)
 
     plan = f"a state vector of up to {width} qubit(s), in {len(shots.code.rows):,} step(s)"
-    if is_too_long(estimate(shared(shots).seconds, budget), budget):  # unless many shots agree
-        once = estimate(shots.code.load.work(1, budget.threads) * SECONDS_PER_WORK, budget)
-        if is_too_long(once, budget):
-            raise TooDear(f"the best way found takes {plan}, and at least {once:.2g} s; {limits_of(budget)}")
-        shots = probed(shots, budget)
+    if is_too_long(estimate(shared(shots).seconds, job), job):  # unless many shots agree
+        once = estimate(shots.code.load.work(1, job.threads) * SECONDS_PER_WORK, job)
+        if is_too_long(once, job):
+            raise TooDear(f"the best way found takes {plan}, and at least {once:.2g} s; {limits_of(job)}")
+        shots = probed(shots, job)
     sharing = shared(shots)
-    if is_too_long(seconds := estimate(sharing.seconds, budget), budget):
-        raise TooDear(f"the best way found takes {plan}, and about {seconds:.2g} s; {limits_of(budget)}")
-    budget.tell("planning", f"{plan}; {'about' if shots.is_probed else 'up to about'} {seconds:.2g} s")
-    pace = Pace(budget, max(sharing.seconds, 1e-9), on_progress, "sample")
+    if is_too_long(seconds := estimate(sharing.seconds, job), job):
+        raise TooDear(f"the best way found takes {plan}, and about {seconds:.2g} s; {limits_of(job)}")
+    job.tell("planning", f"{plan}; {'about' if shots.is_probed else 'up to about'} {seconds:.2g} s")
+    pace = Pace(job, max(sharing.seconds, 1e-9), on_progress, "sample")
     if executor is None:
         return drawn_here(shots, sharing, pace)
     return drawn_on(executor, workers, shots._replace(memory=means.room.memory), pace)

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from circuitwidth import _kernel
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import Check, Pace, Tick, check_time
 from circuitwidth.runtime.threads import run_together
 from circuitwidth.simulation.counts import Counts, add_counts, bytes_of_counts
@@ -82,12 +82,12 @@ class Shots(NamedTuple):
     @contextmanager
     def started(self, threads: int) -> Iterator[Sums[Counts]]:
         (machine,), memory = self.machines(1, threads)
-        budget = Budget(self.time_limit, 0)
+        job = Job(self.time_limit, 0)
 
         def sums(_: object, first: int, last: int, tick: Tick) -> list[Counts]:
             def check() -> None:
                 tick(0)
-                check_time(budget, "sample")
+                check_time(job, "sample")
 
             counts = Counts()
             for found in self.draws(machine, first, last, check):
@@ -97,15 +97,15 @@ class Shots(NamedTuple):
         yield sums
 
 
-def probed(shots: Shots, budget: Budget) -> Shots:
+def probed(shots: Shots, job: Job) -> Shots:
     """With a closer estimate: a few shots show how many others share their work (Knuth, 1975)."""
     if shots.is_probed:
         return shots
-    machine, work = shots.code.machine(0, budget.threads), 0.0
+    machine, work = shots.code.machine(0, job.threads), 0.0
     for start, end in reversed(list(pairwise(_STRATA))):  # an earlier shot makes the machine begin afresh
         shot = int((start + end) / 2 * shots.pieces)
-        machine.draw(0, shots.pieces, shot, shot + 1, [], budget.expired)  # all seeds are to take the same way
-        check_time(budget, "sample")
+        machine.draw(0, shots.pieces, shot, shot + 1, [], job.expired)  # all seeds are to take the same way
+        check_time(job, "sample")
         work += machine.work_per_shot() * shots.pieces * (end - start)
         seconds = work * SECONDS_PER_WORK / (1 - start)
         if shots.seconds_for_one > _SECONDS_OF_A_LONG_PROBE and seconds > _UNSHARED_WORK * shots.seconds:
@@ -136,8 +136,8 @@ class Sharing(NamedTuple):
 
 
 def drawn_here(shots: Shots, sharing: Sharing, pace: Pace) -> Counts:
-    budget, counts, lock = pace.budget, Counts(), threading.Lock()
-    machines, memory = shots.machines(sharing.machines, budget.threads if sharing.machines == 1 else 1)
+    job, counts, lock = pace.job, Counts(), threading.Lock()
+    machines, memory = shots.machines(sharing.machines, job.threads if sharing.machines == 1 else 1)
     ranges = max(_RANGES_PER_THREAD * (len(machines) - 1), shots.seconds / _SECONDS_PER_RANGE, 1)
     stride = max(1, int(shots.pieces / ranges))
     firsts, done, tick = iter(range(0, shots.pieces, stride)), 0, pace.stage(pace.total)
@@ -153,7 +153,7 @@ def drawn_here(shots: Shots, sharing: Sharing, pace: Pace) -> Counts:
 
         def check() -> None:
             work_of[number] = machines[number].work()
-            check_time(budget, "sample")
+            check_time(job, "sample")
 
         for first in firsts:
             for found in shots.draws(machines[number], first, min(first + stride, shots.pieces), check):
@@ -161,9 +161,9 @@ def drawn_here(shots: Shots, sharing: Sharing, pace: Pace) -> Counts:
                     add_counts(counts, found, memory)
                     done += sum([count for _, count in found])
 
-    budget.on_poll = report
-    run_together([partial(draw, number) for number in range(len(machines))], budget)
-    budget.on_poll = None
+    job.on_poll = report
+    run_together([partial(draw, number) for number in range(len(machines))], job)
+    job.on_poll = None
     tick(1)
     return counts
 
@@ -174,7 +174,7 @@ def drawn_on(executor: "Executor", workers: int, shots: Shots, pace: Pace) -> Co
     counts = Counts()
 
     def add(_: int, new: Counts) -> None:
-        add_counts(counts, new.items(), pace.budget.memory)
+        add_counts(counts, new.items(), pace.job.memory)
 
     results_on(executor, workers, shots, [()], pace.stage(pace.total), add)
     return counts

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import Pace
 from circuitwidth.simulation.costs import Bill
 from circuitwidth.simulation.statevector.assembly import Placer
@@ -23,12 +23,12 @@ _TERMS_PER_CALL = 1024
 _MULTIPLY_ADDS_PER_WORK = 8  # two for each amplitude of a block
 
 
-def rough_seconds(qubits: int, passes: float, gates: int, budget: Budget) -> float:
+def rough_seconds(qubits: int, passes: float, gates: int, job: Job) -> float:
     """Before there is any code; infinite if the state would not fit."""
     places = max(0, qubits - LANES)
-    if places > MOST_PLACES or BLOCK_BYTES << places > budget.memory:
+    if places > MOST_PLACES or BLOCK_BYTES << places > job.memory:
         return math.inf
-    threads = budget.threads if places > TILE_PLACES else 1
+    threads = job.threads if places > TILE_PLACES else 1
     return passes * 2.0**places * SECONDS_PER_WORK / speedup_on(threads) + gates * _SECONDS_PER_GATE
 
 
@@ -63,8 +63,8 @@ class Preparation(NamedTuple):
 class State:
     def __init__(self, code: Code, pace: Pace) -> None:
         self._pace, work = pace, max(1, code.load.work(1))
-        self._machine = code.machine(0, pace.budget.threads)
-        tick = pace.stage(code.load.work(1, pace.budget.threads) * SECONDS_PER_WORK)
+        self._machine = code.machine(0, pace.job.threads)
+        tick = pace.stage(code.load.work(1, pace.job.threads) * SECONDS_PER_WORK)
 
         def should_stop() -> bool:
             tick(self._machine.work() / work)
@@ -82,7 +82,7 @@ class State:
         for first in range(0, len(products), _TERMS_PER_CALL):
             some = products[first : first + _TERMS_PER_CALL]
             rows = [[*(mask >> LANES for mask in product), product.flips % lanes] for product in some]
-            sums = self._machine.overlaps(rows, self._pace.budget.expired)
+            sums = self._machine.overlaps(rows, self._pace.job.expired)
             for start, (_, signs, fixed, value) in zip(range(0, len(sums), lanes), some, strict=True):
                 kept = [lane for lane in range(lanes) if lane & fixed == value % lanes]
                 found.append(sum([sums[start + lane] * (-1) ** (lane & signs).bit_count() for lane in kept]))

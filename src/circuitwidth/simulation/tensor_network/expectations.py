@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from circuitwidth.model.observables import Letters, Observable, name_of
 from circuitwidth.model.program import Program
-from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.collector import collector_paused
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import OnFraction, Pace, TooDear, is_too_long, limits_of
 from circuitwidth.simulation.costs import Bill, total_of
 from circuitwidth.simulation.lowering.angles import Angles
@@ -40,14 +40,14 @@ _SHARE_WORTH_A_TRIAL, _TERMS_IN_A_TRIAL = 0.1, 8
 class Observer:
     """It keeps its cones and plans from call to call, so the limits must stay the same. An error ends its use."""
 
-    def __init__(self, program: Program, budget: Budget) -> None:
-        free = budget.memory
+    def __init__(self, program: Program, job: Job) -> None:
+        free = job.memory
         with collector_paused():
-            self._segments, angles = segmented(program, budget)
-            self._dense = Dense(_without_ancillas(self._segments, program, budget))
+            self._segments, angles = segmented(program, job)
+            self._dense = Dense(_without_ancillas(self._segments, program, job))
             self._angles = Angles(angles, program.parameters)
             self._forget_cones()
-        self._bytes_of_gates = free - budget.memory
+        self._bytes_of_gates = free - job.memory
         self._denser: set[Letters] = set()  # the terms for which the state vector has won
 
     @property
@@ -58,42 +58,42 @@ class Observer:
         self,
         observables: Sequence[Observable],
         points: NDArray[np.float64],
-        budget: Budget,
+        job: Job,
         on_progress: OnFraction | None = None,
         executor: "Executor | None" = None,
     ) -> NDArray[np.float64]:
         """A row for each row of values of the parameters, and a column for each observable."""
         terms = dict.fromkeys(letters for observable in observables for letters in observable)
-        means, dense_seconds = Means.of(budget, executor), self._dense.seconds(terms, len(points), budget)
-        ways = self._ways_unless_dense(terms, len(points), dense_seconds, budget, means)
+        means, dense_seconds = Means.of(job, executor), self._dense.seconds(terms, len(points), job)
+        ways = self._ways_unless_dense(terms, len(points), dense_seconds, job, means)
         if ways is None:
-            return self._from_the_state(observables, terms, points, budget, on_progress)
-        pace = Pace(budget, _seconds_of_all(ways, len(points), budget), on_progress, "value")
+            return self._from_the_state(observables, terms, points, job, on_progress)
+        pace = Pace(job, _seconds_of_all(ways, len(points), job), on_progress, "value")
         sums = _Sums(observables, self._cones, list(ways))
         found = np.empty((len(points), len(observables)))
-        for block in self._blocks(len(points), sums.size, budget):
+        for block in self._blocks(len(points), sums.size, job):
             pace.check()
             found[block] = sums.of(values_of(self._cones, ways, self._angles.at(points[block]), means, pace))
-        budget.tell("summing", "done")
+        job.tell("summing", "done")
         return found
 
-    def bill(self, observable: Observable, budget: Budget, means: Means) -> Bill:
+    def bill(self, observable: Observable, job: Job, means: Means) -> Bill:
         """For one point."""
         terms = dict.fromkeys(observable)
-        ways = self._ways_unless_dense(terms, 1, self._dense.seconds(terms, 1, budget), budget, means)
-        return self._dense.bill(terms, budget) if ways is None else total_of(self._ways.bills(ways, budget))
+        ways = self._ways_unless_dense(terms, 1, self._dense.seconds(terms, 1, job), job, means)
+        return self._dense.bill(terms, job) if ways is None else total_of(self._ways.bills(ways, job))
 
     def _forget_cones(self) -> None:
         self._cones = Cones(self._segments)
         self._ways = Ways(self._cones, bool(self._angles))
 
-    def _blocks(self, rows: int, numbers_per_row: int, budget: Budget) -> Iterator[slice]:
-        numbers = min(_NUMBERS_AT_ONCE, int(_SHARE_FOR_A_BLOCK * budget.memory / _BYTES_PER_NUMBER))
+    def _blocks(self, rows: int, numbers_per_row: int, job: Job) -> Iterator[slice]:
+        numbers = min(_NUMBERS_AT_ONCE, int(_SHARE_FOR_A_BLOCK * job.memory / _BYTES_PER_NUMBER))
         stride = max(1, numbers // max(1, self._angles.size, numbers_per_row))
         return (slice(first, first + stride) for first in range(0, rows, stride))
 
     def _ways_unless_dense(
-        self, terms: dict[Letters, None], rows: int, dense_seconds: float, budget: Budget, means: Means
+        self, terms: dict[Letters, None], rows: int, dense_seconds: float, job: Job, means: Means
     ) -> dict[int, Way] | None:
         """The way for each cone, or None if the state vector is quicker. It refuses cones that are too dear."""
         rival = max(dense_seconds, _SECONDS_WORTH_A_VECTOR)
@@ -104,8 +104,8 @@ class Observer:
             return None
         try:
             is_worth_a_trial = to_find > _SHARE_WORTH_A_TRIAL * rival and len(fresh) > 2 * _TERMS_IN_A_TRIAL
-            if not is_worth_a_trial or self._win_a_trial(fresh, rows, rival - to_find, budget, means):
-                if (ways := self._ways_unless_slower(terms, rows, rival, budget, means)) is not None:
+            if not is_worth_a_trial or self._win_a_trial(fresh, rows, rival - to_find, job, means):
+                if (ways := self._ways_unless_slower(terms, rows, rival, job, means)) is not None:
                     return ways
         except TooDear:
             if rival == math.inf:
@@ -114,36 +114,36 @@ class Observer:
         self._denser.update(terms)
         return None
 
-    def _win_a_trial(self, terms: list[Letters], rows: int, rival: float, budget: Budget, means: Means) -> bool:
+    def _win_a_trial(self, terms: list[Letters], rows: int, rival: float, job: Job, means: Means) -> bool:
         """Whether the cones of a few terms take less than their share of the rival's seconds."""
         some = terms[:: len(terms) // _TERMS_IN_A_TRIAL]
-        share, cones = rival * len(some) / len(terms), self._cones_of(some, budget)
-        ways = self._ways.choose(cones, rows, budget, means, share)
-        return len(ways) == len(cones) and _seconds_of_all(ways, rows, budget) <= share
+        share, cones = rival * len(some) / len(terms), self._cones_of(some, job)
+        ways = self._ways.choose(cones, rows, job, means, share)
+        return len(ways) == len(cones) and _seconds_of_all(ways, rows, job) <= share
 
-    def _cones_of(self, terms: Collection[Letters], budget: Budget) -> list[int]:
-        self._cones.find(terms, budget)
+    def _cones_of(self, terms: Collection[Letters], job: Job) -> list[int]:
+        self._cones.find(terms, job)
         return list(dict.fromkeys(cone for letters in terms for cone in self._cones.of_term[letters].cones))
 
     def _ways_unless_slower(
-        self, terms: dict[Letters, None], rows: int, rival: float, budget: Budget, means: Means
+        self, terms: dict[Letters, None], rows: int, rival: float, job: Job, means: Means
     ) -> dict[int, Way] | None:
-        cones = self._cones_of(terms, budget)
-        if budget.explain:
+        cones = self._cones_of(terms, job)
+        if job.explain:
             shapes = len({self._cones.shape_of[cone] for cone in cones})
-            budget.tell("cones", f"{len(terms):,} term(s) have {len(cones):,} cone(s) of {shapes:,} shape(s)")
+            job.tell("cones", f"{len(terms):,} term(s) have {len(cones):,} cone(s) of {shapes:,} shape(s)")
 
-        ways = self._ways.choose(cones, rows, budget, means, rival)
-        seconds, are_all = _seconds_of_all(ways, rows, budget), len(ways) == len(cones)
+        ways = self._ways.choose(cones, rows, job, means, rival)
+        seconds, are_all = _seconds_of_all(ways, rows, job), len(ways) == len(cones)
         if rival < (seconds if are_all else math.inf):
             return None
-        if ways and budget.explain:
-            budget.tell("planning", self._dearest(terms, ways))
-        seconds = estimate(seconds, budget)
-        if not are_all or is_too_long(seconds, budget):
+        if ways and job.explain:
+            job.tell("planning", self._dearest(terms, ways))
+        seconds = estimate(seconds, job)
+        if not are_all or is_too_long(seconds, job):
             is_whole = are_all and all(way.is_sliced for way in ways.values() if isinstance(way, Large))
             in_all = f", and the whole job {'about' if is_whole else 'at least'} {seconds:.2g} s"
-            raise TooDear(f"{self._dearest(terms, ways)}{in_all * (seconds < math.inf)}; {limits_of(budget)}")
+            raise TooDear(f"{self._dearest(terms, ways)}{in_all * (seconds < math.inf)}; {limits_of(job)}")
         return ways
 
     def _from_the_state(
@@ -151,19 +151,19 @@ class Observer:
         observables: Sequence[Observable],
         terms: Collection[Letters],
         points: NDArray[np.float64],
-        budget: Budget,
+        job: Job,
         on_progress: OnFraction | None,
     ) -> NDArray[np.float64]:
-        budget.tell("planning", repr(self._dense))
-        seconds = estimate(len(points) * self._dense.bill(terms, budget).seconds, budget)
-        if is_too_long(seconds, budget):
-            raise TooDear(f"the best way found takes {self._dense!r}, and about {seconds:.2g} s; {limits_of(budget)}")
-        if self._cones.kernel.bytes() + self._dense.bytes > budget.memory:
+        job.tell("planning", repr(self._dense))
+        seconds = estimate(len(points) * self._dense.bill(terms, job).seconds, job)
+        if is_too_long(seconds, job):
+            raise TooDear(f"the best way found takes {self._dense!r}, and about {seconds:.2g} s; {limits_of(job)}")
+        if self._cones.kernel.bytes() + self._dense.bytes > job.memory:
             self._forget_cones()
-        blocks = self._blocks(len(points), 0, budget)
+        blocks = self._blocks(len(points), 0, job)
         angles = (row for block in blocks for row in self._angles.at(points[block]).tolist())
-        found = self._dense.values(observables, angles, len(points), budget, on_progress)
-        budget.tell("summing", "done")
+        found = self._dense.values(observables, angles, len(points), job, on_progress)
+        job.tell("summing", "done")
         return found
 
     def _dearest(self, terms: dict[Letters, None], ways: dict[int, Way]) -> str:
@@ -179,16 +179,16 @@ class Observer:
         return f"the dearest term, {name_of(letters)}, has {cone_size}; {cost}"
 
 
-def _without_ancillas(segments: Segments, program: Program, budget: Budget) -> Segments:
+def _without_ancillas(segments: Segments, program: Program, job: Job) -> Segments:
     """Cones spell a wide gate with ancillas. A state vector takes it as it is, and each ancilla would double it."""
     own = sum(q < program.qubits for q in segments.last)
-    if own == len(segments.last) or rough_seconds(own, 0, 0, budget) == math.inf:
+    if own == len(segments.last) or rough_seconds(own, 0, 0, job) == math.inf:
         return segments
-    return segmented(program, budget, uses_ancillas=False)[0]
+    return segmented(program, job, uses_ancillas=False)[0]
 
 
-def _seconds_of_all(ways: dict[int, Way], rows: int, budget: Budget) -> float:
-    return rows * sum(seconds_of(way, budget.threads) for way in ways.values())
+def _seconds_of_all(ways: dict[int, Way], rows: int, job: Job) -> float:
+    return rows * sum(seconds_of(way, job.threads) for way in ways.values())
 
 
 class _Sums:

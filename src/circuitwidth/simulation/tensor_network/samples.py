@@ -19,7 +19,7 @@ import numpy as np
 from circuitwidth.gates import rotations
 from circuitwidth.model.conditions import substituted
 from circuitwidth.rewriting.scaled import Scaled
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import Check, OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
 from circuitwidth.simulation.counts import Counts, add_counts
 from circuitwidth.simulation.lowering.graph import Graph, Turn, Value
@@ -63,17 +63,17 @@ class ByAmplitudes:
         per_output = sum(self._per_output[first:]) / threads + _SECONDS_PER_OUTPUT * (len(self._times) - first)
         return planning + 2 * groups * per_output
 
-    def take_forecast(self, budget: Budget) -> None:
+    def take_forecast(self, job: Job) -> None:
         """With a fixed effort, so that the choice of a way never turns on the clock."""
-        self._interpolate([forecast(question, budget) for question in self._sample_questions()])
+        self._interpolate([forecast(question, job) for question in self._sample_questions()])
 
-    def take_plans(self, budget: Budget, means: Means) -> None:
+    def take_plans(self, job: Job, means: Means) -> None:
         """A closer estimate, from the real planner. It ends early if the last turn alone is too dear."""
         seconds: list[float] = []
         for question in reversed(list(self._sample_questions())):
-            work = planned(question, budget.share(1 / _FORECASTS), means, partial(check_time, budget, "sample"))
+            work = planned(question, job.share(1 / _FORECASTS), means, partial(check_time, job, "sample"))
             seconds.insert(0, work.seconds * means.room.threads / _FORECAST_OUTPUTS)
-            if is_too_long(2 * work.seconds / _FORECAST_OUTPUTS, budget):
+            if is_too_long(2 * work.seconds / _FORECAST_OUTPUTS, job):
                 break
         self._interpolate([0.0] * (len(self._sample_steps()) - len(seconds)) + seconds)
 
@@ -82,7 +82,7 @@ class ByAmplitudes:
         shots: int,
         seed: int,
         outputs: Sequence[int],
-        budget: Budget,
+        job: Job,
         means: Means,
         on_progress: OnFraction | None,
     ) -> Counts:
@@ -91,29 +91,27 @@ class ByAmplitudes:
         while waiting:
             first, groups = waiting.pop()
             for time, (number, prefix) in islice(enumerate(with_prefixes(self._graph, self._order)), first, None):
-                check_time(budget, "sample")
+                check_time(job, "sample")
                 if len(groups) > _MOST_GROUPS:
                     waiting.append((time, Groups(dict(islice(groups.items(), _MOST_GROUPS, None)))))
                     groups = Groups(dict(islice(groups.items(), _MOST_GROUPS)))
                 if prefix and self._needs_amplitudes(number):
-                    fraction = self._checked_fraction(time, len(groups), len(waiting), budget, means)
+                    fraction = self._checked_fraction(time, len(groups), len(waiting), job, means)
                     if on_progress:
                         on_progress((done + fraction * groups.total()) / shots)
-                groups = self._step(groups, number, prefix, random, budget, means)
+                groups = self._step(groups, number, prefix, random, job, means)
             keys = ("".join([" " if node < 0 else "01"[values >> node & 1] for node in outputs]) for values in groups)
-            add_counts(counts, zip(keys, groups.values(), strict=True), budget.memory)
+            add_counts(counts, zip(keys, groups.values(), strict=True), job.memory)
             done += groups.total()
         if on_progress:
             on_progress(1)
         return counts
 
-    def _checked_fraction(self, time: int, groups: int, waiting: int, budget: Budget, means: Means) -> float:
+    def _checked_fraction(self, time: int, groups: int, waiting: int, job: Job, means: Means) -> float:
         step = bisect_left(self._times, time)
         left = self.seconds(groups, means.room.threads, step)
-        if is_too_long(left * (1 + waiting), budget):
-            raise TooDear(
-                f"sampling takes {self!r}, and at least {left * (1 + waiting):.2g} s more; {limits_of(budget)}"
-            )
+        if is_too_long(left * (1 + waiting), job):
+            raise TooDear(f"sampling takes {self!r}, and at least {left * (1 + waiting):.2g} s more; {limits_of(job)}")
         return 1 - left / self.seconds(groups, means.room.threads)
 
     def _find_skipped(self) -> set[int]:
@@ -132,7 +130,7 @@ class ByAmplitudes:
         number: int,
         prefix: Prefix | None,
         random: np.random.Generator,
-        budget: Budget,
+        job: Job,
         means: Means,
     ) -> Groups:
         node, keys = self._graph.nodes[number], list(groups)
@@ -143,7 +141,7 @@ class ByAmplitudes:
         if number in self._skipped:
             magnitudes = [(1.0, 0.0)] * len(keys)
         elif prefix and self._needs_amplitudes(number):
-            magnitudes = _magnitudes(prefix, number, [key & ~(1 << node.previous) for key in keys], budget, means)
+            magnitudes = _magnitudes(prefix, number, [key & ~(1 << node.previous) for key in keys], job, means)
         else:
             entries = rotations.entries_of(node.turn)
             columns = [(abs(entries[value]), abs(entries[2 + value])) for value in (0, 1)]
@@ -194,16 +192,16 @@ def _has_bit(key: int, node: int) -> bool:
     return bool(key >> node & 1)
 
 
-def _magnitudes(prefix: Prefix, number: int, keys: list[int], budget: Budget, means: Means) -> list[Magnitudes]:
+def _magnitudes(prefix: Prefix, number: int, keys: list[int], job: Job, means: Means) -> list[Magnitudes]:
     """For the values of the other nodes in each key."""
     outputs = [key | value << number for key in keys for value in (0, 1)]
     question = prefix.question(outputs, reduce(or_, (output ^ outputs[0] for output in outputs)))
-    work = planned(question, budget, means, partial(check_time, budget, "sample"))
-    if is_too_long(work.seconds, budget):
+    work = planned(question, job, means, partial(check_time, job, "sample"))
+    if is_too_long(work.seconds, job):
         fits = work.seconds < math.inf
         cost = f"{work.dearest.way!r}, and about {work.seconds:.2g} s" if fits else TOO_MANY_SLICES
-        raise TooDear(f"the amplitudes for one turn alone take {cost}; {limits_of(budget)}")
-    found = summed(work, outputs, means.run, Pace(budget, work.seconds, None, "sample"))
+        raise TooDear(f"the amplitudes for one turn alone take {cost}; {limits_of(job)}")
+    found = summed(work, outputs, means.run, Pace(job, work.seconds, None, "sample"))
     return list(map(_normalised, found[::2], found[1::2]))
 
 

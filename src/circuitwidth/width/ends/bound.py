@@ -2,7 +2,7 @@
 
 import math
 
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.ends.completions import Completions
 from circuitwidth.width.ends.depths import Depths
@@ -27,18 +27,18 @@ _OVERRUN = 4  # times its forecast; then the plain proof gets a turn
 
 
 class EndsBound:
-    def __init__(self, bounds: Bounds, budget: Budget) -> None:
+    def __init__(self, bounds: Bounds, job: Job) -> None:
         self.bounds = bounds
-        self.budget = budget
+        self.job = job
         self.entry = bounds.resume()
         self._depths = Depths(self.entry, len(bounds.graph))
         ends = all_ends(bounds.graph) if len(bounds.graph) <= _MOST_SYMBOLS else []
-        self._completions = Completions(bounds, budget, ends)
+        self._completions = Completions(bounds, job, ends)
         self._planner = Planner(self._completions, self._depths)
         self._too_little: dict[int, float] = {}  # for a bound, the most effort within which no plan was found
         self._no_proof_within = 0.0  # the same for closing the gap, whatever bound that takes
         self._has_enough_ends = len(ends) >= _LEAST_ENDS
-        self._meter = Meter(bounds, budget)
+        self._meter = Meter(bounds, job)
 
     def forecast(self) -> float:
         if not self._can_go_on():
@@ -67,7 +67,7 @@ class EndsBound:
     def try_for_proof(self, plain_effort: float) -> None:
         """If that is forecast to be quicker than the plain search, which is a search from one end."""
         bound, depths = self.bounds.target + 1, self._depths
-        self.budget.method = "wavefront"
+        self.job.method = "wavefront"
         trial_effort = _TRIAL_SHARE * plain_effort
         while self._can_go_on() and not self._plan_for(self.bounds.lower + 1) and self._needs_trial(bound):
             if depths.effort(depths.next_trial()) > trial_effort:
@@ -90,7 +90,7 @@ class EndsBound:
             return
         effort, searches = self._depths.effort_left(cases), cases.searches
         if searches[0].effort and searches[0].tasks:  # so no case has shown how long they take
-            each = searches[0].effort + effort_left(self.bounds, self.budget, searches[0])
+            each = searches[0].effort + effort_left(self.bounds, self.job, searches[0])
             effort = len(searches) * each - searches[0].effort
         if not (effort < self._effort_in_time() and self._search(_LUCK * effort)):
             self.entry.cases = None
@@ -114,7 +114,7 @@ class EndsBound:
         runs_add_up = self.bounds.ledger.has_checkpoint
         if runs_add_up or self._meter.seconds < _TELLING_SECONDS:
             return math.inf
-        return self._meter.effort_in(self.budget.remaining())
+        return self._meter.effort_in(self.job.remaining())
 
     def _effort(self) -> int:
         return int(self._meter.effort) + self._completions.effort
@@ -129,7 +129,7 @@ class EndsBound:
                 return True
             if self._effort() >= end or not self._can_go_on():
                 break
-            self._decide(unfinished[: self.budget.threads], cases.depth, 1 + int(end - self._effort()))
+            self._decide(unfinished[: self.job.threads], cases.depth, 1 + int(end - self._effort()))
             self._depths.record(cases)
             if found := [own.winning_heads for own in unfinished if own.winning_heads is not None]:
                 for heads in found:
@@ -139,13 +139,13 @@ class EndsBound:
         return False
 
     def _decide(self, searches: list[OpenSearch], depth: int, effort: int) -> None:
-        bounds, budget, first = self.bounds, self.budget, searches[0]
+        bounds, job, first = self.bounds, self.job, searches[0]
         expected = max(self._depths.effort(depth), first.effort)
         with self._meter.running(searches, self._depths.least_effort):
-            if len(searches) > 1 and expected <= _SHORT_CASE and not budget.cluster:
-                decide_side_by_side(bounds, budget, searches, _OVERRUN * expected)
+            if len(searches) > 1 and expected <= _SHORT_CASE and not job.cluster:
+                decide_side_by_side(bounds, job, searches, _OVERRUN * expected)
             else:
-                decide(bounds, budget, first, question_of(first, budget), effort, min(effort, expected))
+                decide(bounds, job, first, question_of(first, job), effort, min(effort, expected))
 
     def _prove(self, cases: Cases) -> None:
         self.entry.cases = None

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Sequence
 from random import Random
 
 from circuitwidth import _kernel
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.heuristic import effort_per_breadth
 
@@ -24,12 +24,12 @@ Shortfalls = dict[int, int]  # for each number of heads that completions are sho
 
 
 class Completions:
-    def __init__(self, bounds: Bounds, budget: Budget, ends: Sequence[int]) -> None:
+    def __init__(self, bounds: Bounds, job: Job, ends: Sequence[int]) -> None:
         self.bounds = bounds
-        self.budget = budget
+        self.job = job
         self.ends = ends
         self.effort = 0
-        self._random = Random(budget.seed_for(len(ends)))
+        self._random = Random(job.seed_for(len(ends)))
         self._known: set[tuple[frozenset[int], int]] = set()
         # Each has a bit for each completion.
         self._with_end = dict.fromkeys(ends, 0)
@@ -50,7 +50,7 @@ class Completions:
 
         None if that takes one of the `kept` ends, or if the effort passes `until`.
         """
-        while self.effort < until and not self.budget.expired():
+        while self.effort < until and not self.job.expired():
             shortfalls = {depth - others: own for others, own in self._by_other_heads.items() if others < depth}
             shortfalls = self._after_withholding(shortfalls, (v for v in self._with_end if v not in ends))
             tries = [self._hitting_set(shortfalls, [v for v in ends if v not in kept]) for _ in range(_GREEDY_TRIES)]
@@ -89,13 +89,13 @@ class Completions:
         return shortfalls
 
     def _finds_completion(self, given: list[int], depth: int, beam_effort: float) -> bool:
-        bounds, budget = self.bounds, self.budget
+        bounds, job = self.bounds, self.job
         unit, breadth = _BEAM_WEIGHT * effort_per_breadth(bounds.graph, depth), _NARROW_BEAM
         while True:
             self.effort += breadth * unit
-            seed = budget.seed_for(self.effort)
+            seed = job.seed_for(self.effort)
             heads = _kernel.beam(
-                bounds.kernel, given, len(given) + depth - 1, breadth, 0, seed, budget.memory, budget.expired
+                bounds.kernel, given, len(given) + depth - 1, breadth, 0, seed, job.memory, job.expired
             )
             if heads is not None:
                 self.add(heads)

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import Layout, check, wire_numbers
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.proof import Proof
 
 
-def bramble_bound(graph: ConnectionGraph, layout: Layout, budget: Budget, wanted: int) -> Proof | None:
+def bramble_bound(graph: ConnectionGraph, layout: Layout, job: Job, wanted: int) -> Proof | None:
     """Try for a bound of at least `wanted`, with the longest wires as rows."""
     lengths = sorted(map(len, layout), reverse=True)
     size = sum(length > rank for rank, length in enumerate(lengths))
@@ -22,7 +22,7 @@ def bramble_bound(graph: ConnectionGraph, layout: Layout, budget: Budget, wanted
     wire_of = wire_numbers(rows)
     best = None
     for row_count in dict.fromkeys((size, (size + wanted) // 2, wanted)):
-        columns = _slices(graph, order, wire_of, row_count, budget)
+        columns = _slices(graph, order, wire_of, row_count, job)
         if len(columns) >= wanted:
             used = set().union(*columns)
             trimmed = [row[: 1 + max(i for i, v in enumerate(row) if v in used)] for row in rows[: len(columns)]]
@@ -34,13 +34,13 @@ def bramble_bound(graph: ConnectionGraph, layout: Layout, budget: Budget, wanted
 
 
 def _slices(
-    graph: ConnectionGraph, order: Sequence[int], wire_of: Sequence[int], rows: int, budget: Budget
+    graph: ConnectionGraph, order: Sequence[int], wire_of: Sequence[int], rows: int, job: Job
 ) -> list[list[int]]:
     """Take symbols in time order, and cut a column off whenever a component of them meets all the rows."""
     columns: list[list[int]] = []
     component_of: dict[int, tuple[list[int], set[int]]] = {}
     for step, v in enumerate(order):
-        if len(columns) == rows or (step % 1024 == 0 and budget.expired()):
+        if len(columns) == rows or (step % 1024 == 0 and job.expired()):
             break
         own = component_of[v] = ([v], {wire_of[v]} if wire_of[v] < rows else set())
         for u in graph.neighbours[v]:

@@ -10,7 +10,7 @@ from random import Random
 from typing import Any, NamedTuple
 
 from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.lower.programs import DENOMINATOR, Link, ProgramBound, all_links, link_between
 from circuitwidth.width.proof import NO_PROOF, Proof
 
@@ -30,7 +30,7 @@ class CycleBound(ProgramBound):
         while True:
             yield from self._solve()
             yield Weights(DENOMINATOR, self._weights(at_symbol), self._weights(at_cycle)).certificate(graph)
-            overused = _overused_cycles(graph, self._values(), random, self.budget)
+            overused = _overused_cycles(graph, self._values(), random, self.job)
             if not (cycles := [cycle for cycle in overused if cycle not in at_cycle]):
                 return
             for cycle in cycles:
@@ -82,7 +82,7 @@ class Weights(NamedTuple):
 
 
 def _overused_cycles(
-    graph: ConnectionGraph, values: Mapping[Link, float], random: Random, budget: Budget
+    graph: ConnectionGraph, values: Mapping[Link, float], random: Random, job: Job
 ) -> Iterator[tuple[int, ...]]:
     """Cycles of length under 2, where an edge's length is how much of it is unused.
 
@@ -93,7 +93,7 @@ def _overused_cycles(
         for u, row in enumerate(graph.neighbours)
     ]
     for root in random.sample(range(len(graph)), len(graph)):
-        if budget.expired():
+        if job.expired():
             return
         if cycle := _shortest_cycle(lengths, root):
             yield cycle

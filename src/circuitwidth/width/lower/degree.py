@@ -3,7 +3,7 @@
 from itertools import compress
 
 from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.proof import Proof
 
 _CLIQUE_SEEDS = 50
@@ -14,13 +14,13 @@ def degree_bound(graph: ConnectionGraph) -> Proof:
     return Proof("degree", min(map(len, compress(graph.neighbours, graph.links)), default=len(graph.links)))
 
 
-def clique_bound(graph: ConnectionGraph, budget: Budget) -> Proof:
+def clique_bound(graph: ConnectionGraph, job: Job) -> Proof:
     """At most two symbols of a clique share a wire (`lem:twin-survival`), and only through a link."""
     best = Proof("clique", 0)
     seeds = sorted(range(len(graph)), key=lambda v: -len(graph.neighbours[v]))[:_CLIQUE_SEEDS]
     for rows in (graph.neighbours, graph.others):
         for seed in seeds:
-            if len(rows[seed]) < best.bound or budget.expired():
+            if len(rows[seed]) < best.bound or job.expired():
                 continue
             clique, candidates = [seed], set(rows[seed])
             for v in sorted(candidates, key=lambda v: -len(candidates.intersection(rows[v]))):

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import islice
 
 from circuitwidth import _kernel
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.threads import run_together
 from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.lower.nullity import LARGEST_GRAPH, adjacency_with, matrix_bound
@@ -20,11 +20,11 @@ _LEAST_GAIN = 0.5  # in wires for each doubling of the effort; a lucky run can e
 
 
 class DiagonalBound:
-    def __init__(self, bounds: Bounds, budget: Budget) -> None:
+    def __init__(self, bounds: Bounds, job: Job) -> None:
         self.bounds = bounds
-        self.budget = budget
+        self.job = job
         graph = bounds.graph
-        self._fits = len(graph) <= LARGEST_GRAPH and graph.arcs() <= min(_MOST_ARCS, budget.memory // _BYTES_PER_ARC)
+        self._fits = len(graph) <= LARGEST_GRAPH and graph.arcs() <= min(_MOST_ARCS, job.memory // _BYTES_PER_ARC)
         room = max(0, LARGEST_GRAPH - len(graph))
         self._free_edges = list(islice(((u, v) for u, row in enumerate(graph.others) for v in row if u < v), room))
         self._flips = [0] * (len(graph) + len(self._free_edges))
@@ -45,10 +45,10 @@ class DiagonalBound:
 
     def advance(self, effort: int) -> int:
         spent, best = self._history[-1]
-        threads = self.budget.threads if spent else 1
+        threads = self.job.threads if spent else 1
         length = max(self._first_effort, min(_LONGEST_RUN, min(effort, spent) // threads))
         runs = [partial(self._anneal, length, spent + thread) for thread in range(threads)]
-        for flips in run_together(runs, self.budget):
+        for flips in run_together(runs, self.job):
             proof = self._certificate(flips)
             if proof.bound >= best:
                 best, self._flips = proof.bound, flips
@@ -57,9 +57,9 @@ class DiagonalBound:
         return threads * length
 
     def _anneal(self, effort: int, purpose: int) -> list[int]:
-        bounds, budget = self.bounds, self.budget
-        schedule = _FIRST_NOISE, _LAST_NOISE, bounds.target + 1, effort, budget.seed_for(purpose)
-        return _kernel.anneal_diagonal(bounds.kernel, self._free_edges, self._flips, *schedule, budget.expired)
+        bounds, job = self.bounds, self.job
+        schedule = _FIRST_NOISE, _LAST_NOISE, bounds.target + 1, effort, job.seed_for(purpose)
+        return _kernel.anneal_diagonal(bounds.kernel, self._free_edges, self._flips, *schedule, job.expired)
 
     def _certificate(self, flips: list[int]) -> Proof:
         """Its bound comes from a fresh elimination, and not from the annealer."""

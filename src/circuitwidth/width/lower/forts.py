@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from itertools import chain, combinations
 
 from circuitwidth import _kernel
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.proof import Proof
 
@@ -13,14 +13,14 @@ _MOST_TRADING_PASSES = 8  # the first gains the most
 _MOST_RIVALS = 24  # the smallest, so that trying all pairs stays quick
 
 
-def small_forts(bounds: Bounds, budget: Budget, effort: int) -> list[list[int]]:
+def small_forts(bounds: Bounds, job: Job, effort: int) -> list[list[int]]:
     """Minimal forts, smallest first."""
     effort = min(effort, 30 * len(bounds.graph) ** 2)
-    return _kernel.small_forts(bounds.kernel, effort * _EDGE_VISITS_PER_EFFORT, budget.seed_for(effort), budget.expired)
+    return _kernel.small_forts(bounds.kernel, effort * _EDGE_VISITS_PER_EFFORT, job.seed_for(effort), job.expired)
 
 
-def fort_bound(bounds: Bounds, budget: Budget, effort: int) -> Proof:
-    forts = small_forts(bounds, budget, effort)
+def fort_bound(bounds: Bounds, job: Job, effort: int) -> Proof:
+    forts = small_forts(bounds, job, effort)
     demand = Counter(chain.from_iterable(forts))
     forts.sort(key=lambda fort: (len(fort), sum(demand[v] for v in fort)))
     owner: dict[int, int] = {}  # for each symbol, the fort of the packing that holds it
@@ -28,7 +28,7 @@ def fort_bound(bounds: Bounds, budget: Budget, effort: int) -> Proof:
         for index, fort in enumerate(forts):
             if owner.keys().isdisjoint(fort):
                 owner.update(dict.fromkeys(fort, index))
-        if budget.expired() or not _trade(forts, owner):
+        if job.expired() or not _trade(forts, owner):
             break
     packing = [forts[index] for index in sorted(set(owner.values()))]
     return Proof("forts", len(packing), families={"forts": packing})

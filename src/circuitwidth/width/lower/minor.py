@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import Layout
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.proof import Proof
 
 
@@ -21,7 +21,7 @@ def wire_halves(layout: Layout) -> list[Sequence[int]]:
 
 
 def minor_bound(
-    graph: ConnectionGraph, budget: Budget, parts: Sequence[Sequence[int]] | None = None, enough: float = math.inf
+    graph: ConnectionGraph, job: Job, parts: Sequence[Sequence[int]] | None = None, enough: float = math.inf
 ) -> Proof:
     """The best minor met while contracting, starting from connected parts that cover the symbols."""
     parts = parts or [[v] for v in range(len(graph))]
@@ -32,7 +32,7 @@ def minor_bound(
     queue = sorted((len(others), index) for index, others in around.items())
     merges: list[tuple[int, int | None]] = []
     best, merges_at_best = 0, 0
-    while len(around) > best + 1 and best < enough and not budget.expired():
+    while len(around) > best + 1 and best < enough and not job.expired():
         degree, v = heapq.heappop(queue)
         if v not in around or len(around[v]) != degree:
             continue

@@ -8,7 +8,7 @@ from itertools import islice
 
 from circuitwidth import _kernel
 from circuitwidth.model.graph import Rows
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.proof import Proof
 
@@ -23,15 +23,15 @@ _MATRICES = sorted(
 )  # fmt: skip
 
 
-def nullity_bound(bounds: Bounds, budget: Budget, effort: int) -> Proof | None:
+def nullity_bound(bounds: Bounds, job: Job, effort: int) -> Proof | None:
     if len(bounds.graph) > LARGEST_GRAPH:
         return None
     effort_per_matrix = 5 + bounds.upper * (bounds.graph.arcs() + bounds.upper**2 // 2) // 2000
     rows, best, wanted = bounds.graph.neighbours, None, bounds.lower + 1
     for prime, diagonal in islice(_diagonals(list(map(len, rows))), max(2, effort // effort_per_matrix)):
-        if wanted > bounds.upper or budget.expired():
+        if wanted > bounds.upper or job.expired():
             break
-        if nullity := _kernel.nullity(bounds.kernel, bounds.heads, prime, diagonal, (), wanted, budget.expired):
+        if nullity := _kernel.nullity(bounds.kernel, bounds.heads, prime, diagonal, (), wanted, job.expired):
             best, wanted = (nullity, prime, diagonal), nullity + 1
     if best is None:
         return None

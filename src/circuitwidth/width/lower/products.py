@@ -13,7 +13,7 @@ import networkx as nx
 import numpy as np
 
 from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.lower.factors import Factor, factors_of
 from circuitwidth.width.lower.nullity import LARGEST_GRAPH, matrix_bound
@@ -27,7 +27,7 @@ _MOST_PAIRS_OF_EDGES = 200_000
 _INTEGER_EIGENVALUE = 1e-6
 
 
-def product_bound(bounds: Bounds, budget: Budget) -> Proof | None:
+def product_bound(bounds: Bounds, job: Job) -> Proof | None:
     graph = bounds.graph
     if len(graph) > LARGEST_GRAPH or sum(len(row) ** 2 for row in graph.neighbours) > 2 * _MOST_PAIRS_OF_EDGES:
         return None
@@ -36,11 +36,11 @@ def product_bound(bounds: Bounds, budget: Budget) -> Proof | None:
         return None
     random = Random(0)
     for expected, prime, spectra in sorted(_choices(factors), key=lambda choice: -choice[0]):
-        if expected <= bounds.lower or budget.expired():
+        if expected <= bounds.lower or job.expired():
             break
-        matrices = [_matrix(*own, prime, random, budget) for own in zip(factors, spectra, strict=True)]
+        matrices = [_matrix(*own, prime, random, job) for own in zip(factors, spectra, strict=True)]
         if all(matrices):
-            return matrix_bound(bounds, _sum(graph, factors, matrices, prime), prime, budget.expired)
+            return matrix_bound(bounds, _sum(graph, factors, matrices, prime), prime, job.expired)
     return None
 
 
@@ -75,14 +75,14 @@ def _integer_eigenvalues(factor: Factor) -> list[int]:
     return [round(x) for x in eigenvalues.tolist() if abs(x - round(x)) < _INTEGER_EIGENVALUE]
 
 
-def _matrix(factor: Factor, eigenvalues: list[int], prime: int, random: Random, budget: Budget) -> Matrix:
+def _matrix(factor: Factor, eigenvalues: list[int], prime: int, random: Random, job: Job) -> Matrix:
     """Empty if none was found."""
     graph = factor.graph
     if not (repeats := _most_repeats(factor)):
         return {(u, v): 1 for u in graph for v in graph[u]}
     order = list(nx.dfs_preorder_nodes(graph, min(graph, key=graph.degree)))
     for _ in range(_ATTEMPTS if repeats == 1 or prime > len(graph) else 0):
-        if budget.expired():
+        if job.expired():
             break
         if found := (path_matrix if repeats == 1 else cycle_matrix)(eigenvalues, prime, random):
             return {(order[i], order[j]): entry for (i, j), entry in found.items()}

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
 from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.proof import NO_PROOF, Proof
 
 Link = tuple[int, int]  # the smaller symbol first
@@ -30,9 +30,9 @@ def all_links(graph: ConnectionGraph) -> Iterator[Link]:
 class ProgramBound(ABC):
     """Keeps its program between calls, so that more effort goes on where less stopped."""
 
-    def __init__(self, graph: ConnectionGraph, budget: Budget) -> None:
+    def __init__(self, graph: ConnectionGraph, job: Job) -> None:
         self.graph = graph
-        self.budget = budget
+        self.job = job
         self.best = 0
         self.latest = NO_PROOF  # it has the least fraction to spare of those with the best bound
         self.effort = 0
@@ -41,7 +41,7 @@ class ProgramBound(ABC):
     def advance(self, effort: int, enough: int) -> Proof | None:
         """Work until so much effort has been spent in all. Returns the bound if it rose."""
         found = None
-        while self.effort < effort and self.best < enough and not self.budget.expired():
+        while self.effort < effort and self.best < enough and not self.job.expired():
             proof = next(self._steps, None)
             if proof is None:
                 break

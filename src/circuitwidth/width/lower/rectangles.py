@@ -11,7 +11,7 @@ from typing import Any
 
 from circuitwidth import _kernel
 from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.lower.programs import DENOMINATOR, Link, ProgramBound, all_links, link_between
 from circuitwidth.width.proof import NO_PROOF, Proof
@@ -24,8 +24,8 @@ _STEPS_PER_EFFORT = 500
 
 
 class RectangleBound(ProgramBound):
-    def __init__(self, bounds: Bounds, budget: Budget) -> None:
-        super().__init__(bounds.graph, budget)
+    def __init__(self, bounds: Bounds, job: Job) -> None:
+        super().__init__(bounds.graph, job)
         self.bounds = bounds
 
     def _cut_and_solve(self) -> Iterator[Proof]:
@@ -50,7 +50,7 @@ class RectangleBound(ProgramBound):
 
     def _heaviest(self, values: Mapping[Link, float], tries: int) -> list[tuple[float, Rectangle]]:
         weights = [[values[link_between(u, v)] for v in row] for u, row in enumerate(self.graph.links)]
-        found, steps = _kernel.heavy_rectangles(self.bounds.kernel, weights, tries, self.effort, self.budget.expired)
+        found, steps = _kernel.heavy_rectangles(self.bounds.kernel, weights, tries, self.effort, self.job.expired)
         self.effort += steps // _STEPS_PER_EFFORT + self.graph.arcs()
         return [(weight, (tuple(rows), tuple(columns))) for weight, (rows, columns) in found]
 

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.proof import Proof
 
@@ -35,9 +35,9 @@ _ROUNDING = 2.0**-26  # times the symbols squared: twice what the checker loses 
 
 
 class SpectralBound:
-    def __init__(self, bounds: Bounds, budget: Budget) -> None:
+    def __init__(self, bounds: Bounds, job: Job) -> None:
         self.bounds = bounds
-        self.budget = budget
+        self.job = job
         self._optimiser: Optimiser | None = None
         self._steps = _FIRST_STEPS
         self._seconds_per_effort: float | None = None  # of the last run that raised the bound
@@ -46,7 +46,7 @@ class SpectralBound:
     def forecast(self) -> float:
         bounds, size = self.bounds, len(self.bounds.graph)
         memory = size * (_BYTES_PER_ENTRY * size + _BYTES_PER_SYMBOL) + _BYTES_PER_ARC * bounds.graph.arcs()
-        fits = size <= _MOST_SYMBOLS and bounds.graph.arcs() <= _MOST_ARCS and memory <= self.budget.memory
+        fits = size <= _MOST_SYMBOLS and bounds.graph.arcs() <= _MOST_ARCS and memory <= self.job.memory
         gain = min(self._hope, _LARGEST_SHARE * bounds.upper) - bounds.lower
         if not (fits and all(bounds.graph.neighbours)) or gain <= 0 or self._steps > _MOST_STEPS:
             return math.inf
@@ -55,16 +55,16 @@ class SpectralBound:
         if self._seconds_per_effort is None:
             return self._effort_of_run()  # the first bound is worth any factorisation
         effort = self._effort_of_run() + self._effort_of_factor()
-        return effort if effort * self._seconds_per_effort <= _TIME_SHARE * self.budget.remaining() else math.inf
+        return effort if effort * self._seconds_per_effort <= _TIME_SHARE * self.job.remaining() else math.inf
 
     def advance(self, effort: int) -> int:
         """One run, whatever the effort."""
         from circuitwidth.width.lower.conductances import Optimiser
 
         spent = self._effort_of_run() + (0 if self._optimiser else _START_UP)
-        self._optimiser = self._optimiser or Optimiser(self.bounds.graph, self.budget.seed_for(0))
+        self._optimiser = self._optimiser or Optimiser(self.bounds.graph, self.job.seed_for(0))
         started, before = time.monotonic(), self.bounds.lower
-        weights = self._optimiser.run(self._steps, self.budget.expired)
+        weights = self._optimiser.run(self._steps, self.job.expired)
         mass = float(weights.masses.sum()) if weights else 0
         has_settled = self._steps >= _STEPS_TO_SETTLE
         if weights and before < mass < math.inf and (has_settled or self._effort_of_factor() < self._effort_of_run()):
@@ -92,7 +92,7 @@ class SpectralBound:
         conductances = np.ceil(_WIRE * weights.conductances.astype(float))
         laplacian = sparse.csr_array(optimiser.differences.T @ sparse.diags_array(conductances) @ optimiser.differences)
         masses = _WIRE * weights.masses.astype(float)
-        start = np.random.default_rng(self.budget.seed_for(self._steps)).standard_normal(len(masses))
+        start = np.random.default_rng(self.job.seed_for(self._steps)).standard_normal(len(masses))
         masses *= lowest_eigenvalue(laplacian, masses, start)
         edges, whole_conductances = optimiser.edges.tolist(), conductances.astype(int).tolist()
         spent = 0
@@ -102,7 +102,7 @@ class SpectralBound:
             if proof.bound <= self.bounds.lower:
                 break
             spent += self._effort_of_factor()
-            if carries(laplacian, whole, self.budget.expired):
+            if carries(laplacian, whole, self.job.expired):
                 self.bounds.prove(proof)
         return spent
 

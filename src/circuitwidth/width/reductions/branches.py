@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import Layout
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.proof import Branch, Proof
 from circuitwidth.width.reductions.remainder import Remainder, Step
 
@@ -19,13 +19,13 @@ _ALWAYS_TRIED = 16
 _LARGEST_BRANCH = 128
 
 
-def cut_branches(remainder: Remainder, solve: SolveSmall, budget: Budget) -> None:
+def cut_branches(remainder: Remainder, solve: SolveSmall, job: Job) -> None:
     for component in list(remainder.graph.components(remainder.present)):
         largest = max(_ALWAYS_TRIED, min(_LARGEST_BRANCH, len(component) // 2))
         root = max(component, key=remainder.degree.__getitem__)
         kept: set[int] = set()
         for cut, branch in _branches(remainder, root, largest):
-            if budget.expired():
+            if job.expired():
                 return
             # A branch that holds one which could not be taken off is tried only while it is small.
             worth_trying = len(branch) <= _ALWAYS_TRIED or kept.isdisjoint(branch)

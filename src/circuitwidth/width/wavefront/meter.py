@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from circuitwidth.errors import ClusterLost
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.ledger import OpenSearch
 
@@ -14,13 +14,13 @@ from circuitwidth.width.ledger import OpenSearch
 @dataclass
 class Meter:
     bounds: Bounds
-    budget: Budget
+    job: Job
     seconds: float = 0
     effort: float = 0
     is_out_of_memory: bool = False
 
     def can_go_on(self) -> bool:
-        return not (self.bounds.settled() or self.budget.expired() or self.is_out_of_memory)
+        return not (self.bounds.settled() or self.job.expired() or self.is_out_of_memory)
 
     def effort_in(self, seconds: float) -> float:
         return seconds * self.effort / self.seconds
@@ -34,6 +34,6 @@ class Meter:
         except MemoryError:
             self.is_out_of_memory = True
         except ClusterLost as error:
-            self.budget.fail(error.cause)
+            self.job.fail(error.cause)
         self.seconds += time.monotonic() - started
         self.effort += max(least_effort, sum(own.effort for own in searches) - before)

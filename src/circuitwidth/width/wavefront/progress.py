@@ -3,7 +3,7 @@
 import math
 from contextlib import suppress
 
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.ledger import OpenSearch, Task
 from circuitwidth.width.wavefront.deciding import question_of
@@ -12,17 +12,17 @@ _LEAST_SHARE, _MOST_SHARE = 1 / 80, 1 / 8  # of the effort so far, for the narro
 _BIAS = 2  # a wider search spends more on its first tasks; this was from 1.5 to 4.5 on random graphs
 
 
-def effort_left(bounds: Bounds, budget: Budget, search: OpenSearch) -> float:
+def effort_left(bounds: Bounds, job: Job, search: OpenSearch) -> float:
     """Infinite if the search has not come far enough to tell."""
     most = 1 + int(_MOST_SHARE * search.effort)
 
     def effort_of(tasks: list[Task], width: int) -> float:
-        question = question_of(search, budget)
+        question = question_of(search, job)
         narrower = question._replace(width=width, table_bytes=min(most, question.table_bytes)).on(bounds.kernel)
         total = 0
         for task in tasks:
             with suppress(ValueError):  # the way to this task needs more wires
-                _, rest, effort, _ = narrower.run(task, most, True, False, budget.expired)
+                _, rest, effort, _ = narrower.run(task, most, True, False, job.expired)
                 total += effort
                 if rest != [] or total > most:
                     return math.inf

@@ -26,7 +26,7 @@ class Question(NamedTuple):
         )
 
 
-class Job(NamedTuple):
+class TaskBatch(NamedTuple):
     tasks: Sequence[Task]
     effort: int
     alone: bool  # whether to ignore what other runs have put in the table
@@ -35,25 +35,25 @@ class Job(NamedTuple):
 
 class Report(NamedTuple):
     heads: list[int] | None
-    rest: list[Task]  # what is left of the job's tasks
+    rest: list[Task]  # what is left of the batch's tasks
     effort: int
     pieces: list[bytes]  # compressed
     was_in_vain: bool  # the last task could not be brought to a pause, and is left whole
 
 
-def run(search: _kernel.Wavefront, job: Job, should_stop: Callable[[], bool]) -> Report:
+def run(search: _kernel.Wavefront, batch: TaskBatch, should_stop: Callable[[], bool]) -> Report:
     spent, pieces = 0, list[bytes]()
-    for index, task in enumerate(job.tasks):
-        heads, rest, effort, piece = search.run(task, job.effort, job.alone, job.writes_pieces, should_stop)
+    for index, task in enumerate(batch.tasks):
+        heads, rest, effort, piece = search.run(task, batch.effort, batch.alone, batch.writes_pieces, should_stop)
         spent += effort
         if rest is None:
-            return Report(heads, [*job.tasks[index:]], spent, pieces, heads is None)
+            return Report(heads, [*batch.tasks[index:]], spent, pieces, heads is None)
         pieces += [packed(piece)] if piece else []
-        if rest or 2 * spent >= job.effort:
-            return Report(None, [*rest, *job.tasks[index + 1 :]], spent, pieces, False)
+        if rest or 2 * spent >= batch.effort:
+            return Report(None, [*rest, *batch.tasks[index + 1 :]], spent, pieces, False)
     return Report(None, [], spent, pieces, False)
 
 
-def run_on_a_worker(links: Rows, others: Rows, question: Question, job: Job, seconds: float) -> Report:
+def run_on_a_worker(links: Rows, others: Rows, question: Question, batch: TaskBatch, seconds: float) -> Report:
     deadline = time.monotonic() + seconds
-    return run(question.on(_kernel.Graph(links, others)), job, lambda: time.monotonic() > deadline)
+    return run(question.on(_kernel.Graph(links, others)), batch, lambda: time.monotonic() > deadline)

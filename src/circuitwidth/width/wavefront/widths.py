@@ -8,7 +8,7 @@ import math
 import time
 from functools import cached_property
 
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.ends.finding import best_end
 from circuitwidth.width.ledger import OpenSearch
@@ -38,16 +38,16 @@ _FIRST_SECONDS = 0.05  # the usual rate counts as measured for so long
 
 
 class Wavefront:
-    def __init__(self, bounds: Bounds, budget: Budget) -> None:
+    def __init__(self, bounds: Bounds, job: Job) -> None:
         self.bounds = bounds
-        self.budget = budget
+        self.job = job
         self.entry = bounds.resume()
         self.forts: list[list[int]] = []
         self.fort_effort = 0
         self.automorphisms: list[list[int]] | None = None
-        self.workers = budget.cluster.capacity()[0] if budget.cluster else budget.threads
-        self.meter = Meter(bounds, budget, _FIRST_SECONDS, _FIRST_SECONDS * EFFORT_PER_SECOND * self.workers)
-        self.speed = max(1, self.workers // budget.threads)  # beside the other methods, which stay on this machine
+        self.workers = job.cluster.capacity()[0] if job.cluster else job.threads
+        self.meter = Meter(bounds, job, _FIRST_SECONDS, _FIRST_SECONDS * EFFORT_PER_SECOND * self.workers)
+        self.speed = max(1, self.workers // job.threads)  # beside the other methods, which stay on this machine
 
     @cached_property
     def end(self) -> int | None:
@@ -73,17 +73,17 @@ class Wavefront:
 
     def advance(self, allowance: int) -> None:
         """Decide widths while the next is expected to take at most so much effort, less that of unfinished ones."""
-        bounds, budget = self.bounds, self.budget
+        bounds, job = self.bounds, self.job
         if len(bounds.graph) > _BITSET_SYMBOLS and (allowance < UNLIMITED or bounds.ledger.writes_pieces):
             return
-        budget.method = "wavefront"
+        job.method = "wavefront"
         bounds.resume()  # a part that is the same as another shares its entry
         allowance = min(UNLIMITED, allowance * self.speed)
         self._look_for_symmetry(allowance)
         has_checkpoint = bounds.ledger.has_checkpoint
         while self.meter.can_go_on() and allowance > 0:
             # With the deadline near, a lower width that can be finished is worth more.
-            in_time = self.meter.effort_in(budget.remaining()) if self.workers > 1 and not has_checkpoint else math.inf
+            in_time = self.meter.effort_in(job.remaining()) if self.workers > 1 and not has_checkpoint else math.inf
             width = self._next_width(min(allowance, in_time))
             expected = self.forecast(width)
             if expected <= (worth := self._worth(width, allowance)):
@@ -98,8 +98,8 @@ class Wavefront:
         """Goes on with the search that would close the gap, if its progress says that it can end in the time left."""
         search = self.entry.searches.get(self.bounds.target)
         if search and self.meter.can_go_on():
-            left = effort_left(self.bounds, self.budget, search)
-            if left <= self.meter.effort_in(self.budget.remaining()):
+            left = effort_left(self.bounds, self.job, search)
+            if left <= self.meter.effort_in(self.job.remaining()):
                 self._decide(search.width, _patience(left), int(search.effort + left))
 
     def secure_a_bound(self, seconds: float) -> None:
@@ -107,7 +107,7 @@ class Wavefront:
         bounds, end = self.bounds, time.monotonic() + seconds
         if len(bounds.graph) > _BITSET_SYMBOLS:
             return
-        self.budget.method = "wavefront"
+        self.job.method = "wavefront"
         may_skip = True
         while self.meter.can_go_on():
             left = self.meter.effort_in(end - time.monotonic())
@@ -120,13 +120,13 @@ class Wavefront:
             may_skip &= self._decide(width, limit, int(min(expected, limit)))
 
     def _decide(self, width: int, limit: int, expected: int) -> bool:
-        bounds, budget, entry = self.bounds, self.budget, self.entry
+        bounds, job, entry = self.bounds, self.job, self.entry
         search = entry.searches.setdefault(width, OpenSearch(width, given=() if self.end is None else (self.end,)))
         maps = [own for own in self.automorphisms or () if all(own[v] == v for v in search.given)]
-        question = question_of(search, budget)._replace(forts=self._forts_for(expected), automorphisms=maps)
+        question = question_of(search, job)._replace(forts=self._forts_for(expected), automorphisms=maps)
         is_decided = False
         with self.meter.running([search]):
-            is_decided = decide(bounds, budget, search, question, limit, expected)
+            is_decided = decide(bounds, job, search, question, limit, expected)
         if not is_decided:
             # With nothing to forecast from, each failure would look like a near miss; so climb from the bottom.
             entry.refuted = entry.refuted or [(0, 1)]
@@ -153,7 +153,7 @@ class Wavefront:
         if effort >= max(_SHORTEST_FORT_SEARCH, 4 * self.fort_effort):
             self.fort_effort = effort
             largest = max(4, len(self.bounds.graph) // 10)
-            self.forts = [fort for fort in small_forts(self.bounds, self.budget, effort) if len(fort) <= largest]
+            self.forts = [fort for fort in small_forts(self.bounds, self.job, effort) if len(fort) <= largest]
         return self.forts[: 2 * len(self.bounds.graph)]
 
     def _telling(self) -> list[tuple[int, int]]:

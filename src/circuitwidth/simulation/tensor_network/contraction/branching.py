@@ -15,7 +15,7 @@ from typing import NamedTuple
 from circuitwidth import _kernel
 from circuitwidth.model.terms import Term
 from circuitwidth.rewriting.scaled import Scaled
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import Tick
 from circuitwidth.runtime.threads import run_together
 from circuitwidth.simulation.tasks import Sums, one_by_one
@@ -94,9 +94,9 @@ class Branching(NamedTuple):
             present = (term for term in terms if all(assignment[v - summed] for v in term if v >= summed))
             terms = [tuple([v for v in term if v < summed]) for term in present]
         share = -(-(last - first) // (threads if self.seconds_for(1) > _SECONDS_WORTH_THREADS else 1))
-        budget = Budget(float("inf"), 0)
-        budget.on_poll = partial(tick, 0)  # it raises once the time is up
+        job = Job(float("inf"), 0)
+        job.on_poll = partial(tick, 0)  # it raises once the time is up
         gaps = partial(_kernel.quadratic_gaps, summed, self.branched, terms)
-        jobs = [partial(gaps, start, min(last, start + share), budget.expired) for start in range(first, last, share)]
-        sums = run_together(jobs, budget)
+        calls = [partial(gaps, start, min(last, start + share), job.expired) for start in range(first, last, share)]
+        sums = run_together(calls, job)
         return Scaled(sum(multiple << exponent for multiples in sums for exponent, multiple in multiples.items()))

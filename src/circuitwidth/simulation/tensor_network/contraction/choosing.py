@@ -11,13 +11,13 @@ from circuitwidth.model.terms import phase_factor
 from circuitwidth.rewriting.clifford import outside_clifford_terms, sum_clifford
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.rewriting.simplify import simplify
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.simulation.tensor_network.contraction.branching import Branching
 from circuitwidth.simulation.tensor_network.contraction.network import Network
 from circuitwidth.simulation.tensor_network.contraction.outputs import arranged
 from circuitwidth.simulation.tensor_network.contraction.parts import Part
 from circuitwidth.simulation.tensor_network.contraction.planner import Planner
-from circuitwidth.simulation.tensor_network.contraction.plans import Job, Work
+from circuitwidth.simulation.tensor_network.contraction.plans import GapPlan, PartPlan
 from circuitwidth.simulation.tensor_network.contraction.policy import (
     REWRITINGS,
     SHARE_OF_A_RIVAL,
@@ -44,7 +44,7 @@ _GAIN_BY_CHANCE = 4  # greedy trees and sets to branch on vary about that much
 
 
 class Setting(NamedTuple):
-    budget: Budget
+    job: Job
     room: Room
     outputs: Sequence[int]
     place_of: Mapping[str, int]  # the given symbols
@@ -53,10 +53,10 @@ class Setting(NamedTuple):
     time_order: Callable[[Polynomial], Sequence[int]] | None  # from a narrow layout
     is_spread: bool
     rival_seconds: float  # of a way that needs no plan
-    end_of_planning: float  # on the budget's clock
+    end_of_planning: float  # on the job's clock
 
 
-def choose(polynomial: Polynomial, factor: Scaled, setting: Setting) -> Work:
+def choose(polynomial: Polynomial, factor: Scaled, setting: Setting) -> GapPlan:
     factor, parts = _split(polynomial, factor, setting)
     return _work_of(factor, (_Search(part, setting) for part in parts), len(parts), REWRITINGS)
 
@@ -69,14 +69,14 @@ def _split(polynomial: Polynomial, factor: Scaled, setting: Setting) -> tuple[Sc
     return factor.times(phase), sorted(parts, key=lambda part: part.summed)
 
 
-def _work_of(factor: Scaled, searches: Iterable["_Search"], count: int, rewritings: Collection[Step]) -> Work:
-    work = Work([factor], [])
+def _work_of(factor: Scaled, searches: Iterable["_Search"], count: int, rewritings: Collection[Step]) -> GapPlan:
+    work = GapPlan([factor], [])
     for number, search in enumerate(searches, 1):
-        factors, jobs = search.work(rewritings, 1 if number == count else 1 / 2)
+        factors, parts = search.work(rewritings, 1 if number == count else 1 / 2)
         if any(map(Scaled.is_zero, factors)):
-            return Work([Scaled(0)], [])
+            return GapPlan([Scaled(0)], [])
         work.factors.extend(factors)
-        work.jobs.extend(jobs)
+        work.parts.extend(parts)
     return work
 
 
@@ -92,7 +92,7 @@ class _Search:
         self._branching: Branching | None = None
         self._tried: set[Step] = set()
 
-    def work(self, rewritings: Collection[Step], share_of_the_time: float) -> Work:
+    def work(self, rewritings: Collection[Step], share_of_the_time: float) -> GapPlan:
         setting, first_tree = self._setting, self._terms * _SECONDS_PER_PLANNED_TERM
         self._branch(first_tree)
         if self._branching and self._branching_seconds <= first_tree:
@@ -101,19 +101,19 @@ class _Search:
             factor, searches = self._rewritten(Step.CLIFFORD)
             return _work_of(factor, searches, len(searches), ())
         most = min(
-            SHARE_OF_THE_LIMIT * setting.budget.remaining(),
+            SHARE_OF_THE_LIMIT * setting.job.remaining(),
             SHARE_OF_A_RIVAL * setting.rival_seconds,
-            share_of_the_time * (setting.end_of_planning - setting.budget.elapsed()),
+            share_of_the_time * (setting.end_of_planning - setting.job.elapsed()),
         )
         return self._take_steps(rewritings, most) or self._finished()
 
-    def _take_steps(self, rewritings: Collection[Step], most: float) -> Work | None:
+    def _take_steps(self, rewritings: Collection[Step], most: float) -> GapPlan | None:
         """Gives the work after a rewriting, if that is cheaper."""
-        budget, prices = self._setting.budget, self._prices(rewritings)
-        started = budget.elapsed()
-        while not budget.expired():
-            clock = Clock(budget.elapsed() - started, most, budget.seconds)
-            affordable = min(budget.remaining(), self._setting.rival_seconds)
+        job, prices = self._setting.job, self._prices(rewritings)
+        started = job.elapsed()
+        while not job.expired():
+            clock = Clock(job.elapsed() - started, most, job.seconds)
+            affordable = min(job.remaining(), self._setting.rival_seconds)
             untried = {step: price for step, price in prices.items() if step not in self._tried}
             step = next_step(Situation(self._seconds, affordable, self._planner.next_round, untried, clock))
             if step is Step.STOP:
@@ -154,7 +154,7 @@ class _Search:
             if self._branching and self._branching_seconds < _GAIN_BY_CHANCE * planner.seconds:
                 self._branch(self._seconds)
 
-    def _if_cheaper_after(self, rewriting: Step, spent: float, others: Collection[Step]) -> Work | None:
+    def _if_cheaper_after(self, rewriting: Step, spent: float, others: Collection[Step]) -> GapPlan | None:
         """The new parts get as much planning as this one has had, and the rest only if they win."""
         factor, searches = self._rewritten(rewriting)
         if _GAIN_BY_CHANCE * sum(search._rough_seconds() for search in searches) >= self._planner.greedy_seconds:
@@ -176,7 +176,7 @@ class _Search:
         factor, parts = _split(polynomial, factor.times(more), setting)
         return factor, [_Search(part, setting) for part in parts]
 
-    def _finished(self) -> Work:
+    def _finished(self) -> GapPlan:
         planner = self._planner
         if min(self._branching_seconds, self._setting.rival_seconds) > planner.unsliced_seconds:
             planner.finish(self._setting.is_spread)
@@ -185,8 +185,8 @@ class _Search:
             return self._work_by(self._branching, self._branching_seconds)
         return self._work_by(planner.best, planner.seconds)
 
-    def _work_by(self, way: Plan | Branching, seconds: float) -> Work:
-        return Work([], [Job(self._part, way, self._room, self._outputs.assignments, seconds)])
+    def _work_by(self, way: Plan | Branching, seconds: float) -> GapPlan:
+        return GapPlan([], [PartPlan(self._part, way, self._room, self._outputs.assignments, seconds)])
 
     def _branch(self, most_seconds: float) -> None:
         if not self._part.is_integral:
@@ -219,7 +219,7 @@ class _Search:
     @cached_property
     def _planner(self) -> Planner:
         network = Network.of(self._part, self._setting.has_rounded_angles)
-        return Planner(network, self._room, self._setting.budget, self._outputs)
+        return Planner(network, self._room, self._setting.job, self._outputs)
 
     @cached_property
     def _outside_clifford(self) -> set[int]:

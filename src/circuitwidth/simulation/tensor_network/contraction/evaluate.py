@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, NamedTuple
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.rewriting.simplify import simplify
-from circuitwidth.runtime.budget import Budget
 from circuitwidth.runtime.collector import collector_paused
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import OnFraction, Pace, check_time
 from circuitwidth.simulation.speed import estimate
 from circuitwidth.simulation.tasks import Run, run_here
 from circuitwidth.simulation.tensor_network.contraction.choosing import Setting, choose
-from circuitwidth.simulation.tensor_network.contraction.plans import Work
+from circuitwidth.simulation.tensor_network.contraction.plans import GapPlan
 from circuitwidth.simulation.tensor_network.contraction.summing import refuse_if_too_long, summed
 from circuitwidth.simulation.tensor_network.contraction.trees import Room
 
@@ -37,56 +37,56 @@ class Means(NamedTuple):
     room: Room
     run: Run
     is_spread: bool
-    end_of_planning: float = math.inf  # on the budget's clock; for a job that is only planned, and has no other limit
+    end_of_planning: float = math.inf  # on the job's clock; for a job that is only planned, and has no other limit
 
     @classmethod
-    def of(cls, budget: Budget, executor: "Executor | None") -> "Means":
+    def of(cls, job: Job, executor: "Executor | None") -> "Means":
         if executor is None:
-            return cls(Room(budget.memory, budget.threads), partial(run_here, budget.threads), False)
+            return cls(Room(job.memory, job.threads), partial(run_here, job.threads), False)
         from circuitwidth.runtime.executors import Cluster
         from circuitwidth.simulation.workers import run_on
 
         workers, sharing = Cluster(executor).capacity()
-        return cls(Room(budget.memory / sharing, workers), partial(run_on, executor, workers), True)
+        return cls(Room(job.memory / sharing, workers), partial(run_on, executor, workers), True)
 
 
 def gaps(
     question: Question,
-    budget: Budget,
+    job: Job,
     on_progress: OnFraction | None = None,
     executor: "Executor | None" = None,
     time_order: Callable[[Polynomial], Sequence[int]] | None = None,
 ) -> list[Scaled]:
     """With int mantissas if the coefficients are integers."""
-    means = Means.of(budget, executor)
-    work = planned(question, budget, means, partial(check_time, budget, "gap"), time_order)
-    return carried_out(work, question.outputs, budget, means, on_progress)
+    means = Means.of(job, executor)
+    work = planned(question, job, means, partial(check_time, job, "gap"), time_order)
+    return carried_out(work, question.outputs, job, means, on_progress)
 
 
 def carried_out(
-    work: Work, outputs: Sequence[int], budget: Budget, means: Means, on_progress: OnFraction | None
+    work: GapPlan, outputs: Sequence[int], job: Job, means: Means, on_progress: OnFraction | None
 ) -> list[Scaled]:
-    if work.jobs:
-        refuse_if_too_long(work.dearest, work.seconds, budget)
-        if budget.explain:
-            dearest = f"{len(work.jobs):,} part(s); the dearest takes {work.dearest.way!r}"
-            budget.tell("planning", f"{dearest}; about {estimate(work.seconds, budget):.2g} s in all")
-    found = summed(work, outputs, means.run, Pace(budget, work.seconds, on_progress, "gap"))
-    budget.tell("summing", "done")
+    if work.parts:
+        refuse_if_too_long(work.dearest, work.seconds, job)
+        if job.explain:
+            dearest = f"{len(work.parts):,} part(s); the dearest takes {work.dearest.way!r}"
+            job.tell("planning", f"{dearest}; about {estimate(work.seconds, job):.2g} s in all")
+    found = summed(work, outputs, means.run, Pace(job, work.seconds, on_progress, "gap"))
+    job.tell("summing", "done")
     return found
 
 
 def planned(
     question: Question,
-    budget: Budget,
+    job: Job,
     means: Means,
     check: Callable[[], object],
     time_order: Callable[[Polynomial], Sequence[int]] | None = None,
     rival_seconds: float = math.inf,
-) -> Work:
+) -> GapPlan:
     polynomial, has_rounded_angles, place_of, outputs = question
     setting = Setting(
-        budget,
+        job,
         means.room,
         outputs,
         place_of,

@@ -5,7 +5,7 @@ from functools import partial
 
 from circuitwidth.rewriting.clifford import outside_clifford_terms, sum_clifford
 from circuitwidth.rewriting.simplify import simplify
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import check_time
 from circuitwidth.simulation.tensor_network.contraction.evaluate import Question
 from circuitwidth.simulation.tensor_network.contraction.network import Network
@@ -17,12 +17,12 @@ from circuitwidth.simulation.tensor_network.contraction.trees import Room
 _ROUNDS = 3  # of annealing; later ones take seconds, and gain little more
 
 
-def forecast(question: Question, budget: Budget) -> float:
+def forecast(question: Question, job: Job) -> float:
     """In seconds for one output on one thread, if memory were no object."""
     polynomial, has_rounded_angles, place_of, outputs = question
-    check = partial(check_time, budget, "plan")
+    check = partial(check_time, job, "plan")
     polynomial = simplify(polynomial, "gentle", has_rounded_angles, len(place_of), check).polynomial
-    room, one_thread = Room(budget.memory, 1), Budget(math.inf, budget.memory, parent=budget)
+    room, one_thread = Room(job.memory, 1), Job(math.inf, job.memory, parent=job)
     apart = Outputs(len(outputs), len(outputs))
 
     def seconds_of(whole: Part) -> float:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from circuitwidth import _kernel
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.threads import run_together
 from circuitwidth.simulation.tensor_network.contraction.network import Network
 from circuitwidth.simulation.tensor_network.contraction.outputs import ONE_OUTPUT, Outputs
@@ -33,8 +33,8 @@ _LAST_BETA = 15  # colder only freezes
 
 
 class Planner:
-    def __init__(self, network: Network, room: Room, budget: Budget, outputs: Outputs = ONE_OUTPUT) -> None:
-        self.network, self.room, self.budget, self.outputs = network, room, budget, outputs
+    def __init__(self, network: Network, room: Room, job: Job, outputs: Outputs = ONE_OUTPUT) -> None:
+        self.network, self.room, self.job, self.outputs = network, room, job, outputs
         self._shape = _kernel.Network(network.summed, network.leaves)
         self._tree = _kernel.greedy_tree(self._shape, 0)
         self.best = Plan.of(network, self._shape, self._tree, outputs)
@@ -81,9 +81,9 @@ class Planner:
 
     def anneal(self, most_seconds: float) -> None:
         sweeps = math.ceil(self._sweeps * min(1, most_seconds / self._slowness / self.next_round.seconds))
-        numbers = range(self._coolings, self._coolings + self.budget.threads)
+        numbers = range(self._coolings, self._coolings + self.job.threads)
         started = time.monotonic()
-        for tree in run_together([partial(self._cooled, sweeps, number) for number in numbers], self.budget):
+        for tree in run_together([partial(self._cooled, sweeps, number) for number in numbers], self.job):
             self._offer(tree)
         self._slowness = max(1, (time.monotonic() - started) / self._seconds_of_a_round(sweeps))
         self._coolings = numbers.stop
@@ -113,7 +113,7 @@ class Planner:
     def _annealed(self, tree: _kernel.Tree, sweeps: int, first_beta: float, seed: int) -> _kernel.Tree:
         room = self.room.most_indices, self.room.elements, (self.room.least_slices - 1).bit_length()
         cooling = sweeps, first_beta, _LAST_BETA, seed
-        return _kernel.anneal(self._shape, tree, self.outputs[1:], room, cooling, self.budget.expired)
+        return _kernel.anneal(self._shape, tree, self.outputs[1:], room, cooling, self.job.expired)
 
     def _offer(self, tree: _kernel.Tree) -> None:
         plan = Plan.of(self.network, self._shape, tree, self.outputs)

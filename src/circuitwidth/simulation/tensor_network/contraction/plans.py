@@ -8,7 +8,7 @@ from circuitwidth.simulation.tensor_network.contraction.parts import Part
 from circuitwidth.simulation.tensor_network.contraction.trees import Plan, Room
 
 
-class Job(NamedTuple):
+class PartPlan(NamedTuple):
     part: Part
     way: Plan | Branching
     room: Room
@@ -16,16 +16,16 @@ class Job(NamedTuple):
     seconds: float  # infinite if no way fits the room
 
 
-class Work(NamedTuple):
-    """A gap is the product of the factors and of the jobs' sums."""
+class GapPlan(NamedTuple):
+    """A gap is the product of the factors and of the parts' sums."""
 
     factors: list[Scaled]
-    jobs: list[Job]
+    parts: list[PartPlan]
 
     @property
     def seconds(self) -> float:
-        return sum(job.seconds for job in self.jobs)
+        return sum(plan_of_part.seconds for plan_of_part in self.parts)
 
     @property
-    def dearest(self) -> Job:
-        return max(self.jobs, key=lambda job: job.seconds)
+    def dearest(self) -> PartPlan:
+        return max(self.parts, key=lambda plan_of_part: plan_of_part.seconds)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from circuitwidth import _kernel
 from circuitwidth.gates.rotations import CANCELLED, entries_of
 from circuitwidth.model.observables import MATRICES, Letters
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import TooDear, check_time, limits_of
 from circuitwidth.simulation.lowering.segmenter import Segments
 from circuitwidth.simulation.tensor_network.contraction.network import Network
@@ -49,7 +49,7 @@ class Cones:
         self.of_term: dict[Letters, TermCones] = {}
         self.shape_of: list[int] = []
 
-    def find(self, terms: Iterable[Letters], budget: Budget) -> None:
+    def find(self, terms: Iterable[Letters], job: Job) -> None:
         """After an error, the cones are of no further use."""
         fresh = [letters for letters in terms if letters not in self.of_term]
         if not fresh:
@@ -58,13 +58,13 @@ class Cones:
             [number for q, letter in letters for number in (self._last.get(q, -1), self._letter_starts[letter])]
             for letters in fresh
         ]
-        factors, cones, shapes = self.kernel.add(ends, int(MEMORY_SHARE * budget.memory), budget.expired)
+        factors, cones, shapes = self.kernel.add(ends, int(MEMORY_SHARE * job.memory), job.expired)
         self.shape_of += shapes
         self.of_term.update(zip(fresh, map(TermCones, factors, cones), strict=False))
-        check_time(budget, "value")
+        check_time(job, "value")
         if len(cones) < len(fresh):
             found = f"the light cones of {len(cones):,} of the {len(fresh):,} terms"
-            raise TooDear(f"{found} already fill their share of the memory; {limits_of(budget)}")
+            raise TooDear(f"{found} already fill their share of the memory; {limits_of(job)}")
 
     def network(self, shape: int) -> tuple[Network, list[int]]:
         """With no entries yet, and with its symbols in time order."""

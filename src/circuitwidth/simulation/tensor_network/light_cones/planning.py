@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 from circuitwidth import _kernel
 from circuitwidth.rewriting.clifford import outside_clifford_terms
-from circuitwidth.runtime.budget import Budget
+from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import check_time, is_too_long
 from circuitwidth.runtime.threads import run_together
-from circuitwidth.simulation.costs import Bill, bill_of_plan, bill_of_work
+from circuitwidth.simulation.costs import Bill, cost_of_gap, cost_of_tree
 from circuitwidth.simulation.tensor_network.contraction.evaluate import Means, Question, planned
 from circuitwidth.simulation.tensor_network.contraction.planner import Planner
-from circuitwidth.simulation.tensor_network.contraction.plans import Work
+from circuitwidth.simulation.tensor_network.contraction.plans import GapPlan
 from circuitwidth.simulation.tensor_network.contraction.policy import (
     SHARE_OF_A_RIVAL,
     SHARE_OF_THE_LIMIT,
@@ -63,14 +63,14 @@ class Large(NamedTuple):
 
 
 class AsPolynomial(NamedTuple):
-    work: Work
+    work: GapPlan
 
     @property
     def seconds(self) -> float:
         return self.work.seconds
 
     def __repr__(self) -> str:
-        return "the Clifford step" + (f", and then {self.work.dearest.way!r}" if self.work.jobs else "")
+        return "the Clifford step" + (f", and then {self.work.dearest.way!r}" if self.work.parts else "")
 
 
 Way = Small | Large | AsPolynomial
@@ -82,7 +82,7 @@ class Ways:
         self._of_shape: dict[int, Small | Large] = {}
         self._of_cone: dict[int, AsPolynomial] = {}
 
-    def choose(self, cones: Sequence[int], rows: int, budget: Budget, means: Means, rival: float) -> dict[int, Way]:
+    def choose(self, cones: Sequence[int], rows: int, job: Job, means: Means, rival: float) -> dict[int, Way]:
         """The way for each cone. But once some are too dear, or a rival's seconds are passed, it gives only those."""
         shape_of = self._cones.shape_of
         members: dict[int, list[int]] = defaultdict(list)
@@ -90,24 +90,24 @@ class Ways:
             if cone not in self._of_cone and shape_of[cone] not in self._of_shape:
                 members[shape_of[cone]].append(cone)
         if members:
-            chooser = _Chooser(self._cones, members, rows, self._has_angles, budget, means, rival)
+            chooser = _Chooser(self._cones, members, rows, self._has_angles, job, means, rival)
             chooser.choose()
             self._of_shape |= chooser.of_shape
             self._of_cone |= chooser.of_cone
             cones = chooser.too_dear or cones
         return {cone: self._of_cone.get(cone) or self._of_shape[shape_of[cone]] for cone in cones}
 
-    def bills(self, ways: dict[int, Way], budget: Budget) -> Iterator[Bill]:
+    def bills(self, ways: dict[int, Way], job: Job) -> Iterator[Bill]:
         @cache
         def of_greedy_tree(shape: int) -> Bill:
-            return bill_of_plan(Planner(self._cones.network(shape)[0], Room(budget.memory, 1), budget).best, 0)
+            return cost_of_tree(Planner(self._cones.network(shape)[0], Room(job.memory, 1), job).best, 0)
 
         for cone, way in ways.items():
             if isinstance(way, Small):
                 bill = way.bill or of_greedy_tree(self._cones.shape_of[cone])
-                yield bill._replace(seconds=way.seconds / budget.threads)
+                yield bill._replace(seconds=way.seconds / job.threads)
             else:
-                yield bill_of_plan(way.plan, way.seconds) if isinstance(way, Large) else bill_of_work(way.work)
+                yield cost_of_tree(way.plan, way.seconds) if isinstance(way, Large) else cost_of_gap(way.work)
 
 
 class _Chooser:
@@ -119,18 +119,18 @@ class _Chooser:
         members: dict[int, list[int]],
         rows: int,
         has_angles: bool,
-        budget: Budget,
+        job: Job,
         means: Means,
         rival: float,
     ) -> None:
         self._cones, self._members, self._rows, self._has_angles = cones, members, rows, has_angles
-        self._budget, self._means = budget, means
+        self._job, self._means = job, means
         self._runs = max(rows, _RUNS_IN_A_SWEEP) if has_angles else 1
         self._count = sum(map(len, members.values()))
-        memory = (1 - MEMORY_SHARE) * budget.memory / budget.threads
+        memory = (1 - MEMORY_SHARE) * job.memory / job.threads
         self._most_elements = min(_MOST_SMALL_ELEMENTS, Room(memory, 1).elements)
-        to_plan = min(SHARE_OF_THE_LIMIT * budget.remaining(), SHARE_OF_A_RIVAL * rival)
-        self._end_of_planning = min(budget.elapsed() + to_plan, means.end_of_planning)
+        to_plan = min(SHARE_OF_THE_LIMIT * job.remaining(), SHARE_OF_A_RIVAL * rival)
+        self._end_of_planning = min(job.elapsed() + to_plan, means.end_of_planning)
         self._lead = rival  # less the seconds of the ways so far
         self._waiting: list[int] = []
         self.of_shape: dict[int, Small | Large] = {}
@@ -138,8 +138,8 @@ class _Chooser:
         self.too_dear: list[int] = []
 
     def choose(self) -> None:
-        budget, members, kernel = self._budget, self._members, self._cones.kernel
-        costs = kernel.plan_greedily(list(members), self._most_elements, budget.threads, budget.expired)
+        job, members, kernel = self._job, self._members, self._cones.kernel
+        costs = kernel.plan_greedily(list(members), self._most_elements, job.threads, job.expired)
         greedy = {shape: cost * SECONDS_PER_COST for shape, cost in zip(members, costs, strict=True)}
         for shape, seconds in greedy.items():
             if seconds * len(members[shape]) * self._runs > _SECONDS_WORTH_A_PLANNER:
@@ -147,51 +147,51 @@ class _Chooser:
             else:
                 self.of_shape[shape] = Small(seconds)
         self._waiting.sort(key=lambda shape: (greedy[shape], kernel.size(members[shape][0])))
-        if len(self._waiting) < 2 * budget.threads:
-            self._plan_waiting(budget)
+        if len(self._waiting) < 2 * job.threads:
+            self._plan_waiting(job)
         else:
-            one_thread = Budget(budget.seconds, budget.memory, parent=budget)
-            run_together([partial(self._plan_waiting, one_thread)] * budget.threads, budget)
-        check_time(budget, "value")
+            one_thread = Job(job.seconds, job.memory, parent=job)
+            run_together([partial(self._plan_waiting, one_thread)] * job.threads, job)
+        check_time(job, "value")
 
-    def _plan_waiting(self, budget: Budget) -> None:
+    def _plan_waiting(self, job: Job) -> None:
         """The dearest come first, so that a refusal is early."""
-        while not (self.too_dear or budget.expired()):
+        while not (self.too_dear or job.expired()):
             try:
                 shape = self._waiting.pop()
             except IndexError:
                 return
-            self._plan(shape, budget)
+            self._plan(shape, job)
 
-    def _plan(self, shape: int, budget: Budget) -> None:
-        started = budget.elapsed()
+    def _plan(self, shape: int, job: Job) -> None:
+        started = job.elapsed()
         network, time_order = self._cones.network(shape)
-        planner = Planner(network, self._means.room, budget)
+        planner = Planner(network, self._means.room, job)
         if planner.seconds > _SECONDS_WORTH_THE_TIME_ORDER * len(network.leaves):
             planner.try_sweep()
             planner.try_order(time_order)
         cones = [cone for cone in self._members[shape] if not self._takes_polynomial(cone, planner)]
         if not cones:
             return
-        while not (self.too_dear or budget.expired()):
-            if not (allowed := self._time_for_a_round(planner, len(cones), budget.elapsed() - started)):
+        while not (self.too_dear or job.expired()):
+            if not (allowed := self._time_for_a_round(planner, len(cones), job.elapsed() - started)):
                 break
             planner.anneal(allowed)
         way = self.of_shape[shape] = self._small(shape, planner) or self._large(planner)
         seconds = way.seconds * len(cones) * self._rows
-        self._lead -= seconds if isinstance(way, Large) else seconds / self._budget.threads
-        if self._lead < 0 or (isinstance(way, Large) and is_too_long(seconds, self._budget)):
+        self._lead -= seconds if isinstance(way, Large) else seconds / self._job.threads
+        if self._lead < 0 or (isinstance(way, Large) and is_too_long(seconds, self._job)):
             self.too_dear = self.too_dear or cones
 
     def _time_for_a_round(self, planner: Planner, cones: int, spent: float) -> float:
-        side_by_side = self._budget.threads // planner.budget.threads
-        left = max(0, self._end_of_planning - self._budget.elapsed()) + spent
-        if is_too_long(_MOST_OF_THE_JOB * planner.seconds * cones * self._rows, self._budget):
+        side_by_side = self._job.threads // planner.job.threads
+        left = max(0, self._end_of_planning - self._job.elapsed()) + spent
+        if is_too_long(_MOST_OF_THE_JOB * planner.seconds * cones * self._rows, self._job):
             most = max(left, _SECONDS_BEFORE_A_REFUSAL)
         else:
             most = max(left * min(1, _FAIR_SHARES * side_by_side / (1 + len(self._waiting))), _SECONDS_FOR_ANY_SHAPE)
         seconds = planner.seconds * cones * self._runs * side_by_side
-        return time_for_a_round(seconds, planner.next_round, Clock(spent, most, self._budget.seconds))
+        return time_for_a_round(seconds, planner.next_round, Clock(spent, most, self._job.seconds))
 
     def _takes_polynomial(self, cone: int, planner: Planner) -> bool:
         network = planner.network
@@ -200,12 +200,12 @@ class _Chooser:
         polynomial, factor = polynomial_of(network._replace(tables=self._cones.kernel.entries(cone, [])))
         if 2 * len(outside_clifford_terms(polynomial)) > len(polynomial.symbols):
             return False
-        check = partial(check_time, self._budget, "value")
-        work = planned(Question(polynomial, True), planner.budget, self._means, check)
+        check = partial(check_time, self._job, "value")
+        work = planned(Question(polynomial, True), planner.job, self._means, check)
         work.factors.append(factor)
         if work.seconds < planner.seconds:
             self.of_cone[cone] = AsPolynomial(work)
-            if is_too_long(work.seconds, self._budget):
+            if is_too_long(work.seconds, self._job):
                 self.too_dear = self.too_dear or [cone]
         return cone in self.of_cone
 
@@ -214,15 +214,15 @@ class _Chooser:
         if plan.cost > _GAIN_FROM_SIDE_BY_SIDE * planner.best.cost or plan.elements > self._most_elements:
             return None
         seconds = plan.cost * SECONDS_PER_COST
-        fills_the_threads = self._count * self._rows >= 2 * self._budget.threads
+        fills_the_threads = self._count * self._rows >= 2 * self._job.threads
         most = _MOST_SMALL_SECONDS if fills_the_threads else _SECONDS_WORTH_THREADS
         if seconds > (_SECONDS_WORTH_A_WORKER if self._means.is_spread else most):
             return None
         self._cones.kernel.adopt(shape, _kernel.Tree(plan.pairs, []))
-        return Small(seconds, bill_of_plan(plan, seconds))
+        return Small(seconds, cost_of_tree(plan, seconds))
 
     def _large(self, planner: Planner) -> Large:
-        if is_too_long(planner.unsliced_seconds, self._budget):  # slicing it would only delay the refusal
+        if is_too_long(planner.unsliced_seconds, self._job):  # slicing it would only delay the refusal
             return Large(planner.best, planner.unsliced_seconds, planner.room.fits(planner.best))
         planner.finish(self._means.is_spread)
         return Large(planner.best, planner.seconds)

@@ -12,7 +12,7 @@ from circuitwidth.runtime.pace import Pace, Tick
 from circuitwidth.simulation.tasks import Sums, one_by_one
 from circuitwidth.simulation.tensor_network.contraction.evaluate import Means
 from circuitwidth.simulation.tensor_network.contraction.parts import Assignment
-from circuitwidth.simulation.tensor_network.contraction.plans import Work
+from circuitwidth.simulation.tensor_network.contraction.plans import GapPlan
 from circuitwidth.simulation.tensor_network.contraction.running import Contraction
 from circuitwidth.simulation.tensor_network.contraction.summing import summed
 from circuitwidth.simulation.tensor_network.contraction.trees import SECONDS_PER_COST
@@ -42,7 +42,7 @@ def values_of(cones: Cones, ways: dict[int, Way], angles: NDArray[np.float64], m
             large.append((column, cone, way))
         else:
             values[:, column] = _polynomial_value(way.work, means, pace)
-    for group in _groups(small, pace.budget.threads):
+    for group in _groups(small, pace.job.threads):
         columns, numbers, small_ways = zip(*group, strict=True)
         values[:, columns] = _small_values(cones, numbers, small_ways, angles, pace)
     runs = [(row, *entry) for entry in large for row in range(len(angles))]
@@ -55,7 +55,7 @@ def values_of(cones: Cones, ways: dict[int, Way], angles: NDArray[np.float64], m
     return values
 
 
-def _polynomial_value(work: Work, means: Means, pace: Pace) -> complex:
+def _polynomial_value(work: GapPlan, means: Means, pace: Pace) -> complex:
     (value,) = summed(work, (0,), means.run, pace)
     return complex(Amplitude._of(value))
 
@@ -77,9 +77,9 @@ def _small_values(
     cones: Cones, numbers: Sequence[int], ways: Sequence[Small], angles: NDArray[np.float64], pace: Pace
 ) -> Values:
     seconds = sum(way.seconds for way in ways)
-    threads = pace.budget.threads if seconds * len(angles) > _SECONDS_WORTH_THREADS else 1
+    threads = pace.job.threads if seconds * len(angles) > _SECONDS_WORTH_THREADS else 1
     stride = max(-(-threads // len(numbers)), int(_SECONDS_PER_CALL * threads / seconds))
-    tick = pace.stage(seconds * len(angles) / pace.budget.threads)
+    tick = pace.stage(seconds * len(angles) / pace.job.threads)
     found = []
     for first in range(0, len(angles), stride):
         found.append(cones.kernel.run(numbers, angles[first : first + stride].tolist(), threads))

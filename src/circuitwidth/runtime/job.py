@@ -45,13 +45,13 @@ class Progress(NamedTuple):
 
 
 @dataclass
-class Budget:
+class Job:
     seconds: float
     memory: int  # in bytes, less what has been reserved
     threads: int = 1
     seed: int = 0
     on_progress: Callable[[Progress], object] | None = None
-    parent: "Budget | None" = None
+    parent: "Job | None" = None
     explain: Callable[[str], object] | None = None
     cluster: "Cluster | None" = None
 
@@ -73,9 +73,9 @@ class Budget:
     def remaining(self) -> float:
         return max(0.0, self.deadline - time.monotonic())
 
-    def share(self, fraction: float) -> "Budget":
-        """A part of the time that is left. It ends with this budget too."""
-        part = Budget(self.remaining() * fraction, self.memory, self.threads, self.seed, parent=self)
+    def share(self, fraction: float) -> "Job":
+        """A part of the time that is left. It ends with this job too."""
+        part = Job(self.remaining() * fraction, self.memory, self.threads, self.seed, parent=self)
         part.memory_limit = self.memory_limit
         return part
 
@@ -109,7 +109,7 @@ class Budget:
 
     @contextmanager
     def pausing_after(self, seconds: float) -> Iterator[None]:
-        """Inside, the budget also seems to have expired after so long."""
+        """Inside, the job also seems to have expired after so long."""
         self._pause_at = time.monotonic() + seconds
         try:
             yield
@@ -117,7 +117,7 @@ class Budget:
             self._pause_at = math.inf
 
     def fail(self, cause: str) -> None:
-        """Ends the budget now, as a time limit would."""
+        """Ends the job now, as a time limit would."""
         self.failure, self.deadline = cause, time.monotonic()
 
     def tell(self, stage: str, outcome: str) -> None:
@@ -144,7 +144,7 @@ class Budget:
 
     @contextmanager
     def catching_interrupts(self, number: int = signal.SIGINT) -> Iterator[None]:
-        """Turn the first Ctrl-C, or every SIGTERM, into the end of the budget. A second Ctrl-C raises as usual."""
+        """Turn the first Ctrl-C, or every SIGTERM, into the end of the job. A second Ctrl-C raises as usual."""
         usual = signal.default_int_handler if number == signal.SIGINT else signal.SIG_DFL
         if threading.current_thread() is not threading.main_thread() or signal.getsignal(number) is not usual:
             yield

@@ -15,10 +15,11 @@ from circuitwidth.checking.reuse.axes import ANY, GateAxes
 from circuitwidth.checking.reuse.matrices import matrix_of
 from circuitwidth.checking.reuse.results import verify_reuse
 from circuitwidth.formats.circuits.reused import regrouping_of
+from circuitwidth.gates.table import SIGNATURES
 from circuitwidth.model import flow
 from circuitwidth.model.bridge.building import to_circuit
 from circuitwidth.model.conditions import is_set, negated
-from circuitwidth.model.program import MEASURE, SIGNATURES, Branch, Standard
+from circuitwidth.model.program import MEASURE, Branch, Standard
 
 from dynamic import STANDARD, Generator, alike, distribution
 from spellings import Disguiser

@@ -24,7 +24,7 @@ from qiskit.synthesis import QDrift
 
 from circuitwidth import InputError, expectation
 from circuitwidth.api import sweeps
-from circuitwidth.model.program import SIGNATURES
+from circuitwidth.gates.table import SIGNATURES
 from circuitwidth.primitives import Estimator, Sampler
 from circuitwidth.simulation.tensor_network.light_cones.cones import Cones
 

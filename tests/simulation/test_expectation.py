@@ -13,7 +13,7 @@ from qiskit.quantum_info import Clifford, Pauli, SparseObservable, SparsePauliOp
 from qiskit.transpiler import CouplingMap
 
 import circuitwidth as cw
-from circuitwidth.model.program import SIGNATURES
+from circuitwidth.gates.table import SIGNATURES
 from circuitwidth.primitives import Estimator
 from circuitwidth.simulation.tensor_network.light_cones import planning as ways
 

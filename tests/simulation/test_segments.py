@@ -12,7 +12,7 @@ from qiskit.transpiler import CouplingMap
 
 from circuitwidth.errors import ignore_note
 from circuitwidth.model.bridge.reading import from_qiskit
-from circuitwidth.simulation.lowering.gates import segmented
+from circuitwidth.simulation.lowering.unitary import unitary_graph
 
 from observed_cases import qaoa
 from spellings import BASES
@@ -20,8 +20,8 @@ from spellings import BASES
 
 def size(circuit):
     """Its segments with gates, and its gates on several of them."""
-    segments, _ = segmented(from_qiskit(circuit, ignore_note))
-    return len(segments.turns) - len(segments.last), sum(len(gate.segments) > 1 for gate in segments.gates)
+    graph = unitary_graph(from_qiskit(circuit, ignore_note))
+    return len(graph.nodes) - 1 - len(graph.last), sum(len(gate.operands) > 1 for gate in graph.gates)
 
 
 def respelled(circuit, basis, level, **options):

@@ -15,7 +15,7 @@ from circuitwidth.api.sources import as_program
 from circuitwidth.formats.observables.reading import from_object
 from circuitwidth.primitives import Estimator
 from circuitwidth.runtime.pace import Pace
-from circuitwidth.simulation.lowering.gates import segmented
+from circuitwidth.simulation.lowering.unitary import unitary_graph
 from circuitwidth.simulation.statevector import assembly as placing
 from circuitwidth.simulation.statevector.amplitudes import Amplitudes
 from circuitwidth.simulation.statevector.expectations import Dense
@@ -58,7 +58,7 @@ def test_all_letters(tiles):
         circuit, rng = any_circuit(seed), random.Random(seed)
         labels = ["".join(rng.choices("IIIXYZZ01+-rl", k=circuit.num_qubits)) for _ in range(6)]
         observables = [from_object({label: 1.5}, circuit.num_qubits) for label in labels]
-        (found,) = Dense(segmented(as_program(circuit))[0]).values(observables, [[]], 1, job(), None)
+        (found,) = Dense(unitary_graph(as_program(circuit))).values(observables, [[]], 1, job(), None)
         state = Statevector(circuit)
         paulis = (SparsePauliOp.from_sparse_observable(SparseObservable(label)) for label in labels)
         assert found == pytest.approx([1.5 * state.expectation_value(one).real for one in paulis], rel=1e-9, abs=1e-13)

@@ -1,21 +1,11 @@
 """The table of a diagonal gate: an entry for each value of its operands, of which the first is bit 0."""
 
-from circuitwidth.gates.rotations import CANCELLED, unless_cancelled
+from circuitwidth.gates.rotations import CANCELLED, times, unit
 
 Table = tuple[complex, ...]
 
 MOST_OPERANDS = 6  # enough for a ladder of `cx` around a Pauli string of that weight
 CZ: Table = (1, 1, 1, -1)
-
-
-def times(first: complex, second: complex) -> complex:
-    """Of two numbers of size 1."""
-    whole = first * second
-    if abs(whole.real) > CANCELLED and abs(whole.imag) > CANCELLED:
-        return whole
-    real = unless_cancelled(whole.real, first.real * second.real, first.imag * second.imag)
-    imag = unless_cancelled(whole.imag, first.real * second.imag, first.imag * second.real)
-    return complex(real, imag)
 
 
 def flipped(table: Table, place: int) -> Table:
@@ -51,3 +41,12 @@ def is_product(table: Table) -> bool:
 
 def phase_on(table: Table, place: int) -> complex:
     return times(table[1 << place], table[0].conjugate())
+
+
+def phase_table(qubits: int, phase: complex) -> Table:
+    """Of the gate that applies the phase where all its qubits are 1. Past `MOST_OPERANDS`, it is that entry alone."""
+    return (phase,) if qubits > MOST_OPERANDS else (1,) * ((1 << qubits) - 1) + (phase,)
+
+
+def at_angle(generator: Table, angle: float) -> Table:
+    return tuple([unit(weight.real * angle) for weight in generator])

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from circuitwidth.gates.table import BASES, SIGNATURES
 from circuitwidth.model.conditions import Condition, bits_in
 
 Angle = Any  # radians as a float, or a Qiskit expression while a parameter is unbound
@@ -172,35 +173,6 @@ class Program:
     origin: Any = field(default=None, compare=False)
 
 
-# The standard gates by their numbers of parameters and of qubits.
-SIGNATURES = {
-    name: signature
-    for signature, names in {
-        (1, 0): "global_phase",
-        (0, 1): "h id s sdg sx sxdg t tdg x y z",
-        (1, 1): "p rx ry rz u1",
-        (2, 1): "r u2",
-        (3, 1): "u u3",
-        (0, 2): "ch cs csdg csx cx cy cz dcx ecr iswap swap",
-        (1, 2): "cp crx cry crz cu1 rxx ryy rzx rzz",
-        (2, 2): "xx_minus_yy xx_plus_yy",
-        (3, 2): "cu3",
-        (4, 2): "cu",
-        (0, 3): "ccx ccz cswap rccx",
-        (0, 4): "c3sx rcccx",
-    }.items()
-    for name in names.split()
-}
-# The standard gates that are another one under closed controls.
-BASES = {
-    **{
-        f"c{name}": name
-        for name in ("h", "p", "rx", "ry", "rz", "s", "sdg", "swap", "sx", "u", "u1", "u3", "x", "y", "z")
-    },
-    "ccx": "x",
-    "ccz": "z",
-    "c3sx": "sx",
-}
 # Qiskit's transpiler and Aer take an operation of such a name for their own, whatever its definition.
 _OTHER_NAMES = """
     PauliEvolution barrier box break_loop clifford continue_loop delay diagonal for_loop hamiltonian if_else initialize

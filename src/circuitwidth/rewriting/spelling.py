@@ -10,14 +10,13 @@ from dataclasses import replace
 from random import Random
 
 from circuitwidth.errors import InputError, quote
+from circuitwidth.gates.table import BASES, SIGNATURES
 from circuitwidth.model.circuit import NAMED_GATES
 from circuitwidth.model.flow import rebuilt
 from circuitwidth.model.opening import Opener, is_opaque, without_preparation
 from circuitwidth.model.parameters import bound, parameters_in
 from circuitwidth.model.program import (
     BARRIER,
-    BASES,
-    SIGNATURES,
     Action,
     AnyGate,
     Branch,

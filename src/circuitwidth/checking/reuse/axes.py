@@ -12,12 +12,11 @@ from circuitwidth.checking.reuse.matrices import Matrix, NoMatrix, Piece, X, Y, 
 from circuitwidth.checking.reuse.paulis import comes_back
 from circuitwidth.checking.reuse.samples import samples_of
 from circuitwidth.checking.reuse.steps import Block, ControlFlow, Remainder, Step, gate_of, within
+from circuitwidth.gates.table import BASES, SIGNATURES
 from circuitwidth.model.opening import Opener
 from circuitwidth.model.parameters import is_unbound
 from circuitwidth.model.program import (
     BARRIER,
-    BASES,
-    SIGNATURES,
     AnyGate,
     Controlled,
     Defined,

@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from circuitwidth import limits
+from circuitwidth.gates.table import BASES, SIGNATURES
 from circuitwidth.model.opening import is_opaque
 from circuitwidth.model.program import (
     BARRIER,
-    BASES,
-    SIGNATURES,
     AnyGate,
     Controlled,
     Defined,

@@ -15,10 +15,11 @@ from circuitwidth.checking.reuse.remainders import distance, matrices_of
 from circuitwidth.checking.reuse.samples import samples_of
 from circuitwidth.checking.reuse.steps import Block, ControlFlow, Remainder, Step, is_gate
 from circuitwidth.checking.reuse.wide import are_equal_as_steps, parts_of, under_controls
+from circuitwidth.gates.table import SIGNATURES
 from circuitwidth.model.conditions import Condition, Equals, bits_in, is_set, substituted
 from circuitwidth.model.opening import Opener, is_opaque
 from circuitwidth.model.parameters import parameters_in, unbound_angles
-from circuitwidth.model.program import SIGNATURES, AnyGate, Defined, Foreign, Standard, Store, qubits_of, size_of
+from circuitwidth.model.program import AnyGate, Defined, Foreign, Standard, Store, qubits_of, size_of
 
 _SAME = 1e-9  # relative
 _EXACTLY = 1e-14  # for a few gates that no rounding has touched

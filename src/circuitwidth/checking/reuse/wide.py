@@ -3,9 +3,9 @@
 from itertools import takewhile
 
 from circuitwidth.errors import InputError
+from circuitwidth.gates.table import SIGNATURES
 from circuitwidth.model.program import (
     BARRIER,
-    SIGNATURES,
     AnyGate,
     Controlled,
     Defined,

@@ -6,7 +6,8 @@ import re
 from circuitwidth import limits
 from circuitwidth.errors import InputError, Note, located, quote
 from circuitwidth.formats.files import content_lines, integers
-from circuitwidth.model.program import SIGNATURES, AnyGate, Controlled, Defined, Operation, Part, Program, Standard
+from circuitwidth.gates.table import SIGNATURES
+from circuitwidth.model.program import AnyGate, Controlled, Defined, Operation, Part, Program, Standard
 
 _GATE = re.compile(r"(0|[a-z]+\+?)(\d{0,9})(?::([-+]?\d{1,30}(?:\.\d{0,30})?(?:e[-+]?\d{1,2})?))?")
 _BASES = {

@@ -11,6 +11,7 @@ from qiskit.circuit.library import MCPhaseGate, get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
 
 from circuitwidth.errors import InputError, NotUnitary, quote
+from circuitwidth.gates.table import SIGNATURES
 from circuitwidth.model.circuit import NAMED_GATES, Circuit
 from circuitwidth.model.parameters import is_unbound, parameters_in
 from circuitwidth.model.program import (
@@ -18,7 +19,6 @@ from circuitwidth.model.program import (
     MEASURE,
     QISKIT_NAMES,
     RESET,
-    SIGNATURES,
     Angle,
     AnyGate,
     Controlled,

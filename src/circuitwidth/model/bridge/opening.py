@@ -20,10 +20,10 @@ from qiskit.exceptions import QiskitError
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError, NotUnitary, quote
+from circuitwidth.gates.table import SIGNATURES
 from circuitwidth.model.bridge.gates import definition_of, gate_of, require_room
 from circuitwidth.model.program import (
     BARRIER,
-    SIGNATURES,
     AnyGate,
     Controlled,
     Defined,

@@ -15,13 +15,13 @@ import numpy as np
 
 from circuitwidth.errors import InputError
 from circuitwidth.gates.rotations import Rotation
+from circuitwidth.gates.table import GATES
 from circuitwidth.model.axes import Axis, X, Y, Z, axis_along
 from circuitwidth.model.blocks import Block
 from circuitwidth.model.opening import Opener
 from circuitwidth.model.parameters import bound, parameters_in, unbound_angles
 from circuitwidth.model.program import (
     BARRIER,
-    SIGNATURES,
     AnyGate,
     Branch,
     Controlled,
@@ -52,19 +52,8 @@ _LEAST_TURN = 1e-4  # below it, rounding hides any axis but X, Y and Z
 _SAMPLES = 3  # a gate is analytic in its parameters, so what holds at random values holds at all
 _MAY_NOT_BE_ANALYTIC = re.compile(r"(?:abs|sign|log|a(?:rc)?(?:sin|cos|tan))\(|\*\*")
 
-# For every value of the parameters. The other gates with controls follow from their bases.
 _AXES: dict[str, AxisOnEach] = {
-    **dict.fromkeys(["id", "p", "rz", "s", "sdg", "t", "tdg", "u1", "z"], (Z,)),
-    **dict.fromkeys(["rx", "sx", "sxdg", "x"], (X,)),
-    **dict.fromkeys(["ry", "y"], (Y,)),
-    **dict.fromkeys(["cp", "cz", "rzz"], (Z, Z)),
-    "cx": (Z, X),
-    "rxx": (X, X),
-    "ryy": (Y, Y),
-    "rzx": (Z, X),
-    "ecr": (None, X),
-    "rccx": (Z, Z, None),
-    "rcccx": (Z, Z, Z, None),
+    name: tuple(map({"X": X, "Y": Y, "Z": Z}.get, gate.axes)) for name, gate in GATES.items() if gate.axes
 }
 
 
@@ -102,7 +91,7 @@ class Axes:
         return tuple([next(iter(axes), Z) if len(axes) < 2 else None for axes in found.values()])
 
     def __getitem__(self, gate: AnyGate) -> AxisOnEach:
-        if isinstance(gate, Standard) and (gate.name in _AXES or gate.name not in SIGNATURES):
+        if isinstance(gate, Standard) and (gate.name in _AXES or gate.name not in GATES):
             return _AXES.get(gate.name, (None,))
         gate = self.opened(gate)
         if gate not in self._known:
@@ -120,7 +109,7 @@ class Axes:
             return (Z,) * (size - len(base)) + base
         if isinstance(gate, Standard):
             rotation = self.matrices.rotation(gate) if size == 1 else None
-            return (_axis_of(rotation),) if rotation else _AXES.get(gate.name, (None,) * size)
+            return (_axis_of(rotation),) if rotation else (None,) * size
         by_parts: AxisOnEach = (None,) * size
         if isinstance(gate, Defined):
             by_parts = self.shared([Operation(*part) for part in gate.body if part.gate != BARRIER], range(size))

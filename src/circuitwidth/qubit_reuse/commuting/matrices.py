@@ -1,14 +1,15 @@
 """The matrices of small gates, and what they do to an axis. Bit i of an index is qubit i."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from circuitwidth.errors import InputError
-from circuitwidth.gates.rotations import Rotation
+from circuitwidth.gates.rotations import Rotation, entries_of, of_angles
+from circuitwidth.gates.table import GATES
 from circuitwidth.model.axes import Direction
 from circuitwidth.model.opening import Opener
 from circuitwidth.model.parameters import parameters_in
@@ -24,45 +25,8 @@ PAULIS = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 _CACHED_MATRICES = 4096
 
 
-def _of_euler(theta: float, phi: float, lam: float, _phase: float = 0.0) -> Rotation:
-    """The base of `cu` has a phase too."""
-    sine, cosine = math.sin(theta / 2), math.cos(theta / 2)
-    total, difference = (phi + lam) / 2, (phi - lam) / 2
-    return cosine * math.cos(total), -sine * math.sin(difference), sine * math.cos(difference), cosine * math.sin(total)
-
-
-def _about_z(angle: float) -> Rotation:
-    return math.cos(angle / 2), 0.0, 0.0, math.sin(angle / 2)
-
-
-def _about_x(angle: float) -> Rotation:
-    return math.cos(angle / 2), math.sin(angle / 2), 0.0, 0.0
-
-
-def _about_y(angle: float) -> Rotation:
-    return math.cos(angle / 2), 0.0, math.sin(angle / 2), 0.0
-
-
-def _of_u2(phi: float, lam: float) -> Rotation:
-    return _of_euler(math.pi / 2, phi, lam)
-
-
-def _of_r(theta: float, phi: float) -> Rotation:
-    return _of_euler(theta, phi - math.pi / 2, math.pi / 2 - phi)
-
-
-# The gates with angles, which seldom repeat. They are too many to rewrite one by one.
-_ROTATIONS: dict[str, Callable[..., Rotation]] = {
-    "rx": _about_x,
-    "ry": _about_y,
-    "rz": _about_z,
-    "p": _about_z,
-    "u1": _about_z,
-    "u": _of_euler,
-    "u3": _of_euler,
-    "u2": _of_u2,
-    "r": _of_r,
-}
+# The single-qubit gates with angles, which seldom repeat. They are too many to rewrite one by one.
+_WITH_ANGLES = {name: gate for name, gate in GATES.items() if gate.qubits == 1 and gate.parameters}
 
 
 class Matrices:
@@ -98,9 +62,9 @@ class Matrices:
 
     def rotation(self, gate: AnyGate) -> Rotation | None:
         """Of a gate on one qubit."""
-        if isinstance(gate, Standard) and gate.name in _ROTATIONS:
+        if isinstance(gate, Standard) and gate.name in _WITH_ANGLES:
             try:
-                return _ROTATIONS[gate.name](*map(float, gate.parameters))
+                return of_angles(_WITH_ANGLES[gate.name], list(map(float, gate.parameters)))[0]
             except TypeError:  # an angle is unbound
                 return None
         if gate not in self._rotations:
@@ -111,10 +75,10 @@ class Matrices:
 
 @lru_cache(_CACHED_MATRICES)
 def _of_standard(gate: Standard) -> Matrix:
-    if gate.name not in _ROTATIONS:
+    if gate.name not in _WITH_ANGLES:
         return matrix_from(Rewriter().steps(gate), qubits_of(gate))
-    w, x, y, z = _ROTATIONS[gate.name](*map(float, gate.parameters))
-    return np.array([[complex(w, -z), complex(-y, -x)], [complex(y, -x), complex(w, z)]])
+    rotation, _ = of_angles(_WITH_ANGLES[gate.name], list(map(float, gate.parameters)))
+    return np.array(entries_of(rotation)).reshape(2, 2)
 
 
 def after(product: Matrix, matrix: Matrix, qubits: Sequence[int]) -> Matrix:

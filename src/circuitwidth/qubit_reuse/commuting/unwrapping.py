@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from circuitwidth.gates.table import GATES
 from circuitwidth.model.blocks import is_gate
 from circuitwidth.model.opening import Opener
 from circuitwidth.model.program import BARRIER, AnyGate, Defined, Inverse, Operation, Part, Power, Standard
@@ -10,8 +11,6 @@ from circuitwidth.model.program import BARRIER, AnyGate, Defined, Inverse, Opera
 MOST_OPERATIONS = 1_000_000  # after opening; a search on more would not end in good time
 
 _MOST_REPEATS = 100_000
-_OWN_INVERSES = {"ccx", "ccz", "ch", "cswap", "cx", "cy", "cz", "ecr", "h", "id", "swap", "x", "y", "z"}
-_ROTATIONS = {"cp", "crx", "cry", "crz", "cu1", "global_phase", "p", "rx", "rxx", "ry", "ryy", "rz", "rzx", "rzz", "u1"}
 
 
 def wrapped_among(operations: Sequence[Operation], opened: Opener) -> list[Operation]:
@@ -57,8 +56,6 @@ def _parts(gate: AnyGate) -> Sequence[Part] | None:
 
 
 def _inverse(gate: AnyGate) -> AnyGate:
-    if isinstance(gate, Standard) and gate.name in _OWN_INVERSES:
-        return gate
-    if isinstance(gate, Standard) and gate.name in _ROTATIONS:
-        return Standard(gate.name, (-gate.parameters[0],))
+    if isinstance(gate, Standard) and gate.name in GATES and GATES[gate.name].is_own_inverse:
+        return Standard(gate.name, tuple([-angle for angle in gate.parameters]))
     return Inverse(gate)

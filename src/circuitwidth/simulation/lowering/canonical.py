@@ -1,4 +1,4 @@
-"""A generic matrix on two qubits as rotations about XX, YY and ZZ between turns, after Kraus and Cirac (2001).
+"""A generic two-qubit matrix as rotations about XX, YY and ZZ between single-qubit gates (Kraus and Cirac, 2001).
 
 A special matrix may commute with other gates. That takes the rewriter to see, which is thirty times as slow.
 """
@@ -22,12 +22,17 @@ class Canonical(NamedTuple):
     before: tuple[Rotation, Rotation]
     angles: dict[str, float]  # by the name of a standard gate
     after: tuple[Rotation, Rotation]
+    phase: complex
 
 
-def canonical_form(operation: Any) -> Canonical | None:
-    if not isinstance(operation, UnitaryGate) or operation.num_qubits != 2:
+def small_matrix(operation: Any) -> Any:
+    """That of a `UnitaryGate` on one qubit or two, or else None."""
+    return operation.to_matrix() if isinstance(operation, UnitaryGate) and 0 < operation.num_qubits <= 2 else None
+
+
+def canonical_form(matrix: Any) -> Canonical | None:
+    if matrix is None or len(matrix) != 4:
         return None
-    matrix = operation.to_matrix()
     try:
         parts = TwoQubitWeylDecomposition(matrix, fidelity=None)
     except QiskitError:
@@ -41,9 +46,8 @@ def canonical_form(operation: Any) -> Canonical | None:
     if not np.abs(np.kron(parts.K1l, parts.K1r) @ product - matrix).max() < _MOST_ERROR:
         return None
     angles = {name: -2 * half for name, half in zip(("rxx", "ryy", "rzz"), halves, strict=True)}
-    return Canonical((_turn_of(parts.K2r), _turn_of(parts.K2l)), angles, (_turn_of(parts.K1r), _turn_of(parts.K1l)))
-
-
-def _turn_of(matrix: Any) -> Rotation:
-    top, bottom = (matrix[:, 0] / np.sqrt(np.linalg.det(matrix))).tolist()
-    return top.real, -bottom.imag, bottom.real, -top.imag
+    factors = np.array([parts.K2r, parts.K2l, parts.K1r, parts.K1l])
+    roots = np.sqrt(np.linalg.det(factors))
+    columns = (factors[:, :, 0] / roots[:, None]).tolist()
+    first, second, third, fourth = ((top.real, -bottom.imag, bottom.real, -top.imag) for top, bottom in columns)
+    return Canonical((first, second), angles, (third, fourth), complex(np.exp(1j * parts.global_phase) * roots.prod()))

@@ -1,23 +1,23 @@
-"""From a program to its graph.
+"""From a program with measurements to its graph.
 
 A qubit's life is cut into lines by its measurements, resets and loops. The segmenter takes all lines for the qubits of
-one unitary circuit. A condition is a line too, which never turns, so a gate under it only has one more control.
+one unitary circuit. A condition is a line too, with a single segment, so a gate under it only has one more control.
 """
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import cast
 
 from circuitwidth import limits
-from circuitwidth.errors import InputError, quote
+from circuitwidth.errors import InputError, located, quote
 from circuitwidth.gates import rotations
-from circuitwidth.gates.diagonals import MOST_OPERANDS
 from circuitwidth.gates.rotations import Rotation
 from circuitwidth.model.conditions import Condition, all_of, any_of, is_set, negated, substituted
 from circuitwidth.model.flow import leaves, rebuilt
 from circuitwidth.model.opening import without_preparation
 from circuitwidth.model.program import (
     BARRIER,
+    BREAK,
+    CONTINUE,
     MEASURE,
     RESET,
     AnyGate,
@@ -30,18 +30,17 @@ from circuitwidth.model.program import (
     Store,
     name_of,
 )
-from circuitwidth.runtime.pace import checked
-from circuitwidth.simulation.lowering.gates import Move, Speller
-from circuitwidth.simulation.lowering.graph import After, Gate, Graph, Repetition, Turn, Value
+from circuitwidth.runtime.job import Job
+from circuitwidth.simulation.lowering.gates import LoweredGate, Lowering
+from circuitwidth.simulation.lowering.graph import ZERO, AfterLoop, BitValue, LoopNode, Segment, SegmentGraph
 from circuitwidth.simulation.lowering.segmenter import Segmenter
-from circuitwidth.simulation.statevector.steps import ZERO
 
 _X, _CX = Standard("x"), Standard("cx")
-_SPARE = -1  # a qubit that the program lacks
+_ANCILLA = -1  # a qubit that the program lacks
 
 
-def graph_of(program: Program, speller: Speller) -> Graph:
-    unfolder = _Unfolder(speller)
+def dynamic_graph(program: Program, job: Job) -> SegmentGraph:
+    unfolder = _Unfolder(Lowering(program.evolution, job))
     with limits.nesting():
         operations = rebuilt(program.operations, without_preparation)
         for leaf in leaves(operations):
@@ -53,8 +52,8 @@ def graph_of(program: Program, speller: Speller) -> Graph:
 
 
 class _Unfolder:
-    def __init__(self, speller: Speller) -> None:
-        self._speller, self._segmenter, self._graph = speller, Segmenter(0), Graph()
+    def __init__(self, lowering: Lowering) -> None:
+        self._lowering, self._segmenter, self._graph = lowering, Segmenter(0), SegmentGraph()
         self._line_of: dict[int, int] = {}  # for each qubit that has an open one
         self._resting: dict[int, int] = {}  # the last node of each other qubit that is not |0>
         self._sources: list[int] = []  # the node that each line begins with
@@ -84,7 +83,7 @@ class _Unfolder:
         elif gate in (MEASURE, RESET) and guard is not True:
             self._measure_if(guard, qubits[0], writes, resets=gate == RESET)
         elif gate == MEASURE:
-            self._speller.expansion.add(1)
+            self._lowering.expansion.add(1)
             self._resting[qubits[0]] = self._end(qubits[0], is_measured=True)
             self._bits.update(dict.fromkeys(writes, self._resting[qubits[0]]))
         elif gate == RESET:
@@ -93,22 +92,15 @@ class _Unfolder:
         elif gate != BARRIER:
             self._add_gate(gate, [self._line(q) for q in qubits], guard)
 
-    def finish(self, bits: int) -> Graph:
-        graph, check = self._graph, self._speller.expansion.check
-        segments = self._segmenter.finish(check)
-        node_of = [ZERO] * len(segments.previous)
-        for line, origin in enumerate(self._segmenter.origins):
-            chain = [segments.last[line]] if line in segments.last else []
-            while chain and segments.previous[chain[-1]] >= 0:
-                chain.append(segments.previous[chain[-1]])
-            previous = self._sources[origin]
-            for segment in checked(reversed(chain[1:]), check):
-                previous = node_of[segment] = graph.add(Turn(previous, segments.turns[segment]), False)
-            if line in self._ends:
-                graph.nodes[self._ends[line]] = Turn(previous, segments.turns[chain[0]] if chain else rotations.NO_TURN)
-        for operands, table, _ in checked(segments.gates, check):
-            graph.add_gate(Gate([node_of[segment] for segment in operands], table))
+    def finish(self, bits: int) -> SegmentGraph:
+        graph = self._graph
+        last = self._segmenter.finish(graph, self._sources, self._lowering.expansion.check)
+        for line, end in self._ends.items():
+            graph.nodes[end] = last.get(line) or Segment(
+                self._sources[self._segmenter.origins[line]], rotations.IDENTITY
+            )
         graph.outputs = [self._bits.get(bit, ZERO) for bit in range(bits)]
+        graph.angles = list(self._lowering.angles)
         return graph
 
     def _on_nodes(self, condition: Condition) -> Condition:
@@ -116,7 +108,7 @@ class _Unfolder:
 
     def _new_line(self, source: int) -> int:
         self._sources.append(source)
-        return self._segmenter.spare_qubit()
+        return self._segmenter.new_qubit()
 
     def _line(self, q: int) -> int:
         if q not in self._line_of:
@@ -127,17 +119,17 @@ class _Unfolder:
         """Its node is filled in once the segments are known."""
         line = self._line(q)
         del self._line_of[q]
-        self._ends[line] = self._graph.add(Value(False), is_measured)
+        self._ends[line] = self._graph.add(BitValue(False), is_measured)
         return self._ends[line]
 
     def _store(self, bit: int, value: Condition, guard: Condition) -> None:
         kept = all_of([negated(guard), self._on_nodes(is_set(bit))])
-        self._bits[bit] = self._graph.add(Value(any_of([all_of([guard, value]), kept])), True)
+        self._bits[bit] = self._graph.add(BitValue(any_of([all_of([guard, value]), kept])), True)
 
     def _measure_if(self, guard: Condition, q: int, writes: Sequence[int], resets: bool) -> None:
-        """A spare qubit gets a copy if the guard holds, and is measured in any case."""
-        self._add_gate(_CX, [self._line(q), self._line(_SPARE)], guard)
-        outcome = is_set(self._end(_SPARE, is_measured=True))
+        """An ancilla gets a copy if the guard holds, and is measured in any case."""
+        self._add_gate(_CX, [self._line(q), self._line(_ANCILLA)], guard)
+        outcome = is_set(self._end(_ANCILLA, is_measured=True))
         for bit in writes:
             self._store(bit, outcome, guard)
         if resets:
@@ -147,69 +139,65 @@ class _Unfolder:
         graph = self._graph
         qubits = {q: self._end(q, is_measured=False) for q in operation.qubits}
         bits = {bit: self._bits.get(bit, ZERO) for bit in sorted(operation.reads.union(operation.writes))}
-        loop = Repetition(operation, guard, qubits, bits, {}, {})
+        loop = LoopNode(operation, guard, qubits, bits, {}, {}, self._gates_in(operation))
         number = graph.add(loop, True)
         for q, node in qubits.items():
-            self._resting[q] = loop.qubits_after[q] = graph.add(After(number, node), False)
+            self._resting[q] = loop.qubits_after[q] = graph.add(AfterLoop(number, node), False)
         for bit in operation.writes:
-            self._bits[bit] = loop.bits_after[bit] = graph.add(After(number, ZERO), True)
+            self._bits[bit] = loop.bits_after[bit] = graph.add(AfterLoop(number, ZERO), True)
+
+    def _gates_in(self, loop: Operation) -> dict[AnyGate, list[LoweredGate]]:
+        lowered = {}
+        for gate, _, line, _, _ in leaves([loop]):
+            if isinstance(gate, AnyGate) and gate not in (MEASURE, RESET, BARRIER, BREAK, CONTINUE):
+                with located(line=line):
+                    lowered[gate] = self._lowering.gates(gate)
+                self._lowering.expansion.add(len(lowered[gate]))
+        return lowered
 
     def _add_gate(self, gate: AnyGate, lines: list[int], guard: Condition) -> None:
-        moves = self._speller.moves(gate)
+        gates = self._lowering.gates(gate)
         if guard is not True:
             if guard not in self._line_of_condition:
-                self._line_of_condition[guard] = self._new_line(self._graph.add(Value(guard), True))
-            moves = list(_under_control(self._without_swaps(moves), len(lines)))
+                self._line_of_condition[guard] = self._new_line(self._graph.add(BitValue(guard), True))
+            gates = list(_under_control(list(self._without_swaps(gates)), len(lines)))
             lines = [*lines, self._line_of_condition[guard]]
-        for batch in self._speller.expansion.for_the_circuit(moves):
-            self._add_moves(batch, lines)
+        for batch in self._lowering.expansion.for_the_circuit(gates):
+            self._segmenter.add(batch, lines)
 
-    def _add_moves(self, moves: Sequence[Move], lines: list[int]) -> None:
-        for places, turn, table, _ in moves:
-            if turn:
-                self._segmenter.turn(lines[places[0]], turn)
-            elif not table:
-                self._segmenter.swap(lines[places[0]], lines[places[1]])
-            elif len(table) == 1:
-                self._segmenter.wide_phase([lines[place] for place in places], table[0])
-            else:
-                self._segmenter.diagonal([lines[place] for place in places], table)
-
-    def _without_swaps(self, moves: Sequence[Move]) -> list[Move]:
-        spelled: list[Move] = []
-        for move in moves:
-            if move.turn or move.table:
-                spelled.append(move)
+    def _without_swaps(self, gates: Sequence[LoweredGate]) -> Iterator[LoweredGate]:
+        for gate in gates:
+            if not gate.matrix:
+                yield gate
                 continue
-            for pair in (move.qubits, move.qubits[::-1], move.qubits):
-                spelled += [part.on(pair) for part in self._speller.moves(_CX)]
-        return spelled
+            for pair in (gate.qubits, gate.qubits[::-1], gate.qubits):
+                yield from (part.on(pair) for part in self._lowering.gates(_CX))
 
 
-def _under_control(moves: Sequence[Move], control: int) -> Iterator[Move]:
-    """Turns that undo each other need no control. Any other is a diagonal gate in a basis of its own."""
+def _under_control(gates: Sequence[LoweredGate], control: int) -> Iterator[LoweredGate]:
+    """Single-qubit gates that undo each other need no control. Any other is a diagonal gate in a basis of its own."""
     totals: dict[int, Rotation] = {}
-    for (q, *_), turn, _, _ in moves:
-        if turn:
-            totals[q] = rotations.product(turn, totals.get(q, rotations.NO_TURN))
-    for move in moves:
-        if move.table:
-            is_wide = len(move.qubits) > MOST_OPERANDS
-            yield Move((*move.qubits, control), table=move.table if is_wide else (1,) * len(move.table) + move.table)
-        elif not any(totals[move.qubits[0]][1:]):
-            yield move
-        else:
-            basis, eigenvalue = _diagonalised(cast(Rotation, move.turn))
-            yield Move(move.qubits, rotations.adjoint(basis))
-            yield Move((*move.qubits, control), table=(1, 1, eigenvalue, eigenvalue.conjugate()))
-            yield Move(move.qubits, basis)
+    for qubits, rotation, *_ in gates:
+        if rotation:
+            totals[qubits[0]] = rotations.product(rotation, totals.get(qubits[0], rotations.IDENTITY))
+    for qubits, rotation, table, angle, *_ in gates:
+        if table and qubits:
+            where_off = () if len(table) == 1 else (1 if angle is None else 0,) * len(table)
+            yield LoweredGate((*qubits, control), table=where_off + table, angle=angle)
+        elif rotation and not any(totals[qubits[0]][1:]):
+            yield LoweredGate(qubits, rotation)
+        elif rotation:
+            basis, eigenvalue = _diagonalised(rotation)
+            yield LoweredGate(qubits, rotations.adjoint(basis))
+            yield LoweredGate((*qubits, control), table=(1, 1, eigenvalue, eigenvalue.conjugate()))
+            yield LoweredGate(qubits, basis)
 
 
-def _diagonalised(turn: Rotation) -> tuple[Rotation, complex]:
-    """A turn that takes Z to its axis, and its eigenvalue on that axis."""
-    w, x, y, z = turn
+def _diagonalised(rotation: Rotation) -> tuple[Rotation, complex]:
+    """A gate that takes Z to its axis, and its eigenvalue on that axis."""
+    w, x, y, z = rotation
     if not (x or y):
-        return rotations.NO_TURN, complex(w, -z)
+        return rotations.IDENTITY, complex(w, -z)
     sine = math.copysign(math.hypot(x, y, z), z)
     length = math.hypot(x, y, z + sine)
     return (0.0, x / length, y / length, (z + sine) / length), complex(w, -sine)

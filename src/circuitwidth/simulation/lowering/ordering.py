@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from circuitwidth import _kernel
 from circuitwidth.runtime.job import Job
-from circuitwidth.simulation.lowering.graph import Graph
+from circuitwidth.simulation.lowering.graph import SegmentGraph
 from circuitwidth.simulation.statevector.code import LANES, MOST_PLACES, SECONDS_PER_WORK
 
 _MOST_ORDERED = 30_000  # qubits; their cones take the square of that in bits
@@ -24,7 +24,7 @@ _MOVES_PER_BEAM_FRONT = 100
 _BEAM_BYTES = 1 << 27
 
 
-def finishing_order(graph: Graph, nodes: Sequence[int], shots: int, job: Job) -> list[int]:
+def finishing_order(graph: SegmentGraph, nodes: Sequence[int], shots: int, job: Job) -> list[int]:
     """Of the nodes at which a qubit is measured out of the state."""
     finishes = [number for number in nodes if graph.is_finish(number)]
     if not 2 < len(finishes) <= _MOST_ORDERED:
@@ -33,7 +33,7 @@ def finishing_order(graph: Graph, nodes: Sequence[int], shots: int, job: Job) ->
     return [finishes[place] for place in _least_work(cones, len(finishes), shots, job)]
 
 
-def _cones(graph: Graph, nodes: Sequence[int], finishes: list[int]) -> _kernel.Cones:
+def _cones(graph: SegmentGraph, nodes: Sequence[int], finishes: list[int]) -> _kernel.Cones:
     place_of_start = {}
     for place, number in enumerate(finishes):
         while (before := graph.quantum_before(number)) is not None:

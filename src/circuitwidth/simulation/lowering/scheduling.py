@@ -1,19 +1,14 @@
-"""From an order of finishing to an order of all nodes, and from that to the steps on a state vector."""
+"""From an order of finishing to an order of all nodes."""
 
 from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
 
 from circuitwidth.gates import rotations
-from circuitwidth.model.conditions import is_set, negated
 from circuitwidth.runtime.pace import Check, checked, no_check
-from circuitwidth.simulation.lowering.gates import Speller
-from circuitwidth.simulation.lowering.graph import Graph, Repetition, Turn, Value, in_order
-from circuitwidth.simulation.statevector.control_flow import ControlFlow
-from circuitwidth.simulation.statevector.fusion import Fuser
-from circuitwidth.simulation.statevector.steps import Coin, Measure, Start
+from circuitwidth.simulation.lowering.graph import Segment, SegmentGraph, in_order
 
 
-def scheduled(graph: Graph, nodes: Sequence[int], finishes: Sequence[int], check: Check = no_check) -> list[int]:
+def scheduled(graph: SegmentGraph, nodes: Sequence[int], finishes: Sequence[int], check: Check = no_check) -> list[int]:
     """A node goes when a finish needs it, or else before the next start, while the state is still small."""
     needs = {number: list(dict.fromkeys(graph.needs(number))) for number in checked(nodes, check)}
     missing = {number: len(needs[number]) for number in nodes}
@@ -45,13 +40,13 @@ def scheduled(graph: Graph, nodes: Sequence[int], finishes: Sequence[int], check
     return list(done)
 
 
-def is_coin(graph: Graph, number: int) -> bool:
+def is_coin(graph: SegmentGraph, number: int) -> bool:
     node = graph.nodes[number]
-    is_classical = isinstance(node, Turn) and graph.is_classical[number] and graph.is_classical[node.previous]
-    return is_classical and not rotations.keeps_z(node.turn)  # type: ignore[union-attr]
+    is_classical = isinstance(node, Segment) and graph.is_classical[number] and graph.is_classical[node.previous]
+    return is_classical and not rotations.keeps_z(node.rotation)  # type: ignore[union-attr]
 
 
-def width_of(graph: Graph, order: Sequence[int]) -> int:
+def width_of(graph: SegmentGraph, order: Sequence[int]) -> int:
     live = most = 0
     for number in order:
         live += graph.is_start(number) - graph.is_finish(number)
@@ -59,8 +54,8 @@ def width_of(graph: Graph, order: Sequence[int]) -> int:
     return most
 
 
-def with_gates(graph: Graph, order: Sequence[int]) -> Iterator[tuple[int, list[int]]]:
-    """Each node with the gates that must go just before it: a gate waits until one of its quantum operands turns."""
+def with_gates(graph: SegmentGraph, order: Sequence[int]) -> Iterator[tuple[int, list[int]]]:
+    """Each node with the gates that must go just before it: a gate waits until one of its quantum segments ends."""
     is_done = bytearray(len(graph.gates))
     for number in order:
         before = graph.quantum_before(number)
@@ -68,35 +63,3 @@ def with_gates(graph: Graph, order: Sequence[int]) -> Iterator[tuple[int, list[i
         for gate in gates:
             is_done[gate] = True
         yield number, gates
-
-
-def fused(graph: Graph, order: Sequence[int], speller: Speller, check: Check = no_check) -> Fuser:
-    """A wire has the number of its first node, and a variable that of its node."""
-    fuser = Fuser()
-    flow = ControlFlow(fuser, speller, len(graph.nodes))
-    wire_of: dict[int, int] = {}
-    for number, gates in checked(with_gates(graph, order), check):
-        node, before = graph.nodes[number], graph.quantum_before(number)
-        if isinstance(node, Value):
-            flow.store(node.condition, number)
-        elif isinstance(node, Repetition):
-            flow.run_loop(node, wire_of)
-        elif before is not None:
-            for operands, table in (graph.gates[gate] for gate in gates):
-                fuser.diagonal([~one if graph.is_classical[one] else wire_of[one] for one in operands], table)
-            wire_of[number] = wire_of.pop(before)
-            if isinstance(node, Turn) and node.turn != rotations.NO_TURN:
-                fuser.matrix((wire_of[number],), rotations.entries_of(node.turn))
-            if graph.is_classical[number]:
-                fuser.add(Measure(wire_of.pop(number), number))
-        elif isinstance(node, Turn):
-            if graph.is_start(number):
-                wire_of[number] = number
-                fuser.add(Start(number, node.previous, fuser.stored(rotations.entries_of(node.turn))))
-            elif is_coin(graph, number):
-                fuser.add(Coin(node.previous, fuser.stored(rotations.entries_of(node.turn)), number))
-            else:
-                flow.store(
-                    negated(is_set(node.previous)) if rotations.flips(node.turn) else is_set(node.previous), number
-                )
-    return fuser

@@ -2,42 +2,27 @@
 
 import cmath
 import math
-from collections.abc import Iterable, Sequence
-from functools import cache
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
-from circuitwidth.model.program import BARRIER, Angle, AnyGate, Defined, Foreign, Part, Program, Standard
-from circuitwidth.model.terms import TOLERANCE, phase_factor
-from circuitwidth.rewriting.expansion import Expansion
-from circuitwidth.rewriting.gates import Rewriter, angle
+from circuitwidth.model.program import Defined, Foreign, Program, Standard
+from circuitwidth.rewriting.gates import angle
 from circuitwidth.rewriting.programs import add_unitary
 from circuitwidth.rewriting.scaled import Scaled
-from circuitwidth.rewriting.standard import MATRICES
-from circuitwidth.rewriting.steps import Kind, Step
 from circuitwidth.runtime.job import Job
-from circuitwidth.runtime.pace import Pace, checked
+from circuitwidth.runtime.pace import Pace
+from circuitwidth.simulation.lowering.gates import SWAP, LoweredGate, Lowering
+from circuitwidth.simulation.lowering.graph import ZERO
 from circuitwidth.simulation.statevector.assembly import Placer
 from circuitwidth.simulation.statevector.fusion import Fuser
 from circuitwidth.simulation.statevector.states import Preparation, State
-from circuitwidth.simulation.statevector.steps import IDENTITY, ZERO, Start
+from circuitwidth.simulation.statevector.steps import IDENTITY, Start
 
 # What `contraction` takes to rewrite and simplify a gate that has not come before.
 _SECONDS_FOR_NEW_ANGLES, _SECONDS_FOR_A_NEW_MATRIX = 1.5e-4, 3e-3
-_MOST_IN_A_TABLE = 6  # operands
-_ROUNDING = 2.0**-53
-_HADAMARD = (math.sqrt(0.5),) * 3 + (-math.sqrt(0.5),)
 _FROM_ZERO = IDENTITY, (0, 1, 1, 0)
 
-
-class _Piece(NamedTuple):
-    """A matrix by rows, or a diagonal table, or with no entries a swap. On no qubits, it is a global phase."""
-
-    qubits: tuple[int, ...]
-    entries: tuple[complex, ...] = ()
-    is_diagonal: bool = False
-
-
-_Placed = tuple[Sequence[_Piece], tuple[int, ...]]  # a gate, and the qubits that it is on
+_Placed = tuple[Sequence[LoweredGate], tuple[int, ...]]  # a gate, and the qubits that it is on
 
 
 def seconds_to_rewrite(program: Program) -> float:
@@ -59,22 +44,21 @@ def seconds_to_rewrite(program: Program) -> float:
 
 class Amplitudes:
     def __init__(self, program: Program, before: int, job: Job) -> None:
-        self._rewriter, self._expansion = Rewriter(program.evolution, job), Expansion(job)
-        self._pieces_of = cache(self._pieces)
+        lowering = Lowering(program.evolution, job, keeps_matrices=True)
+        self._expansion = lowering.expansion
         gates: list[_Placed] = []
-        cleared = add_unitary(program, self._pieces_of, lambda *placed: gates.append(placed), self._expansion)
+        cleared = add_unitary(program, lowering.gates, lambda *placed: gates.append(placed), self._expansion)
         self._before = before & ~sum(1 << q for q in cleared)
-        self._phase = cmath.exp(1j * angle(program.phase))
+        self._phase = cmath.exp(1j * sum(map(angle, [program.phase, *lowering.angles])))  # it refuses unbound ones
         self._wire_of: dict[int, int] = {}
-        self.preparation = Preparation.of(Placer(self._fused(gates), self._expansion.check))
-        rounding = TOLERANCE if self._rewriter.has_rounded else _ROUNDING
-        self._error = rounding * math.sqrt(1 + sum(len(pieces) for pieces, _ in gates))
+        self.preparation = Preparation.of(Placer(self._fused(gates), self._expansion.check), self._wire_of)
+        self._error = lowering.rounding * math.sqrt(1 + sum(len(pieces) for pieces, _ in gates))
 
     def __repr__(self) -> str:
         return f"a state vector of {len(self._wire_of)} qubit(s), in {len(self.preparation.code.rows):,} step(s)"
 
     def of(self, outputs: Sequence[int], pace: Pace) -> list[Scaled]:
-        bits = [(q, self.preparation.bit_of[wire]) for q, wire in self._wire_of.items()]
+        bits = self.preparation.bit_of.items()
         idle = ~sum(1 << q for q in self._wire_of)
         indices = (sum([(output >> q & 1) << bit for q, bit in bits]) for output in outputs)
         values = State(self.preparation.code, pace).amplitudes(indices)
@@ -91,49 +75,14 @@ class Amplitudes:
                 if q not in wire_of:
                     wire_of[q] = q
                     fuser.add(Start(q, ZERO, fuser.stored(_FROM_ZERO[self._before >> q & 1])))
-            for places, entries, is_diagonal in pieces:
-                wires = tuple([wire_of[qubits[place]] for place in places])
-                if not places:
-                    self._phase *= entries[-1]
-                elif is_diagonal:
-                    fuser.diagonal(wires, entries)
-                elif entries:
-                    fuser.matrix(wires, entries)
+            for gate in pieces:
+                wires = tuple([wire_of[qubits[q]] for q in gate.qubits])
+                self._phase *= gate.table[0] if gate.table and not wires else gate.phase
+                if gate.matrix is SWAP:
+                    wire_of[qubits[gate.qubits[1]]], wire_of[qubits[gate.qubits[0]]] = wires
                 else:
-                    wire_of[qubits[places[1]]], wire_of[qubits[places[0]]] = wires
+                    fuser.gate(gate, wires)
         return fuser
-
-    def _pieces(self, gate: AnyGate) -> list[_Piece]:
-        if isinstance(gate, Standard) and gate.name in MATRICES:
-            top, bottom = MATRICES[gate.name](*map(angle, gate.parameters))
-            return [_Piece((0,), (*top, *bottom))]
-        if isinstance(gate, Defined):
-            return self._body(gate.phase, gate.body)
-        if isinstance(gate, Foreign):
-            from circuitwidth.rewriting.qiskit_gates import exact_parts
-
-            if (matrix := _small_matrix(gate.operation)) is not None:
-                return [_Piece(tuple(range(gate.operation.num_qubits)), tuple(matrix.ravel().tolist()))]
-            if (parts := exact_parts(gate.operation, self._rewriter.evolution)) is not None:
-                return self._body(gate.operation.definition.global_phase, parts)
-        steps = self._rewriter.steps(gate)
-        self._expansion.reserve(len(steps))
-        return list(map(_piece_of, checked(steps, self._expansion.check)))
-
-    def _body(self, phase: Angle, parts: Iterable[Part]) -> list[_Piece]:
-        pieces = [_Piece((), (cmath.exp(1j * angle(phase)),))]
-        for gate, qubits in parts:
-            inner = [] if gate == BARRIER else self._pieces_of(gate)
-            for batch in self._expansion.for_a_definition(inner):
-                pieces += [_Piece(tuple([qubits[place] for place in piece.qubits]), *piece[1:]) for piece in batch]
-        return pieces
-
-
-def _piece_of(step: Step) -> _Piece:
-    if step.kind is not Kind.PHASE:
-        return _Piece(step.qubits, () if step.kind is Kind.SWAP else _HADAMARD)
-    ones = (1 << len(step.qubits)) - 1 if len(step.qubits) <= _MOST_IN_A_TABLE else 0
-    return _Piece(step.qubits, (1,) * ones + (phase_factor(step.coefficient),), True)
 
 
 def _small_matrix(operation: Any) -> Any:

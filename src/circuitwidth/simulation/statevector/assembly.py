@@ -10,11 +10,11 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import groupby
 
 from circuitwidth.runtime.pace import Check, checked, no_check
+from circuitwidth.simulation.lowering.graph import ZERO
 from circuitwidth.simulation.statevector.code import LANES, TILE_PLACES, Code, Instruction, Kind, Load
 from circuitwidth.simulation.statevector.fusion import Fuser
 from circuitwidth.simulation.statevector.steps import (
     IDENTITY,
-    ZERO,
     Coin,
     Gate,
     Jump,
@@ -40,7 +40,7 @@ class Placer:
         self._identity = fuser.stored(IDENTITY)
         self.lanes = [_EMPTY] * LANES
         self.places: list[int] = []
-        self._entries = fuser.entries
+        self._entries, self._unbound = fuser.entries, fuser.unbound
         self._instructions: list[Instruction] = []
         self._sizes: list[int] = []  # in places, after each instruction
         self._load = Load()
@@ -65,7 +65,7 @@ class Placer:
                 instruction = instruction._replace(peak=peak)
             rows.append(instruction.as_row())
         tables = sum(instruction.table_blocks for instruction in self._instructions)
-        return Code(rows[::-1], self._entries, len(self._variables), peak, tables, self._load)
+        return Code(rows[::-1], self._entries, len(self._variables), peak, tables, self._load, self._unbound)
 
     def _place_all(self, steps: list[Step]) -> None:
         self._uses: dict[int, deque[int]] = defaultdict(deque)

@@ -4,7 +4,8 @@ Two qubits are the lanes of a block of four amplitudes. The others are places: t
 is a classical bit, and a literal is twice its number, plus 1 if it is negated.
 """
 
-from collections.abc import Sequence
+import cmath
+from collections.abc import Mapping, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -97,6 +98,13 @@ class Code(NamedTuple):
     peak: int  # in places
     table_blocks: int
     load: Load
+    unbound: Mapping[tuple[tuple[complex, ...], int], int]  # as in the `Fuser`
+
+    def bound(self, angles: Sequence[float]) -> "Code":
+        entries = self.entries.copy()
+        for (generator, angle), start in self.unbound.items():
+            entries[start : start + len(generator)] = [cmath.exp(1j * weight * angles[angle]) for weight in generator]
+        return self._replace(entries=entries)
 
     def spare_blocks(self, memory: float, threads: int) -> int:
         """What is left for states."""

@@ -1,38 +1,37 @@
 """Conditions as logic on variables, and loops as steps with jumps."""
 
 from collections.abc import Mapping, Sequence
-from itertools import chain, count
+from itertools import count
 
-from circuitwidth.errors import located
-from circuitwidth.gates.rotations import entries_of
 from circuitwidth.model.conditions import Condition, Equals, Not, all_of, is_set, negated, parity_of, substituted
-from circuitwidth.model.program import BARRIER, BREAK, CONTINUE, MEASURE, RESET, Branch, Loop, Operation, Store
-from circuitwidth.simulation.lowering.gates import Speller
-from circuitwidth.simulation.lowering.graph import Repetition
+from circuitwidth.model.program import BARRIER, BREAK, CONTINUE, MEASURE, RESET, AnyGate, Branch, Loop, Operation, Store
+from circuitwidth.runtime.pace import Check, checked
+from circuitwidth.simulation.lowering.gates import SWAP, LoweredGate
+from circuitwidth.simulation.lowering.graph import ZERO, LoopNode
 from circuitwidth.simulation.statevector.code import Kind
 from circuitwidth.simulation.statevector.fusion import Fuser
-from circuitwidth.simulation.statevector.steps import IDENTITY, ZERO, Jump, Label, Logic, Measure, Pin, Start
+from circuitwidth.simulation.statevector.steps import IDENTITY, Jump, Label, Logic, Measure, Pin, Start
 
 _KINDS = {"&&": Kind.ALL, "||": Kind.ANY, "^": Kind.PARITY}
 _CX = 1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0, 1, 0, 0
-_SWAP = 1, 0, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0, 0, 0, 0, 1
 
 
 class ControlFlow:
-    def __init__(self, fuser: Fuser, speller: Speller, first_free: int) -> None:
-        self._fuser, self._speller = fuser, speller
+    def __init__(self, fuser: Fuser, first_free: int, check: Check) -> None:
+        self._fuser, self._check = fuser, check
         self._fresh = count(first_free)  # variables, wires and labels
         self._wires: dict[int, int] = {}
         self._variables: dict[int, int] = {}
+        self._lowered: Mapping[AnyGate, list[LoweredGate]] = {}
         self._loops: list[tuple[int, int]] = []  # the labels for `continue` and for `break`
 
     def store(self, condition: Condition, variable: int) -> None:
         if variable != ZERO:
             self._fuser.add(Logic(Kind.ALL, self._literals(condition), variable))
 
-    def run_loop(self, loop: Repetition, wire_of: Mapping[int, int]) -> None:
+    def run_loop(self, loop: LoopNode, wire_of: Mapping[int, int]) -> None:
         self._wires = {q: wire_of[node] for q, node in loop.qubits_before.items()}
-        self._variables = loop.bits_before | loop.bits_after
+        self._variables, self._lowered = loop.bits_before | loop.bits_after, loop.lowered
         for bit, variable in loop.bits_after.items():
             self.store(is_set(loop.bits_before[bit]), variable)
         self._fuser.add(Pin(frozenset(self._wires.values())))
@@ -68,7 +67,7 @@ class ControlFlow:
         self._fuser.add(Jump(self._literals(condition), label))
 
     def _run(self, operations: Sequence[Operation]) -> None:
-        for gate, qubits, line, writes, _ in operations:
+        for gate, qubits, _, writes, _ in operations:
             if isinstance(gate, Branch):
                 self._branch(gate)
             elif isinstance(gate, Loop):
@@ -81,14 +80,8 @@ class ControlFlow:
                 result = self._variables[writes[0]] if writes else next(self._fresh)
                 self._measure(self._wires[qubits[0]], result, resets=gate == RESET)
             elif gate != BARRIER:
-                with located(line=line):
-                    moves = self._speller.moves(gate)
-                for places, turn, table, _ in chain.from_iterable(self._speller.expansion.for_the_circuit(moves)):
-                    wires = tuple([self._wires[qubits[place]] for place in places])
-                    if table:
-                        self._fuser.diagonal(wires, table)
-                    else:
-                        self._fuser.matrix(wires, entries_of(turn) if turn else _SWAP)
+                for own in checked(self._lowered[gate], self._check):
+                    self._fuser.gate(own, tuple([self._wires[qubits[q]] for q in own.qubits]))
 
     def _branch(self, branch: Branch) -> None:
         otherwise, end = next(self._fresh), next(self._fresh)
@@ -119,7 +112,7 @@ class ControlFlow:
 
     def _measure(self, wire: int, result: int, resets: bool) -> None:
         """Through a qubit on top of the others, so that they all keep their places."""
-        spare = next(self._fresh)
-        self._fuser.add(Start(spare, ZERO, self._fuser.stored(IDENTITY)))
-        self._fuser.matrix((wire, spare), _SWAP if resets else _CX)
-        self._fuser.add(Measure(spare, result))
+        ancilla = next(self._fresh)
+        self._fuser.add(Start(ancilla, ZERO, self._fuser.stored(IDENTITY)))
+        self._fuser.matrix((wire, ancilla), SWAP if resets else _CX)
+        self._fuser.add(Measure(ancilla, result))

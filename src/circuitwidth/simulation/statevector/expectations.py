@@ -1,6 +1,5 @@
 """Expectation values from the whole state, for a circuit so narrow and deep that every light cone is most of it."""
 
-import cmath
 import math
 from collections.abc import Collection, Iterable, Sequence
 from functools import partial
@@ -8,17 +7,15 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from circuitwidth.gates.diagonals import Table
-from circuitwidth.gates.rotations import NO_TURN, entries_of
 from circuitwidth.model.observables import MATRICES, Letters, Observable
 from circuitwidth.runtime.job import Job
-from circuitwidth.runtime.pace import Check, OnFraction, Pace, TooDear, check_time, checked, limits_of
+from circuitwidth.runtime.pace import Check, OnFraction, Pace, TooDear, check_time, limits_of
 from circuitwidth.simulation.costs import Bill
-from circuitwidth.simulation.lowering.segmenter import Segments
+from circuitwidth.simulation.lowering.graph import SegmentGraph
 from circuitwidth.simulation.statevector.assembly import Placer
+from circuitwidth.simulation.statevector.feeding import feed
 from circuitwidth.simulation.statevector.fusion import Fuser
 from circuitwidth.simulation.statevector.states import Preparation, Product, State, rough_seconds
-from circuitwidth.simulation.statevector.steps import ZERO, Start
 
 # Each letter as a sum of products, on the bit 1.
 _PRODUCTS: dict[str, list[tuple[complex, Product]]] = {
@@ -41,9 +38,8 @@ _BYTES_PER_PRODUCT = 400
 
 
 class Dense:
-    def __init__(self, segments: Segments) -> None:
+    def __init__(self, segments: SegmentGraph) -> None:
         self._segments = segments
-        self._unbound: list[tuple[int, Table, int]] = []  # the start of a gate's entries, its weights and its angle
         self._preparation: Preparation | None = None
 
     def __repr__(self) -> str:
@@ -56,7 +52,7 @@ class Dense:
 
     def seconds(self, terms: Collection[Letters], points: int, job: Job) -> float:
         """Infinite if it would not fit."""
-        previous, _, gates, last = self._segments
+        previous, gates, last = self._segments.nodes, self._segments.gates, self._segments.last
         placed = (len(previous) + len(gates)) * (1 + _SHARE_FOR_TABLES * (points - 1))
         for_state = rough_seconds(len(last), points * _PASSES_PER_TURN * len(previous), int(placed), job)
         if for_state == math.inf or 16 << len(last) > _MEMORY_SHARE * job.memory:
@@ -93,9 +89,7 @@ class Dense:
         seconds = points * (preparation.seconds(job.threads) + to_read)
         pace, found = Pace(job, max(seconds, 1e-9), on_progress, "value"), np.empty((points, len(observables)))
         for row, point in zip(found, angles, strict=True):
-            for start, weights, angle in self._unbound:
-                code.entries[start : start + len(weights)] = [cmath.exp(1j * w * point[angle]) for w in weights]
-            values = State(code, pace).values(list(numbers), to_read)
+            values = State(code.bound(point), pace).values(list(numbers), to_read)
             row[:] = [math.fsum([(weight * values[number]).real for weight, number in terms]) for terms in sums]
         return found + 0.0
 
@@ -119,33 +113,10 @@ class Dense:
         return self._preparation
 
     def _prepared(self, fuser: Fuser, check: Check) -> Preparation:
-        previous, turns, gates, last = self._segments
-        self._unbound, wire_of = [], {}
-        for q, segment in last.items():
-            while segment >= 0:
-                wire_of[segment] = q
-                segment = previous[segment]
-        unentered = set(wire_of)
-
-        def enter(segments: Collection[int]) -> None:
-            for segment in [segment for segment in segments if segment in unentered]:
-                unentered.remove(segment)
-                if previous[segment] < 0:
-                    fuser.add(Start(wire_of[segment], ZERO, fuser.stored(entries_of(turns[segment]))))
-                elif turns[segment] != NO_TURN:
-                    fuser.matrix((wire_of[segment],), entries_of(turns[segment]))
-
-        for segments, table, angle in checked(gates, check):
-            enter(segments)
-            if len(table) == 1:
-                fuser.diagonal([wire_of[segment] for segment in segments], table)
-                continue
-            start = fuser.stored(table) if angle is None else fuser.reserved(table)
-            fuser.diagonal_at([wire_of[segment] for segment in segments], start)
-            if angle is not None:
-                self._unbound.append((start, table, angle))
-        enter(last.values())
-        return Preparation.of(Placer(fuser, check))
+        graph = self._segments
+        order = [*dict.fromkeys(number for gate in graph.gates for number in gate.operands), *graph.last.values()]
+        wire_of = feed(fuser, graph, order, check)
+        return Preparation.of(Placer(fuser, check), {q: wire_of[number] for q, number in graph.last.items()})
 
     def _products(self, letters: Letters, preparation: Preparation) -> list[tuple[complex, Product]]:
         products: list[tuple[complex, Product]] = [(1, Product())]

@@ -1,11 +1,14 @@
 """Gathering gates into few passes over the state.
 
-A diagonal gate waits until one of its wires is turned, and then goes into that turn's table, where it costs nothing.
+A diagonal gate waits until one of its wires is a target, and then goes into that gate's table, where it costs nothing.
 A gate joins the latest one on its target if that leaves two targets or one, and few controls.
 """
 
 from collections.abc import Sequence
 
+from circuitwidth.gates.diagonals import Table
+from circuitwidth.gates.rotations import entries_of
+from circuitwidth.simulation.lowering.gates import LoweredGate
 from circuitwidth.simulation.statevector.steps import Factor, Gate, Measure, Phase, Start, Step
 
 _MOST_CONTROLS = 6
@@ -18,34 +21,43 @@ class Fuser:
     def __init__(self, saves_memory: bool = False) -> None:
         self._saves_memory = saves_memory
         self.entries: list[complex] = []
+        self.unbound: dict[tuple[Table, int], int] = {}  # where the entries for each generator and angle are to go
         self._starts: dict[tuple[complex, ...], int] = {}
         self._steps: list[Step] = []
         self._live = 0
         self._waiting: dict[int, dict[int, Factor]] = {}  # the diagonal gates on each wire, by their numbers
         self._diagonals = 0
         self._open: list[Gate] = []  # since the last step that is no gate
-        self._turned_at: dict[int, int] = {}
+        self._targeted_at: dict[int, int] = {}
         self._touched_at: dict[int, int] = {}
 
     def stored(self, entries: tuple[complex, ...]) -> int:
         if entries not in self._starts:
-            self._starts[entries] = self.reserved(entries)
+            self._starts[entries] = len(self.entries)
+            self.entries += entries
         return self._starts[entries]
 
-    def reserved(self, entries: Sequence[complex]) -> int:
-        """For entries that will change, so that no others may share them."""
-        self.entries += entries
-        return len(self.entries) - len(entries)
+    def gate(self, gate: LoweredGate, wires: tuple[int, ...]) -> None:
+        """Without its phase."""
+        if gate.rotation:
+            entries = entries_of(gate.rotation)
+            if entries[1]:
+                self.matrix(wires, entries)
+            else:
+                self.diagonal(wires, entries[::3])
+        elif gate.matrix:
+            self.matrix(wires, gate.matrix)
+        elif gate.table and wires:
+            self.diagonal(wires, gate.table, gate.angle)
 
-    def diagonal(self, operands: Sequence[int], table: tuple[complex, ...]) -> None:
+    def diagonal(self, operands: Sequence[int], table: Table, angle: int | None = None) -> None:
         """A table of one entry is a phase where all the operands are 1."""
         if len(table) == 1:
-            self.add(Phase(tuple(operands), self.stored(table)))
-        else:
-            self.diagonal_at(operands, self.stored(table))
-
-    def diagonal_at(self, operands: Sequence[int], entries: int) -> None:
-        factor = Factor(tuple(operands), entries, True)
+            return self.add(Phase(tuple(operands), self.stored(table)))
+        if angle is not None and (table, angle) not in self.unbound:
+            self.unbound[table, angle] = len(self.entries)
+            self.entries += table
+        factor = Factor(tuple(operands), self.stored(table) if angle is None else self.unbound[table, angle], True)
         self._diagonals += 1
         for wire in operands:
             if wire >= 0:
@@ -72,7 +84,7 @@ class Fuser:
             self._release(next(iter(self._waiting)))
         if self._open:
             self._steps += self._open
-            self._open, self._turned_at, self._touched_at = [], {}, {}
+            self._open, self._targeted_at, self._touched_at = [], {}, {}
 
     def _release(self, wire: int) -> None:
         for number, factor in self._waiting.pop(wire).items():
@@ -87,7 +99,7 @@ class Fuser:
             at = len(self._open)
             self._open.append(Gate(set(targets), set(factor.operands).difference(targets), [factor]))
         for wire in targets:
-            self._turned_at[wire] = at
+            self._targeted_at[wire] = at
         for operand in factor.operands:
             if self._touched_at.get(operand, -1) < at:
                 self._touched_at[operand] = at
@@ -95,7 +107,7 @@ class Fuser:
     def _joins(self, at: int, targets: tuple[int, ...], factor: Factor) -> bool:
         gate = self._open[at]
         for operand in factor.operands:
-            if self._turned_at.get(operand, -1) > at:
+            if self._targeted_at.get(operand, -1) > at:
                 return False
         if not gate.targets.issuperset(factor.operands):
             all_targets = gate.targets.union(targets)

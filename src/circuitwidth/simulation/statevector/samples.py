@@ -14,14 +14,16 @@ from circuitwidth.runtime.collector import collector_paused
 from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
 from circuitwidth.simulation.counts import Counts
-from circuitwidth.simulation.lowering.dynamic import graph_of
-from circuitwidth.simulation.lowering.gates import Speller
-from circuitwidth.simulation.lowering.graph import Graph, Repetition, settled
+from circuitwidth.simulation.lowering.classical import mark_classical
+from circuitwidth.simulation.lowering.dynamic import dynamic_graph
+from circuitwidth.simulation.lowering.graph import LoopNode, SegmentGraph
 from circuitwidth.simulation.lowering.ordering import finishing_order
-from circuitwidth.simulation.lowering.scheduling import fused, scheduled, width_of
+from circuitwidth.simulation.lowering.scheduling import scheduled, width_of
 from circuitwidth.simulation.speed import estimate
 from circuitwidth.simulation.statevector.assembly import Placer
 from circuitwidth.simulation.statevector.code import BLOCK_BYTES, LANES, MOST_PLACES, SECONDS_PER_WORK, Code
+from circuitwidth.simulation.statevector.feeding import feed
+from circuitwidth.simulation.statevector.fusion import Fuser
 from circuitwidth.simulation.statevector.shots import PROBES, Sharing, Shots, drawn_here, drawn_on, probed
 from circuitwidth.simulation.tensor_network.contraction.evaluate import Means
 from circuitwidth.simulation.tensor_network.contraction.trees import TOO_MANY_SLICES
@@ -49,9 +51,8 @@ def counts_of(
     """The key has a bit of the program for each character, or None for a space."""
     check = partial(check_time, job, "sample")
     with collector_paused():
-        speller = Speller(program.evolution, job)
-        graph = graph_of(program, speller)
-        nodes = settled(graph, check)
+        graph = dynamic_graph(program, job)
+        nodes = mark_classical(graph, check)
         order = scheduled(graph, nodes, finishing_order(graph, nodes, shots, job), check)
         check()
         outputs = [-1 if bit is None else graph.outputs[bit] for bit in key]
@@ -59,7 +60,8 @@ def counts_of(
         job.tell("ordering", f"{width:,} qubit(s) are in the state at once")
         on_vector, vector_cost = None, _size_of_state(width)
         if _may_fit(width, job):
-            placer = Placer(fused(graph, order, speller, check), check)
+            feed(fuser := Fuser(), graph, order, check)
+            placer = Placer(fuser, check)
             variables = [node if node < 0 else placer.variable(node) for node in outputs]
             code = placer.code()
             on_vector, vector_cost = _shots_of(code, variables, shots, seed, job), _size_of_code(code, width)
@@ -96,11 +98,11 @@ def _shots_of(code: Code, variables: list[int], count: int, seed: int, job: Job)
 
 
 def _by_amplitudes(
-    graph: Graph, order: list[int], shots: int, on_vector: Shots | None, job: Job
+    graph: SegmentGraph, order: list[int], shots: int, on_vector: Shots | None, job: Job
 ) -> "ByAmplitudes | None":
     """If that might take less time than the state vector."""
     rival = on_vector.seconds if on_vector else math.inf
-    if rival < _SECONDS_WORTH_A_FORECAST or any(isinstance(graph.nodes[number], Repetition) for number in order):
+    if rival < _SECONDS_WORTH_A_FORECAST or any(isinstance(graph.nodes[number], LoopNode) for number in order):
         return None
     from circuitwidth.simulation.tensor_network.samples import ByAmplitudes
 

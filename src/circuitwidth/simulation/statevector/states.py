@@ -46,11 +46,12 @@ class Product(NamedTuple):
 
 class Preparation(NamedTuple):
     code: Code
-    bit_of: Mapping[int, int]  # of each wire, in an index of the state
+    bit_of: Mapping[int, int]  # of each qubit that is not idle, in an index of the state
 
     @classmethod
-    def of(cls, placer: Placer) -> "Preparation":
-        return cls(placer.code(), {wire: bit for bit, wire in enumerate([*placer.lanes, *placer.places])})
+    def of(cls, placer: Placer, wire_of: Mapping[int, int]) -> "Preparation":
+        bit_of_wire = {wire: bit for bit, wire in enumerate([*placer.lanes, *placer.places])}
+        return cls(placer.code(), {q: bit_of_wire[wire] for q, wire in wire_of.items()})
 
     def seconds(self, threads: int) -> float:
         return self.code.load.work(1, threads) * SECONDS_PER_WORK

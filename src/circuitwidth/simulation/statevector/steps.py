@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from circuitwidth.simulation.statevector.code import Kind
 
-ZERO = 0  # the variable that is never set
 IDENTITY = 1, 0, 0, 1
 
 

@@ -14,8 +14,8 @@ from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import OnFraction, Pace, TooDear, is_too_long, limits_of
 from circuitwidth.simulation.costs import Bill, total_of
 from circuitwidth.simulation.lowering.angles import Angles
-from circuitwidth.simulation.lowering.gates import segmented
-from circuitwidth.simulation.lowering.segmenter import Segments
+from circuitwidth.simulation.lowering.graph import SegmentGraph
+from circuitwidth.simulation.lowering.unitary import unitary_graph
 from circuitwidth.simulation.speed import estimate
 from circuitwidth.simulation.statevector.expectations import Dense
 from circuitwidth.simulation.statevector.states import rough_seconds
@@ -43,9 +43,9 @@ class Observer:
     def __init__(self, program: Program, job: Job) -> None:
         free = job.memory
         with collector_paused():
-            self._segments, angles = segmented(program, job)
+            self._segments = unitary_graph(program, job)
             self._dense = Dense(_without_ancillas(self._segments, program, job))
-            self._angles = Angles(angles, program.parameters)
+            self._angles = Angles(self._segments.angles, program.parameters)
             self._forget_cones()
         self._bytes_of_gates = free - job.memory
         self._denser: set[Letters] = set()  # the terms for which the state vector has won
@@ -179,12 +179,12 @@ class Observer:
         return f"the dearest term, {name_of(letters)}, has {cone_size}; {cost}"
 
 
-def _without_ancillas(segments: Segments, program: Program, job: Job) -> Segments:
+def _without_ancillas(segments: SegmentGraph, program: Program, job: Job) -> SegmentGraph:
     """Cones spell a wide gate with ancillas. A state vector takes it as it is, and each ancilla would double it."""
     own = sum(q < program.qubits for q in segments.last)
     if own == len(segments.last) or rough_seconds(own, 0, 0, job) == math.inf:
         return segments
-    return segmented(program, job, uses_ancillas=False)[0]
+    return unitary_graph(program, job, uses_ancillas=False)
 
 
 def _seconds_of_all(ways: dict[int, Way], rows: int, job: Job) -> float:

@@ -13,7 +13,7 @@ from circuitwidth.gates.diagonals import Table
 from circuitwidth.gates.rotations import entries_of
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.terms import Terms, add_term, settle
-from circuitwidth.simulation.lowering.graph import Graph, Turn
+from circuitwidth.simulation.lowering.graph import Segment, SegmentGraph
 from circuitwidth.simulation.lowering.scheduling import with_gates
 from circuitwidth.simulation.tensor_network.contraction.evaluate import Question
 from circuitwidth.simulation.tensor_network.contraction.network import Network
@@ -42,7 +42,7 @@ class Prefix:
         return Question(Polynomial([*[""] * len(self.summed), *place_of], terms), True, place_of, outputs)
 
 
-def with_prefixes(graph: Graph, order: Sequence[int]) -> Iterator[tuple[int, Prefix | None]]:
+def with_prefixes(graph: SegmentGraph, order: Sequence[int]) -> Iterator[tuple[int, Prefix | None]]:
     """Each node, with the prefix that ends in it if it turns a quantum segment. The next nodes may change that."""
     fresh, terms_of = count(len(graph.nodes)), cache(_terms_of)
     holders: dict[int, list[Prefix]] = {}  # the prefixes that each given segment is in
@@ -76,10 +76,10 @@ def with_prefixes(graph: Graph, order: Sequence[int]) -> Iterator[tuple[int, Pre
     for number, gates in with_gates(graph, order):
         node, before = graph.nodes[number], graph.quantum_before(number)
         prefix = Prefix() if before is None else joined(holders[before])
-        if isinstance(node, Turn) and (before is not None or graph.is_start(number)):
+        if isinstance(node, Segment) and (before is not None or graph.is_start(number)):
             for gate in gates:
-                add(prefix, *graph.gates[gate])
-            add(prefix, [node.previous, number], entries_of(node.turn))
+                add(prefix, graph.gates[gate].operands, graph.gates[gate].table)
+            add(prefix, [node.previous, number], entries_of(node.rotation))
         if before is not None:
             prefix.summed.add(before)
             del holders[before]

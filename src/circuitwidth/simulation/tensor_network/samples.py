@@ -22,7 +22,7 @@ from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import Check, OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
 from circuitwidth.simulation.counts import Counts, add_counts
-from circuitwidth.simulation.lowering.graph import Graph, Turn, Value
+from circuitwidth.simulation.lowering.graph import BitValue, Segment, SegmentGraph
 from circuitwidth.simulation.tensor_network.contraction.evaluate import Means, Question, planned
 from circuitwidth.simulation.tensor_network.contraction.forecast import forecast
 from circuitwidth.simulation.tensor_network.contraction.summing import summed
@@ -42,7 +42,7 @@ _POISSON_CHANCE = 1e-9  # NumPy's binomial works with 1 - chance, and Poisson's 
 
 
 class ByAmplitudes:
-    def __init__(self, graph: Graph, order: Sequence[int], check: Check) -> None:
+    def __init__(self, graph: SegmentGraph, order: Sequence[int], check: Check) -> None:
         self._graph, self._order = graph, order
         self._times: list[int] = []  # of the turns that need amplitudes
         self._skipped = self._find_skipped()
@@ -121,8 +121,8 @@ class ByAmplitudes:
 
     def _needs_amplitudes(self, number: int) -> bool:
         node = self._graph.nodes[number]
-        assert isinstance(node, Turn)
-        return number not in self._skipped and (node.previous in self._skipped or not rotations.keeps_z(node.turn))
+        assert isinstance(node, Segment)
+        return number not in self._skipped and (node.previous in self._skipped or not rotations.keeps_z(node.rotation))
 
     def _step(
         self,
@@ -134,16 +134,16 @@ class ByAmplitudes:
         means: Means,
     ) -> Groups:
         node, keys = self._graph.nodes[number], list(groups)
-        if isinstance(node, Value):
+        if isinstance(node, BitValue):
             holds = [bool(substituted(node.condition, partial(_has_bit, key))) for key in keys]
             return _parted(groups, number, [(not value, value) for value in holds], random)
-        assert isinstance(node, Turn)
+        assert isinstance(node, Segment)
         if number in self._skipped:
             magnitudes = [(1.0, 0.0)] * len(keys)
         elif prefix and self._needs_amplitudes(number):
             magnitudes = _magnitudes(prefix, number, [key & ~(1 << node.previous) for key in keys], job, means)
         else:
-            entries = rotations.entries_of(node.turn)
+            entries = rotations.entries_of(node.rotation)
             columns = [(abs(entries[value]), abs(entries[2 + value])) for value in (0, 1)]
             magnitudes = [columns[key >> node.previous & 1] for key in keys]
         return _parted(groups, number, magnitudes, random, forgotten=1 << node.previous if prefix else 0)

@@ -10,9 +10,9 @@ from circuitwidth.formats.circuits.qasm import libraries
 from circuitwidth.formats.circuits.qasm.expressions import Node
 from circuitwidth.formats.circuits.qasm.statements import Parser, Statement
 from circuitwidth.formats.circuits.qasm.values import known, whole
+from circuitwidth.gates.table import SIGNATURES
 from circuitwidth.model.program import (
     BARRIER,
-    SIGNATURES,
     Angle,
     AnyGate,
     Controlled,

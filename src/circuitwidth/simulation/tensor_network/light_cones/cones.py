@@ -4,11 +4,11 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from circuitwidth import _kernel
-from circuitwidth.gates.rotations import CANCELLED, entries_of
+from circuitwidth.gates.rotations import CANCELLED, IDENTITY, entries_of
 from circuitwidth.model.observables import MATRICES, Letters
 from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.pace import TooDear, check_time, limits_of
-from circuitwidth.simulation.lowering.segmenter import Segments
+from circuitwidth.simulation.lowering.graph import ZERO, Segment, SegmentGraph
 from circuitwidth.simulation.tensor_network.contraction.network import Network
 
 MEMORY_SHARE = 0.5  # for the cones and their plans; the rest is for their tensors
@@ -24,7 +24,7 @@ class TermCones(NamedTuple):
 class Cones:
     """Equal cones have one number. Those with the same network but other entries have one shape."""
 
-    def __init__(self, segments: Segments) -> None:
+    def __init__(self, graph: SegmentGraph) -> None:
         entries: list[complex] = []
         starts: dict[object, int] = {}
 
@@ -34,23 +34,27 @@ class Cones:
                 entries.extend(table)
             return starts[key]
 
-        turn_starts = {turn: start_of((turn,), entries_of(turn)) for turn in dict.fromkeys(segments.turns)}
+        segments = [
+            Segment(ZERO, IDENTITY),
+            *map(graph.segment, range(1, len(graph.nodes))),
+        ]  # nothing reaches the first
+        rotation_starts = {own: start_of((own,), entries_of(own)) for own in dict.fromkeys(own for _, own in segments)}
         self._letter_starts = {letter: start_of(letter, matrix) for letter, matrix in MATRICES.items()}
         self.kernel = _kernel.light_cones(
-            segments.previous,
-            [turn_starts[turn] for turn in segments.turns],
-            [gate.segments for gate in segments.gates],
-            [start_of((gate.table, gate.angle), gate.table) for gate in segments.gates],
-            [-1 if gate.angle is None else gate.angle for gate in segments.gates],
+            [-1 if previous == ZERO else previous for previous, _ in segments],
+            [rotation_starts[own] for _, own in segments],
+            [gate.operands for gate in graph.gates],
+            [start_of((gate.table, gate.angle), gate.table) for gate in graph.gates],
+            [-1 if gate.angle is None else gate.angle for gate in graph.gates],
             entries,
             CANCELLED,
         )
-        self._last = segments.last
+        self._last = graph.last
         self.of_term: dict[Letters, TermCones] = {}
         self.shape_of: list[int] = []
 
     def find(self, terms: Iterable[Letters], job: Job) -> None:
-        """After an error, the cones are of no further use."""
+        """AfterLoop an error, the cones are of no further use."""
         fresh = [letters for letters in terms if letters not in self.of_term]
         if not fresh:
             return

@@ -10,18 +10,9 @@ from circuitwidth.errors import InputError, quote
 from circuitwidth.formats.circuits.qasm.writing import library
 from circuitwidth.formats.circuits.qasm.writing.angles import angle_text
 from circuitwidth.formats.circuits.qasm.writing.names import RESERVED, Names
+from circuitwidth.gates.table import SIGNATURES
 from circuitwidth.model.parameters import is_unbound
-from circuitwidth.model.program import (
-    QISKIT_NAMES,
-    SIGNATURES,
-    Angle,
-    AnyGate,
-    Controlled,
-    Defined,
-    Foreign,
-    Part,
-    Standard,
-)
+from circuitwidth.model.program import QISKIT_NAMES, Angle, AnyGate, Controlled, Defined, Foreign, Part, Standard
 
 AngleText = Callable[[Angle], str]
 

@@ -8,17 +8,18 @@ from unittest import mock
 
 import psutil
 
-from circuitwidth.api import amplitudes, planning
+import circuitwidth
 from circuitwidth.runtime.machine import cores
+from circuitwidth.simulation.tensor_network.contraction.plans import GapPlan
 from circuitwidth.simulation.tensor_network.contraction.running import Contraction
-from circuitwidth.simulation.tensor_network.contraction.trees import Plan
+from circuitwidth.simulation.tensor_network.contraction.trees import ContractionTree
 
 from measure import figure, header, machine, row
 
 _SHARE_OF_THE_FREE_MEMORY = 0.9
 
 
-def seconds_per_slice(plan: Plan, slices: int) -> float | None:
+def seconds_per_slice(plan: ContractionTree, slices: int) -> float | None:
     """On all cores. The first slice pays for the memory and for what all slices share, and is not counted."""
     if 16 * plan.elements > _SHARE_OF_THE_FREE_MEMORY * psutil.virtual_memory().available:
         return None
@@ -42,12 +43,11 @@ def main() -> None:
     header("circuit", "planning, s", "multiply-adds", *titles)
     for job in options.jobs:
         name, limit = job.split(":")
-        limits = {"time_limit": float(limit), "memory_limit": options.memory_limit, "threads": None}
-        with mock.patch.object(amplitudes, "cost_of_gap", wraps=amplitudes.bill_of_work) as billed:
-            quote = planning.for_amplitudes(
-                Path(name), ["0"], "0", progress=bool, executor=None, explain=None, **limits
+        with mock.patch.object(GapPlan, "cost", autospec=True, side_effect=GapPlan.cost) as costed:
+            quote = circuitwidth.plan(
+                "amplitude", Path(name), time_limit=float(limit), memory_limit=options.memory_limit
             )
-        plan = billed.call_args.args[0].dearest.way
+        plan = max(costed.call_args.args[0].components, key=lambda own: own.seconds).strategy
         seconds = seconds_per_slice(plan, options.slices)
         core_hours = seconds and seconds * cores() * quote.slices / 3600
         sizes = f"2^{quote.log2_multiply_adds:.2f}", f"2^{quote.log2_largest_tensor}", figure(plan.elements / 2**26)

@@ -1,10 +1,11 @@
 from circuitwidth import hardness as hardness
+from circuitwidth.api.amplitudes import amplitude as amplitude
+from circuitwidth.api.amplitudes import amplitudes as amplitudes
+from circuitwidth.api.amplitudes import gap as gap
 from circuitwidth.api.estimating import Estimate as Estimate
 from circuitwidth.api.estimating import estimate as estimate
-from circuitwidth.api.evaluating import amplitude as amplitude
-from circuitwidth.api.evaluating import amplitudes as amplitudes
-from circuitwidth.api.evaluating import gap as gap
-from circuitwidth.api.observing import expectation as expectation
+from circuitwidth.api.expectations import expectation as expectation
+from circuitwidth.api.planning import plan as plan
 from circuitwidth.api.result import Result as Result
 from circuitwidth.api.reuse_result import ReuseResult as ReuseResult
 from circuitwidth.api.reusing import reuse as reuse

@@ -33,13 +33,17 @@ class ReadingWarning(UserWarning):
 def warn(message: str) -> None:
     """A note as a warning, which points at the user's own line."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in (__package__, "contextlib"):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, ReadingWarning, stacklevel=level)
 
 
 class NotUnitary(InputError):
     """The circuit has no one matrix: it measures on the way, is opaque, or has an unbound parameter."""
+
+
+class TooExpensive(InputError):
+    """The work does not fit the limits on time or memory."""
 
 
 class ClusterLost(InputError):

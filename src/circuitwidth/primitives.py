@@ -4,7 +4,8 @@ import math
 import threading
 import uuid
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cache, partial
+from random import Random
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,15 +22,18 @@ from qiskit.primitives import (
 from qiskit.primitives.containers.sampler_pub import SamplerPub
 from qiskit.providers import JobStatus
 
-from circuitwidth.api.evolution import checked_evolution, with_evolution
+from circuitwidth.api.docstrings import with_options
+from circuitwidth.api.evolution import checked_evolution
+from circuitwidth.api.jobs import make_job
 from circuitwidth.api.pubs import Pub
-from circuitwidth.api.sampling import checked_shots, counts_by_key, sampled_program
+from circuitwidth.api.sampling import checked_shots
 from circuitwidth.api.shot_arrays import ShotArrays
-from circuitwidth.api.solving import make_job
-from circuitwidth.api.sweeps import Sweep, Sweeps, bound_at, report_point
-from circuitwidth.errors import InputError, Note, warn
+from circuitwidth.api.sweeps import Sweeps, paced_points
+from circuitwidth.errors import InputError, Note, TooExpensive, warn
 from circuitwidth.model.program import Evolution
-from circuitwidth.runtime.pace import TooDear, limits_of, paced_points
+from circuitwidth.runtime.job import Job
+from circuitwidth.simulation.choosing import checked_method
+from circuitwidth.simulation.questions import SampleQuestion
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -37,49 +41,21 @@ if TYPE_CHECKING:
 __all__ = ["Estimator", "Sampler"]
 
 _BYTES_PER_VALUE = 80  # its result, and the indices that sort the values into blocks
-_NO_MEASUREMENT = "a circuit has no measurement, so it is taken to end by measuring qubit i into bit i"
 
 
-class Estimator(BaseEstimatorV2):  # type: ignore[misc]
-    """A stand-in for `StatevectorEstimator`. It plans once for each circuit, whatever values its parameters take.
+class _Primitive:
+    """The options that both have, and the circuits that they keep."""
 
-    A precision above 0 adds normal noise, drawn with the seed. The other arguments are those of `expectation`, and
-    the time limit is for each pub.
+    # Also for one that an earlier release pickled.
+    _evolution: Evolution | None = None
+    _method = "auto"
 
-    >>> from qiskit import QuantumCircuit
-    >>> circuit = QuantumCircuit(200)
-    >>> _ = circuit.x(0)
-    >>> float(Estimator().run([(circuit, "Z" * 200)]).result()[0].data.evs)
-    -1.0
-
-    See docs/python.md, "Expectation values".
-    """
-
-    _evolution: Evolution | None = None  # also for one that an earlier release pickled
-
-    def __init__(
-        self,
-        *,
-        default_precision: float = 0.0,
-        seed: np.random.Generator | int | None = None,
-        evolution: Evolution | None = None,
-        time_limit: float | None = 600,
-        memory_limit: float | None = None,
-        threads: int | None = None,
-        progress: Callable[[float], object] | None = None,
-        executor: "Executor | None" = None,
-        explain: Callable[[str], object] | None = None,
-    ) -> None:
-        self._default_precision, self._seed = default_precision, seed
-        self._limits = time_limit, memory_limit, threads
-        self._progress, self._executor, self._explain = progress, executor, explain
-        self._evolution = checked_evolution(evolution)
-        self._sweeps, self._lock = Sweeps(self._evolution), threading.Lock()
+    def _set_up(self, seed: np.random.Generator | int | None, method: str, evolution: Any, *options: Any) -> None:
+        """The options are those of `make_job`."""
+        self._seed, self._method, self._evolution = seed, checked_method(method), checked_evolution(evolution)
+        self._limits, (self._progress, self._executor, self._explain) = options[:3], options[3:]
         make_job(*self._limits)  # a bad limit is refused now
-
-    @property
-    def default_precision(self) -> float:
-        return self._default_precision
+        self.__setstate__({})
 
     @property
     def seed(self) -> np.random.Generator | int | None:
@@ -90,51 +66,44 @@ class Estimator(BaseEstimatorV2):  # type: ignore[misc]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
-        self._sweeps, self._lock = Sweeps(self._evolution), threading.Lock()
+        self._sweeps, self._lock = Sweeps(self._evolution, self._method), threading.Lock()
 
-    def run(self, pubs: Iterable[Any], *, precision: float | None = None) -> BasePrimitiveJob:
-        """The work is done before this returns, so that Ctrl-C stops it. A refusal is raised by the job's `result`."""
-        checked = [Pub.of(pub, self._default_precision if precision is None else precision) for pub in pubs]
-        with self._lock:
-            return _job_of(self._result, checked)
-
-    def _result(self, pub: Pub, note: Note) -> PubResult:
-        job = make_job(*self._limits)
-        job.explain = self._explain
-        if not job.reserve(_BYTES_PER_VALUE * math.prod(pub.shape)):
-            raise TooDear(f"the {math.prod(pub.shape):,} values of a pub do not fit the memory; {limits_of(job)}")
-        values = np.empty(pub.shape)
-        for observables, points, places in pub.blocks():
-            sweep = Sweep(pub.circuit, observables, points, self._progress, self._executor, note)
-            values.put(places, self._sweeps.values(sweep, job))
-        if pub.precision:
-            values = np.asarray(np.random.default_rng(self._seed).normal(values, pub.precision))
-        data = DataBin(evs=values, stds=np.zeros_like(values), shape=values.shape)
-        return PubResult(data, {"target_precision": pub.precision, "circuit_metadata": pub.circuit.metadata})
+    def _run(self, result_of: Callable[[Any, Job, Note], PubResult], pubs: list[Any]) -> "_FinishedJob":
+        """Each note is one warning, however many pubs and points it is for."""
+        note, options = cache(warn), (*self._limits, self._progress, self._executor, self._explain)
+        try:
+            with self._lock:
+                results = [result_of(pub, make_job(*options), note) for pub in pubs]
+        except InputError as error:
+            return _FinishedJob(error)
+        return _FinishedJob(PrimitiveResult(results, {"version": 2}))
 
 
-class Sampler(BaseSamplerV2):  # type: ignore[misc]
-    """A stand-in for `StatevectorSampler`, which also takes dynamic circuits.
+@with_options
+class Estimator(_Primitive, BaseEstimatorV2):  # type: ignore[misc]
+    """A stand-in for `StatevectorEstimator`. It plans once for each circuit, whatever values its parameters take.
 
-    The other arguments are those of `sample`, and the time limit is for each pub.
+    Args:
+        default_precision: The standard deviation of normal noise that is added to each value; 0 by default.
+        seed: An int or a NumPy generator, for that noise. By default, a new one.
+        {options}
 
     >>> from qiskit import QuantumCircuit
+    >>> from circuitwidth.primitives import Estimator
     >>> circuit = QuantumCircuit(200)
     >>> _ = circuit.x(0)
-    >>> circuit.measure_all()
-    >>> Sampler().run([circuit], shots=10).result()[0].data.meas.get_int_counts()
-    {1: 10}
+    >>> float(Estimator().run([(circuit, "Z" * 200)]).result()[0].data.evs)
+    -1.0
 
-    See docs/python.md, "Samples".
+    The limits are for each pub. See docs/python.md, "Expectation values".
     """
-
-    _evolution: Evolution | None = None  # also for one that an earlier release pickled
 
     def __init__(
         self,
         *,
-        default_shots: int = 1024,
+        default_precision: float = 0.0,
         seed: np.random.Generator | int | None = None,
+        method: str = "auto",
         evolution: Evolution | None = None,
         time_limit: float | None = 600,
         memory_limit: float | None = None,
@@ -143,57 +112,101 @@ class Sampler(BaseSamplerV2):  # type: ignore[misc]
         executor: "Executor | None" = None,
         explain: Callable[[str], object] | None = None,
     ) -> None:
-        self._default_shots, self._seed = checked_shots(default_shots), seed
-        self._evolution = checked_evolution(evolution)
-        self._limits = time_limit, memory_limit, threads
-        self._progress, self._executor, self._explain = progress, executor, explain
-        make_job(*self._limits)  # a bad limit is refused now
+        self._default_precision = default_precision
+        self._set_up(seed, method, evolution, time_limit, memory_limit, threads, progress, executor, explain)
+
+    @property
+    def default_precision(self) -> float:
+        return self._default_precision
+
+    def run(self, pubs: Iterable[Any], *, precision: float | None = None) -> BasePrimitiveJob:
+        """The work is done before this returns, so that Ctrl-C stops it. A refusal is raised by the job's `result`.
+
+        Args:
+            pubs: Tuples of a circuit, observables, and if needed parameter values and a precision, as in Qiskit.
+            precision: For the pubs that have none. By default, the estimator's own.
+        """
+        precision = self._default_precision if precision is None else precision
+        return self._run(self._result, [Pub.of(pub, precision) for pub in pubs])
+
+    def _result(self, pub: Pub, job: Job, note: Note) -> PubResult:
+        if not job.reserve(_BYTES_PER_VALUE * math.prod(pub.shape)):
+            raise TooExpensive(f"the {math.prod(pub.shape):,} values of a pub do not fit the limits of {job.limits}")
+        values = np.empty(pub.shape)
+        for observables, points, indices in pub.blocks():
+            values.put(indices, self._sweeps.values(pub.circuit, observables, points, job, note))
+        if pub.precision:
+            values = np.asarray(np.random.default_rng(self._seed).normal(values, pub.precision))
+        data = DataBin(evs=values, stds=np.zeros_like(values), shape=values.shape)
+        return PubResult(data, {"target_precision": pub.precision, "circuit_metadata": pub.circuit.metadata})
+
+
+@with_options
+class Sampler(_Primitive, BaseSamplerV2):  # type: ignore[misc]
+    """A stand-in for `StatevectorSampler`, which also takes dynamic circuits. It plans once for each circuit.
+
+    Args:
+        default_shots: For the pubs that give none; 1,024 by default.
+        seed: An int or a NumPy generator. By default, a new one.
+        {options}
+
+    >>> from qiskit import QuantumCircuit
+    >>> from circuitwidth.primitives import Sampler
+    >>> circuit = QuantumCircuit(200)
+    >>> _ = circuit.x(0), circuit.measure_all()
+    >>> Sampler().run([circuit], shots=10).result()[0].data.meas.get_int_counts()
+    {1: 10}
+
+    The limits are for each pub. See docs/python.md, "Samples".
+    """
+
+    def __init__(
+        self,
+        *,
+        default_shots: int = 1024,
+        seed: np.random.Generator | int | None = None,
+        method: str = "auto",
+        evolution: Evolution | None = None,
+        time_limit: float | None = 600,
+        memory_limit: float | None = None,
+        threads: int | None = None,
+        progress: Callable[[float], object] | None = None,
+        executor: "Executor | None" = None,
+        explain: Callable[[str], object] | None = None,
+    ) -> None:
+        self._default_shots = checked_shots(default_shots)
+        self._set_up(seed, method, evolution, time_limit, memory_limit, threads, progress, executor, explain)
 
     @property
     def default_shots(self) -> int:
         return self._default_shots
 
-    @property
-    def seed(self) -> np.random.Generator | int | None:
-        return self._seed
-
     def run(self, pubs: Iterable[Any], *, shots: int | None = None) -> BasePrimitiveJob:
-        """The work is done before this returns, so that Ctrl-C stops it. A refusal is raised by the job's `result`."""
+        """The work is done before this returns, so that Ctrl-C stops it. A refusal is raised by the job's `result`.
+
+        Args:
+            pubs: Circuits, or tuples of a circuit, parameter values and if needed shots, as in Qiskit.
+            shots: For the pubs that give none. By default, the sampler's own.
+        """
         checked = [SamplerPub.coerce(pub, self._default_shots if shots is None else shots) for pub in pubs]
-        return _job_of(partial(self._result, np.random.default_rng(self._seed)), checked)
+        return self._run(partial(self._result, np.random.default_rng(self._seed)), checked)
 
-    def _result(self, random: np.random.Generator, pub: SamplerPub, note: Note) -> SamplerPubResult:
-        job, shots = make_job(*self._limits), checked_shots(pub.shots)
-        job.explain = self._explain
-        unbound = sampled_program(pub.circuit, partial(note, _NO_MEASUREMENT))
-        points = pub.parameter_values.as_array(pub.circuit.parameters) if unbound.parameters else None
-        arrays = ShotArrays(unbound.registers, pub.shape, shots, job)
-        for point in paced_points(pub.size, job):
-            place = tuple(map(int, np.unravel_index(point, pub.shape)))
-            program = unbound if points is None else sampled_program(bound_at(pub.circuit, points[place]))
-            program = with_evolution(program, self._evolution, note)
-            progress = self._progress and partial(report_point, self._progress, point, pub.size)
-            seed = int(random.integers(1 << 63))
-            counts = counts_by_key(program, range(program.bits), shots, seed, job, progress, self._executor)
-            arrays.fill(place, counts, random)
+    def _result(self, random: np.random.Generator, pub: SamplerPub, job: Job, note: Note) -> SamplerPubResult:
+        circuit, shots = pub.circuit, checked_shots(pub.shots)
+        points = pub.parameter_values.as_array(circuit.parameters) if circuit.num_parameters else None
+        with self._sweeps.compiled(circuit, shots, job, note) as compiled:
+            arrays = ShotArrays(compiled.program.registers, pub.shape, shots, job)
+            for number in paced_points(pub.size, job):
+                index = tuple(map(int, np.unravel_index(number, pub.shape)))
+                seed, point = (
+                    Random(int(random.integers(1 << 63))).getrandbits(64),
+                    () if points is None else points[index],
+                )
+                question = SampleQuestion(compiled, range(compiled.program.bits), shots, seed, point)
+                arrays.fill(index, self._sweeps.counts(circuit, question, job, note), random)
         data = {name: BitArray(array, len(bits)) for (name, bits), array in arrays.of_register}
-        metadata = {"shots": shots, "circuit_metadata": pub.circuit.metadata}
+        metadata = {"shots": shots, "circuit_metadata": circuit.metadata}
         return SamplerPubResult(DataBin(**data, shape=pub.shape), metadata)
-
-
-def _job_of(result_of: Callable[[Any, Note], PubResult], pubs: list[Any]) -> "_FinishedJob":
-    """Each note is one warning, however many pubs and points it is for."""
-    notes: set[str] = set()
-
-    def note(message: str) -> None:
-        if message not in notes:
-            notes.add(message)
-            warn(message)
-
-    try:
-        return _FinishedJob(PrimitiveResult([result_of(pub, note) for pub in pubs], {"version": 2}))
-    except InputError as error:
-        return _FinishedJob(error)
 
 
 class _FinishedJob(BasePrimitiveJob):  # type: ignore[misc]

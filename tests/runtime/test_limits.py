@@ -63,7 +63,7 @@ def peak_megabytes(run):
 @pytest.mark.parametrize("simulate", SIMULATIONS.values(), ids=SIMULATIONS)
 def test_rewriting_ends_at_either_limit(tmp_path, simulate, monkeypatch):
     path = nested(tmp_path, 20)
-    with pytest.raises(cw.InputError, match=r"do not fit the memory .* 5 MB"):
+    with pytest.raises(cw.InputError, match=r"5 MB.* do not fit the memory"):
         simulate(path, memory_limit=5)
     looks = itertools.count()
     monkeypatch.setattr(Job, "expired", lambda _: next(looks) >= 20)
@@ -153,7 +153,7 @@ def test_gates_with_many_controls_add_no_qubits_to_a_state_vector():
 
 def test_a_lower_bound_on_the_time_is_called_one():
     circuit = qaoa(nx.complete_graph(70), [0.2, 0.3, 0.4, 0.5])[0]
-    with pytest.raises(cw.InputError, match=r"at least \S+ s for the first shot, a lower bound"):
+    with pytest.raises(cw.InputError, match=r"at least \S+ \w+, for the first shot alone"):
         cw.sample(circuit, 1, time_limit=3)
 
 
@@ -164,7 +164,7 @@ def test_a_refusal_gives_all_the_memory_that_a_state_needs():
         circuit.measure(0, 0)
     with pytest.raises(cw.InputError) as refusal:
         cw.sample(circuit, 1, memory_limit=1)
-    assert float(re.search(r"takes ([\d.]+) MB", str(refusal.value))[1]) > 1
+    assert float(re.search(r"needs ([\d.]+) MB", str(refusal.value))[1]) > 1
 
 
 def interrupt_a_sample_on(executor):

@@ -1,4 +1,4 @@
-"""Each way of sampling against exact distributions."""
+"""Each method of sampling against exact distributions."""
 
 import math
 import random
@@ -14,9 +14,8 @@ from scipy.linalg import expm
 from scipy.stats import binom
 
 import circuitwidth as cw
-from circuitwidth.simulation.statevector import assembly as placing
-from circuitwidth.simulation.statevector import samples as ways
-from circuitwidth.simulation.tensor_network import samples as by_amplitudes
+from circuitwidth.simulation.statevector import assembly
+from circuitwidth.simulation.tensor_network import gate_by_gate
 
 from dynamic import Generator, distribution
 from observed_cases import qaoa
@@ -24,15 +23,14 @@ from sampled import MANY, dense_circuit, follows, random_circuit, with_wide_gate
 from spellings import phase_estimation
 
 
-@pytest.fixture(params=["vector", "tiles", "amplitudes"])
-def way(request, monkeypatch):
-    if request.param == "tiles":
-        monkeypatch.setattr(placing, "TILE_PLACES", 3)
-        monkeypatch.setattr(placing, "_PLACES_IN_EVERY_TILE", 1)
-        monkeypatch.setattr(placing, "_PLACES_BEFORE_THE_LANES", 4)
-    if request.param == "amplitudes":
-        monkeypatch.setattr(ways, "_may_fit", lambda *_: False)
-    return request.param
+@pytest.fixture(params=["statevector", "tiles", "tensor_network"])
+def method(request, monkeypatch):
+    if request.param != "tiles":
+        return request.param
+    monkeypatch.setattr(assembly, "TILE_POSITIONS", 3)
+    monkeypatch.setattr(assembly, "_POSITIONS_IN_EVERY_TILE", 1)
+    monkeypatch.setattr(assembly, "_POSITIONS_BEFORE_THE_LANES", 4)
+    return "statevector"
 
 
 def dynamic_circuit(seed, **options):
@@ -41,14 +39,14 @@ def dynamic_circuit(seed, **options):
     return circuit.assign_parameters([rng.uniform(-2, 2) for _ in circuit.parameters])
 
 
-def test_dynamic_circuits(way):
+def test_dynamic_circuits(method):
     compared = 0
-    for seed in range(30 if way == "amplitudes" else 60):
+    for seed in range(30 if method == "tensor_network" else 60):
         circuit = dynamic_circuit(seed, qubits=5 + seed % 3, plain=seed % 4 == 0)
         try:
-            counts = cw.sample(circuit, MANY, seed, threads=1)
+            counts = cw.sample(circuit, MANY, seed, threads=1, method=method)
         except cw.InputError as error:
-            assert way == "amplitudes" and "rules out sampling from amplitudes" in str(error)
+            assert method == "tensor_network" and "cannot follow a loop" in str(error)
             continue
         assert follows(counts, distribution(circuit)) and sum(counts.values()) == MANY, seed
         compared += 1
@@ -56,13 +54,15 @@ def test_dynamic_circuits(way):
 
 
 @pytest.mark.parametrize("basis", [None, ["cz", "rz", "sx", "x"]])
-def test_unitary_circuits_in_any_spelling(way, basis):
-    for seed in range(6 if way == "amplitudes" else 25):
+def test_unitary_circuits_in_any_spelling(method, basis):
+    for seed in range(6 if method == "tensor_network" else 25):
         rng = random.Random(seed)
         angles = [0, math.pi, math.pi / 2, math.pi / 4] if seed % 2 else None
-        circuit = random_circuit(rng, 5 if way == "amplitudes" else rng.randint(1, 9), rng.randint(1, 20), angles)
+        circuit = random_circuit(
+            rng, 5 if method == "tensor_network" else rng.randint(1, 9), rng.randint(1, 20), angles
+        )
         spelled = transpile(circuit, basis_gates=basis, optimization_level=1) if basis else circuit
-        assert follows(cw.sample(spelled, MANY, seed), Statevector(circuit).probabilities()), seed
+        assert follows(cw.sample(spelled, MANY, seed, method=method), Statevector(circuit).probabilities()), seed
 
 
 def test_matrices_on_pairs_whether_generic_or_nearly_special():
@@ -74,9 +74,9 @@ def test_matrices_on_pairs_whether_generic_or_nearly_special():
     assert cw.expectation(circuit, "XYZIX") == pytest.approx(Statevector(circuit).expectation_value(Pauli("XYZIX")))
 
 
-def test_gates_with_many_controls(way):
+def test_gates_with_many_controls(method):
     circuit = with_wide_gates(random.Random(1), 8)
-    assert follows(cw.sample(circuit, MANY, 1), Statevector(circuit).probabilities())
+    assert follows(cw.sample(circuit, MANY, 1, method=method), Statevector(circuit).probabilities())
 
 
 def test_a_gate_with_many_controls_under_a_condition_and_in_a_loop():
@@ -111,19 +111,18 @@ def test_a_state_of_many_chunks():
     assert follows(cw.sample(circuit, 10**8, 1), Statevector(circuit).probabilities())
 
 
-def test_groups_that_take_turns(monkeypatch):
-    monkeypatch.setattr(ways, "_may_fit", lambda *_: False)
-    monkeypatch.setattr(by_amplitudes, "_MOST_GROUPS", 5)
+def test_groups_that_wait(monkeypatch):
+    monkeypatch.setattr(gate_by_gate, "_MOST_GROUPS", 5)
     circuit = dense_circuit(random.Random(0), 4, 2)
-    assert follows(cw.sample(circuit, MANY, 1), Statevector(circuit).probabilities())
+    assert follows(cw.sample(circuit, MANY, 1, method="tensor_network"), Statevector(circuit).probabilities())
 
 
-def test_the_test_catches_a_planted_bias(way):
+def test_the_test_catches_a_planted_bias(method):
     circuit = dense_circuit(random.Random(0), 5, 3)
     exact, biased = Statevector(circuit).probabilities(), circuit.copy()
     biased.ry(1e-3, 2)
-    assert follows(cw.sample(circuit, MANY, 1), exact)
-    assert not follows(cw.sample(biased, MANY, 1), exact)
+    assert follows(cw.sample(circuit, MANY, 1, method=method), exact)
+    assert not follows(cw.sample(biased, MANY, 1, method=method), exact)
     assert not follows({"0": 10**6, "1": 1}, [1, 0])
 
 
@@ -196,12 +195,12 @@ def test_a_graph_state_that_no_order_makes_narrow_goes_by_amplitudes():
 
 
 @pytest.mark.parametrize("start", [0, math.pi])
-def test_outcomes_far_rarer_than_the_rounding_of_a_chance(way, start):
+def test_outcomes_far_rarer_than_the_rounding_of_a_chance(method, start):
     circuit, angle, shots = QuantumCircuit(3), 5e-7, 10**15
     circuit.ry(start + angle, range(3))
     circuit.cz([0, 1], [1, 2])
     circuit.ry(3 * angle, range(3))
-    counts = cw.sample(circuit, shots, 1)
+    counts = cw.sample(circuit, shots, 1, method=method)
     rare = shots * math.fsum(sorted(Statevector(circuit).probabilities())[:-1])
     assert rare > 300 and shots - max(counts.values()) == pytest.approx(rare, abs=5 * rare**0.5)
 

@@ -26,7 +26,6 @@ from circuitwidth import InputError, expectation
 from circuitwidth.api import sweeps
 from circuitwidth.gates.table import SIGNATURES
 from circuitwidth.primitives import Estimator, Sampler
-from circuitwidth.simulation.tensor_network.light_cones.cones import Cones
 
 from observed_cases import qaoa, trotter
 from spellings import BASES, Disguiser, spelled
@@ -55,8 +54,8 @@ def paulis(rng, qubits, count=5):
 
 @pytest.fixture
 def rewritten(monkeypatch):
-    programs, observer = [], sweeps.Observer
-    monkeypatch.setattr(sweeps, "Observer", lambda program, job: programs.append(program) or observer(program, job))
+    programs, compiled = [], sweeps.CompiledCircuit
+    monkeypatch.setattr(sweeps, "CompiledCircuit", lambda program: programs.append(program) or compiled(program))
     return programs
 
 
@@ -235,9 +234,8 @@ def test_operations_that_are_defined_only_once_bound():
             expectation(circuit, "ZZ")
 
 
-def test_a_batch_tries_a_few_cones_before_it_finds_them_all(monkeypatch):
-    circuit, rng, found, find = efficient_su2(8, reps=30), random.Random(0), [], Cones.find
+def test_a_batch_tries_a_few_cones_before_it_finds_them_all():
+    circuit, rng, lines = efficient_su2(8, reps=30), random.Random(0), []
     energy = SparsePauliOp(["".join(rng.choices("XYZ", k=8)) for _ in range(200)])
-    monkeypatch.setattr(Cones, "find", lambda cones, terms, job: found.extend(terms) or find(cones, terms, job))
-    values(Estimator(), circuit, energy, np.zeros((300, circuit.num_parameters)))
-    assert 0 < len(found) < 20
+    values(Estimator(explain=lines.append), circuit, energy, np.zeros((300, circuit.num_parameters)))
+    assert lines[0].startswith("cones") and 0 < int(lines[0].split()[3]) < 20

@@ -15,7 +15,7 @@ from qiskit.transpiler import CouplingMap
 import circuitwidth as cw
 from circuitwidth.gates.table import SIGNATURES
 from circuitwidth.primitives import Estimator
-from circuitwidth.simulation.tensor_network.light_cones import planning as ways
+from circuitwidth.simulation.tensor_network.light_cones import planning
 
 from observed_cases import nearly_clifford, qaoa, trotter
 from reference import EXAMPLES, command
@@ -38,12 +38,16 @@ def check_terms(rng, circuit, count=8):
     labels = ["".join(rng.choices(LETTERS, SHARES, k=circuit.num_qubits)) for _ in range(count)]
     state = Statevector(circuit)
     wanted = [exact(state, label) for label in labels]
-    assert Estimator().run([(circuit, labels)]).result()[0].data.evs == pytest.approx(wanted, rel=0, abs=2e-12)
+    assert Estimator(method="tensor_network").run([(circuit, labels)]).result()[0].data.evs == pytest.approx(
+        wanted, rel=0, abs=2e-12
+    )
 
 
 def explained(circuit, observable, **options):
     lines = []
-    return cw.expectation(circuit, observable, explain=lines.append, **options), "\n".join(lines)
+    return cw.expectation(circuit, observable, method="tensor_network", explain=lines.append, **options), "\n".join(
+        lines
+    )
 
 
 def random_circuit(rng, qubits, gates):
@@ -137,10 +141,10 @@ def test_the_clifford_step_sums_a_wide_cone():
 
 def test_cones_as_polynomials_have_their_values(monkeypatch):
     taken = []
-    monkeypatch.setattr(ways, "_SECONDS_WORTH_A_PLANNER", 0)
-    monkeypatch.setattr(ways, "_SECONDS_WORTH_A_POLYNOMIAL", 0)
-    monkeypatch.setattr(ways, "outside_clifford_terms", lambda polynomial: taken.append(polynomial) or ())
-    monkeypatch.setattr(ways.GapPlan, "seconds", 1e-12)
+    monkeypatch.setattr(planning, "_SECONDS_WORTH_A_PLANNER", 0)
+    monkeypatch.setattr(planning, "_SECONDS_WORTH_A_POLYNOMIAL", 0)
+    monkeypatch.setattr(planning, "outside_clifford_terms", lambda polynomial: taken.append(polynomial) or ())
+    monkeypatch.setattr(planning.GapPlan, "seconds", 1e-12)
     rng = random.Random(0)
     for _ in range(10):
         check_terms(rng, nearly_clifford(rng, 4, 5, rng.randint(0, 3)), 4)
@@ -166,9 +170,9 @@ def test_a_transpiled_circuit_on_a_large_device():
 
 
 @pytest.mark.parametrize(
-    "options, words", [({"threads": 1}, "takes"), ({}, "takes"), ({"memory_limit": 0.6}, "slices")]
+    "options, words", [({"threads": 1}, "slice"), ({}, "slice"), ({"memory_limit": 0.6}, "slices")]
 )
-def test_dear_cones(options, words):
+def test_expensive_cones(options, words):
     circuit, total = trotter(nx.grid_2d_graph(4, 4), 5)
     fractions = []
     value, text = explained(circuit, total, progress=fractions.append, **options)
@@ -178,7 +182,7 @@ def test_dear_cones(options, words):
 
 @pytest.mark.parametrize("memory", [None, 1.2])
 def test_cones_and_slices_on_an_executor(memory, monkeypatch):
-    monkeypatch.setattr(ways, "_SECONDS_WORTH_A_WORKER", 0)
+    monkeypatch.setattr(planning, "_SECONDS_WORTH_A_WORKER", 0)
     circuit, total = trotter(nx.grid_2d_graph(4, 4), 5)
     calls = []
 
@@ -188,15 +192,19 @@ def test_cones_and_slices_on_an_executor(memory, monkeypatch):
             return super().submit(*arguments)
 
     with Counting(2) if memory else ProcessPoolExecutor(1, get_context("spawn")) as executor:
-        assert cw.expectation(circuit, total, executor=executor, memory_limit=memory) == near(exact(circuit, total))
+        assert cw.expectation(circuit, total, method="tensor_network", executor=executor, memory_limit=memory) == near(
+            exact(circuit, total)
+        )
     assert not memory or len(calls) > 3
 
 
-def test_a_refusal_names_the_dearest_term_and_its_cone():
+def test_a_refusal_names_the_most_expensive_term_and_its_cone():
     graph = nx.random_regular_graph(5, 60, seed=0)
     graph.add_node(60)
     circuit, _ = trotter(graph, 5)
-    with pytest.raises(cw.InputError, match=r"dearest term, X27, has a light cone of 60 qubit.* multiply-adds.* 10 s"):
+    with pytest.raises(
+        cw.InputError, match=r"10 s .* multiply-adds.* expensive term, X27, whose light cone has 60 qubit"
+    ):
         cw.expectation(circuit, "Z60 + X27", time_limit=10)
     with pytest.raises(cw.InputError, match="time limit of 0 s"):
         cw.expectation(circuit, "X27", time_limit=0)

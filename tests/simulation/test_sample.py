@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 
 import networkx as nx
@@ -22,7 +23,7 @@ from qiskit_aer import AerSimulator
 
 import circuitwidth as cw
 from circuitwidth.primitives import Sampler
-from circuitwidth.simulation.statevector import samples as ways
+from circuitwidth.simulation.statevector import samples
 from circuitwidth.simulation.statevector import shots as shots_module
 
 from observed_cases import qaoa, trotter
@@ -46,11 +47,10 @@ def test_a_seed_gives_the_same_counts_on_any_threads_workers_and_memory(circuit,
     assert cw.sample(circuit, 20, 5, threads=2) == few  # with no room for a group to wait
 
 
-def test_so_it_does_from_amplitudes(monkeypatch):
-    monkeypatch.setattr(ways, "_may_fit", lambda *_: False)
-    circuit = trotter(nx.grid_2d_graph(3, 3), 2, math.pi / 2)[0]
+def test_so_it_does_from_amplitudes():
+    draw = partial(cw.sample, trotter(nx.grid_2d_graph(3, 3), 2, math.pi / 2)[0], 30, 1, method="tensor_network")
     with ThreadPoolExecutor(2) as pool:
-        assert cw.sample(circuit, 30, 1, threads=1) == cw.sample(circuit, 30, 1, executor=pool)
+        assert draw(threads=1) == draw(executor=pool)
 
 
 def test_processes_and_a_dask_cluster(tmp_path):
@@ -74,16 +74,16 @@ def test_without_a_seed_each_call_differs():
 
 def test_the_portable_code_gives_the_same_counts_and_values(tmp_path):
     qasm2.dump(dense_circuit(random.Random(0), 16, 40), tmp_path / "dense.qasm")
-    script = "import circuitwidth as cw, json, pathlib, sys; c = pathlib.Path(sys.argv[1]); lines = []\n"
-    script += "a = cw.amplitude(c, 0, 77, explain=lines.append); e = cw.expectation(c, 'X0*Y5 + Z1*Y15', explain=lines.append)\n"
-    script += "print(json.dumps([cw.sample(c, 200, 1), [a.real, a.imag, e], str(lines).count('state vector')]))"
-    (counts, values, ways_taken), portable = (
+    script = "import circuitwidth as cw, json, pathlib, sys; c = pathlib.Path(sys.argv[1]); m = 'statevector'\n"
+    script += "a = cw.amplitude(c, 0, 77, method=m); e = cw.expectation(c, 'X0*Y5 + Z1*Y15', method=m)\n"
+    script += "print(json.dumps([cw.sample(c, 200, 1, method=m), [a.real, a.imag, e]]))"
+    (counts, values), portable = (
         json.loads(
             subprocess.check_output([sys.executable, "-c", script, tmp_path / "dense.qasm"], env=os.environ | more)
         )
         for more in ({}, {"CIRCUITWIDTH_PORTABLE": "1"})
     )
-    assert portable == [counts, pytest.approx(values, rel=1e-10, abs=0), 2] and ways_taken == 2
+    assert portable == [counts, pytest.approx(values, rel=1e-10, abs=0)]
 
 
 def test_keys_are_those_of_qiskit():
@@ -142,10 +142,10 @@ def endless():
         (
             wide_circuit(30),
             {"shots": 10**12, "time_limit": 4},
-            r"state vector of up to \d+ qubit.* about .* s; the limits",
+            r"within 4 s and .* statevector: it needs about .* state vector of \d+ qubit",
         ),
         (wide_circuit(24), {"shots": 10**5, "memory_limit": 1}, "counts of .* fill the memory"),
-        (dense_circuit(random.Random(0), 50, 16), {"time_limit": 5}, "state vector of .* qubits.* gate by gate"),
+        (dense_circuit(random.Random(0), 50, 16), {"time_limit": 5}, "qubits at once.* gate by gate"),
     ],
 )
 def test_refusals_name_their_cause(circuit, options, cause):
@@ -228,7 +228,7 @@ def test_a_group_of_shots_is_run_once_however_many_ranges_it_spans(monkeypatch):
 
 
 def test_a_job_is_not_refused_for_outcomes_that_never_differ(monkeypatch):
-    monkeypatch.setattr(ways, "_MOST_SECONDS_FOR_PROBES", 0)  # as for a state that takes long to run once
+    monkeypatch.setattr(samples, "_MOST_SECONDS_FOR_PROBES", 0)  # as for a state that takes long to run once
     circuit, layers = QuantumCircuit(10, 40), dense_circuit(random.Random(0), 10, 4)
     for bit in range(40):
         circuit.compose(layers, inplace=True)

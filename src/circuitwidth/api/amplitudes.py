@@ -1,182 +1,177 @@
-"""A circuit's amplitudes: as gaps of its polynomial, or from a state vector if that is quicker."""
+"""Exact gaps and amplitudes."""
 
-import math
-from collections.abc import Sequence
-from functools import cached_property, partial, reduce
-from operator import or_
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
 
-from circuitwidth.api.sources import as_circuit
-from circuitwidth.errors import ignore_note
-from circuitwidth.model.circuit import Circuit, extract
-from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.model.layout import check
+from circuitwidth.api.docstrings import with_options
+from circuitwidth.api.evolution import checked_evolution, note_exact_evolution, with_evolution
+from circuitwidth.api.jobs import make_job, whole_number
+from circuitwidth.api.sources import as_circuit, as_written
+from circuitwidth.errors import InputError, quote, warn
+from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.polynomial import Polynomial
-from circuitwidth.model.program import BARRIER, MEASURE, Program
-from circuitwidth.model.terms import TOLERANCE, add_term
-from circuitwidth.rewriting.scaled import Amplitude, Scaled
+from circuitwidth.model.program import Evolution, Program
+from circuitwidth.rewriting.scaled import Amplitude
 from circuitwidth.runtime.collector import collector_paused
-from circuitwidth.runtime.job import Job
-from circuitwidth.runtime.pace import OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
-from circuitwidth.simulation.costs import Bill, cost_of_gap
-from circuitwidth.simulation.speed import estimate
-from circuitwidth.simulation.statevector.amplitudes import Amplitudes, seconds_to_rewrite
-from circuitwidth.simulation.statevector.states import rough_seconds
-from circuitwidth.simulation.tensor_network.contraction.evaluate import Means, Question, carried_out, planned
-from circuitwidth.simulation.tensor_network.contraction.plans import GapPlan
-from circuitwidth.simulation.tensor_network.contraction.policy import SHARE_OF_A_RIVAL
-from circuitwidth.width.auto import heuristic
-from circuitwidth.width.solve import solve
+from circuitwidth.simulation.choosing import Choice
+from circuitwidth.simulation.compiled import CompiledCircuit
+from circuitwidth.simulation.questions import AmplitudeQuestion, GapQuestion
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-_LAYOUT_SECONDS, _LAYOUT_SECONDS_PER_SYMBOL = 0.2, 5e-5  # enough to recover a shuffled circuit
-_SECONDS_WORTH_A_VECTOR = 0.05  # contraction knows its exact zeros and its errors better, so it keeps the quick jobs
-_CLEAR_OF_THE_ERROR = 1e5
-_PASSES_PER_SYMBOL = 0.7
-_GAIN_FROM_FUSING = 4  # at most, over that
-_LAYERS_PER_QUBIT_IF_DEEP = 0.5  # contraction then seldom gains, so it gets only a share of the vector's time to try
+_QSIM_ORDER = (
+    "strings of bits are read with qubit 0 last, as in Qiskit; qsim's own have qubit 0 first, so reverse those"
+)
 
 
-def amplitudes_of(
-    source: Program | Circuit,
-    before: int,
-    outputs: list[int],
-    job: Job,
-    progress: OnFraction | None,
-    executor: "Executor | None",
-) -> list[Scaled]:
-    if not outputs:
-        return []
-    vector = _ByVector(source, before, outputs, job)
-    if isinstance(source, Program) and vector.is_quicker_than_rewriting():
-        found = vector.run(progress)
-        # A value near the rounding error is left to contraction, which may know it better.
-        if all(abs(value.mantissa) >= _CLEAR_OF_THE_ERROR * value.error for value in found):
-            return found
-    try:
-        with collector_paused(), job.releasing_memory(only_on_error=True):
-            circuit = as_circuit(source, ignore_note, job)
-    except TooDear:  # a state vector takes most gates as they are, which needs less memory
-        if not vector.fits():
-            raise
-        return vector.run(progress)
+@with_options
+def gap(
+    source: Any,
+    *,
+    time_limit: float | None = 600,
+    memory_limit: float | None = None,
+    threads: int | None = None,
+    progress: Callable[[float], object] | None = None,
+    executor: "Executor | None" = None,
+    explain: Callable[[str], object] | None = None,
+) -> int | Amplitude:
+    """The sum of exp(i*pi*f(x)) over all x: an exact int if the coefficients are integers, else complex.
+
+    Args:
+        source: The polynomial f, or a graph, a `QuantumCircuit` or the `Path` of a file that has one.
+        {options}
+
+    >>> import circuitwidth as cw
+    >>> cw.gap(cw.Polynomial.parse("a*b*c"))
+    6
+
+    See docs/mathematics/tensor-networks.md.
+    """
+    job = make_job(time_limit, memory_limit, threads, progress, executor, explain)
+    return Choice(gap_question(source), job, "auto").run()
+
+
+@with_options
+def amplitude(
+    circuit: Any,
+    input: str | int = 0,
+    output: str | int = 0,
+    *,
+    method: str = "auto",
+    evolution: Evolution | None = None,
+    time_limit: float | None = 600,
+    memory_limit: float | None = None,
+    threads: int | None = None,
+    progress: Callable[[float], object] | None = None,
+    executor: "Executor | None" = None,
+    explain: Callable[[str], object] | None = None,
+) -> Amplitude:
+    """The amplitude <output|circuit|input>, as a complex number.
+
+    Args:
+        circuit: A unitary `QuantumCircuit`, or the `Path` of a file with one. Final measurements are ignored.
+        input: A basis state, as an int or as a string of bits with qubit 0 last. By default, all qubits are 0.
+        output: Another basis state; by default all 0.
+        {options}
+
+    >>> import circuitwidth as cw
+    >>> from qiskit import QuantumCircuit
+    >>> bell = QuantumCircuit(2)
+    >>> _ = bell.h(0), bell.cx(0, 1)
+    >>> round(cw.amplitude(bell, output="11").real, 4)
+    0.7071
+
+    See docs/methods.md.
+    """
+    job = make_job(time_limit, memory_limit, threads, progress, executor, explain)
+    return Amplitude._of(Choice(amplitude_question(circuit, input, output, evolution), job, method).run()[0])
+
+
+@with_options
+def amplitudes(
+    circuit: Any,
+    outputs: Iterable[str | int],
+    input: str | int = 0,
+    *,
+    method: str = "auto",
+    evolution: Evolution | None = None,
+    time_limit: float | None = 600,
+    memory_limit: float | None = None,
+    threads: int | None = None,
+    progress: Callable[[float], object] | None = None,
+    executor: "Executor | None" = None,
+    explain: Callable[[str], object] | None = None,
+) -> list[Amplitude]:
+    """The amplitude <output|circuit|input> for each output. They share the work on which they agree.
+
+    Args:
+        circuit: A unitary `QuantumCircuit`, or the `Path` of a file with one. Final measurements are ignored.
+        outputs: Basis states, as ints or as strings of bits with qubit 0 last.
+        input: One more basis state. By default, all qubits are 0.
+        {options}
+
+    >>> import circuitwidth as cw
+    >>> from qiskit import QuantumCircuit
+    >>> bell = QuantumCircuit(2)
+    >>> _ = bell.h(0), bell.cx(0, 1)
+    >>> [round(value.real, 4) for value in cw.amplitudes(bell, ["00", "01"])]
+    [0.7071, 0.0]
+
+    See docs/methods.md.
+    """
+    job = make_job(time_limit, memory_limit, threads, progress, executor, explain)
+    question = amplitudes_question(circuit, outputs, input, evolution)
+    return list(map(Amplitude._of, Choice(question, job, method).run())) if question.outputs else []
+
+
+def gap_question(source: Any) -> GapQuestion:
     with collector_paused():
-        question = _question(circuit, before, outputs, job)
-    means = Means.of(job, executor)
-    if (work := _work_unless_dearer(vector, circuit, question, means)) is None:
-        return vector.run(progress)
-    scale = Scaled(1, -_summed(question) - circuit.qubits)
-    return [doubted(gap.times(scale), circuit) for gap in carried_out(work, outputs, job, means, progress)]
+        written = as_written(source)
+    if isinstance(written, Program):
+        note_exact_evolution(written, warn)
+    return GapQuestion(polynomial=written) if isinstance(written, Polynomial) else GapQuestion(CompiledCircuit(written))
 
 
-def bill_of_amplitudes(circuit: Circuit, before: int, outputs: list[int], job: Job, means: Means) -> Bill:
-    if not outputs:
-        return Bill()
-    vector = _ByVector(circuit, before, outputs, job)
-    work = _work_unless_dearer(vector, circuit, _question(circuit, before, outputs, job), means)
-    return vector.bill() if work is None else cost_of_gap(work)
+def amplitude_question(
+    circuit: Any, input: str | int = 0, output: str | int = 0, evolution: Evolution | None = None
+) -> AmplitudeQuestion:
+    return amplitudes_question(circuit, [output], input, evolution)
 
 
-class _ByVector:
-    """The state vector, as a rival to contraction. Its code is made only once it might win."""
-
-    def __init__(self, source: Program | Circuit, before: int, outputs: list[int], job: Job) -> None:
-        self._program = source if isinstance(source, Program) else source.program
-        self._before, self._outputs, self.job = before, outputs, job
-
-    def is_quicker_than_rewriting(self) -> bool:
-        if self._program is None or self.rough_seconds(0, 0) == math.inf:
-            return False
-        pairs = sum(len(operation.qubits) == 2 for operation in self._program.operations)
-        is_deep = 2 * pairs >= _LAYERS_PER_QUBIT_IF_DEEP * self._qubits**2
-        seconds = seconds_to_rewrite(self._program)
-        is_worth_skipping = is_deep and seconds >= _SECONDS_WORTH_A_VECTOR
-        return self.is_quicker_than(seconds / SHARE_OF_A_RIVAL if is_worth_skipping else seconds)
-
-    def is_quicker_than(self, seconds: float) -> bool:
-        return seconds >= _SECONDS_WORTH_A_VECTOR and self.fits() and self.bill().seconds < seconds
-
-    def fits(self) -> bool:
-        if self.rough_seconds(0, 0) == math.inf:
-            return False
-        try:
-            return self._amplitudes.preparation.code.fits(self.job.memory)
-        except TooDear:
-            return False
-
-    def bill(self) -> Bill:
-        return self._amplitudes.preparation.bill(self.job.threads)
-
-    def run(self, progress: OnFraction | None) -> list[Scaled]:
-        job, nominal = self.job, self.bill().seconds
-        job.tell("planning", repr(self._amplitudes))
-        if is_too_long(seconds := estimate(nominal, job), job):
-            cost = f"{self._amplitudes!r}, and about {seconds:.2g} s"
-            raise TooDear(f"the best way found to the amplitude takes {cost}; {limits_of(job)}")
-        found = self._amplitudes.of(self._outputs, Pace(job, max(nominal, 1e-9), progress, "amplitude"))
-        job.tell("summing", "done")
-        return found
-
-    def rough_seconds(self, passes: float, gates: int) -> float:
-        return rough_seconds(self._qubits, passes, gates, self.job) if self._program else math.inf
-
-    @cached_property
-    def _qubits(self) -> int:
-        assert self._program is not None
-        gates = (operation for operation in self._program.operations if operation.gate not in (BARRIER, MEASURE))
-        return len({q for operation in gates for q in operation.qubits})
-
-    @cached_property
-    def _amplitudes(self) -> Amplitudes:
-        assert self._program is not None
-        with collector_paused(), self.job.releasing_memory(only_on_error=True):
-            return Amplitudes(self._program, self._before, self.job)
+def amplitudes_question(
+    circuit: Any, outputs: Iterable[str | int], input: str | int = 0, evolution: Evolution | None = None
+) -> AmplitudeQuestion:
+    with collector_paused():
+        written = as_written(circuit)
+    source = _with_evolution(written if isinstance(written, Program) else as_circuit(written), evolution)
+    if isinstance(outputs, str) or not isinstance(outputs, Iterable):
+        raise InputError("the outputs are a list of basis states, not one")
+    outputs = list(outputs)
+    before, *states = [_state(state, source.qubits) for state in (input, *outputs)]
+    program = source if isinstance(source, Program) else source.program
+    if program and program.lists_qubit_0_first:
+        if any(isinstance(state, str) and "1" in state for state in (input, *outputs)):
+            warn(_QSIM_ORDER)
+    return AmplitudeQuestion(CompiledCircuit(source), before, states)
 
 
-def _work_unless_dearer(vector: _ByVector, circuit: Circuit, question: Question, means: Means) -> GapPlan | None:
-    job = vector.job
-    rival = vector.rough_seconds(_PASSES_PER_SYMBOL * _summed(question), len(circuit.gates))
-    check_clock, order = partial(check_time, job, "gap"), partial(time_order, job)
-    work = planned(question, job, means, check_clock, order, max(rival, _SECONDS_WORTH_A_VECTOR))
-    if work.seconds > rival / _GAIN_FROM_FUSING and vector.is_quicker_than(work.seconds):
-        return None
-    if rival < work.seconds == math.inf:  # it was not sliced, for the sake of a state vector that does not fit
-        return planned(question, job, means, check_clock, order)
-    return work
+def _with_evolution(source: Program | Circuit, evolution: Evolution | None) -> Program | Circuit:
+    """A circuit that `read` has rewritten holds exact evolutions, so for the formulas it is rewritten again."""
+    if isinstance(source, Program):
+        return with_evolution(source, evolution)
+    checked_evolution(evolution)
+    program = source.program and with_evolution(source.program, evolution)
+    return program if program and program.origin is not None and program.evolution == "formula" else source
 
 
-def _summed(question: Question) -> int:
-    return len(question.polynomial.symbols) - len(question.place_of)
-
-
-def _question(circuit: Circuit, before: int, outputs: list[int], job: Job) -> Question:
-    """An end gate H turns |1> into a sign on the segment beside it. A bit in which the outputs differ is a symbol."""
-    polynomial, layout = extract(circuit, check=partial(check_time, job, "amplitude"))
-    names, terms = list(polynomial.symbols), dict(polynomial.terms)
-    tails = [layout[wire][-1] for wire in circuit.outputs or range(circuit.qubits)]
-    varying = reduce(or_, (output ^ outputs[0] for output in outputs))
-    heads = [layout[q][0] for q in _ones(before) if q not in circuit.cleared]
-    for symbol in [*heads, *(tails[q] for q in _ones(outputs[0] & ~varying))]:
-        add_term(terms, (symbol,), 1)
-    place_of = {f"output {q}": q for q in _ones(varying)}
-    terms |= {(tails[q], len(names) + index): 1 for index, q in enumerate(place_of.values())}
-    return Question(Polynomial([*names, *place_of], terms), True, place_of, outputs)
-
-
-def time_order(job: Job, polynomial: Polynomial) -> Sequence[int]:
-    graph = ConnectionGraph.of(polynomial)
-    seconds = min(_LAYOUT_SECONDS + len(graph) * _LAYOUT_SECONDS_PER_SYMBOL, job.remaining())
-    return check(graph, solve(graph, Job(seconds, job.memory), heuristic).layout)
-
-
-def doubted(value: Scaled, circuit: Circuit, halves: int = 0) -> Scaled:
-    """A 0 is not exact once angles were rounded. Each moves an amplitude by no more than it was moved itself."""
-    if value.is_zero() and circuit.is_rounded:
-        return Scaled(0j, halves, math.pi * TOLERANCE * max(1, len(circuit.gates)) / Amplitude._SAFETY)
-    return value
-
-
-def _ones(state: int) -> list[int]:
-    return [q for q, bit in enumerate(reversed(f"{state:b}")) if bit == "1"]
+def _state(state: str | int, qubits: int) -> int:
+    if isinstance(state, str):
+        bits = "".join(state.strip().removeprefix("0b").strip("|>⟩<⟨").replace("_", " ").split())
+        if bits != "0" and (len(bits) != qubits or bits.strip("01")):
+            raise InputError(f"a basis state is {qubits} bits with qubit 0 last, not {quote(state)}")
+        return int(bits or "0", 2)
+    number = whole_number(state, "a basis state", 0)
+    if number.bit_length() > qubits:
+        raise InputError(f"the basis state needs {number.bit_length()} qubits, and the circuit has {qubits}")
+    return number

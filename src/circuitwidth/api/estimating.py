@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+from circuitwidth.api.jobs import memory_bytes, whole_number
 from circuitwidth.api.result import NarrowCircuit
-from circuitwidth.api.solving import solve, whole_number
+from circuitwidth.api.solving import solve
 from circuitwidth.api.sources import as_value
 from circuitwidth.errors import InputError
 from circuitwidth.formats.circuits.qasm.writing.phases import to_qasm
@@ -15,7 +16,6 @@ from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.terms import from_angle, reduced
 from circuitwidth.rewriting.hadamard_test import hadamard_test, log2_shots_on_more_qubits, mean_and_error, sample_zeros
 from circuitwidth.rewriting.scaled import Scaled, finite
-from circuitwidth.runtime.job import memory_bytes
 
 _SIMULATED_SHOTS = Limit(10_000_000, "shots on the state-vector sampler")
 _SAMPLER_BYTES_PER_ENTRY = 400  # it keeps a string for every basis state

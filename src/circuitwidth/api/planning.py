@@ -1,90 +1,80 @@
-"""What a gap, some amplitudes or an expectation value would cost. The time limit is for planning, and nothing runs."""
+"""What a simulation would cost."""
 
 import math
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Callable
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from circuitwidth.api.amplitudes import bill_of_amplitudes, time_order
-from circuitwidth.api.evaluating import basis_states, question_of_gap
-from circuitwidth.api.solving import make_job
-from circuitwidth.api.sources import as_circuit, as_value
-from circuitwidth.errors import ignore_note, warn
-from circuitwidth.model.observables import Observable
-from circuitwidth.model.polynomial import Polynomial
-from circuitwidth.model.program import Evolution, Program
-from circuitwidth.runtime.job import Job, checked_seconds
-from circuitwidth.runtime.pace import OnFraction, TooDear
-from circuitwidth.simulation.costs import Bill, cost_of_gap
+from circuitwidth.api.docstrings import with_options
+from circuitwidth.api.jobs import checked_seconds, make_job
+from circuitwidth.errors import InputError, quote
+from circuitwidth.simulation.choosing import Choice
 from circuitwidth.simulation.speed import on_this_machine
-from circuitwidth.simulation.tensor_network.contraction.evaluate import Means, planned
-from circuitwidth.simulation.tensor_network.contraction.trees import TOO_MANY_SLICES
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
+# Each module has a function such as `gap_question`, with that call's own arguments.
+_HOMES = {
+    **dict.fromkeys(["gap", "amplitude", "amplitudes"], "amplitudes"),
+    "expectation": "expectations",
+    "sample": "sampling",
+}
 
-_LEAST_SECONDS_TO_REWRITE = 2  # so that a time limit of 0 still gives the first plan
 
+class Plan(NamedTuple):
+    """What `plan` gives. docs/commands.md has the meaning of each field."""
 
-class Quote(NamedTuple):
+    method: str
     way: str
     log2_multiply_adds: float
     log2_largest_tensor: int
     slices: int
     core_seconds: float
 
-
-def for_gap(source: Polynomial | Program, **settings: Any) -> Quote:
-    def bill(job: Job, means: Means) -> Bill:
-        value = as_value(source, warn, _for_rewriting(job, means))
-        return cost_of_gap(planned(question_of_gap(value), job, means, job.expired, partial(time_order, job)))
-
-    return _quote(bill, **settings)
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON that `--plan` prints."""
+        return self._asdict()
 
 
-def for_amplitudes(
-    circuit: Any, outputs: Iterable[str], input: str, evolution: Evolution | None, **settings: Any
-) -> Quote:
-    source, before, states = basis_states(circuit, input, outputs, evolution)
+@with_options
+def plan(
+    question: str,
+    *arguments: Any,
+    method: str = "auto",
+    time_limit: float | None = 600,
+    memory_limit: float | None = None,
+    threads: int | None = None,
+    progress: Callable[[float], object] | None = None,
+    executor: "Executor | None" = None,
+    explain: Callable[[str], object] | None = None,
+    **named: Any,
+) -> Plan:
+    """What a call would cost, and which method it would take. The time limit is for planning, and nothing is run.
 
-    def bill(job: Job, means: Means) -> Bill:
-        rewritten = as_circuit(source, ignore_note, _for_rewriting(job, means))
-        return bill_of_amplitudes(rewritten, before, states, job, means)
+    Args:
+        question: The name of the call: "amplitude", "amplitudes", "expectation", "sample" or "gap".
+        *arguments: That call's own arguments, such as the circuit and the shots.
+        **named: The same, by name.
+        {options}
 
-    return _quote(bill, **settings)
+    >>> import circuitwidth as cw
+    >>> from qiskit import QuantumCircuit
+    >>> bell = QuantumCircuit(2)
+    >>> _ = bell.h(0), bell.cx(0, 1)
+    >>> cw.plan("sample", bell, 1000, method="statevector").core_seconds < 1
+    True
 
-
-def for_expectation(program: Program, observable: Observable, **settings: Any) -> Quote:
-    from circuitwidth.api.observing import observer_of
-
-    def bill(job: Job, means: Means) -> Bill:
-        return observer_of(program, _for_rewriting(job, means)).bill(observable, job, means)
-
-    return _quote(bill, **settings)
-
-
-def _for_rewriting(job: Job, means: Means) -> Job:
-    """Planning can stop at any time and still give a plan, but rewriting cannot."""
-    return Job(max(means.end_of_planning, _LEAST_SECONDS_TO_REWRITE), job.memory, parent=job)
-
-
-def _quote(
-    bill_of: Callable[[Job, Means], Bill],
-    time_limit: float | None,
-    memory_limit: float | None,
-    threads: int | None,
-    progress: OnFraction,
-    executor: "Executor | None",
-    explain: Callable[[str], object] | None,
-) -> Quote:
-    seconds, job = checked_seconds(time_limit), make_job(None, memory_limit, threads)
-    job.explain = explain
-    job.on_poll = lambda: progress(min(1, job.elapsed() / seconds) if seconds else 1)
-    means = Means.of(job, executor)._replace(end_of_planning=seconds)
-    bill = bill_of(job, means)
-    if bill.seconds == math.inf:
-        raise TooDear(f"every way found needs {TOO_MANY_SLICES} to fit {job.memory / 2**20:,.0f} MB")
-    job.tell("planning", "done")
-    core_seconds = on_this_machine(bill.seconds, job) * means.room.threads
-    return Quote(bill.way, math.log2(max(1, bill.multiply_adds)), bill.largest, bill.slices, core_seconds)
+    See docs/commands.md, "What a job would cost".
+    """
+    if not (isinstance(question, str) and question in _HOMES):
+        raise InputError(f"there is no question {quote(str(question))}; choose from {', '.join(_HOMES)}")
+    seconds = checked_seconds(time_limit)
+    job = make_job(None, memory_limit, threads, None, executor, explain)
+    asked = getattr(import_module(f"{__package__}.{_HOMES[question]}"), f"{question}_question")(*arguments, **named)
+    job.end_of_planning = job.elapsed() + seconds
+    job.on_poll = progress and (lambda: progress(min(1, job.elapsed() / job.end_of_planning)))
+    choice = Choice(asked, job, method)
+    cost = choice.cost()
+    core_seconds = on_this_machine(cost.seconds, job) * job.workers
+    return Plan(choice.method, cost.way, math.log2(max(1, cost.multiply_adds)), cost.largest, cost.slices, core_seconds)

@@ -22,12 +22,12 @@ from circuitwidth.model.observables import Observable
 Indices = NDArray[np.intp]
 
 
-class Block(NamedTuple):
+class PubBlock(NamedTuple):
     """Each of these observables is wanted at each of these points."""
 
     observables: list[Observable]
     points: NDArray[np.float64]
-    places: Indices  # in the flat result, with a row for each point
+    indices: Indices  # in the flat result, with a row for each point
 
 
 class Pub(NamedTuple):
@@ -59,7 +59,7 @@ class Pub(NamedTuple):
             raise InputError(f"{shapes} do not broadcast") from None
         return cls(circuit, precision, shape, terms, array_shape, points)
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self) -> Iterator[PubBlock]:
         """Points that have the same observables share one."""
         points_shape = self.points.shape[:-1]
         rows = self.points.reshape(math.prod(points_shape), self.points.shape[-1])
@@ -67,12 +67,12 @@ class Pub(NamedTuple):
         column_at = np.broadcast_to(np.arange(len(self.observables)).reshape(self.array_shape), self.shape).ravel()
         if not row_at.size:
             return
-        places = np.lexsort([column_at, row_at]).reshape(len(rows), -1)  # each point has as many observables
-        columns = column_at[places]
+        indices = np.lexsort([column_at, row_at]).reshape(len(rows), -1)  # each point has as many observables
+        columns = column_at[indices]
         order = np.argsort(columns[:, 0], kind="stable")  # by broadcasting, its first observable fixes the others
         for numbers in np.split(order, 1 + np.flatnonzero(np.diff(columns[order, 0]))):
             observables = [self.observables[column] for column in columns[numbers[0]].tolist()]
-            yield Block(observables, rows if len(numbers) == len(rows) else rows[numbers], places[numbers])
+            yield PubBlock(observables, rows if len(numbers) == len(rows) else rows[numbers], indices[numbers])
 
 
 def _flattened(observables: Any) -> tuple[tuple[int, ...], list[Any]]:

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from circuitwidth import limits
+from circuitwidth.api.jobs import make_job, whole_number
 from circuitwidth.api.narrowed import Narrowed
 from circuitwidth.api.reuse_result import ReuseResult
-from circuitwidth.api.solving import make_job, whole_number
 from circuitwidth.api.sources import as_whole_program
 from circuitwidth.model.blocks import marks_of, without_blocks
 from circuitwidth.model.flow import leaves
@@ -49,8 +49,7 @@ def reuse(
     See docs/mathematics.md, "Qubit reuse".
     """
     at_most = None if at_most is None else whole_number(at_most, "k", 0)
-    job = make_job(time_limit, memory_limit, threads, seed)
-    job.on_progress, job.explain = progress, explain
+    job = make_job(time_limit, memory_limit, threads, progress, None, explain, seed)
     with limits.nesting(), collector_paused():
         given = _own_copy(as_whole_program(circuit))
         program = measured(given)

@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from circuitwidth.errors import TooExpensive
 from circuitwidth.model.program import Register
 from circuitwidth.runtime.job import Job
-from circuitwidth.runtime.pace import TooDear, limits_of
+from circuitwidth.runtime.units import size
 
 _BYTES_TO_SHUFFLE_A_SHOT = 8
 _BYTES_AT_ONCE = 1 << 15  # of keys; packing them makes four copies
@@ -17,16 +18,16 @@ class ShotArrays:
     """It reserves its memory in the job."""
 
     def __init__(self, registers: Sequence[Register], shape: tuple[int, ...], shots: int, job: Job) -> None:
-        sizes = [-(-len(register.bits) // 8) for register in registers]
+        lengths = [-(-len(register.bits) // 8) for register in registers]
         copies = math.prod(shape) + 1  # the last is for the outcomes of the point that is being filled in
-        needed = shots * (copies * sum(sizes) + _BYTES_TO_SHUFFLE_A_SHOT)
+        needed = shots * (copies * sum(lengths) + _BYTES_TO_SHUFFLE_A_SHOT)
         if not job.reserve(needed):
-            cause = f"a list of all the shots takes {needed / 2**20:,.0f} MB, where `sample` would only count them"
-            raise TooDear(f"{cause}; {limits_of(job)}")
-        arrays = [np.empty((*shape, shots, size), np.uint8) for size in sizes]
+            cause = f"a list of all the shots takes {size(needed)}, where `sample` would only count them"
+            raise TooExpensive(f"{cause}, and the limits are {job.limits}")
+        arrays = [np.empty((*shape, shots, length), np.uint8) for length in lengths]
         self.of_register = list(zip(registers, arrays, strict=True))
 
-    def fill(self, place: tuple[int, ...], counts: Mapping[str, int], random: np.random.Generator) -> None:
+    def fill(self, index: tuple[int, ...], counts: Mapping[str, int], random: np.random.Generator) -> None:
         """Character i of a key is bit i. The shots are put in a random order."""
         keys = list(counts)
         rows = np.repeat(np.arange(len(keys)), list(counts.values()))
@@ -40,4 +41,4 @@ class ShotArrays:
                 bits = values[:, list(register.bits)]
                 outcomes[first : first + stride] = np.packbits(bits, axis=1, bitorder="little")[:, ::-1]
         for (_, array), outcomes in zip(self.of_register, packed, strict=True):
-            np.take(outcomes, rows, axis=0, out=array[place], mode="clip")  # the default mode would copy it all first
+            np.take(outcomes, rows, axis=0, out=array[index], mode="clip")  # the default mode would copy it all first

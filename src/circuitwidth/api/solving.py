@@ -1,12 +1,12 @@
 """Reading, extracting and solving."""
 
-import operator
 import os
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from circuitwidth.api.conversions import hint_for_circuit
+from circuitwidth.api.jobs import make_job, whole_number
 from circuitwidth.api.methods import METHODS, require_method
 from circuitwidth.api.result import Result
 from circuitwidth.api.sources import as_circuit, as_value
@@ -20,14 +20,12 @@ from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.program import Program
 from circuitwidth.rewriting.problem import Problem
 from circuitwidth.rewriting.simplify import LEVELS
-from circuitwidth.runtime.job import Job, Progress, checked_seconds, memory_bytes
-from circuitwidth.runtime.machine import cores, threads_that_fit
+from circuitwidth.runtime.job import Job, Progress
 from circuitwidth.width import solve as search
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-_MOST_THREADS = 1024
 _TRIAL_SHARE = 0.1
 
 
@@ -70,22 +68,6 @@ def extract(circuit: Any, *, bare: bool = False) -> Polynomial:
     return circuits.extract(as_circuit(circuit), bare)[0]
 
 
-def whole_number(value: Any, what: str, least: int | None = None) -> int:
-    try:
-        number = operator.index(value)
-    except TypeError:
-        raise InputError(f"{what} must be a whole number, not {value!r}") from None
-    if least is not None and number < least:
-        raise InputError(f"{what} must be {least} or more, not {number}")
-    return number
-
-
-def make_job(time_limit: float | None, memory_limit: float | None, threads: int | None, seed: int = 0) -> Job:
-    count = cores() if threads is None else min(whole_number(threads, "the number of threads", 1), _MOST_THREADS)
-    count = threads_that_fit(count)
-    return Job(checked_seconds(time_limit), memory_bytes(memory_limit), count, whole_number(seed, "the seed"))
-
-
 def solve(
     source: Any,
     method: str = "auto",
@@ -118,16 +100,10 @@ def solve(
     """
     require_method(method)
     at_most = None if at_most is None else whole_number(at_most, "k", 0)
-    job = make_job(time_limit, memory_limit, threads, seed)
-    job.on_progress, job.explain = progress, explain
+    job = make_job(time_limit, memory_limit, threads, progress, executor, explain, seed)
     if proof is not None or checkpoint is not None:
         require_apart(input=source if isinstance(source, os.PathLike) else None, checkpoint=checkpoint, proof=proof)
     problem = Problem.of(as_value(source))
-    if executor is not None:
-        from circuitwidth.runtime.executors import Cluster
-
-        job.cluster = Cluster(executor)
-        job.cluster.capacity()  # a scheduler that is gone already is an error
     with job.catching_interrupts():
         return solve_problem(problem, job, method, at_most, simplify, proof, checkpoint)
 

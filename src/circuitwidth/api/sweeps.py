@@ -1,112 +1,133 @@
-"""The same circuits at many values of their parameters, across calls."""
+"""The same circuits at many values of their parameters, across the calls of a primitive."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 
 from circuitwidth.api.evolution import with_evolution
-from circuitwidth.errors import InputError, Note, NotUnitary, ignore_note, quote
+from circuitwidth.api.sampling import sampled_program
+from circuitwidth.api.sources import as_program_on_any_layout
+from circuitwidth.errors import InputError, Note, NotUnitary, TooExpensive, quote
 from circuitwidth.model.bridge.contents import content_of
+from circuitwidth.model.bridge.copying import with_own_blocks
 from circuitwidth.model.bridge.gates import QISKIT_FAILURES
-from circuitwidth.model.bridge.reading import from_qiskit
 from circuitwidth.model.observables import Observable
 from circuitwidth.model.program import Evolution
 from circuitwidth.runtime.job import Job
-from circuitwidth.runtime.pace import OnFraction, TooDear, paced_points
-from circuitwidth.simulation.tensor_network.expectations import Observer
+from circuitwidth.simulation.choosing import Choice
+from circuitwidth.simulation.compiled import CompiledCircuit
+from circuitwidth.simulation.counts import Counts
+from circuitwidth.simulation.questions import ExpectationQuestion, SampleQuestion
 
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
+Values = NDArray[np.float64]
 
 _KEPT_CIRCUITS = 16
 _KEPT_SHARE = 0.25  # of the memory
+_SECONDS_TO_WARM_UP = 1  # the first point also pays for imports
+# A point whose shots take so long is bound and planned on its own, which may simplify the circuit by far.
+_SECONDS_WORTH_BINDING, _THE_SAME_AT_CLIFFORD_ANGLES = 10, 0.5
+_NEARLY_CLIFFORD = 1e-12
 
 
-class Sweep(NamedTuple):
-    """Each observable is wanted at each point."""
-
-    circuit: QuantumCircuit
-    observables: Sequence[Observable]
-    points: NDArray[np.float64]
-    progress: OnFraction | None
-    executor: "Executor | None"
-    note: Note
-
-
-class _Kept(NamedTuple):
+class _KeptCircuit(NamedTuple):
     content: object
-    observer: Observer
+    compiled: CompiledCircuit
     notes: list[str]
 
 
 class Sweeps:
-    """Keeps the observers of the latest circuits. A circuit is known by what it holds, since it may be changed."""
+    """Keeps the latest circuits compiled. A circuit is known by what it holds, since it may be changed."""
 
-    def __init__(self, evolution: Evolution | None) -> None:
-        self._evolution = evolution
-        self._kept: list[_Kept] = []
+    def __init__(self, evolution: Evolution | None, method: str) -> None:
+        self._evolution, self._method = evolution, method
+        self._kept: list[_KeptCircuit] = []
 
-    def values(self, sweep: Sweep, job: Job) -> NDArray[np.float64]:
-        """A row for each point, and a column for each observable."""
-        try:
-            return self._all_at_once(sweep, job)
-        except (NotUnitary, TooDear):
-            if not sweep.circuit.num_parameters:
-                raise
-        return self._point_by_point(sweep, job)
-
-    def _all_at_once(self, sweep: Sweep, job: Job) -> NDArray[np.float64]:
-        circuit, observables, points, progress, executor, note = sweep
-        content = content_of(circuit)
-        with job.releasing_memory():
-            kept = self._take(content) or self._rewritten(content, circuit, job)
-            found = kept.observer.values(observables, points, job, progress, executor)
-        self._keep(kept, job)
-        for message in kept.notes:
+    @contextmanager
+    def compiled(self, circuit: QuantumCircuit, shots: int | None, job: Job, note: Note) -> Iterator[CompiledCircuit]:
+        """For so many shots, or else for expectation values. It is kept unless there is an error."""
+        content = shots, content_of(circuit)
+        index = next((index for index, kept in enumerate(self._kept) if kept.content == content), None)
+        notes: list[str] = []
+        if index is None:
+            latest = _KeptCircuit(content, self._read(circuit, bool(shots), notes.append), notes)
+        else:
+            latest = self._kept.pop(index)
+        for message in latest.notes:
             note(message)
-        return found
-
-    def _take(self, content: object) -> _Kept | None:
-        for place, kept in enumerate(self._kept):
-            if kept.content == content:
-                return self._kept.pop(place)
-        return None
-
-    def _keep(self, latest: _Kept, job: Job) -> None:
+        with job.releasing_memory():
+            yield latest.compiled
         self._kept = [latest, *self._kept[: _KEPT_CIRCUITS - 1]]
-        while sum(kept.observer.bytes for kept in self._kept) > _KEPT_SHARE * job.memory:
+        while sum(kept.compiled.bytes for kept in self._kept) > _KEPT_SHARE * job.memory:
             self._kept.pop()
 
-    def _rewritten(self, content: object, circuit: QuantumCircuit, job: Job) -> _Kept:
-        notes: list[str] = []
-        return _Kept(content, self._observer_of(circuit, job, notes.append), notes)
-
-    def _observer_of(self, circuit: QuantumCircuit, job: Job, note: Note) -> Observer:
-        return Observer(with_evolution(from_qiskit(circuit, ignore_note), self._evolution, note), job)
-
-    def _point_by_point(self, sweep: Sweep, job: Job) -> NDArray[np.float64]:
-        """For a gate that is known only once it is bound, and for a circuit that is easy only at special angles."""
-        circuit, observables, points, progress, executor, note = sweep
+    def values(
+        self, circuit: QuantumCircuit, observables: Sequence[Observable], points: Values, job: Job, note: Note
+    ) -> Values:
+        """A row for each point, and a column for each observable."""
+        try:
+            with self.compiled(circuit, None, job, note) as compiled:
+                return Choice(ExpectationQuestion(compiled, observables, points), job, self._method).run()
+        except (NotUnitary, TooExpensive):  # a gate may be known only once it is bound, or be easy at special angles
+            if not circuit.num_parameters:
+                raise
         found = np.empty((len(points), len(observables)))
         for row in paced_points(len(points), job):
-            observer = self._observer_of(bound_at(circuit, points[row]), job, note)
-            on_fraction = progress and partial(report_point, progress, row, len(points))
-            found[row] = observer.values(observables, np.empty((1, 0)), job, on_fraction, executor)[0]
+            compiled = self._read(_bound_at(circuit, points[row]), False, note)
+            found[row] = Choice(ExpectationQuestion(compiled, observables, np.empty((1, 0))), job, self._method).run()
         return found
 
+    def counts(self, circuit: QuantumCircuit, question: SampleQuestion, job: Job, note: Note) -> Counts:
+        """The question has the circuit with its parameters unbound."""
+        choice = self._for_all_points(question, job) if len(question.point) else Choice(question, job, self._method)
+        if not choice:
+            bound = self._read(_bound_at(circuit, question.point), True, note)
+            choice = Choice(SampleQuestion(bound, question.key, question.shots, question.seed), job, self._method)
+        return choice.run()
 
-def bound_at(circuit: QuantumCircuit, point: NDArray[np.float64]) -> QuantumCircuit:
+    def _for_all_points(self, question: SampleQuestion, job: Job) -> Choice[Counts] | None:
+        """None if this point is to be bound. The clock plays no part in that."""
+        try:
+            choice = Choice(question, job, self._method)
+        except InputError:
+            job.check()
+            return None
+        if choice.seconds < _THE_SAME_AT_CLIFFORD_ANGLES:
+            return choice
+        is_special = any(abs(math.remainder(angle, math.pi / 2)) < _NEARLY_CLIFFORD for angle in question.angles(job))
+        return None if is_special or choice.seconds >= _SECONDS_WORTH_BINDING else choice
+
+    def _read(self, circuit: QuantumCircuit, is_sampled: bool, note: Note) -> CompiledCircuit:
+        program = sampled_program(circuit, note) if is_sampled else as_program_on_any_layout(circuit)
+        return CompiledCircuit(with_evolution(program, self._evolution, note))
+
+
+def paced_points(points: int, job: Job) -> Iterator[int]:
+    """The numbers of a sweep's points. It refuses the rest once their pace shows that they cannot finish."""
+    started, progress = job.elapsed(), job.on_progress
+    for done in range(points):
+        if done:
+            left = (job.elapsed() - started - _SECONDS_TO_WARM_UP) * (points / done - 1)
+            job.require_time(left, f"the other {points - done:,} point(s)")
+        job.on_progress = progress and partial(_report_point, progress, done, points)
+        with job.releasing_memory():
+            yield done
+    job.on_progress = progress
+
+
+def _report_point(progress: Callable[[float], object], done: int, points: int, fraction: float) -> None:
+    progress((done + fraction) / points)
+
+
+def _bound_at(circuit: QuantumCircuit, point: Any) -> QuantumCircuit:
     if not np.isfinite(point).all():
         raise InputError("the value of a parameter is not finite")
     try:
-        return circuit.assign_parameters(point)
+        return (with_own_blocks(circuit) if circuit.has_control_flow_op() else circuit).assign_parameters(point)
     except (*QISKIT_FAILURES, RuntimeError) as error:
         raise InputError(f"the circuit does not take the values {quote(str(point))}: {error}") from None
-
-
-def report_point(progress: OnFraction, done: int, points: int, fraction: float) -> None:
-    progress((done + fraction) / points)

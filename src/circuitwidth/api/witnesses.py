@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from math import comb
 from typing import Any, NamedTuple
 
-from circuitwidth.api.solving import whole_number
+from circuitwidth.api.jobs import whole_number
 from circuitwidth.api.sources import as_value
 from circuitwidth.errors import InputError, quote
 from circuitwidth.model import layout as layouts

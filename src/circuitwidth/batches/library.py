@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
+from circuitwidth.api.jobs import make_job, whole_number
 from circuitwidth.api.methods import require_method
-from circuitwidth.api.solving import make_job, whole_number
 from circuitwidth.batches.instances import instances
 from circuitwidth.batches.schedule import run
 from circuitwidth.batches.worker import Options
@@ -21,7 +21,7 @@ def checked(options: Options, workers: int | None, is_local: bool) -> tuple[Opti
     require_method(options.method)
     format_named(options.format or "poly")
     whole_number(options.at_most or 0, "k", 0)
-    job = make_job(options.time_limit, options.memory_limit, workers, options.seed)
+    job = make_job(options.time_limit, options.memory_limit, workers, seed=options.seed)
     if is_local and options.memory_limit is None:
         options = options._replace(memory_limit=default_memory() / 2**20 / job.threads)
     return options, job.threads

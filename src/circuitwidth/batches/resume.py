@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from circuitwidth.api.jobs import checked_seconds
 from circuitwidth.batches.instances import Instance
 from circuitwidth.batches.worker import Options, Row, is_settled, key
 from circuitwidth.errors import InputError
 from circuitwidth.formats.files import replacing
-from circuitwidth.runtime.job import checked_seconds
 
 _ROW_START = b'{"source": '
 

@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from circuitwidth.api.jobs import make_job
 from circuitwidth.api.solving import solve_problem
 from circuitwidth.api.sources import as_value
 from circuitwidth.batches.instances import Instance
@@ -14,7 +15,6 @@ from circuitwidth.formats.graphs.graph6 import decode_line
 from circuitwidth.formats.registry import parse
 from circuitwidth.rewriting.problem import Problem
 from circuitwidth.rewriting.scaled import finite
-from circuitwidth.runtime.job import Job, checked_seconds, memory_bytes
 
 _LONGEST_CHUNK_SECONDS = 1.0
 _encode = json.JSONEncoder(check_circular=False).encode
@@ -71,7 +71,7 @@ def _fields(instance: Instance, options: Options) -> dict[str, Any]:
             content = decode_line(content)
         elif isinstance(content, (str, bytes)):
             content = parse(content, name or source, options.format, notes.append, options.columns)
-        job = Job(checked_seconds(options.time_limit), memory_bytes(options.memory_limit), 1, options.seed)
+        job = make_job(options.time_limit, options.memory_limit, 1, seed=options.seed)
         problem = Problem.of(as_value(content, notes.append))
         result = solve_problem(problem, job, options.method, options.at_most, options.simplify)
     except InputError as error:

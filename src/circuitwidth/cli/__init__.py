@@ -24,7 +24,7 @@ _HOMES = {
     "amplitude": "evaluating",
     "expectation": "evaluating",
     "sample": "sampling",
-    "estimate": "evaluating",
+    "estimate": "estimating",
     "hardness": "reducing",
     "draw": "solving",
     "batch": "batches",

@@ -11,6 +11,7 @@ from typing import Any, TextIO
 
 import click
 
+from circuitwidth.api.methods import METHODS
 from circuitwidth.batches.instances import count_instances, instances
 from circuitwidth.batches.library import checked
 from circuitwidth.batches.resume import Done, replace_rows, skip_done
@@ -25,7 +26,7 @@ from circuitwidth.runtime.executors import dask_executor
 @click.command()
 @click.argument("sources", metavar="INPUT...", nargs=-1, required=True)
 @options.at_most
-@options.method
+@options.method(METHODS)
 @options.time_limit(60)
 @options.memory_limit
 @options.seed

@@ -1,13 +1,12 @@
 """The arguments and options that several commands share."""
 
-from collections.abc import Callable
-from functools import wraps
+from collections.abc import Callable, Iterable
+from functools import partial, wraps
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from click import argument, option
 
-from circuitwidth.api.methods import METHODS
 from circuitwidth.api.sources import as_value
 from circuitwidth.cli import console
 from circuitwidth.errors import located
@@ -22,12 +21,7 @@ Decorator = Callable[[Any], Any]
 source = argument("source", metavar="INPUT")
 circuit_source = argument("source", metavar="CIRCUIT")
 as_json = option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
-plan = option("--plan", is_flag=True, help="Plan for up to the time limit, print the cost, and run nothing.")
-evolution = option(
-    "--evolution", metavar="E", help="Take evolution gates as `exact`, the default, or as their product `formula`."
-)
 at_most = option("-k", "at_most", type=int, metavar="K", help="Ask whether K qubits are enough.")
-method = option("--method", default="auto", metavar="M", help=f"One of {', '.join(METHODS)}.")
 memory_limit = option("--memory-limit", type=float, metavar="MB", help="By default, half of the machine's memory.")
 threads = option("--threads", type=int, metavar="N", help="By default, all cores.")
 scheduler = option(
@@ -59,16 +53,29 @@ class Reading(NamedTuple):
             return as_value(self.as_written(source), console.note)
 
 
-def reading(command: Callable[..., None]) -> Any:
+def reading(command: Callable[..., None], only_circuits: bool = False) -> Any:
     """Gives the command the argument `reading`."""
+    formats = [name for name, own in registry.FORMATS.items() if own.reader.startswith("circuits") or not only_circuits]
+    ends = "The two columns of an edge list that hold the ends: titles, or numbers."
 
-    @option("--format", metavar="F", help=f"Instead of detection: {', '.join(registry.FORMATS)}.")
-    @option("--columns", metavar="A,B", help="The two columns of an edge list that hold the ends: titles, or numbers.")
+    @option("--format", metavar="F", help=f"Instead of detection: {', '.join(formats)}.")
+    @option(
+        "--columns",
+        metavar="A,B",
+        help="Of no use for a circuit; older scripts may pass it." if only_circuits else ends,
+    )
     @wraps(command)
     def with_reading(format: str | None, columns: str | None, **settings: Any) -> None:
         command(reading=Reading(format, registry.two_columns(columns)), **settings)
 
     return with_reading
+
+
+circuit_reading = partial(reading, only_circuits=True)
+
+
+def method(names: Iterable[str]) -> Decorator:
+    return option("--method", default="auto", metavar="M", help=f"One of {', '.join(names)}.")
 
 
 def time_limit(default: float) -> Decorator:

@@ -25,7 +25,7 @@ from circuitwidth.formats.files import label
 @options.seed
 @options.verbose
 @options.output("Write by extension: .qasm, .qasm3, .json, .svg, .png or .pdf.", multiple=True)
-@options.reading
+@options.circuit_reading
 @options.as_json
 def reuse(source: str, output: Sequence[Path], reading: options.Reading, as_json: bool, **settings: Any) -> None:
     """Keep the output distribution on fewer qubits, by measuring and resetting.

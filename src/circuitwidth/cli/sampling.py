@@ -10,8 +10,7 @@ from typing import Any
 import click
 
 from circuitwidth.api import sampling
-from circuitwidth.cli import console, options
-from circuitwidth.cli.long_jobs import run_long_job
+from circuitwidth.cli import console, options, simulating
 from circuitwidth.cli.summary import count
 from circuitwidth.draw.labels import printable
 from circuitwidth.errors import InputError
@@ -26,15 +25,8 @@ _PRINTED_OUTCOMES = 32
 @options.circuit_source
 @click.option("--shots", default=1024, metavar="N", help="How often to run the circuit.")
 @click.option("--seed", type=int, metavar="N", help="It gives the same counts on any number of threads or workers.")
-@options.evolution
-@options.time_limit(600)
-@options.memory_limit
-@options.threads
-@options.scheduler
-@options.verbose
 @options.output("Write by extension: .json, .csv, or a histogram as .svg, .png or .pdf.", multiple=True)
-@options.reading
-@options.as_json
+@simulating.circuit_options
 def sample(source: str, output: Sequence[Path], reading: options.Reading, as_json: bool, **settings: Any) -> None:
     """Draw exact samples from a circuit, which may be dynamic.
 
@@ -45,7 +37,7 @@ def sample(source: str, output: Sequence[Path], reading: options.Reading, as_jso
     program = reading.as_written(source)
     if isinstance(program, Program) and program.lists_qubit_0_first:
         console.note("outcomes have qubit 0 last, as in Qiskit; qsim's own strings have qubit 0 first")
-    counts = run_long_job(sampling.sample, "sampling", source, program, settings)
+    counts = simulating.answer(sampling.sample, source, program, as_json, settings)
     title = f"{count(settings['shots'], 'shot')}, {count(len(counts), 'outcome')}"
     for path in output:
         write_whole(path, _content(path.suffix.lower(), settings["shots"], counts, title))

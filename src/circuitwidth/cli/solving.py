@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from circuitwidth.api import solving
+from circuitwidth.api.methods import METHODS
 from circuitwidth.api.result import Result, output_kind
 from circuitwidth.cli import console, options
 from circuitwidth.cli.summary import about_the_proof, count, summary
@@ -39,7 +40,7 @@ def _solve_and_save(
 @click.command()
 @options.source
 @options.at_most
-@options.method
+@options.method(METHODS)
 @options.time_limit(60)
 @options.memory_limit
 @options.threads

@@ -12,7 +12,7 @@ from circuitwidth.model.layout import check as check_layout
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.program import Program
 from circuitwidth.model.terms import Coefficient, Term, Terms, add_term, settle
-from circuitwidth.runtime.pace import Check, checked, no_check
+from circuitwidth.runtime.polling import Check, checked
 
 # Phase gates by their numbers of wires and their coefficients.
 NAMED_GATES: dict[tuple[int, Coefficient], str] = {
@@ -61,7 +61,7 @@ def realise(polynomial: Polynomial, layout: Layout) -> Circuit:
     return Circuit(width, list(chain(*steps, hadamards)))
 
 
-def extract(circuit: Circuit, bare: bool = False, check: Check = no_check) -> tuple[Polynomial, Layout]:
+def extract(circuit: Circuit, bare: bool = False, check: Check = bool) -> tuple[Polynomial, Layout]:
     """The circuit's polynomial, and the layout that the circuit itself is.
 
     A wire's own first and last H are its end gates, and a pair H H is added where one is missing.

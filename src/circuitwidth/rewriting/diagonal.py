@@ -19,7 +19,7 @@ from circuitwidth.model.terms import (
 )
 from circuitwidth.rewriting.steps import Kind, Step, hadamard, inverse, phases
 from circuitwidth.rewriting.synthesis import Array, applied, terms_of
-from circuitwidth.runtime.pace import Check, checked, no_check
+from circuitwidth.runtime.polling import Check, checked
 
 _MOST_MONOMIALS = 4096
 _SIMULATED_QUBITS = 14
@@ -30,7 +30,7 @@ class _NotClassical(Exception):
     pass
 
 
-def simplest(steps: list[Step], qubits: int, check: Check = no_check) -> list[Step]:
+def simplest(steps: list[Step], qubits: int, check: Check = bool) -> list[Step]:
     """The terms of the gate if it is diagonal, or else the steps as they are."""
     try:
         terms = _follow_bits(checked(steps, check), qubits)

@@ -4,9 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from circuitwidth import limits
-from circuitwidth.errors import InputError
+from circuitwidth.errors import InputError, TooExpensive
 from circuitwidth.runtime.job import Job
-from circuitwidth.runtime.pace import TooDear, limits_of
 
 T = TypeVar("T")
 
@@ -14,6 +13,7 @@ T = TypeVar("T")
 _BYTES_IN_A_DEFINITION, _BYTES_IN_THE_CIRCUIT = 150, 700
 _UNCOUNTED_BYTES = 8 << 20  # less than Python itself takes, so that a tiny limit still allows a small circuit
 _GATES_BETWEEN_CHECKS = 4096
+_LEAST_SECONDS = 2  # planning can stop at any time and still give a plan, but rewriting cannot
 
 
 class Expansion:
@@ -23,10 +23,12 @@ class Expansion:
         self._job = job
         self._defined = 0
         self._allowance = _UNCOUNTED_BYTES
+        self._end = max(job.end_of_planning, job.elapsed() + _LEAST_SECONDS) if job else 0
 
     def check(self) -> None:
-        if self._job is not None and self._job.expired():
-            raise InputError(f"the time limit of {self._job.seconds:g} s ran out while the gates were rewritten")
+        if self._job is not None and (self._job.expired() or self._job.elapsed() > self._end):
+            limit = min(self._job.seconds, round(self._end, 1))
+            raise InputError(f"the time limit of {limit:,.12g} s ran out while the gates were rewritten")
 
     def define(self, gates: int) -> None:
         """Call it before so many gates are added to a definition."""
@@ -64,5 +66,5 @@ class Expansion:
         self._allowance -= size
         if self._allowance < 0:
             if not self._job.reserve(-self._allowance):
-                raise TooDear(f"the gates do not fit the memory once they are rewritten; {limits_of(self._job)}")
+                raise TooExpensive("the gates do not fit the memory once they are rewritten")
             self._allowance = 0

@@ -1,4 +1,4 @@
-"""Running jobs on any executor, and reaching a Dask cluster."""
+"""Running calls on any executor, and reaching a Dask cluster."""
 
 import logging
 import time
@@ -14,6 +14,7 @@ T = TypeVar("T")
 
 _CONNECT_SECONDS = 10
 _WATCH_EVERY = 1
+_FAILURES_PER_WORKER = 8  # four tries of the two calls that it has at a time
 _ANSWER_SECONDS = 15  # a busy scheduler can be silent for a few
 _SECONDS_WITHOUT_WORKERS = 20  # enough for a nanny to start a new one
 
@@ -44,6 +45,7 @@ class Cluster:
         self.executor = executor
         self.client: Any = getattr(executor, "_client", None) if hasattr(executor, "_allowed_kwargs") else None
         self.has_failed = False
+        self._failures = 0  # in a row
         self._asked = self._seen_workers = time.monotonic()
         self._threads: list[int] | None = None
 
@@ -65,6 +67,22 @@ class Cluster:
         except Exception:
             self.check(now=True)
             raise
+
+    def result(self, future: Future[T], fatal: type[Exception]) -> T | None:
+        """None if the call has failed, and is to be made again. Dask has already retried what a lost worker had."""
+        try:
+            result = future.result()
+        except fatal:
+            raise
+        except Exception as error:
+            self.check(now=True)
+            self._failures += 1
+            if self._failures >= _FAILURES_PER_WORKER * self.capacity()[0]:
+                raise ClusterLost(f"the workers keep failing: {type(error).__name__}: {error}") from None
+            return None
+        if result is not None:
+            self._failures = 0
+        return result
 
     def cancel(self, futures: Iterable[Future[T]]) -> None:
         for future in () if self.has_failed else futures:

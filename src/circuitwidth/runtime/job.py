@@ -1,5 +1,6 @@
-"""What every method may spend, and how it learns that it must stop."""
+"""All that a run may use, where it reports, and how it learns that it must stop."""
 
+import copy
 import math
 import signal
 import threading
@@ -7,36 +8,23 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from circuitwidth.errors import InputError
-from circuitwidth.runtime.machine import default_memory
+from circuitwidth.errors import InputError, TooExpensive
+from circuitwidth.runtime.polling import Tick
+from circuitwidth.runtime.units import duration, size
 
 if TYPE_CHECKING:
     from circuitwidth.runtime.executors import Cluster
 
 _REPORT_EVERY = 0.1
 _UNEXPLAINED = nullcontext()
-
-
-def memory_bytes(megabytes: float | None) -> int:
-    if megabytes is None:
-        return default_memory()
-    if not megabytes > 0:
-        raise InputError(f"the memory limit must be above 0 MB, not {megabytes}")
-    return int(min(megabytes, 2**40) * 2**20)
-
-
-def checked_seconds(time_limit: float | None) -> float:
-    if time_limit is None:
-        return float("inf")
-    if not time_limit >= 0:
-        raise InputError(f"the time limit must be 0 seconds or more, not {time_limit}")
-    return time_limit
+_ESTIMATE_SLACK = 2  # estimates are rough; up to this far over the limit, a run's own pace decides
+_SECONDS_TO_JUDGE_THE_PACE = 3
 
 
 class Progress(NamedTuple):
-    """The state of a running search."""
+    """The state of a running search: its two bounds, the method at work, and the seconds so far."""
 
     lower_bound: int
     width: int
@@ -50,10 +38,12 @@ class Job:
     memory: int  # in bytes, less what has been reserved
     threads: int = 1
     seed: int = 0
-    on_progress: Callable[[Progress], object] | None = None
-    parent: "Job | None" = None
+    on_progress: Callable[[Any], object] | None = None  # a search gives a `Progress`, and a simulation a fraction
     explain: Callable[[str], object] | None = None
     cluster: "Cluster | None" = None
+    parent: "Job | None" = None
+    goal: str = "answer"  # for messages
+    end_of_planning: float = math.inf  # on its own clock
 
     def __post_init__(self) -> None:
         self.started = self._reported = time.monotonic()
@@ -66,6 +56,7 @@ class Job:
         self.method = "heuristic"
         self.current_bounds: Callable[[], tuple[int, int]] | None = None
         self._owner = threading.get_ident()
+        self.expect(0)
 
     def elapsed(self) -> float:
         return time.monotonic() - self.started
@@ -73,17 +64,37 @@ class Job:
     def remaining(self) -> float:
         return max(0.0, self.deadline - time.monotonic())
 
-    def share(self, fraction: float) -> "Job":
-        """A part of the time that is left. It ends with this job too."""
-        part = Job(self.remaining() * fraction, self.memory, self.threads, self.seed, parent=self)
-        part.memory_limit = self.memory_limit
-        return part
+    @property
+    def workers(self) -> int:
+        """The threads that run the main work, here or on the cluster."""
+        return self.cluster.capacity()[0] if self.cluster else (self.parent or self).threads
 
-    def reserve(self, size: int) -> bool:
+    @property
+    def worker_memory(self) -> float:
+        """For one of them. The threads of a worker share the memory limit, and so a tensor network's here."""
+        return self.memory / self.cluster.capacity()[1] if self.cluster else self.memory
+
+    @property
+    def limits(self) -> str:
+        memory = size(self.memory_limit)
+        return f"{self.seconds:,.12g} s and {memory}" if self.seconds < math.inf else memory
+
+    def child(self, threads: int | None = None) -> "Job":
+        """For a part of the work that reports nothing. It ends with this job too."""
+        child = copy.copy(self)
+        child.parent, child.threads = self, threads or self.threads
+        child.on_progress = child.on_poll = child.explain = None
+        return child
+
+    def share(self, fraction: float) -> "Job":
+        """A part of the time that is left, on this machine."""
+        return Job(self.remaining() * fraction, self.memory, self.threads, self.seed, parent=self)
+
+    def reserve(self, count: int) -> bool:
         """Sets so many bytes aside, if there are that many left."""
-        fits = size < self.memory
+        fits = count < self.memory
         if fits:
-            self.memory -= size
+            self.memory -= count
         return fits
 
     @contextmanager
@@ -106,6 +117,37 @@ class Job:
             self.report()
         is_over = self.interrupted or now >= self.deadline or now >= self._pause_at
         return is_over or (self.parent is not None and self.parent.expired())
+
+    def check(self) -> None:
+        if self.expired():
+            raise InputError(f"the time limit of {self.seconds:,.12g} s ran out before the {self.goal} was known")
+
+    def is_too_long(self, seconds: float) -> bool:
+        return seconds > _ESTIMATE_SLACK * self.remaining() or seconds == math.inf
+
+    def expect(self, seconds: float) -> None:
+        """Begins a run whose stages are estimated at so long in all."""
+        self._expected, self._staged, self._run_started = max(seconds, 1e-9), 0.0, self.elapsed()
+
+    def stage(self, seconds: float, is_extra: bool = False) -> Tick:
+        """Its tick reports progress, and ends a run that is too slow to finish."""
+        before = self._staged
+        self._staged += seconds
+        self._expected += seconds * is_extra
+        return lambda fraction: self._tick(min(1, (before + fraction * seconds) / self._expected))
+
+    def _tick(self, fraction: float) -> None:
+        self.check()
+        if self.on_progress:
+            self.on_progress(fraction)
+        spent = self.elapsed() - self._run_started
+        if spent > max(_SECONDS_TO_JUDGE_THE_PACE, self.seconds / 10) and fraction:
+            self.require_time(spent * (1 - fraction) / fraction, f"the rest of the {self.goal}")
+
+    def require_time(self, seconds: float, what: str) -> None:
+        if self.is_too_long(seconds):
+            needed = f"about {duration(seconds)}" if seconds < math.inf else "more than can be counted"
+            raise TooExpensive(f"{what} would take {needed}, and the limits are {self.limits}")
 
     @contextmanager
     def pausing_after(self, seconds: float) -> Iterator[None]:

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from circuitwidth.runtime.pace import TooDear
+from circuitwidth.errors import TooExpensive
+from circuitwidth.runtime.units import size
 
 Counts = Counter[str]
 
@@ -20,5 +21,5 @@ def add_counts(counts: Counts, new: Iterable[tuple[str, int]], memory: float) ->
     for key, count in new:
         counts[key] = counts.get(key, 0) + count
     if bytes_of_counts(len(counts), len(key)) > memory:
-        room = f"the memory that the limit leaves for them, {memory / 2**20:,.1f} MB"
-        raise TooDear(f"the counts of {len(counts):,} outcomes already fill {room}; ask for fewer shots")
+        room = f"the memory that the limit leaves for them, {size(memory)}"
+        raise TooExpensive(f"the counts of {len(counts):,} outcomes already fill {room}; ask for fewer shots")

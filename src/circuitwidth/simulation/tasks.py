@@ -6,9 +6,9 @@ from functools import partial
 from typing import Protocol, TypeVar
 
 from circuitwidth.rewriting.scaled import Scaled
-from circuitwidth.runtime.pace import Tick
-from circuitwidth.simulation.tensor_network.contraction.parts import Assignment
+from circuitwidth.runtime.polling import Tick
 
+Assignment = tuple[int, ...]  # the values of the open indices of a sum
 Total = TypeVar("Total", covariant=True)
 # For each assignment, the sum of the pieces first..last-1.
 Sums = Callable[[Sequence[Assignment], int, int, Tick], Sequence[Total]]
@@ -26,10 +26,6 @@ class Task(Protocol[Total]):
         """For all pieces on one thread. Assignments that go into one call may share work."""
 
     def started(self, threads: int) -> AbstractContextManager[Sums[Total]]: ...
-
-
-# The sum of a task's pieces for each assignment.
-Run = Callable[[Task[Scaled], Sequence[Assignment], Tick], list[Scaled]]
 
 
 def one_by_one(sum_of: Callable[[Assignment, int, int, Tick], Total]) -> Sums[Total]:

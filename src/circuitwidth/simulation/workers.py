@@ -10,24 +10,22 @@ import math
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
 from typing import Any, NamedTuple, TypeVar
 
 from circuitwidth.errors import InputError
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.runtime.executors import Cluster
-from circuitwidth.runtime.pace import Tick
+from circuitwidth.runtime.polling import Tick
 from circuitwidth.runtime.stopping import StopSignal
-from circuitwidth.simulation.tasks import Sums, Task, pieces_per_call
-from circuitwidth.simulation.tensor_network.contraction.parts import Assignment
+from circuitwidth.simulation.tasks import Assignment, Sums, Task, pieces_per_call
 
 T = TypeVar("T")
 
 _SECONDS_PER_CALL = 0.5  # far above a scheduler's delay, and little to lose or to wait for
 _CALLS_PER_WORKER = 2  # one runs while the next is on its way
 _COST_OF_TWICE_THE_BATCH = 1.9  # below it, the assignments share enough work to go into one call
-_TRIES = 4
 _IDLE_SECONDS = 5
 
 
@@ -35,32 +33,24 @@ class _Call(NamedTuple):
     outputs: range
     first: int
     last: int
-    failures: int = 0
     carries_task: bool = False
 
 
-def run_on(
-    executor: Executor, workers: int, task: Task[Scaled], assignments: Sequence[Assignment], tick: Tick
-) -> list[Scaled]:
+def run_on(cluster: Cluster, task: Task[Scaled], assignments: Sequence[Assignment], tick: Tick) -> list[Scaled]:
     sums = [Scaled(0)] * len(assignments)
 
     def add(output: int, value: Scaled) -> None:
         sums[output] = sums[output].plus(value)
 
-    results_on(executor, workers, task, assignments, tick, add)
+    results_on(cluster, task, assignments, tick, add)
     return sums
 
 
 def results_on(
-    executor: Executor,
-    workers: int,
-    task: Task[T],
-    assignments: Sequence[Assignment],
-    tick: Tick,
-    add: Callable[[int, T], object],
+    cluster: Cluster, task: Task[T], assignments: Sequence[Assignment], tick: Tick, add: Callable[[int, T], object]
 ) -> None:
     """Adds the result of each call, with the number of its assignment, in the order in which they end."""
-    cluster = Cluster(executor)
+    workers = cluster.capacity()[0]
     fresh = _calls(task, len(assignments), workers)
     again: deque[_Call] = deque()
     running: dict[Future[Sequence[T] | None], _Call] = {}
@@ -78,17 +68,7 @@ def results_on(
             wait(running, timeout=0.1, return_when=FIRST_COMPLETED)
             for future in [future for future in running if future.done()]:
                 call = running.pop(future)
-                try:
-                    values = future.result()
-                except InputError:  # a limit, which another try would meet again
-                    raise
-                except Exception as error:
-                    cluster.check(now=True)
-                    if call.failures + 1 == _TRIES:
-                        raise InputError(f"a slice failed on {_TRIES} tries: {type(error).__name__}: {error}") from None
-                    again.append(call._replace(failures=call.failures + 1))
-                    continue
-                if values is None:
+                if (values := cluster.result(future, InputError)) is None:  # a limit would be met again
                     again.append(call._replace(carries_task=True))
                     continue
                 for output, value in zip(call.outputs, values, strict=True):
@@ -121,7 +101,7 @@ class _Stopped(Exception):
     """Nobody waits for the call any more."""
 
 
-class _Shelf:
+class _KeptTask:
     """What a worker process keeps of one task: the task, and a runner for each thread that has needed one."""
 
     def __init__(self, task: Task[Any]) -> None:
@@ -131,9 +111,9 @@ class _Shelf:
         self.timer: threading.Timer | None = None
 
 
-_SHELVES: dict[str, _Shelf] = {}
+_KEPT: dict[str, _KeptTask] = {}
 _LOCK = threading.Lock()
-atexit.register(_SHELVES.clear)  # a waiting timer would keep the runners alive, and nanobind would report a leak
+atexit.register(_KEPT.clear)  # a waiting timer would keep the runners alive, and nanobind would report a leak
 
 
 def _work(
@@ -147,17 +127,17 @@ def _work(
     if signal.is_set():
         return None
     with _LOCK:
-        if key not in _SHELVES:
+        if key not in _KEPT:
             if task is None:
                 return None
-            for other in _SHELVES.values():  # the memory limit is for one task at a time
+            for other in _KEPT.values():  # the memory limit is for one task at a time
                 other.idle.clear()
                 other.stack.close()
-            _SHELVES[key] = _Shelf(task)
-        shelf = _SHELVES[key]
-        if shelf.timer:
-            shelf.timer.cancel()
-        sums = shelf.idle.pop() if shelf.idle else shelf.stack.enter_context(shelf.task.started(1))
+            _KEPT[key] = _KeptTask(task)
+        kept = _KEPT[key]
+        if kept.timer:
+            kept.timer.cancel()
+        sums = kept.idle.pop() if kept.idle else kept.stack.enter_context(kept.task.started(1))
     try:
         values = sums(batch, first, last, tick)
     except _Stopped:
@@ -167,15 +147,15 @@ def _work(
         _forget(key)
         raise
     with _LOCK:
-        shelf.idle.append(sums)
-        if shelf.timer:
-            shelf.timer.cancel()
-        shelf.timer = threading.Timer(_IDLE_SECONDS, _forget, [key])
-        shelf.timer.daemon = True
-        shelf.timer.start()
+        kept.idle.append(sums)
+        if kept.timer:
+            kept.timer.cancel()
+        kept.timer = threading.Timer(_IDLE_SECONDS, _forget, [key])
+        kept.timer.daemon = True
+        kept.timer.start()
     return values
 
 
 def _forget(key: str) -> None:
     with _LOCK:
-        _SHELVES.pop(key, None)
+        _KEPT.pop(key, None)

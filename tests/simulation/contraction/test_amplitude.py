@@ -79,7 +79,7 @@ def test_a_bad_basis_state_is_refused(state):
 
 def test_a_job_past_the_limits_is_refused_with_its_needs():
     dense = from_graph(nx.complete_graph(70), not_links=1)
-    with pytest.raises(cw.InputError, match=r"multiply-adds in [\d,]+ slices.* and about [\d.e+]+ s; the limits"):
+    with pytest.raises(cw.InputError, match=r"this gap within 2 s .* about .* multiply-adds in \S+ slices"):
         cw.gap(dense, time_limit=2)
 
 

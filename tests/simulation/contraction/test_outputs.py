@@ -13,14 +13,15 @@ import pytest
 from qiskit import QuantumCircuit
 
 import circuitwidth as cw
+from circuitwidth.runtime.executors import Cluster
 from circuitwidth.simulation.tasks import run_here
 from circuitwidth.simulation.tensor_network.contraction import summing
+from circuitwidth.simulation.tensor_network.contraction.components import Component
 from circuitwidth.simulation.tensor_network.contraction.network import Network
 from circuitwidth.simulation.tensor_network.contraction.outputs import Outputs, arranged
-from circuitwidth.simulation.tensor_network.contraction.parts import Part
 from circuitwidth.simulation.tensor_network.contraction.planner import Planner
 from circuitwidth.simulation.tensor_network.contraction.running import Contraction
-from circuitwidth.simulation.tensor_network.contraction.trees import Room
+from circuitwidth.simulation.tensor_network.contraction.trees import Resources
 from circuitwidth.simulation.workers import run_on
 
 from reference import MIXED, job, no_tick, random_polynomial, same
@@ -36,25 +37,25 @@ def random_outputs(rng, bits):
 
 def random_job(rng, summed, given, coefficients, density):
     polynomial = random_polynomial(rng, summed + given, coefficients, {1: 1, 2: density, 3: 0.5 / summed**2})
-    part = max(Part(polynomial, range(given)).components(), key=lambda part: part.summed)
+    component = max(Component(polynomial, range(given)).components(), key=lambda component: component.summed)
     outputs = random_outputs(rng, given)
-    part, sharing = arranged(part, outputs, rng.choice([1, 3, 10, 10]))
-    room = Room(1 << 30, 1, least_slices=rng.choice([1, 1, 4]))
-    planner = Planner(Network.of(part, False), room, job(), sharing)
+    component, sharing = arranged(component, outputs, rng.choice([1, 3, 10, 10]))
+    resources = Resources(1 << 30, 1, least_slices=rng.choice([1, 1, 4]))
+    planner = Planner(Network.of(component, False), resources, job(), sharing)
     planner.try_sweep()
     planner.anneal(1)
     planner.finish()
-    return part, planner.best, sorted(set(map(part.assignment, outputs)), key=lambda bits: bits[::-1])
+    return component, planner.best, sorted(set(map(component.assignment, outputs)), key=lambda bits: bits[::-1])
 
 
-def brute_gaps(part, assignments):
-    points = np.arange(1 << len(part.polynomial.symbols))
+def brute_gaps(component, assignments):
+    points = np.arange(1 << len(component.polynomial.symbols))
     turns = np.zeros(len(points))
-    for term, coefficient in part.polynomial.terms.items():
+    for term, coefficient in component.polynomial.terms.items():
         mask = sum(1 << v for v in term)
         turns += float(coefficient) * (points & mask == mask)
-    sums = np.exp(1j * np.pi * turns).reshape(-1, 1 << part.summed).sum(axis=1)
-    return [sums[sum(bit << place for place, bit in enumerate(assignment))] for assignment in assignments]
+    sums = np.exp(1j * np.pi * turns).reshape(-1, 1 << component.summed).sum(axis=1)
+    return [sums[sum(bit << position for position, bit in enumerate(assignment))] for assignment in assignments]
 
 
 @pytest.mark.parametrize("entries", ["complex", "real", "wide"])
@@ -62,9 +63,9 @@ def test_shared_outputs_match_brute_force(entries):
     rng, kinds = random.Random(entries), set()
     for _ in range(250):
         coefficients = (1,) if entries == "real" else MIXED
-        part, plan, assignments = random_job(rng, rng.randint(2, 6), rng.randint(2, 6), coefficients, rng.random())
+        component, plan, assignments = random_job(rng, rng.randint(2, 6), rng.randint(2, 6), coefficients, rng.random())
         found = run_here(1, Contraction(plan, entries), assignments, no_tick)
-        assert list(map(complex, found)) == list(map(same, brute_gaps(part, assignments)))
+        assert list(map(complex, found)) == list(map(same, brute_gaps(component, assignments)))
         kinds.add((bool(plan.sliced), bool(plan.outputs.open), bool(plan.outputs.spanned), bool(plan.cost_per_pass)))
     assert len(kinds) >= 12
 
@@ -81,7 +82,7 @@ def test_a_run_performs_the_multiply_adds_that_its_plan_reports():
         runner = task.runner(1 + number % 3)
         for piece in range(task.pieces):
             runner.run(assignments, piece, piece + 1, bool)
-        assert runner.done() == (pytest.approx(1), task.plan.multiply_adds)
+        assert runner.done() == (pytest.approx(1), task.tree.multiply_adds)
 
 
 def values_of_wide_jobs():
@@ -109,17 +110,17 @@ def test_workers_share_out_both_slices_and_outputs():
     with ThreadPoolExecutor(3) as executor:
         for task, assignments in wide_jobs(9):
             expected = [same(complex(value)) for value in run_here(1, task, assignments, no_tick)]
-            assert list(map(complex, run_on(executor, 5, task, assignments, no_tick))) == expected
+            assert list(map(complex, run_on(Cluster(executor), task, assignments, no_tick))) == expected
 
 
 def test_how_outputs_are_arranged():
-    part = Part(random_polynomial(random.Random(0), 22, MIXED, {1: 1, 2: 0.2}), range(20))
+    component = Component(random_polynomial(random.Random(0), 22, MIXED, {1: 1, 2: 0.2}), range(20))
     scattered = random.Random(0).sample(range(1 << 18), 100)
-    assert arranged(part, scattered, 10)[1] == Outputs(100, 100, open=6, spanned=0)
-    assert arranged(part, range(256), 10)[1] == Outputs(256, 1, open=0, spanned=8)
-    assert arranged(part, range(256), 5)[1] == Outputs(256, 8, open=0, spanned=5)
-    moved, outputs = arranged(part, [output | top << 18 for output in scattered for top in range(4)], 10)
-    assert (moved.places[:2], outputs) == ([18, 19], Outputs(400, 100, open=6, spanned=2))
+    assert arranged(component, scattered, 10)[1] == Outputs(100, 100, open=6, spanned=0)
+    assert arranged(component, range(256), 10)[1] == Outputs(256, 1, open=0, spanned=8)
+    assert arranged(component, range(256), 5)[1] == Outputs(256, 8, open=0, spanned=5)
+    moved, outputs = arranged(component, [output | top << 18 for output in scattered for top in range(4)], 10)
+    assert (moved.positions[:2], outputs) == ([18, 19], Outputs(400, 100, open=6, spanned=2))
 
 
 def test_a_small_amplitude_keeps_its_digits_beside_large_ones(monkeypatch):

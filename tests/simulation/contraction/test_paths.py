@@ -1,4 +1,4 @@
-"""Each way to a gap against brute force or a state vector, compared relatively."""
+"""Each strategy for a gap against brute force or a state vector, compared relatively."""
 
 import cmath
 import itertools
@@ -18,14 +18,15 @@ from qiskit.quantum_info import Clifford, Statevector
 import circuitwidth as cw
 from circuitwidth.rewriting.clifford import outside_clifford_terms, sum_clifford
 from circuitwidth.rewriting.simplify import simplify
+from circuitwidth.runtime.executors import Cluster
 from circuitwidth.simulation.tasks import run_here
 from circuitwidth.simulation.tensor_network.contraction import integers
 from circuitwidth.simulation.tensor_network.contraction.branching import Branching
+from circuitwidth.simulation.tensor_network.contraction.components import Component
 from circuitwidth.simulation.tensor_network.contraction.network import Network
-from circuitwidth.simulation.tensor_network.contraction.parts import Part
 from circuitwidth.simulation.tensor_network.contraction.planner import Planner
 from circuitwidth.simulation.tensor_network.contraction.running import Contraction
-from circuitwidth.simulation.tensor_network.contraction.trees import Room
+from circuitwidth.simulation.tensor_network.contraction.trees import Resources
 from circuitwidth.simulation.workers import run_on
 
 from reference import (
@@ -43,8 +44,8 @@ from reference import (
 )
 
 
-def plan_of(part, memory=1 << 30, slices=1):
-    planner = Planner(Network.of(part, False), Room(memory, 1, slices), job())
+def plan_of(component, memory=1 << 30, slices=1):
+    planner = Planner(Network.of(component, False), Resources(memory, 1, slices), job())
     planner.try_sweep()
     planner.anneal(1)
     planner.finish()
@@ -60,25 +61,28 @@ def connected_parts(seed, count, sizes, coefficients):
     for _ in range(count):
         size = rng.randint(*sizes)
         density = {1: 0.5, 2: rng.uniform(0.2, 0.9), 3: rng.choice([0, 0.05]), min(size, 7 + size % 3): 1 / size}
-        yield max(Part(random_polynomial(rng, size, coefficients, density)).components(), key=lambda part: part.summed)
+        yield max(
+            Component(random_polynomial(rng, size, coefficients, density)).components(),
+            key=lambda component: component.summed,
+        )
 
 
 @pytest.mark.parametrize("entries", ["complex", "wide"])
 def test_trees_with_and_without_slices_match_brute_force(entries):
     sliced = 0
-    for index, part in enumerate(connected_parts(entries, 200, (1, 9), MIXED)):
-        plan = plan_of(part, slices=1 << index % 4)
+    for index, component in enumerate(connected_parts(entries, 200, (1, 9), MIXED)):
+        plan = plan_of(component, slices=1 << index % 4)
         sliced += len(plan.sliced)
-        assert complex(value_of(Contraction(plan, entries))) == same(brute_gap(part.polynomial))
+        assert complex(value_of(Contraction(plan, entries))) == same(brute_gap(component.polynomial))
     assert sliced > 200
 
 
 def test_every_way_to_an_integer_gap_matches_brute_force():
-    for index, part in enumerate(connected_parts(0, 200, (1, 9), (1,))):
-        expected, plan = round(brute_gap(part.polynomial).real), plan_of(part, slices=1 + index % 2)
+    for index, component in enumerate(connected_parts(0, 200, (1, 9), (1,))):
+        expected, plan = round(brute_gap(component.polynomial).real), plan_of(component, slices=1 + index % 2)
         assert value_of(Contraction(plan, "real")).whole() == expected
         assert value_of(Contraction(plan, "real", 101)).whole() % 101 == expected % 101
-        assert value_of(Branching.of(part, random.Random(0), math.inf, bool)).whole() == expected
+        assert value_of(Branching.of(component, random.Random(0), math.inf, bool)).whole() == expected
         assert plan.sliced or integers.in_python(plan, (), no_tick) == expected
 
 
@@ -86,8 +90,8 @@ def test_every_way_to_an_integer_gap_matches_brute_force():
 def test_tiles_match_plain_loops_and_keep_to_the_memory(threads):
     for coefficients, entries in ((MIXED, "complex"), ((1,), "real")):
         for seed in range(6):
-            part = Part(random_polynomial(random.Random(seed), 34, coefficients, {1: 1, 2: 0.28, 3: 0.001}))
-            plan, tight = plan_of(part), plan_of(part, memory=1 << 17)
+            component = Component(random_polynomial(random.Random(seed), 34, coefficients, {1: 1, 2: 0.28, 3: 0.001}))
+            plan, tight = plan_of(component), plan_of(component, memory=1 << 17)
             assert tight.elements * 16 <= 1 << 17 and tight.slices > 1
             expected = complex(value_of(Contraction(plan, "wide")))
             for own in (plan, tight):
@@ -96,13 +100,15 @@ def test_tiles_match_plain_loops_and_keep_to_the_memory(threads):
 
 @pytest.mark.parametrize("size", [70, 131, 400])
 def test_large_integers_by_residues_and_in_python_agree(size):
-    part = max(Part(planted(random.Random(size), 9, size, cubic=0.6)).components(), key=lambda part: part.summed)
-    plan, primes = plan_of(part), integers.primes_for(part.summed)
+    component = max(
+        Component(planted(random.Random(size), 9, size, cubic=0.6)).components(), key=lambda component: component.summed
+    )
+    plan, primes = plan_of(component), integers.primes_for(component.summed)
     residues = [value_of(Contraction(plan, "real", prime), 2).whole() for prime in primes]
     assert (
         integers.from_residues(residues, primes, bool)
         == integers.in_python(plan, (), no_tick)
-        == cw.gap(part.polynomial)
+        == cw.gap(component.polynomial)
     )
 
 
@@ -207,7 +213,9 @@ def grid_circuit(side, cycles):
 
 def test_too_little_memory_costs_only_time():
     circuit, log = grid_circuit(4, 16), []
-    assert cw.amplitude(circuit, memory_limit=0.2, explain=log.append) == same(Statevector(circuit).data[0])
+    assert cw.amplitude(circuit, method="tensor_network", memory_limit=0.2, explain=log.append) == same(
+        Statevector(circuit).data[0]
+    )
     assert "slices" in log[0]
 
 
@@ -215,22 +223,22 @@ def test_too_little_memory_costs_only_time():
 def test_slices_on_an_executor(kind):
     circuit = grid_circuit(4, 16)
     with kind(2) as executor:
-        found = cw.amplitudes(circuit, [0, 77], executor=executor, memory_limit=0.5)
+        found = cw.amplitudes(circuit, [0, 77], method="tensor_network", executor=executor, memory_limit=0.5)
     assert found == list(map(same, Statevector(circuit).data[[0, 77]]))
 
 
 def test_the_plan_is_sent_once_and_a_failed_call_is_tried_again():
-    part = Part(random_polynomial(random.Random(0), 12, MIXED, {1: 1, 2: 0.6}))
-    task, calls = Contraction(plan_of(part, slices=32), "complex"), []
+    component = Component(random_polynomial(random.Random(0), 12, MIXED, {1: 1, 2: 0.6}))
+    task, calls = Contraction(plan_of(component, slices=32), "complex"), []
 
     class Flaky(ThreadPoolExecutor):
         def submit(self, function, *arguments):
             calls.append(arguments[1] is not None)
             return super().submit(*((int, "lost") if len(calls) == 12 else (function, *arguments)))
 
-    with Flaky(1) as executor:
-        (value,) = run_on(executor, 4, task, [(), (), ()], no_tick)[:1]
-    assert complex(value) == same(brute_gap(part.polynomial)) and 0 < sum(calls) <= 9 < len(calls)
+    with Flaky(4) as executor:
+        (value,) = run_on(Cluster(executor), task, [(), (), ()], no_tick)[:1]
+    assert complex(value) == same(brute_gap(component.polynomial)) and 0 < sum(calls) <= 9 < len(calls)
 
 
 @pytest.mark.slow
@@ -268,7 +276,7 @@ def test_branching_polls_within_one_call():
     """Without that, each of these calls would run for days."""
     rng = random.Random(0)
     terms = {tuple(sorted(rng.sample(range(48), 4))): 1 for _ in range(3000)}
-    task = Branching.of(Part(cw.Polynomial([f"x{v}" for v in range(48)], terms)), rng, math.inf, bool)
+    task = Branching.of(Component(cw.Polynomial([f"x{v}" for v in range(48)], terms)), rng, math.inf, bool)
 
     def give_up(fraction):
         raise TimeoutError

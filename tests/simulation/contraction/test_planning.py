@@ -16,12 +16,18 @@ from circuitwidth.cli.evaluating import amplitude, expectation, gap
 from circuitwidth.model.circuit import extract
 from circuitwidth.rewriting.simplify import simplify
 from circuitwidth.simulation import speed
-from circuitwidth.simulation.tensor_network.contraction import trees as plans
+from circuitwidth.simulation.tensor_network.contraction import calibration
+from circuitwidth.simulation.tensor_network.contraction.components import Component
 from circuitwidth.simulation.tensor_network.contraction.network import Network
-from circuitwidth.simulation.tensor_network.contraction.parts import Part
 from circuitwidth.simulation.tensor_network.contraction.planner import Planner
-from circuitwidth.simulation.tensor_network.contraction.policy import Clock, Round, Situation, Step, next_step
-from circuitwidth.simulation.tensor_network.contraction.trees import Room
+from circuitwidth.simulation.tensor_network.contraction.policy import (
+    Clock,
+    PlanningState,
+    PlanningStep,
+    Round,
+    next_step,
+)
+from circuitwidth.simulation.tensor_network.contraction.trees import Resources
 
 from reference import EXAMPLES, command, job
 
@@ -41,7 +47,7 @@ def fsim_grid(folder, side, cycles):
 
 def network_of(path):
     polynomial = simplify(extract(as_circuit(path))[0], "gentle", True).polynomial
-    return Network.of(max(Part(polynomial).components(), key=lambda part: part.summed), True)
+    return Network.of(max(Component(polynomial).components(), key=lambda component: component.summed), True)
 
 
 def plan_of(subcommand, *arguments):
@@ -59,7 +65,7 @@ def test_terms_merge_into_at_most_one_tensor_for_each_gate(tmp_path):
 def test_annealing_slices_a_tree_to_its_room_for_little(tmp_path):
     network, costs = network_of(fsim_grid(tmp_path, 5, 12)[0]), []
     for memory in (1 << 40, 1 << 23):
-        planner = Planner(network, Room(memory, 1), job())
+        planner = Planner(network, Resources(memory, 1), job())
         for _ in range(8):
             planner.anneal(math.inf)
         assert planner.best.elements * 16 <= memory
@@ -73,7 +79,7 @@ def test_a_long_network_is_swept_from_end_to_end():
     edges += [((x, y), (x, y + 1)) for x in range(400) for y in range(11)]
     random.Random(0).shuffle(edges)
     polynomial = cw.Polynomial.from_terms({tuple(f"v{x}_{y}" for x, y in edge): 0.3 for edge in edges})
-    planner = Planner(Network.of(Part(polynomial), False), Room(1 << 30, 1), job())
+    planner = Planner(Network.of(Component(polynomial), False), Resources(1 << 30, 1), job())
     greedy = planner.best
     planner.try_sweep()
     assert planner.best.largest <= 14 and greedy.largest >= 18
@@ -85,7 +91,7 @@ def test_a_hopeless_greedy_tree_is_still_a_start():
 
     edges = networkx.random_regular_graph(3, 1000, seed=0).edges
     polynomial = cw.Polynomial.from_terms({(f"v{u}", f"v{v}"): 0.3 for u, v in edges})
-    planner = Planner(Network.of(Part(polynomial), False), Room(1 << 30, 1), job())
+    planner = Planner(Network.of(Component(polynomial), False), Resources(1 << 30, 1), job())
     greedy = planner.best
     planner.anneal(math.inf)
     assert greedy.largest > 128 and planner.best.cost < greedy.cost / 1e6 and planner.seconds == math.inf
@@ -94,32 +100,32 @@ def test_a_hopeless_greedy_tree_is_still_a_start():
 @pytest.mark.parametrize(
     "seconds, spent, untried, expected",
     [
-        (0.001, 0, {Step.TIME_ORDER: 0.005, Step.FULL: 0.2}, Step.STOP),
-        (10, 0, {Step.TIME_ORDER: 0.005, Step.FULL: 0.2}, Step.TIME_ORDER),
-        (10, 0.1, {Step.FULL: 0.2}, Step.ROUND),
-        (10, 1, {Step.FULL: 0.2}, Step.FULL),
-        (10, 7, {Step.FULL: 8}, Step.STOP),
-        (math.inf, 0, {}, Step.ROUND),
-        (math.inf, 2, {Step.FULL: 8}, Step.FULL),
-        (math.inf, 2, {}, Step.STOP),
-        (1000, 29, {}, Step.ROUND),
-        (1000, 30, {}, Step.STOP),
+        (0.001, 0, {PlanningStep.TIME_ORDER: 0.005, PlanningStep.FULL: 0.2}, PlanningStep.STOP),
+        (10, 0, {PlanningStep.TIME_ORDER: 0.005, PlanningStep.FULL: 0.2}, PlanningStep.TIME_ORDER),
+        (10, 0.1, {PlanningStep.FULL: 0.2}, PlanningStep.ROUND),
+        (10, 1, {PlanningStep.FULL: 0.2}, PlanningStep.FULL),
+        (10, 7, {PlanningStep.FULL: 8}, PlanningStep.STOP),
+        (math.inf, 0, {}, PlanningStep.ROUND),
+        (math.inf, 2, {PlanningStep.FULL: 8}, PlanningStep.FULL),
+        (math.inf, 2, {}, PlanningStep.STOP),
+        (1000, 29, {}, PlanningStep.ROUND),
+        (1000, 30, {}, PlanningStep.STOP),
     ],
 )
 def test_the_next_step(seconds, spent, untried, expected):
-    assert next_step(Situation(seconds, 100, Round(0.01), untried, Clock(spent, most=30, limit=100))) is expected
+    assert next_step(PlanningState(seconds, 100, Round(0.01), untried, Clock(spent, most=30, limit=100))) is expected
 
 
 def test_a_search_that_has_stalled_goes_on_only_for_a_long_job(tmp_path):
-    planner = Planner(network_of(fsim_grid(tmp_path, 3, 6)[0]), Room(1 << 30, 1), job())
+    planner = Planner(network_of(fsim_grid(tmp_path, 3, 6)[0]), Resources(1 << 30, 1), job())
     stalled = []
     for _ in range(30):
         stalled.append(planner.next_round.has_stalled)
         planner.anneal(math.inf)
     assert not any(stalled[:8]) and stalled[-1]
     clock = Clock(spent=5, most=math.inf, limit=math.inf)
-    steps = [next_step(Situation(seconds, math.inf, planner.next_round, {}, clock)) for seconds in (100, 1000)]
-    assert steps == [Step.STOP, Step.ROUND]
+    steps = [next_step(PlanningState(seconds, math.inf, planner.next_round, {}, clock)) for seconds in (100, 1000)]
+    assert steps == [PlanningStep.STOP, PlanningStep.ROUND]
 
 
 def test_a_plan_for_a_larger_machine_runs_nothing(tmp_path):
@@ -139,10 +145,11 @@ def test_a_plan_counts_the_whole_job(tmp_path):
     assert apart / 4 < 2 ** plan_of(expectation, path, " + ".join(terms))["log2_multiply_adds"] < 4 * apart
 
 
-def test_a_plan_for_a_state_vector(tmp_path, monkeypatch):
-    monkeypatch.setattr(plans, "SECONDS_PER_COST", 1e-6)
+def test_a_plan_for_a_state_vector(tmp_path):
     path, _ = fsim_grid(tmp_path, 4, 30)
-    for plan in (plan_of(amplitude, path), plan_of(expectation, path, "Z0")):
+    for plan in (
+        plan_of(*question, "--method", "statevector") for question in [(amplitude, path), (expectation, path, "Z0")]
+    ):
         assert (plan["way"], plan["log2_largest_tensor"], plan["slices"]) == ("state vector", 16, 1)
         assert 16 + 7 < plan["log2_multiply_adds"] < 16 + 13
 
@@ -160,6 +167,6 @@ def test_a_plan_for_a_gap(tmp_path):
 def test_a_refusal_goes_by_the_speed_of_the_machine(tmp_path, monkeypatch):
     path, _ = fsim_grid(tmp_path, 6, 14)
     assert 0.01 < speed.on_this_machine(1, job()) < 1000
-    monkeypatch.setattr(speed, "_slowness", lambda threads, groups: 1e20)
-    with pytest.raises(cw.InputError, match=r"multiply-adds.* about \d(\.\d)?e\+\d\d s"):
+    monkeypatch.setattr(calibration, "_slowness", lambda threads, groups: 1e20)
+    with pytest.raises(cw.InputError, match=r"about 10\^\d+ years, for .* multiply-adds"):
         cw.amplitude(path, time_limit=2)

@@ -44,10 +44,11 @@ class _Contents:
 
     def of_circuit(self, circuit: QuantumCircuit) -> object:
         steps = [
-            step if step.is_standard_gate() else (step.qubits, self._of_operation(step.operation))
+            step if step.is_standard_gate() else (step.qubits, step.clbits, self._of_operation(step.operation))
             for step in circuit.data
         ]
-        return list(circuit.qubits), circuit.global_phase, steps
+        registers = [(register.name, list(register)) for register in circuit.cregs]
+        return list(circuit.qubits), list(circuit.clbits), registers, circuit.num_vars, circuit.global_phase, steps
 
     def _of_operation(self, operation: Any) -> object:
         if isinstance(operation, (Barrier, Delay, Measure, Reset)):

@@ -27,6 +27,16 @@ def _deep_copy(value: Any) -> Any:
     return deepcopy(value, {id(CASE_DEFAULT): CASE_DEFAULT})
 
 
+def with_own_blocks(circuit: QuantumCircuit) -> QuantumCircuit:
+    """Qiskit's copies share the gates inside an `if` or a loop, so binding one of them binds those of the original."""
+    copy = circuit.copy_empty_like()
+    for step in circuit.data:
+        own = step.operation
+        own = own.replace_blocks(list(map(with_own_blocks, own.blocks))) if step.is_control_flow() else copy_of(own)
+        copy.append(own, step.qubits, step.clbits, copy=False)
+    return copy
+
+
 def detached(program: Program) -> Program:
     """The program as it is now, whatever its user does to the `QuantumCircuit` later."""
     origin = program.origin

@@ -1,56 +1,65 @@
 """The values of a circuit's unbound angles. Nearly all are affine in the parameters, and those need no Qiskit."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from random import Random
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from circuitwidth.errors import InputError
 from circuitwidth.model.parameters import value_of
 from circuitwidth.model.program import Angle
+from circuitwidth.runtime.job import Job
+
+Rows = NDArray[np.float64]
 
 _SAME_VALUE = 1e-13
+_NUMBERS_AT_ONCE, _SHARE_FOR_A_BLOCK = 1 << 20, 0.1  # of the memory
+_BYTES_PER_NUMBER = 100  # in arrays, in lists and in the kernel
 
 
 class Angles:
     def __init__(self, angles: Sequence[Angle], parameters: Sequence[Any]) -> None:
         self._parameters = parameters
         self._others: dict[int, Angle] = {}
-        place_of = {parameter: place for place, parameter in enumerate(parameters)}
+        column_of = {parameter: column for column, parameter in enumerate(parameters)}
         offsets, starts = [], []
-        places: list[int] = []
+        columns: list[int] = []
         slopes: list[float] = []
         for number, angle in enumerate(angles):
             if (form := _affine(angle)) is None:
                 self._others[number] = angle
                 form = 0.0, dict.fromkeys(angle.parameters, 0.0)
             offsets.append(form[0])
-            starts.append(len(places))
-            places += [place_of[parameter] for parameter in form[1]]
+            starts.append(len(columns))
+            columns += [column_of[parameter] for parameter in form[1]]
             slopes += form[1].values()
         self._offsets, self._slopes = np.array(offsets), np.array(slopes)
-        self._starts, self._places = np.array(starts, dtype=int), np.array(places, dtype=int)
+        self._starts, self._columns = np.array(starts, dtype=int), np.array(columns, dtype=int)
 
     def __len__(self) -> int:
         return len(self._offsets)
 
-    @property
-    def size(self) -> int:
-        """The numbers that it takes to work out one row."""
-        return len(self._places) + len(self._parameters)
+    def in_blocks(self, points: Rows, numbers_per_row: int, job: Job) -> Iterator[tuple[slice, Rows]]:
+        """As `at`, in little memory, for a caller who needs so many numbers for each row."""
+        numbers = min(_NUMBERS_AT_ONCE, int(_SHARE_FOR_A_BLOCK * job.memory / _BYTES_PER_NUMBER))
+        stride = max(1, numbers // max(1, len(self._columns) + len(self._parameters), numbers_per_row))
+        for first in range(0, len(points), stride):
+            job.check()
+            yield slice(first, first + stride), self.at(points[first : first + stride])
 
-    def at(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
+    def at(self, values: ArrayLike) -> Rows:
         """A row of angles for each row of values of the parameters."""
+        points = np.asarray(values, float)
         if not len(self):
             return np.empty((len(points), 0))
         with np.errstate(all="ignore"):
-            rows = self._offsets + np.add.reduceat(points[:, self._places] * self._slopes, self._starts, axis=1)
+            rows = self._offsets + np.add.reduceat(points[:, self._columns] * self._slopes, self._starts, axis=1)
         for row, point in zip(rows, points.tolist(), strict=True) if self._others else ():
-            values = dict(zip(self._parameters, point, strict=True))
-            row[list(self._others)] = [value_of(angle, values) for angle in self._others.values()]
+            of_parameter = dict(zip(self._parameters, point, strict=True))
+            row[list(self._others)] = [value_of(angle, of_parameter) for angle in self._others.values()]
         if not np.isfinite(rows).all():
             raise InputError("an angle is not finite")
         return rows  # type: ignore[no-any-return]

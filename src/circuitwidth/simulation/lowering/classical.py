@@ -8,11 +8,11 @@ from collections.abc import Sequence
 
 from circuitwidth.gates import diagonals, rotations
 from circuitwidth.gates.diagonals import Table
-from circuitwidth.runtime.pace import Check, checked, no_check
+from circuitwidth.runtime.polling import Check, checked
 from circuitwidth.simulation.lowering.graph import LoopNode, Segment, SegmentGraph, in_order
 
 
-def mark_classical(graph: SegmentGraph, check: Check = no_check) -> list[int]:
+def mark_classical(graph: SegmentGraph, check: Check) -> list[int]:
     """Returns, in order, the nodes that the outputs depend on."""
     seen = bytearray(len(graph.nodes))
     order = [number for output in sorted(graph.outputs) for number in in_order(output, graph.needs, seen, check)]

@@ -15,7 +15,7 @@ from circuitwidth.rewriting.expansion import Expansion
 from circuitwidth.rewriting.gates import Rewriter, angle
 from circuitwidth.rewriting.steps import Kind, Step
 from circuitwidth.runtime.job import Job
-from circuitwidth.runtime.pace import checked
+from circuitwidth.runtime.polling import checked
 
 SWAP = 1, 0, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0, 0, 0, 0, 1
 

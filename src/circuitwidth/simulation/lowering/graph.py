@@ -14,7 +14,7 @@ from circuitwidth.gates.diagonals import Table
 from circuitwidth.gates.rotations import Rotation
 from circuitwidth.model.conditions import Condition, bits_in
 from circuitwidth.model.program import Angle, AnyGate, Operation
-from circuitwidth.runtime.pace import Check
+from circuitwidth.runtime.polling import Check
 from circuitwidth.simulation.lowering.gates import LoweredGate
 
 ZERO = 0  # the first node: the bit 0, and so also the state |0>

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from circuitwidth import _kernel
 from circuitwidth.runtime.job import Job
 from circuitwidth.simulation.lowering.graph import SegmentGraph
-from circuitwidth.simulation.statevector.code import LANES, MOST_PLACES, SECONDS_PER_WORK
+from circuitwidth.simulation.statevector.code import LANES, MOST_POSITIONS, SECONDS_PER_WORK
 
 _MOST_ORDERED = 30_000  # qubits; their cones take the square of that in bits
 _MOST_ANNEALED = 5_000
@@ -19,7 +19,7 @@ _SECONDS_PER_MOVE = 2e-7
 _WORTH_A_ROUND, _MOST_IDLE_ROUNDS = 0.98, 3  # after so many rounds that gain less, the order is about the best
 _MOST_SECONDS = 2  # for one round
 _MOST_SECONDS_IF_HOPELESS = 0.1
-_HOPELESS_WIDTH = MOST_PLACES + LANES + 8  # no further search gains so much
+_HOPELESS_WIDTH = MOST_POSITIONS + LANES + 8  # no further search gains so much
 _MOVES_PER_BEAM_FRONT = 100
 _BEAM_BYTES = 1 << 27
 
@@ -30,21 +30,21 @@ def finishing_order(graph: SegmentGraph, nodes: Sequence[int], shots: int, job: 
     if not 2 < len(finishes) <= _MOST_ORDERED:
         return finishes
     cones = _cones(graph, nodes, finishes)
-    return [finishes[place] for place in _least_work(cones, len(finishes), shots, job)]
+    return [finishes[index] for index in _least_work(cones, len(finishes), shots, job)]
 
 
 def _cones(graph: SegmentGraph, nodes: Sequence[int], finishes: list[int]) -> _kernel.Cones:
-    place_of_start = {}
-    for place, number in enumerate(finishes):
+    index_of_start = {}
+    for index, number in enumerate(finishes):
         while (before := graph.quantum_before(number)) is not None:
             number = before
-        place_of_start[number] = place
+        index_of_start[number] = index
     needs = {number: graph.needs(number) for number in nodes}
     last_use = {need: number for number in nodes for need in needs[number]}
     cone_of: dict[int, int] = {}
     rows = []
     for number in nodes:
-        cone = 1 << place_of_start[number] if number in place_of_start else 0
+        cone = 1 << index_of_start[number] if number in index_of_start else 0
         for need in needs[number]:
             cone |= cone_of[need]
         for need in needs[number]:

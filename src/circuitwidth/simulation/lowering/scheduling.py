@@ -1,14 +1,37 @@
-"""From an order of finishing to an order of all nodes."""
+"""The order in which the nodes of a measured circuit are simulated."""
 
 from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
+from itertools import accumulate
+from typing import NamedTuple
 
 from circuitwidth.gates import rotations
-from circuitwidth.runtime.pace import Check, checked, no_check
+from circuitwidth.model.program import Program
+from circuitwidth.runtime.job import Job
+from circuitwidth.runtime.polling import Check, checked
+from circuitwidth.simulation.lowering.classical import mark_classical
+from circuitwidth.simulation.lowering.dynamic import dynamic_graph
 from circuitwidth.simulation.lowering.graph import Segment, SegmentGraph, in_order
+from circuitwidth.simulation.lowering.ordering import finishing_order
 
 
-def scheduled(graph: SegmentGraph, nodes: Sequence[int], finishes: Sequence[int], check: Check = no_check) -> list[int]:
+class Schedule(NamedTuple):
+    graph: SegmentGraph
+    order: list[int]  # of the nodes that the outputs depend on
+    width: int  # the most qubits that are in the state at once
+
+
+def schedule_of(program: Program, shots: int, job: Job) -> Schedule:
+    graph = dynamic_graph(program, job)
+    nodes = mark_classical(graph, job.check)
+    order = _ordered(graph, nodes, finishing_order(graph, nodes, shots, job), job.check)
+    job.check()
+    width = max(accumulate(graph.is_start(number) - graph.is_finish(number) for number in order), default=0)
+    job.tell("ordering", f"{width:,} qubit(s) are in the state at once")
+    return Schedule(graph, order, width)
+
+
+def _ordered(graph: SegmentGraph, nodes: Sequence[int], finishes: Sequence[int], check: Check) -> list[int]:
     """A node goes when a finish needs it, or else before the next start, while the state is still small."""
     needs = {number: list(dict.fromkeys(graph.needs(number))) for number in checked(nodes, check)}
     missing = {number: len(needs[number]) for number in nodes}
@@ -33,7 +56,7 @@ def scheduled(graph: SegmentGraph, nodes: Sequence[int], finishes: Sequence[int]
         for number in in_order(goal, needs.__getitem__, seen, check):
             while ready and graph.is_start(number):
                 other = heappop(ready)[1]
-                if not is_coin(graph, other):  # it would part the shots sooner than they need be
+                if not is_coin(graph, other):  # it would split the shots sooner than they need be
                     take(other)
             assert not missing[number]
             take(number)
@@ -44,14 +67,6 @@ def is_coin(graph: SegmentGraph, number: int) -> bool:
     node = graph.nodes[number]
     is_classical = isinstance(node, Segment) and graph.is_classical[number] and graph.is_classical[node.previous]
     return is_classical and not rotations.keeps_z(node.rotation)  # type: ignore[union-attr]
-
-
-def width_of(graph: SegmentGraph, order: Sequence[int]) -> int:
-    live = most = 0
-    for number in order:
-        live += graph.is_start(number) - graph.is_finish(number)
-        most = max(most, live)
-    return most
 
 
 def with_gates(graph: SegmentGraph, order: Sequence[int]) -> Iterator[tuple[int, list[int]]]:

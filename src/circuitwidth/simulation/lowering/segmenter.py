@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from circuitwidth.gates import diagonals, rotations
 from circuitwidth.gates.diagonals import CZ, MOST_OPERANDS, Table
 from circuitwidth.gates.rotations import HADAMARD, IDENTITY, Rotation, adjoint, product
-from circuitwidth.runtime.pace import Check, checked
+from circuitwidth.runtime.polling import Check, checked
 from circuitwidth.simulation.lowering import chains
 from circuitwidth.simulation.lowering.chains import OpenGate, OpenSegment
 from circuitwidth.simulation.lowering.gates import LoweredGate

@@ -8,7 +8,7 @@ from circuitwidth.model.program import Program
 from circuitwidth.rewriting.expansion import Expansion
 from circuitwidth.rewriting.programs import add_unitary
 from circuitwidth.runtime.job import Job
-from circuitwidth.runtime.pace import Check, checked
+from circuitwidth.runtime.polling import Check, checked
 from circuitwidth.simulation.lowering.gates import Lowering
 from circuitwidth.simulation.lowering.graph import ZERO, SegmentGraph
 from circuitwidth.simulation.lowering.segmenter import Segmenter

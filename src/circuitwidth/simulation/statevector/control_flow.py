@@ -5,18 +5,18 @@ from itertools import count
 
 from circuitwidth.model.conditions import Condition, Equals, Not, all_of, is_set, negated, parity_of, substituted
 from circuitwidth.model.program import BARRIER, BREAK, CONTINUE, MEASURE, RESET, AnyGate, Branch, Loop, Operation, Store
-from circuitwidth.runtime.pace import Check, checked
+from circuitwidth.runtime.polling import Check, checked
 from circuitwidth.simulation.lowering.gates import SWAP, LoweredGate
 from circuitwidth.simulation.lowering.graph import ZERO, LoopNode
-from circuitwidth.simulation.statevector.code import Kind
+from circuitwidth.simulation.statevector.code import Opcode
 from circuitwidth.simulation.statevector.fusion import Fuser
 from circuitwidth.simulation.statevector.steps import IDENTITY, Jump, Label, Logic, Measure, Pin, Start
 
-_KINDS = {"&&": Kind.ALL, "||": Kind.ANY, "^": Kind.PARITY}
+_KINDS = {"&&": Opcode.ALL, "||": Opcode.ANY, "^": Opcode.PARITY}
 _CX = 1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0, 1, 0, 0
 
 
-class ControlFlow:
+class ClassicalControl:
     def __init__(self, fuser: Fuser, first_free: int, check: Check) -> None:
         self._fuser, self._check = fuser, check
         self._fresh = count(first_free)  # variables, wires and labels
@@ -27,7 +27,7 @@ class ControlFlow:
 
     def store(self, condition: Condition, variable: int) -> None:
         if variable != ZERO:
-            self._fuser.add(Logic(Kind.ALL, self._literals(condition), variable))
+            self._fuser.add(Logic(Opcode.ALL, self._literals(condition), variable))
 
     def run_loop(self, loop: LoopNode, wire_of: Mapping[int, int]) -> None:
         self._wires = {q: wire_of[node] for q, node in loop.qubits_before.items()}
@@ -53,9 +53,9 @@ class ControlFlow:
 
     def _literal(self, condition: Condition) -> int:
         literals = self._literals(condition)
-        return literals[0] if len(literals) == 1 else self._joined(Kind.ALL, literals)
+        return literals[0] if len(literals) == 1 else self._joined(Opcode.ALL, literals)
 
-    def _joined(self, kind: Kind, literals: list[int]) -> int:
+    def _joined(self, kind: Opcode, literals: list[int]) -> int:
         variable = next(self._fresh)
         self._fuser.add(Logic(kind, literals, variable))
         return 2 * variable
@@ -101,9 +101,9 @@ class ControlFlow:
         self._jump(end, negated(self._on_variables(loop.condition)))
         if loop.times is not None:
             self._jump(end, Equals(counter, loop.times) if counter else True)
-        for place in reversed(range(len(counter))):
-            carry = all_of(map(is_set, counter[:place]))
-            self.store(parity_of([is_set(counter[place]), carry]), counter[place])
+        for position in reversed(range(len(counter))):
+            carry = all_of(map(is_set, counter[:position]))
+            self.store(parity_of([is_set(counter[position]), carry]), counter[position])
         self._loops.append((top, end))
         self._run(loop.body)
         self._loops.pop()
@@ -111,7 +111,7 @@ class ControlFlow:
         self._fuser.add(Label(end))
 
     def _measure(self, wire: int, result: int, resets: bool) -> None:
-        """Through a qubit on top of the others, so that they all keep their places."""
+        """Through a qubit on top of the others, so that they all keep their positions."""
         ancilla = next(self._fresh)
         self._fuser.add(Start(ancilla, ZERO, self._fuser.stored(IDENTITY)))
         self._fuser.matrix((wire, ancilla), SWAP if resets else _CX)

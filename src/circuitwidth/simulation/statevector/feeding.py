@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 from circuitwidth.gates import rotations
 from circuitwidth.model.conditions import is_set, negated
-from circuitwidth.runtime.pace import Check, checked
+from circuitwidth.runtime.polling import Check, checked
 from circuitwidth.simulation.lowering.graph import BitValue, LoopNode, Segment, SegmentGraph
 from circuitwidth.simulation.lowering.scheduling import is_coin, with_gates
-from circuitwidth.simulation.statevector.control_flow import ControlFlow
+from circuitwidth.simulation.statevector.control_flow import ClassicalControl
 from circuitwidth.simulation.statevector.fusion import Fuser
 from circuitwidth.simulation.statevector.steps import Coin, Measure, Start
 
 
 def feed(fuser: Fuser, graph: SegmentGraph, order: Sequence[int], check: Check) -> dict[int, int]:
     """Returns the wire of each segment left. A wire is numbered by its first node, and a variable by its own."""
-    flow = ControlFlow(fuser, len(graph.nodes), check)
+    flow = ClassicalControl(fuser, len(graph.nodes), check)
     wire_of: dict[int, int] = {}
     for number, gates in checked(with_gates(graph, order), check):
         node, before = graph.nodes[number], graph.quantum_before(number)

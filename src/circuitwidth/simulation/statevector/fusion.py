@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from circuitwidth.gates.diagonals import Table
 from circuitwidth.gates.rotations import entries_of
 from circuitwidth.simulation.lowering.gates import LoweredGate
-from circuitwidth.simulation.statevector.steps import Factor, Gate, Measure, Phase, Start, Step
+from circuitwidth.simulation.statevector.steps import FusedGate, GateFactor, Measure, Phase, Start, VectorStep
 
 _MOST_CONTROLS = 6
 _MOST_CONTROLS_OF_A_PAIR = 3  # its table then has 8 kB, and stays in the first cache
@@ -23,11 +23,11 @@ class Fuser:
         self.entries: list[complex] = []
         self.unbound: dict[tuple[Table, int], int] = {}  # where the entries for each generator and angle are to go
         self._starts: dict[tuple[complex, ...], int] = {}
-        self._steps: list[Step] = []
+        self._steps: list[VectorStep] = []
         self._live = 0
-        self._waiting: dict[int, dict[int, Factor]] = {}  # the diagonal gates on each wire, by their numbers
+        self._waiting: dict[int, dict[int, GateFactor]] = {}  # the diagonal gates on each wire, by their numbers
         self._diagonals = 0
-        self._open: list[Gate] = []  # since the last step that is no gate
+        self._open: list[FusedGate] = []  # since the last step that is no gate
         self._targeted_at: dict[int, int] = {}
         self._touched_at: dict[int, int] = {}
 
@@ -57,7 +57,7 @@ class Fuser:
         if angle is not None and (table, angle) not in self.unbound:
             self.unbound[table, angle] = len(self.entries)
             self.entries += table
-        factor = Factor(tuple(operands), self.stored(table) if angle is None else self.unbound[table, angle], True)
+        factor = GateFactor(tuple(operands), self.stored(table) if angle is None else self.unbound[table, angle], True)
         self._diagonals += 1
         for wire in operands:
             if wire >= 0:
@@ -67,15 +67,15 @@ class Fuser:
         for wire in wires:
             if wire in self._waiting:
                 self._release(wire)
-        self._multiply(wires, Factor(wires, self.stored(entries), False))
+        self._multiply(wires, GateFactor(wires, self.stored(entries), False))
 
-    def add(self, step: Step) -> None:
+    def add(self, step: VectorStep) -> None:
         """Of any kind but a gate. Diagonal gates may wait past a start."""
         self._close(keeps_waiting=isinstance(step, Start))
         self._steps.append(step)
         self._live += isinstance(step, Start) - isinstance(step, Measure)
 
-    def finish(self) -> list[Step]:
+    def finish(self) -> list[VectorStep]:
         self._close(keeps_waiting=False)
         return self._steps
 
@@ -93,18 +93,18 @@ class Fuser:
                     del self._waiting[other][number]
             self._multiply((wire,), factor)
 
-    def _multiply(self, targets: tuple[int, ...], factor: Factor) -> None:
+    def _multiply(self, targets: tuple[int, ...], factor: GateFactor) -> None:
         at = max([self._touched_at.get(wire, -1) for wire in targets])
         if at < 0 or not self._joins(at, targets, factor):
             at = len(self._open)
-            self._open.append(Gate(set(targets), set(factor.operands).difference(targets), [factor]))
+            self._open.append(FusedGate(set(targets), set(factor.operands).difference(targets), [factor]))
         for wire in targets:
             self._targeted_at[wire] = at
         for operand in factor.operands:
             if self._touched_at.get(operand, -1) < at:
                 self._touched_at[operand] = at
 
-    def _joins(self, at: int, targets: tuple[int, ...], factor: Factor) -> bool:
+    def _joins(self, at: int, targets: tuple[int, ...], factor: GateFactor) -> bool:
         gate = self._open[at]
         for operand in factor.operands:
             if self._targeted_at.get(operand, -1) > at:

@@ -5,18 +5,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from circuitwidth import _kernel
 from circuitwidth.runtime.job import Job
-from circuitwidth.runtime.pace import Check, Pace, Tick, check_time
+from circuitwidth.runtime.polling import Check, Tick
 from circuitwidth.runtime.threads import run_together
 from circuitwidth.simulation.counts import Counts, add_counts, bytes_of_counts
 from circuitwidth.simulation.statevector.code import BLOCK_BYTES, SECONDS_PER_WORK, Code, speedup_on
 from circuitwidth.simulation.tasks import Sums
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
 
 _SECONDS_WORTH_THREADS = 0.002
 _SECONDS_PER_RANGE = 0.1  # so that progress shows
@@ -82,12 +79,12 @@ class Shots(NamedTuple):
     @contextmanager
     def started(self, threads: int) -> Iterator[Sums[Counts]]:
         (machine,), memory = self.machines(1, threads)
-        job = Job(self.time_limit, 0)
+        job = Job(self.time_limit, 0, goal="sample")
 
         def sums(_: object, first: int, last: int, tick: Tick) -> list[Counts]:
             def check() -> None:
                 tick(0)
-                check_time(job, "sample")
+                job.check()
 
             counts = Counts()
             for found in self.draws(machine, first, last, check):
@@ -104,8 +101,8 @@ def probed(shots: Shots, job: Job) -> Shots:
     machine, work = shots.code.machine(0, job.threads), 0.0
     for start, end in reversed(list(pairwise(_STRATA))):  # an earlier shot makes the machine begin afresh
         shot = int((start + end) / 2 * shots.pieces)
-        machine.draw(0, shots.pieces, shot, shot + 1, [], job.expired)  # all seeds are to take the same way
-        check_time(job, "sample")
+        machine.draw(0, shots.pieces, shot, shot + 1, [], job.expired)  # all seeds are to take the same method
+        job.check()
         work += machine.work_per_shot() * shots.pieces * (end - start)
         seconds = work * SECONDS_PER_WORK / (1 - start)
         if shots.seconds_for_one > _SECONDS_OF_A_LONG_PROBE and seconds > _UNSHARED_WORK * shots.seconds:
@@ -135,12 +132,12 @@ class Sharing(NamedTuple):
         return cls(machines, once + (shots.seconds - once) / speedup_on(machines))
 
 
-def drawn_here(shots: Shots, sharing: Sharing, pace: Pace) -> Counts:
-    job, counts, lock = pace.job, Counts(), threading.Lock()
+def drawn_here(shots: Shots, sharing: Sharing, job: Job) -> Counts:
+    counts, lock = Counts(), threading.Lock()
     machines, memory = shots.machines(sharing.machines, job.threads if sharing.machines == 1 else 1)
     ranges = max(_RANGES_PER_THREAD * (len(machines) - 1), shots.seconds / _SECONDS_PER_RANGE, 1)
     stride = max(1, int(shots.pieces / ranges))
-    firsts, done, tick = iter(range(0, shots.pieces, stride)), 0, pace.stage(pace.total)
+    firsts, done, tick = iter(range(0, shots.pieces, stride)), 0, job.stage(sharing.seconds)
     work_of = [0.0] * len(machines)  # as each last told; only its own thread may ask a machine
     whole_work = (shots.seconds + (len(machines) - 1) * shots.seconds_for_one) / SECONDS_PER_WORK
 
@@ -153,7 +150,7 @@ def drawn_here(shots: Shots, sharing: Sharing, pace: Pace) -> Counts:
 
         def check() -> None:
             work_of[number] = machines[number].work()
-            check_time(job, "sample")
+            job.check()
 
         for first in firsts:
             for found in shots.draws(machines[number], first, min(first + stride, shots.pieces), check):
@@ -168,13 +165,14 @@ def drawn_here(shots: Shots, sharing: Sharing, pace: Pace) -> Counts:
     return counts
 
 
-def drawn_on(executor: "Executor", workers: int, shots: Shots, pace: Pace) -> Counts:
+def drawn_on_cluster(shots: Shots, sharing: Sharing, job: Job) -> Counts:
     from circuitwidth.simulation.workers import results_on
 
     counts = Counts()
 
     def add(_: int, new: Counts) -> None:
-        add_counts(counts, new.items(), pace.job.memory)
+        add_counts(counts, new.items(), job.memory)
 
-    results_on(executor, workers, shots, [()], pace.stage(pace.total), add)
+    assert job.cluster
+    results_on(job.cluster, shots._replace(memory=job.worker_memory), [()], job.stage(sharing.seconds), add)
     return counts

@@ -1,14 +1,14 @@
-"""What is done to a state vector, on wires that have no places yet. Entries are given by where they start in a list."""
+"""What is done to a state vector, on wires that have no positions yet. Entries are known by their start in a list."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from circuitwidth.simulation.statevector.code import Kind
+from circuitwidth.simulation.statevector.code import Opcode
 
 IDENTITY = 1, 0, 0, 1
 
 
-class Factor(NamedTuple):
+class GateFactor(NamedTuple):
     """A diagonal table, or a matrix by rows. The first operand is bit 0, and the variable v is the operand ~v."""
 
     operands: tuple[int, ...]
@@ -17,12 +17,12 @@ class Factor(NamedTuple):
 
 
 @dataclass(slots=True)
-class Gate:
+class FusedGate:
     """The product of its factors, in one pass. It is diagonal in its controls."""
 
     targets: set[int]
     controls: set[int]
-    factors: list[Factor]
+    factors: list[GateFactor]
 
 
 class Phase(NamedTuple):
@@ -56,7 +56,7 @@ class Coin(NamedTuple):
 
 
 class Logic(NamedTuple):
-    kind: Kind
+    kind: Opcode
     literals: list[int]
     result: int
 
@@ -76,4 +76,4 @@ class Pin(NamedTuple):
     wires: frozenset[int] | None
 
 
-Step = Gate | Phase | Start | Measure | Coin | Logic | Jump | Label | Pin
+VectorStep = FusedGate | Phase | Start | Measure | Coin | Logic | Jump | Label | Pin

@@ -2,15 +2,15 @@
 
 from collections import deque
 
-from circuitwidth.simulation.statevector.steps import Gate
+from circuitwidth.simulation.statevector.steps import FusedGate
 
 _GATES_IN_SIGHT = 150
 
 
-def take_for_a_tile(gates: deque[Gate], wires: set[int], most_wires: int) -> list[Gate]:
+def take_for_a_tile(gates: deque[FusedGate], wires: set[int], most_wires: int) -> list[FusedGate]:
     """Takes each gate that may go now and whose targets still fit, and adds those to the wires."""
-    taken: list[Gate] = []
-    passed: list[Gate] = []
+    taken: list[FusedGate] = []
+    passed: list[FusedGate] = []
     passed_targets: set[int] = set()
     passed_operands: set[int] = set()
     while gates and len(passed) < _GATES_IN_SIGHT:

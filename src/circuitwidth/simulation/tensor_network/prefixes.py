@@ -1,7 +1,7 @@
-"""The polynomial of a circuit so far, which grows turn by turn.
+"""The polynomial of a circuit so far, which grows gate by gate.
 
-A segment is summed once its qubit has turned again, and is given until then; a classical one stays given. Only the part
-that summed segments join to the latest turn has any bearing on that qubit.
+A segment is summed once the next has begun, and is an open index until then; a classical one stays open. Only the part
+that summed segments join to the latest gate has any bearing on that qubit.
 """
 
 from collections.abc import Iterator, Sequence
@@ -15,8 +15,8 @@ from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.terms import Terms, add_term, settle
 from circuitwidth.simulation.lowering.graph import Segment, SegmentGraph
 from circuitwidth.simulation.lowering.scheduling import with_gates
-from circuitwidth.simulation.tensor_network.contraction.evaluate import Question
 from circuitwidth.simulation.tensor_network.contraction.network import Network
+from circuitwidth.simulation.tensor_network.contraction.plans import PathSum
 from circuitwidth.simulation.tensor_network.contraction.polynomials import polynomial_of
 
 
@@ -27,25 +27,25 @@ class Prefix:
     summed: set[int] = field(default_factory=set)
     terms: Terms = field(default_factory=dict)
 
-    def question(self, outputs: Sequence[int], varying: int) -> Question:
+    def path_sum(self, outputs: Sequence[int], varying: int) -> PathSum:
         """Bit i of an output is the value of node i. Those that do not vary are filled in."""
         symbols = {v for term in self.terms for v in term} - self.summed
-        given = sorted(v for v in symbols if varying >> v & 1)
-        zeros = {v for v in symbols.difference(given) if not outputs[0] >> v & 1}
-        number = {v: place for place, v in enumerate([*sorted(self.summed), *given])}
+        open_indices = sorted(v for v in symbols if varying >> v & 1)
+        zeros = {v for v in symbols.difference(open_indices) if not outputs[0] >> v & 1}
+        number = {v: position for position, v in enumerate([*sorted(self.summed), *open_indices])}
         terms: Terms = {}
         for term, coefficient in self.terms.items():
             if zeros.isdisjoint(term):
                 add_term(terms, tuple(sorted([number[v] for v in term if v in number])), coefficient)
         settle(terms, list(terms))
-        place_of = {f"node {v}": v for v in given}
-        return Question(Polynomial([*[""] * len(self.summed), *place_of], terms), True, place_of, outputs)
+        position_of = {f"node {v}": v for v in open_indices}
+        return PathSum(Polynomial([*[""] * len(self.summed), *position_of], terms), True, position_of, outputs)
 
 
 def with_prefixes(graph: SegmentGraph, order: Sequence[int]) -> Iterator[tuple[int, Prefix | None]]:
-    """Each node, with the prefix that ends in it if it turns a quantum segment. The next nodes may change that."""
+    """Each node, with the prefix that ends in it if it follows a quantum segment. The next nodes may change that."""
     fresh, terms_of = count(len(graph.nodes)), cache(_terms_of)
-    holders: dict[int, list[Prefix]] = {}  # the prefixes that each given segment is in
+    holders: dict[int, list[Prefix]] = {}  # the prefixes that each open segment is in
     merged_into: dict[Prefix, Prefix] = {}
 
     def add(prefix: Prefix, operands: Sequence[int], table: Table) -> None:

@@ -1,213 +1,53 @@
-"""Sampling gate by gate, from amplitudes.
-
-Bravyi, Gosset and Liu, "How to simulate quantum measurement without computing marginals" (2022). Each shot carries a
-value for every current segment. A turn changes no other qubit's marginal, so only its own qubit is drawn anew, from
-the two amplitudes of the circuit so far. Shots that agree are one group.
-"""
+"""Samples from amplitudes, where no order of the gates keeps a state vector small."""
 
 import math
-from bisect import bisect_left
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from functools import partial, reduce
-from itertools import islice
-from operator import or_
-from random import Random
 
-import numpy as np
+from circuitwidth.errors import TooExpensive
+from circuitwidth.simulation.counts import Counts
+from circuitwidth.simulation.lowering.graph import LoopNode
+from circuitwidth.simulation.questions import SampleQuestion
+from circuitwidth.simulation.simulator import Cost, Simulator
+from circuitwidth.simulation.speed import estimate
 
-from circuitwidth.gates import rotations
-from circuitwidth.model.conditions import substituted
-from circuitwidth.rewriting.scaled import Scaled
-from circuitwidth.runtime.job import Job
-from circuitwidth.runtime.pace import Check, OnFraction, Pace, TooDear, check_time, is_too_long, limits_of
-from circuitwidth.simulation.counts import Counts, add_counts
-from circuitwidth.simulation.lowering.graph import BitValue, Segment, SegmentGraph
-from circuitwidth.simulation.tensor_network.contraction.evaluate import Means, Question, planned
-from circuitwidth.simulation.tensor_network.contraction.forecast import forecast
-from circuitwidth.simulation.tensor_network.contraction.summing import summed
-from circuitwidth.simulation.tensor_network.contraction.trees import TOO_MANY_SLICES
-from circuitwidth.simulation.tensor_network.prefixes import Prefix, with_prefixes
-
-Groups = Counter[int]  # bit i of a key is the value of node i
-Magnitudes = tuple[float, float]  # of the amplitudes for a node to be 0 and 1; their squares add up to 1
-
-_MOST_GROUPS = 2048  # at once; more take turns
-_SECONDS_PER_TERM = 5e-5  # to simplify it and plan
-_SECONDS_PER_OUTPUT = 3e-5  # beside its contraction
-_FORECASTS = 4  # at even distances, with the last turn among them
-_FORECAST_OUTPUTS = 16
-_DIGITS_OF_AN_AMPLITUDE = 12  # beyond them, plans that differ would give other draws
-_POISSON_CHANCE = 1e-9  # NumPy's binomial works with 1 - chance, and Poisson's law is off by at most the chance
+_SECONDS_WORTH_A_FORECAST = 10  # of another method; a forecast takes up to about one
 
 
-class ByAmplitudes:
-    def __init__(self, graph: SegmentGraph, order: Sequence[int], check: Check) -> None:
-        self._graph, self._order = graph, order
-        self._times: list[int] = []  # of the turns that need amplitudes
-        self._skipped = self._find_skipped()
-        self._terms: list[int] = []
-        for time, (number, prefix) in enumerate(with_prefixes(graph, order)):
-            check()
-            if prefix and self._needs_amplitudes(number):
-                self._times.append(time)
-                self._terms.append(len(prefix.terms))
-        self._per_output = [0.0] * len(self._times)  # seconds on one thread
+class NetworkSamples(Simulator[SampleQuestion, Counts]):
+    _last_gate: Cost | None = None  # once it is planned
 
-    def __repr__(self) -> str:
-        return f"two amplitudes a shot for each of {len(self._times):,} turn(s)"
+    def guess(self) -> float:
+        return _SECONDS_WORTH_A_FORECAST
 
-    def seconds(self, groups: int, threads: int = 1, first: int = 0) -> float:
-        """From one of the turns on, with so many groups of shots."""
-        planning = sum(self._terms[first:]) * _SECONDS_PER_TERM * math.ceil(groups / _MOST_GROUPS)
-        per_output = sum(self._per_output[first:]) / threads + _SECONDS_PER_OUTPUT * (len(self._times) - first)
-        return planning + 2 * groups * per_output
+    def plan(self, seconds_to_beat: float) -> float:
+        from circuitwidth.simulation.tensor_network.gate_by_gate import GateByGate
 
-    def take_forecast(self, job: Job) -> None:
-        """With a fixed effort, so that the choice of a way never turns on the clock."""
-        self._interpolate([forecast(question, job) for question in self._sample_questions()])
+        question, job = self.question, self.job
+        graph, order, _ = question.circuit.schedule(question.shots, job)
+        if any(isinstance(graph.nodes[number], LoopNode) for number in order):
+            raise TooExpensive("it cannot follow a loop on a measurement")
+        self._outputs = [-1 if bit is None else graph.outputs[bit] for bit in question.key]
+        self._groups = min(question.shots, 1 << len(order))  # of shots that agree
+        self._sampler = GateByGate(graph.bound(question.angles(job)), order, job.check)
+        if self._sampler.seconds(self._groups) < seconds_to_beat < math.inf:
+            self._sampler.take_forecast(job)
+        return max(self._sampler.seconds(self._groups), _SECONDS_WORTH_A_FORECAST)
 
-    def take_plans(self, job: Job, means: Means) -> None:
-        """A closer estimate, from the real planner. It ends early if the last turn alone is too dear."""
-        seconds: list[float] = []
-        for question in reversed(list(self._sample_questions())):
-            work = planned(question, job.share(1 / _FORECASTS), means, partial(check_time, job, "sample"))
-            seconds.insert(0, work.seconds * means.room.threads / _FORECAST_OUTPUTS)
-            if is_too_long(2 * work.seconds / _FORECAST_OUTPUTS, job):
-                break
-        self._interpolate([0.0] * (len(self._sample_steps()) - len(seconds)) + seconds)
+    def seconds_to_run(self) -> float:
+        """The shots might all agree, so this is for the first, and the rest is judged on the way."""
+        if not self.job.is_too_long(self._sampler.seconds(1)):
+            self._last_gate = self._sampler.take_plans(self.job)
+        return self._sampler.seconds(1, self.job.workers)
 
-    def counts(
-        self,
-        shots: int,
-        seed: int,
-        outputs: Sequence[int],
-        job: Job,
-        means: Means,
-        on_progress: OnFraction | None,
-    ) -> Counts:
-        random, counts, done = np.random.default_rng(seed), Counts(), 0
-        waiting = [(0, Groups({0: shots}))]
-        while waiting:
-            first, groups = waiting.pop()
-            for time, (number, prefix) in islice(enumerate(with_prefixes(self._graph, self._order)), first, None):
-                check_time(job, "sample")
-                if len(groups) > _MOST_GROUPS:
-                    waiting.append((time, Groups(dict(islice(groups.items(), _MOST_GROUPS, None)))))
-                    groups = Groups(dict(islice(groups.items(), _MOST_GROUPS)))
-                if prefix and self._needs_amplitudes(number):
-                    fraction = self._checked_fraction(time, len(groups), len(waiting), job, means)
-                    if on_progress:
-                        on_progress((done + fraction * groups.total()) / shots)
-                groups = self._step(groups, number, prefix, random, job, means)
-            keys = ("".join([" " if node < 0 else "01"[values >> node & 1] for node in outputs]) for values in groups)
-            add_counts(counts, zip(keys, groups.values(), strict=True), job.memory)
-            done += groups.total()
-        if on_progress:
-            on_progress(1)
-        return counts
+    def cost(self) -> Cost:
+        sampler, workers, last = self._sampler, self.job.workers, self._last_gate or Cost()
+        if last.seconds == math.inf:
+            return last
+        groups = 1 if self.job.is_too_long(estimate(sampler.seconds(1, workers), self.job)) else self._groups
+        shots = "the first shot alone" if groups == 1 else "shots that all differ"
+        description = f"{shots}, gate by gate, with two amplitudes for each of {sampler.gates:,} single-qubit gate(s)"
+        figures = sampler.multiply_adds(groups), last.largest, last.slices
+        qualifier = "about" if self._last_gate else "at least"
+        return Cost(sampler.seconds(groups, workers), description, "contraction", *figures, qualifier)
 
-    def _checked_fraction(self, time: int, groups: int, waiting: int, job: Job, means: Means) -> float:
-        step = bisect_left(self._times, time)
-        left = self.seconds(groups, means.room.threads, step)
-        if is_too_long(left * (1 + waiting), job):
-            raise TooDear(f"sampling takes {self!r}, and at least {left * (1 + waiting):.2g} s more; {limits_of(job)}")
-        return 1 - left / self.seconds(groups, means.room.threads)
-
-    def _find_skipped(self) -> set[int]:
-        """Two turns of one qubit with nothing between them are one gate, as for the target of a `cx`."""
-        before = [self._graph.quantum_before(number) for number in self._order]
-        return {number for number, later in zip(self._order, before[1:], strict=False) if later == number}
-
-    def _needs_amplitudes(self, number: int) -> bool:
-        node = self._graph.nodes[number]
-        assert isinstance(node, Segment)
-        return number not in self._skipped and (node.previous in self._skipped or not rotations.keeps_z(node.rotation))
-
-    def _step(
-        self,
-        groups: Groups,
-        number: int,
-        prefix: Prefix | None,
-        random: np.random.Generator,
-        job: Job,
-        means: Means,
-    ) -> Groups:
-        node, keys = self._graph.nodes[number], list(groups)
-        if isinstance(node, BitValue):
-            holds = [bool(substituted(node.condition, partial(_has_bit, key))) for key in keys]
-            return _parted(groups, number, [(not value, value) for value in holds], random)
-        assert isinstance(node, Segment)
-        if number in self._skipped:
-            magnitudes = [(1.0, 0.0)] * len(keys)
-        elif prefix and self._needs_amplitudes(number):
-            magnitudes = _magnitudes(prefix, number, [key & ~(1 << node.previous) for key in keys], job, means)
-        else:
-            entries = rotations.entries_of(node.rotation)
-            columns = [(abs(entries[value]), abs(entries[2 + value])) for value in (0, 1)]
-            magnitudes = [columns[key >> node.previous & 1] for key in keys]
-        return _parted(groups, number, magnitudes, random, forgotten=1 << node.previous if prefix else 0)
-
-    def _sample_steps(self) -> list[int]:
-        steps = len(self._times)
-        return sorted({part * (steps - 1) // _FORECASTS for part in range(1, _FORECASTS + 1)} if steps else ())
-
-    def _sample_questions(self) -> Iterator[Question]:
-        times, random = {self._times[step] for step in self._sample_steps()}, Random(0)
-        outputs = [random.getrandbits(len(self._graph.nodes)) for _ in range(_FORECAST_OUTPUTS)]
-        for time, (_, prefix) in enumerate(with_prefixes(self._graph, self._order)):
-            if prefix and time in times:
-                yield prefix.question(outputs, -1)
-
-    def _interpolate(self, seconds: list[float]) -> None:
-        """The cost of an amplitude grows exponentially."""
-        if seconds:
-            logarithms = np.log(np.clip([0, *seconds], _SECONDS_PER_OUTPUT, 1e100))
-            known = [-1, *self._sample_steps()]
-            self._per_output = np.exp(np.interp(range(len(self._times)), known, logarithms)).tolist()
-
-
-def _parted(
-    groups: Groups, number: int, magnitudes: list[Magnitudes], random: np.random.Generator, forgotten: int = 0
-) -> Groups:
-    """By the value of one more node."""
-    ones = _ones_among(list(groups.values()), magnitudes, random)
-    after = Groups()
-    for (key, count), some in zip(groups.items(), ones, strict=True):
-        after[key & ~forgotten] += count - some
-        after[key & ~forgotten | 1 << number] += some
-    return +after
-
-
-def _ones_among(shots: list[int], magnitudes: list[Magnitudes], random: np.random.Generator) -> list[int]:
-    """It draws the rarer value, since a chance near 1 would lose the other's to rounding."""
-    zero, one = np.array(magnitudes, dtype=float).round(_DIGITS_OF_AN_AMPLITUDE).T
-    counts, chances = np.array(shots), np.minimum(zero, one) ** 2
-    is_tiny = chances < _POISSON_CHANCE
-    rarer = random.binomial(counts, chances * ~is_tiny) + random.poisson(counts * chances * is_tiny).clip(0, counts)
-    return np.where(one <= zero, rarer, counts - rarer).tolist()  # type: ignore[no-any-return]
-
-
-def _has_bit(key: int, node: int) -> bool:
-    return bool(key >> node & 1)
-
-
-def _magnitudes(prefix: Prefix, number: int, keys: list[int], job: Job, means: Means) -> list[Magnitudes]:
-    """For the values of the other nodes in each key."""
-    outputs = [key | value << number for key in keys for value in (0, 1)]
-    question = prefix.question(outputs, reduce(or_, (output ^ outputs[0] for output in outputs)))
-    work = planned(question, job, means, partial(check_time, job, "sample"))
-    if is_too_long(work.seconds, job):
-        fits = work.seconds < math.inf
-        cost = f"{work.dearest.way!r}, and about {work.seconds:.2g} s" if fits else TOO_MANY_SLICES
-        raise TooDear(f"the amplitudes for one turn alone take {cost}; {limits_of(job)}")
-    found = summed(work, outputs, means.run, Pace(job, work.seconds, None, "sample"))
-    return list(map(_normalised, found[::2], found[1::2]))
-
-
-def _normalised(zero: Scaled, one: Scaled) -> Magnitudes:
-    first, second = zero.log2_magnitude(), one.log2_magnitude()
-    if first is None or second is None:
-        return float(first is not None), float(first is None)
-    both = 2 ** min(0, first - second), 2 ** min(0, second - first)
-    return both[0] / math.hypot(*both), both[1] / math.hypot(*both)
+    def run(self) -> Counts:
+        return self._sampler.counts(self.question.shots, self.question.seed, self._outputs, self.job)

@@ -7,7 +7,7 @@ from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.ends.completions import Completions
 from circuitwidth.width.ends.depths import Depths
 from circuitwidth.width.ends.finding import all_ends
-from circuitwidth.width.ends.planning import Planner
+from circuitwidth.width.ends.planning import CasePlanner
 from circuitwidth.width.ledger import Cases, OpenSearch
 from circuitwidth.width.proof import Proof
 from circuitwidth.width.wavefront.deciding import decide, decide_side_by_side, question_of
@@ -34,7 +34,7 @@ class EndsBound:
         self._depths = Depths(self.entry, len(bounds.graph))
         ends = all_ends(bounds.graph) if len(bounds.graph) <= _MOST_SYMBOLS else []
         self._completions = Completions(bounds, job, ends)
-        self._planner = Planner(self._completions, self._depths)
+        self._planner = CasePlanner(self._completions, self._depths)
         self._too_little: dict[int, float] = {}  # for a bound, the most effort within which no plan was found
         self._no_proof_within = 0.0  # the same for closing the gap, whatever bound that takes
         self._has_enough_ends = len(ends) >= _LEAST_ENDS

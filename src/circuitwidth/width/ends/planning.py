@@ -15,7 +15,7 @@ _DEPTHS_PAST_THE_BEST = 3  # the effort rises and falls unevenly with the depth
 _DRIFT = 1.5  # once a plan has grown by this factor, the other depths compete again
 
 
-class Planner:
+class CasePlanner:
     """Each plan is None if planning would take more than `planning`, or its searches more than `allowance`."""
 
     def __init__(self, completions: Completions, depths: Depths) -> None:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Protocol
 
-from circuitwidth.errors import ClusterLost
 from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.threads import submit
 from circuitwidth.width.bounds import Bounds
@@ -15,7 +14,6 @@ if TYPE_CHECKING:
 
 _EFFORT_WORTH_SHARING = 8_000
 _POLL_SECONDS = 0.02
-_TRIES = 4
 
 
 class WorkerPool(Protocol):
@@ -97,7 +95,6 @@ class _Workers:
             table_bytes=question.table_bytes // sharing, memory=question.memory // sharing
         )
         self.running: dict[Future[Report], TaskBatch] = {}
-        self.failures = 0  # in a row
 
     @property
     def slots(self) -> int:
@@ -113,22 +110,7 @@ class _Workers:
             self.close()
             return [(self.running.pop(future), None) for future in list(self.running)]
         self.cluster.check()
-        return [(self.running.pop(future), self._report(future)) for future in done]
-
-    def _report(self, future: "Future[Report]") -> Report | None:
-        """Dask has already retried what a lost worker had. A batch that fails all the same goes back on the list."""
-        try:
-            report = future.result()
-        except MemoryError:
-            raise
-        except Exception as error:
-            self.cluster.check(now=True)
-            self.failures += 1
-            if self.failures >= _TRIES * self.slots:
-                raise ClusterLost(f"the workers keep failing: {type(error).__name__}: {error}") from None
-            return None
-        self.failures = 0
-        return report
+        return [(self.running.pop(future), self.cluster.result(future, MemoryError)) for future in done]
 
     def close(self) -> None:
         self.cluster.cancel(self.running)

@@ -16,10 +16,10 @@ from circuitwidth import _kernel
 from circuitwidth.model.terms import Term
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.runtime.job import Job
-from circuitwidth.runtime.pace import Tick
+from circuitwidth.runtime.polling import Tick
 from circuitwidth.runtime.threads import run_together
-from circuitwidth.simulation.tasks import Sums, one_by_one
-from circuitwidth.simulation.tensor_network.contraction.parts import Assignment, Part
+from circuitwidth.simulation.tasks import Assignment, Sums, one_by_one
+from circuitwidth.simulation.tensor_network.contraction.components import Component
 
 _MOST_BRANCHED = 62
 _MOST_FREE = 4096  # beyond it the rows are long, and the Clifford step does better
@@ -43,13 +43,17 @@ class Branching(NamedTuple):
     toggles: float  # the terms that one step of the Gray code touches, on average
 
     @classmethod
-    def of(cls, part: Part, random: Random, most_seconds: float, check: Callable[[], object]) -> "Branching | None":
+    def of(
+        cls, component: Component, random: Random, most_seconds: float, check: Callable[[], object]
+    ) -> "Branching | None":
         """None as soon as it is clear that it would take longer."""
-        summed = part.summed
+        summed = component.summed
         most = min(_MOST_BRANCHED, math.log2(max(1, most_seconds / _seconds_per_form(max(0, summed - _MOST_BRANCHED)))))
         branched: list[int] = []
         higher = [
-            own for term in part.polynomial.terms if len(term) > 2 and len(own := [v for v in term if v < summed]) > 2
+            own
+            for term in component.polynomial.terms
+            if len(term) > 2 and len(own := [v for v in term if v < summed]) > 2
         ]
         while higher and summed <= _MOST_FREE:
             check()
@@ -62,9 +66,9 @@ class Branching(NamedTuple):
             higher = [rest for term in higher if len(rest := [v for v in term if v != chosen]) > 2]
         if higher or summed > _MOST_FREE:
             return None
-        order = dict.fromkeys([*branched, *range(len(part.polynomial.symbols))])
+        order = dict.fromkeys([*branched, *range(len(component.polynomial.symbols))])
         number = {v: index for index, v in enumerate(order)}
-        terms = [tuple([number[v] for v in term]) for term in part.polynomial.terms]
+        terms = [tuple([number[v] for v in term]) for term in component.polynomial.terms]
         toggles = sum(0.5 ** (v + 1) for term in terms for v in term if v < len(branched))
         return cls(summed, len(branched), terms, toggles)
 

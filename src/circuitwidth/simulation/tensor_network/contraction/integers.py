@@ -1,12 +1,12 @@
-"""Integer gaps that do not fit a float: by residues modulo primes where the plan is wide, else in Python's integers."""
+"""Integer gaps that do not fit a float: by residues modulo primes where the tree is wide, else in Python's integers."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from circuitwidth.runtime.pace import Tick
-from circuitwidth.simulation.tensor_network.contraction.parts import Assignment
-from circuitwidth.simulation.tensor_network.contraction.trees import Plan
+from circuitwidth.runtime.polling import Tick
+from circuitwidth.simulation.tasks import Assignment
+from circuitwidth.simulation.tensor_network.contraction.trees import ContractionTree
 
 _PRIME_BITS = 20  # and under 21, so that a block's sum of products is exact in a float
 _MOST_PRIMES = 70_000  # of that size
@@ -38,24 +38,24 @@ def seconds_by_residues(seconds_per_run: float, bits: int) -> float:
     return seconds_per_run * _count_for(bits) if _count_for(bits) <= _MOST_PRIMES else math.inf
 
 
-def seconds_in_python(plan: Plan, bits: int, memory: float) -> float:
+def seconds_in_python(tree: ContractionTree, bits: int, memory: float) -> float:
     # An entry that has many bits has many leaves below it, so few of them exist at once.
-    if plan.sliced or plan.elements * _BYTES_PER_ENTRY + (bits << plan.largest) / 2 > memory:
+    if tree.sliced or tree.elements * _BYTES_PER_ENTRY + (bits << tree.largest) / 2 > memory:
         return math.inf
-    return len(plan.pairs) * _SECONDS_PER_STEP + plan.multiply_adds * (_SECONDS_PER_PRODUCT + bits * _SECONDS_PER_BIT)
+    return len(tree.pairs) * _SECONDS_PER_STEP + tree.multiply_adds * (_SECONDS_PER_PRODUCT + bits * _SECONDS_PER_BIT)
 
 
-def in_python(plan: Plan, assignment: Assignment, tick: Tick) -> int:
+def in_python(tree: ContractionTree, assignment: Assignment, tick: Tick) -> int:
     import numpy as np
 
-    network = plan.network
+    network = tree.network
     uses = [0] * network.summed
     tensors: dict[int, tuple[dict[int, int], Any]] = {}  # the leaves below that hold each index, and the entries
-    for leaf, (symbols, entries) in enumerate(_leaves(plan, assignment)):
+    for leaf, (symbols, entries) in enumerate(_leaves(tree, assignment)):
         tensors[leaf] = dict.fromkeys(symbols, 1), entries
         for v in symbols:
             uses[v] += 1
-    for step, pair in enumerate(plan.pairs):
+    for step, pair in enumerate(tree.pairs):
         (left, a), (right, b) = map(tensors.pop, pair)
         counts = {v: left.get(v, 0) + right.get(v, 0) for v in sorted({*left, *right})}
         # A leading axis of length 1 keeps NumPy from turning a tensor with no indices into a scalar.
@@ -63,16 +63,16 @@ def in_python(plan: Plan, assignment: Assignment, tick: Tick) -> int:
         summed = tuple(axis for axis, v in enumerate(counts, 1) if counts[v] == uses[v])
         kept = {v: count for v, count in counts.items() if count < uses[v]}
         tensors[len(network.leaves) + step] = kept, np.sum(a * b, axis=summed)
-        tick(step / len(plan.pairs))
+        tick(step / len(tree.pairs))
     ((_, root),) = tensors.values()
     return int(root.item())
 
 
-def _leaves(plan: Plan, assignment: Assignment) -> Iterator[tuple[list[int], Any]]:
+def _leaves(tree: ContractionTree, assignment: Assignment) -> Iterator[tuple[list[int], Any]]:
     import numpy as np
 
-    summed = plan.network.summed
-    for leaf, phase, product in zip(plan.network.leaves, plan.network.phases, plan.network.products, strict=True):
+    summed = tree.network.summed
+    for leaf, phase, product in zip(tree.network.leaves, tree.network.phases, tree.network.products, strict=True):
         symbols = sorted(leaf)
         entries = np.ones((2,) * len(symbols), dtype=object)
         if product < 0:

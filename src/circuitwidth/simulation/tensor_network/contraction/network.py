@@ -1,13 +1,13 @@
-"""A part as a tensor network: a leaf for each term, and an index for each symbol."""
+"""A component as a tensor network: a leaf for each term, and an index for each symbol."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from circuitwidth.model.terms import is_rounded, phase_factor
-from circuitwidth.simulation.tensor_network.contraction.parts import Part
+from circuitwidth.simulation.tensor_network.contraction.components import Component
 
 _LARGEST_LEAF = 6  # symbols; a larger term is a chain of products, or its one leaf would be exponential
-_ROUNDED_ANGLE = 1e-14  # the error of a phase whose coefficient was rounded to 14 places
+_ROUNDED_ANGLE = 1e-14  # the error of a phase whose coefficient was rounded to 14 positions
 
 
 class Network(NamedTuple):
@@ -25,8 +25,8 @@ class Network(NamedTuple):
     tables: Sequence[complex] = ()  # the entries of one leaf after another; its least symbol is bit 0
 
     @classmethod
-    def of(cls, part: Part, has_rounded_angles: bool) -> "Network":
-        terms, own = part.polynomial.terms, part.summed
+    def of(cls, component: Component, has_rounded_angles: bool) -> "Network":
+        terms, own = component.polynomial.terms, component.summed
         per_product = _LARGEST_LEAF - 2
         added = sum((len(term) - 3) // per_product for term in terms if len(term) > _LARGEST_LEAF)
         network = cls(own + added, [], [], [], [])

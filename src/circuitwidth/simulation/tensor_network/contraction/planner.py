@@ -1,7 +1,7 @@
-"""The search for a cheap plan, in rounds of annealing on all threads. The caller stops them when they no longer pay.
+"""The search for a cheap contraction tree, in rounds of annealing on all threads, for as long as the caller asks.
 
-A cooling settles early on the rough shape of its tree, and never leaves it. So half of the coolings restart from a new
-tree, and the others reheat the best.
+An annealing run settles early on the rough shape of its tree, and never leaves it. So half of the runs restart from a
+new tree, and the others reheat the best.
 """
 
 import math
@@ -15,7 +15,7 @@ from circuitwidth.runtime.threads import run_together
 from circuitwidth.simulation.tensor_network.contraction.network import Network
 from circuitwidth.simulation.tensor_network.contraction.outputs import ONE_OUTPUT, Outputs
 from circuitwidth.simulation.tensor_network.contraction.policy import Round
-from circuitwidth.simulation.tensor_network.contraction.trees import SECONDS_PER_COST, Plan, Room
+from circuitwidth.simulation.tensor_network.contraction.trees import SECONDS_PER_COST, ContractionTree, Resources
 
 _SECONDS_PER_SWEPT_TENSOR = 4e-8
 _SECONDS_TO_START_A_ROUND = 1e-3
@@ -25,7 +25,7 @@ _ENOUGH_SWEEPS = 2000  # rounds double up to here; beyond it, many restarts find
 _ROUNDS_TO_DOUBLE = 10
 # The search has stalled once it has swept so many times as much as at its last gain of so much.
 _STALLED_AFTER, _GAIN = 8, 1.05
-# Of the coolings in turn; None is the best tree. Sweeps win less often, but where the others do not.
+# Of the runs in turn; None is the best tree. Sweeps win less often, but where the others do not.
 _STARTS = (None, _kernel.greedy_tree) * 3 + (None, _kernel.swept_tree)
 _RESTART_BETA = 2.5
 _REHEAT_BETA = 4.5  # hotter forgets too much
@@ -33,43 +33,43 @@ _LAST_BETA = 15  # colder only freezes
 
 
 class Planner:
-    def __init__(self, network: Network, room: Room, job: Job, outputs: Outputs = ONE_OUTPUT) -> None:
-        self.network, self.room, self.job, self.outputs = network, room, job, outputs
+    def __init__(self, network: Network, resources: Resources, job: Job, outputs: Outputs = ONE_OUTPUT) -> None:
+        self.network, self.resources, self.job, self.outputs = network, resources, job, outputs
         self._shape = _kernel.Network(network.summed, network.leaves)
         self._tree = _kernel.greedy_tree(self._shape, 0)
-        self.best = Plan.of(network, self._shape, self._tree, outputs)
+        self.best = ContractionTree.of(network, self._shape, self._tree, outputs)
         self.greedy_seconds = self.unsliced_seconds
         self._seconds_per_sweep = (len(network.leaves) - self._tree.merged) * _SECONDS_PER_SWEPT_TENSOR
         self._seconds_to_start = _SECONDS_TO_START_A_ROUND + len(network.leaves) * _SECONDS_TO_START_PER_LEAF
         self._slowness = 1.0  # of the last round, beside those
-        self._sweeps, self._swept, self._coolings = _FIRST_SWEEPS, 0, 0
+        self._sweeps, self._swept, self._runs = _FIRST_SWEEPS, 0, 0
         self._swept_at_a_gain, self._seconds_at_a_gain = 0, math.inf
 
     @property
     def seconds(self) -> float:
-        return self.room.seconds(self.best)
+        return self.resources.seconds(self.best)
 
     @property
     def unsliced_seconds(self) -> float:
         """If memory were no object."""
-        return self.best.cost * SECONDS_PER_COST / self.room.threads
+        return self.best.cost * SECONDS_PER_COST / self.resources.threads
 
     @property
     def next_round(self) -> Round:
         has_stalled = self._swept > _STALLED_AFTER * max(self._swept_at_a_gain, _ENOUGH_SWEEPS)
         return Round(self._seconds_of_a_round(self._sweeps), has_stalled)
 
-    def without_slices(self) -> Plan:
+    def without_slices(self) -> ContractionTree:
         if not self.best.sliced:
             return self.best
-        return Plan.of(self.network, self._shape, _kernel.Tree(self.best.pairs, []), self.outputs)
+        return ContractionTree.of(self.network, self._shape, _kernel.Tree(self.best.pairs, []), self.outputs)
 
     def try_order(self, order: Sequence[int]) -> None:
         """Sum each symbol out once its neighbours have come, as a simulator that goes through a circuit does."""
-        place = {v: index for index, v in enumerate(order)}
-        ready = [place.get(v, 0) for v in range(self.network.summed)]
+        position = {v: index for index, v in enumerate(order)}
+        ready = [position.get(v, 0) for v in range(self.network.summed)]
         for leaf in self.network.leaves:
-            last = max([place.get(v, 0) for v in leaf], default=0)
+            last = max([position.get(v, 0) for v in leaf], default=0)
             for v in leaf:
                 if v < len(ready) and ready[v] < last:
                     ready[v] = last
@@ -81,41 +81,41 @@ class Planner:
 
     def anneal(self, most_seconds: float) -> None:
         sweeps = math.ceil(self._sweeps * min(1, most_seconds / self._slowness / self.next_round.seconds))
-        numbers = range(self._coolings, self._coolings + self.job.threads)
+        numbers = range(self._runs, self._runs + self.job.threads)
         started = time.monotonic()
-        for tree in run_together([partial(self._cooled, sweeps, number) for number in numbers], self.job):
+        for tree in run_together([partial(self._one_run, sweeps, number) for number in numbers], self.job):
             self._offer(tree)
         self._slowness = max(1, (time.monotonic() - started) / self._seconds_of_a_round(sweeps))
-        self._coolings = numbers.stop
+        self._runs = numbers.stop
         self._swept += sweeps
         if _GAIN * self.seconds <= self._seconds_at_a_gain:
             self._swept_at_a_gain, self._seconds_at_a_gain = self._swept, self.seconds
         self._sweeps = max(min(2 * self._sweeps, _ENOUGH_SWEEPS), self._swept // _ROUNDS_TO_DOUBLE)
 
-    def finish(self, is_spread: bool = False) -> None:
-        """Slice a tree that no round has fitted to the room, or that has too few slices for the workers."""
-        if is_spread:
-            self.room = self.room.for_sharing(self.best)
-        if not self.room.fits(self.best) or self.best.slices < self.room.least_slices:
+    def finish(self) -> None:
+        """Slice a tree that no round has fitted to the resources, or that has too few slices for the workers."""
+        if self.job.cluster:
+            self.resources = self.resources.for_sharing(self.best)
+        if not self.resources.fits(self.best) or self.best.slices < self.resources.least_slices:
             self._tree = self._annealed(self._tree, 0, _LAST_BETA, 0)
-            self.best = Plan.of(self.network, self._shape, self._tree, self.outputs)
-            if self.room.least_slices > 1 and self._swept:  # so that it settles around them
+            self.best = ContractionTree.of(self.network, self._shape, self._tree, self.outputs)
+            if self.resources.least_slices > 1 and self._swept:  # so that it settles around them
                 self.anneal(math.inf)
 
     def _seconds_of_a_round(self, sweeps: int) -> float:
         return self._seconds_to_start + sweeps * self._seconds_per_sweep
 
-    def _cooled(self, sweeps: int, number: int) -> _kernel.Tree:
+    def _one_run(self, sweeps: int, number: int) -> _kernel.Tree:
         if first_tree := _STARTS[number % len(_STARTS)]:
             return self._annealed(first_tree(self._shape, number), sweeps, _RESTART_BETA, number)
         return self._annealed(self._tree, sweeps, _REHEAT_BETA, number)
 
     def _annealed(self, tree: _kernel.Tree, sweeps: int, first_beta: float, seed: int) -> _kernel.Tree:
-        room = self.room.most_indices, self.room.elements, (self.room.least_slices - 1).bit_length()
-        cooling = sweeps, first_beta, _LAST_BETA, seed
-        return _kernel.anneal(self._shape, tree, self.outputs[1:], room, cooling, self.job.expired)
+        resources = self.resources.most_indices, self.resources.elements, (self.resources.least_slices - 1).bit_length()
+        schedule = sweeps, first_beta, _LAST_BETA, seed
+        return _kernel.anneal(self._shape, tree, self.outputs[1:], resources, schedule, self.job.expired)
 
     def _offer(self, tree: _kernel.Tree) -> None:
-        plan = Plan.of(self.network, self._shape, tree, self.outputs)
-        if (self.room.seconds(plan), plan.cost) < (self.seconds, self.best.cost):
+        plan = ContractionTree.of(self.network, self._shape, tree, self.outputs)
+        if (self.resources.seconds(plan), plan.cost) < (self.seconds, self.best.cost):
             self.best, self._tree = plan, tree

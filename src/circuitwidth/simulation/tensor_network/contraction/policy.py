@@ -1,4 +1,4 @@
-"""What to try next for one part, as a pure function. Everything is weighed in seconds.
+"""What to try next for one component, as a pure function. Everything is weighed in seconds.
 
 Rounds of annealing go on while they cost little beside the job. Each other step is tried at most once, when it costs
 little beside the job and beside the planning so far, or else as a last resort.
@@ -12,13 +12,13 @@ PLANNING_SHARE = 0.6  # of the job's time; twice the planning saves about a thir
 _SHARE_ONCE_STALLED = 0.02
 _SHARE_FOR_A_FIRST_TREE = 0.05  # beside the greedy one; they win only on long networks, and then by far
 SHARE_OF_THE_LIMIT = 0.3
-SHARE_OF_A_RIVAL = 0.15  # of the time that a state vector would take
+SHARE_OF_AN_ALTERNATIVE = 0.15  # of the time that another method would take
 _SHORTEST_ROUND = 1 / 3  # of its length; a shorter one would find nothing new
 # Planning gives up after so many seconds if the job is still so many times over the limit.
 _HOPELESS = ((1, 1e9), (3, 1e4), (10, 100))
 
 
-class Step(Enum):
+class PlanningStep(Enum):
     BRANCHING = auto()
     TIME_ORDER = auto()  # a tree in the order of the symbols
     SWEEP = auto()  # a tree from one end of the network to the other
@@ -29,26 +29,26 @@ class Step(Enum):
     STOP = auto()
 
 
-REWRITINGS = (Step.CLIFFORD, Step.FULL)
+REWRITINGS = (PlanningStep.CLIFFORD, PlanningStep.FULL)
 
 
-class _Rule(NamedTuple):
-    share_of_the_job: float  # that its price must stay below
-    patience: float  # planning must first have taken so many times its price
+class _Threshold(NamedTuple):
+    share_of_the_job: float  # that its cost must stay below
+    patience: float  # planning must first have taken so many times its cost
 
 
-_RULES = {
-    Step.BRANCHING: _Rule(1, 0),
-    Step.TIME_ORDER: _Rule(_SHARE_FOR_A_FIRST_TREE, 0),
-    Step.SWEEP: _Rule(_SHARE_FOR_A_FIRST_TREE, 0),
-    Step.CLIFFORD: _Rule(1, 1.5),
-    Step.FULL: _Rule(1, 1.5),
-    Step.LAYOUT: _Rule(PLANNING_SHARE, 1),
+_THRESHOLDS = {
+    PlanningStep.BRANCHING: _Threshold(1, 0),
+    PlanningStep.TIME_ORDER: _Threshold(_SHARE_FOR_A_FIRST_TREE, 0),
+    PlanningStep.SWEEP: _Threshold(_SHARE_FOR_A_FIRST_TREE, 0),
+    PlanningStep.CLIFFORD: _Threshold(1, 1.5),
+    PlanningStep.FULL: _Threshold(1, 1.5),
+    PlanningStep.LAYOUT: _Threshold(PLANNING_SHARE, 1),
 }
 
 
 class Clock(NamedTuple):
-    spent: float  # on planning this part
+    spent: float  # on planning this component
     most: float  # that it may take
     limit: float  # of the whole job
 
@@ -58,23 +58,23 @@ class Round(NamedTuple):
     has_stalled: bool = False  # the last rounds have gained next to nothing
 
 
-class Situation(NamedTuple):
-    seconds: float  # of the best way so far
-    affordable: float  # beyond it, that way is refused or loses to a rival
+class PlanningState(NamedTuple):
+    seconds: float  # of the best plan so far
+    affordable: float  # beyond it, that plan is refused or loses to another method
     next_round: Round
-    untried: Mapping[Step, float]  # with their prices
+    untried: Mapping[PlanningStep, float]  # with their costs
     clock: Clock
 
 
-def next_step(situation: Situation) -> Step:
-    seconds, affordable, next_round, untried, clock = situation
-    for step, price in untried.items():
-        if price < _RULES[step].share_of_the_job * seconds and _RULES[step].patience * price <= clock.spent:
+def next_step(state: PlanningState) -> PlanningStep:
+    seconds, affordable, next_round, untried, clock = state
+    for step, cost in untried.items():
+        if cost < _THRESHOLDS[step].share_of_the_job * seconds and _THRESHOLDS[step].patience * cost <= clock.spent:
             return step
     if time_for_a_round(seconds, next_round, clock):
-        return Step.ROUND
-    last_resorts = (step for step, price in untried.items() if seconds > max(price, affordable))
-    return next(last_resorts, Step.STOP)
+        return PlanningStep.ROUND
+    last_resorts = (step for step, cost in untried.items() if seconds > max(cost, affordable))
+    return next(last_resorts, PlanningStep.STOP)
 
 
 def time_for_a_round(seconds: float, next_round: Round, clock: Clock) -> float:

@@ -39,7 +39,7 @@ def _as_phases(table: Sequence[complex]) -> tuple[float, list[float]]:
     """Its entries as one size times a phase each. If their sizes differ, each is a sum over one more symbol.
 
     An entry of size m cos(a) is m/2 times exp(ia) + exp(-ia). With m and the signs of a as they are chosen here, the
-    angle of a turn or of a projector stands in a term of the new symbol alone, and all other terms are Clifford terms.
+    angle of a gate or of a projector stands in a term of the new symbol alone, and all other terms are Clifford terms.
     """
     largest = max(table, key=abs)
     most, least = abs(largest), min(map(abs, table))

@@ -1,4 +1,4 @@
-"""Running a plan in the kernel."""
+"""Running a tree in the kernel."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,35 +8,34 @@ from typing import NamedTuple
 
 from circuitwidth import _kernel
 from circuitwidth.rewriting.scaled import Scaled
-from circuitwidth.runtime.pace import Tick
-from circuitwidth.simulation.tasks import Sums
-from circuitwidth.simulation.tensor_network.contraction.parts import Assignment
-from circuitwidth.simulation.tensor_network.contraction.trees import SECONDS_PER_COST, Plan
+from circuitwidth.runtime.polling import Tick
+from circuitwidth.simulation.tasks import Assignment, Sums
+from circuitwidth.simulation.tensor_network.contraction.trees import SECONDS_PER_COST, ContractionTree
 
 
 class Contraction(NamedTuple):
-    """A task whose pieces are the slices of a plan. Assignments that share a pass must follow each other."""
+    """A task whose pieces are the slices of a tree. Assignments that share a pass must follow each other."""
 
-    plan: Plan
+    tree: ContractionTree
     entries: str  # real, complex or wide
     modulus: int = 0  # for real entries
 
     @property
     def pieces(self) -> int:
-        return self.plan.slices
+        return self.tree.slices
 
     def seconds_for(self, assignments: int) -> float:
         """Without what all slices share, which a runner computes once."""
-        plan = self.plan
-        passes = math.ceil(assignments * plan.outputs.passes / plan.outputs.assignments)
-        cost = plan.cost_per_slice + passes * plan.cost_per_pass
-        return plan.slices * (cost + assignments * _kernel.COST_PER_VALUE) * SECONDS_PER_COST
+        tree = self.tree
+        passes = math.ceil(assignments * tree.outputs.passes / tree.outputs.assignments)
+        cost = tree.cost_per_slice + passes * tree.cost_per_pass
+        return tree.slices * (cost + assignments * _kernel.COST_PER_VALUE) * SECONDS_PER_COST
 
     def runner(self, threads: int) -> _kernel.Runner:
-        plan, network = self.plan, self.plan.network
-        shape, tree = _kernel.Network(network.summed, network.leaves), _kernel.Tree(plan.pairs, plan.sliced)
+        tree, network = self.tree, self.tree.network
+        shape, steps = _kernel.Network(network.summed, network.leaves), _kernel.Tree(tree.pairs, tree.sliced)
         values = network.phases, network.errors, network.products, network.tables
-        return _kernel.runner(shape, tree, plan.outputs[1:], *values, self.entries, self.modulus, threads)
+        return _kernel.runner(shape, steps, tree.outputs[1:], *values, self.entries, self.modulus, threads)
 
     @contextmanager
     def started(self, threads: int) -> Iterator[Sums[Scaled]]:

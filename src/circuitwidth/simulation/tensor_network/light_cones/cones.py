@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from circuitwidth import _kernel
+from circuitwidth.errors import TooExpensive
 from circuitwidth.gates.rotations import CANCELLED, IDENTITY, entries_of
 from circuitwidth.model.observables import MATRICES, Letters
 from circuitwidth.runtime.job import Job
-from circuitwidth.runtime.pace import TooDear, check_time, limits_of
 from circuitwidth.simulation.lowering.graph import ZERO, Segment, SegmentGraph
 from circuitwidth.simulation.tensor_network.contraction.network import Network
 
@@ -65,10 +65,10 @@ class Cones:
         factors, cones, shapes = self.kernel.add(ends, int(MEMORY_SHARE * job.memory), job.expired)
         self.shape_of += shapes
         self.of_term.update(zip(fresh, map(TermCones, factors, cones), strict=False))
-        check_time(job, "value")
+        job.check()
         if len(cones) < len(fresh):
             found = f"the light cones of {len(cones):,} of the {len(fresh):,} terms"
-            raise TooDear(f"{found} already fill their share of the memory; {limits_of(job)}")
+            raise TooExpensive(f"{found} already fill their share of the memory")
 
     def network(self, shape: int) -> tuple[Network, list[int]]:
         """With no entries yet, and with its symbols in time order."""

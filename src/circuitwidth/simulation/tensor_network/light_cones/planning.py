@@ -1,7 +1,7 @@
-"""Choosing how to sum each cone.
+"""A plan for each light cone.
 
-Every shape gets a greedy tree in the kernel. Where a better one would pay, `contraction` plans as it does for an
-amplitude, once for all the cones of that shape and all values of their angles.
+Every shape gets a greedy contraction tree in the kernel. Where a better one would pay, `contraction` plans as it does
+for an amplitude, once for all the cones of that shape and all values of their angles.
 """
 
 from collections import defaultdict
@@ -12,20 +12,19 @@ from typing import NamedTuple
 from circuitwidth import _kernel
 from circuitwidth.rewriting.clifford import outside_clifford_terms
 from circuitwidth.runtime.job import Job
-from circuitwidth.runtime.pace import check_time, is_too_long
 from circuitwidth.runtime.threads import run_together
-from circuitwidth.simulation.costs import Bill, cost_of_gap, cost_of_tree
-from circuitwidth.simulation.tensor_network.contraction.evaluate import Means, Question, planned
+from circuitwidth.simulation.simulator import Cost
+from circuitwidth.simulation.tensor_network.contraction.choosing import plan_gap
 from circuitwidth.simulation.tensor_network.contraction.planner import Planner
-from circuitwidth.simulation.tensor_network.contraction.plans import GapPlan
+from circuitwidth.simulation.tensor_network.contraction.plans import GapPlan, PathSum
 from circuitwidth.simulation.tensor_network.contraction.policy import (
-    SHARE_OF_A_RIVAL,
+    SHARE_OF_AN_ALTERNATIVE,
     SHARE_OF_THE_LIMIT,
     Clock,
     time_for_a_round,
 )
 from circuitwidth.simulation.tensor_network.contraction.polynomials import polynomial_of
-from circuitwidth.simulation.tensor_network.contraction.trees import SECONDS_PER_COST, Plan, Room
+from circuitwidth.simulation.tensor_network.contraction.trees import SECONDS_PER_COST, ContractionTree, Resources
 from circuitwidth.simulation.tensor_network.light_cones.cones import MEMORY_SHARE, Cones
 
 _SECONDS_WORTH_A_PLANNER = 0.002  # for all the runs of a shape; about a first round of annealing
@@ -43,74 +42,72 @@ _MOST_SMALL_ELEMENTS = 1 << 23
 _RUNS_IN_A_SWEEP = 30  # a circuit with parameters is seldom run just once
 
 
-class Small(NamedTuple):
+class SmallCone(NamedTuple):
     """The kernel has its tree, and runs such cones side by side."""
 
     seconds: float  # on one thread
-    bill: Bill | None = None  # None for the greedy tree
-
-    def __repr__(self) -> str:
-        return f"{self.seconds * 1e3:.2g} ms"
+    cost: Cost | None = None  # None for the greedy tree
 
 
-class Large(NamedTuple):
-    plan: Plan
+class LargeCone(NamedTuple):
+    tree: ContractionTree
     seconds: float  # on all threads or workers; infinite if it does not fit
     is_sliced: bool = True  # as far as the memory needs; if not, the seconds are a lower bound
 
-    def __repr__(self) -> str:
-        return repr(self.plan)
 
-
-class AsPolynomial(NamedTuple):
-    work: GapPlan
+class PolynomialCone(NamedTuple):
+    gap: GapPlan
 
     @property
     def seconds(self) -> float:
-        return self.work.seconds
-
-    def __repr__(self) -> str:
-        return "the Clifford step" + (f", and then {self.work.dearest.way!r}" if self.work.parts else "")
+        return self.gap.seconds
 
 
-Way = Small | Large | AsPolynomial
+ConePlan = SmallCone | LargeCone | PolynomialCone
 
 
-class Ways:
+class ConePlans:
     def __init__(self, cones: Cones, has_angles: bool) -> None:
         self._cones, self._has_angles = cones, has_angles
-        self._of_shape: dict[int, Small | Large] = {}
-        self._of_cone: dict[int, AsPolynomial] = {}
+        self._of_shape: dict[int, SmallCone | LargeCone] = {}
+        self._of_cone: dict[int, PolynomialCone] = {}
 
-    def choose(self, cones: Sequence[int], rows: int, job: Job, means: Means, rival: float) -> dict[int, Way]:
-        """The way for each cone. But once some are too dear, or a rival's seconds are passed, it gives only those."""
+    def choose(self, cones: Sequence[int], rows: int, job: Job, seconds_to_beat: float) -> dict[int, ConePlan]:
+        """The plan for each cone; or only for those that take too long, for the limit or the seconds to beat."""
         shape_of = self._cones.shape_of
         members: dict[int, list[int]] = defaultdict(list)
         for cone in cones:
             if cone not in self._of_cone and shape_of[cone] not in self._of_shape:
                 members[shape_of[cone]].append(cone)
         if members:
-            chooser = _Chooser(self._cones, members, rows, self._has_angles, job, means, rival)
-            chooser.choose()
-            self._of_shape |= chooser.of_shape
-            self._of_cone |= chooser.of_cone
-            cones = chooser.too_dear or cones
+            planner = _ShapePlanner(self._cones, members, rows, self._has_angles, job, seconds_to_beat)
+            planner.choose()
+            self._of_shape |= planner.of_shape
+            self._of_cone |= planner.of_cone
+            cones = planner.too_expensive or cones
         return {cone: self._of_cone.get(cone) or self._of_shape[shape_of[cone]] for cone in cones}
 
-    def bills(self, ways: dict[int, Way], job: Job) -> Iterator[Bill]:
+    def costs(self, plans: dict[int, ConePlan], job: Job) -> Iterator[Cost]:
         @cache
-        def of_greedy_tree(shape: int) -> Bill:
-            return cost_of_tree(Planner(self._cones.network(shape)[0], Room(job.memory, 1), job).best, 0)
+        def of_greedy_tree(shape: int) -> Cost:
+            return Planner(self._cones.network(shape)[0], Resources(job.memory, 1), job).best.as_cost(0)
 
-        for cone, way in ways.items():
-            if isinstance(way, Small):
-                bill = way.bill or of_greedy_tree(self._cones.shape_of[cone])
-                yield bill._replace(seconds=way.seconds / job.threads)
+        for cone, plan in plans.items():
+            if isinstance(plan, PolynomialCone):
+                cost = plan.gap.cost()
+                yield cost._replace(description=f"the Clifford step and then {cost.description}")
+            elif isinstance(plan, SmallCone):
+                cost = plan.cost or of_greedy_tree(self._cones.shape_of[cone])
+                yield cost._replace(seconds=seconds_of(plan, job.threads))
             else:
-                yield cost_of_tree(way.plan, way.seconds) if isinstance(way, Large) else cost_of_gap(way.work)
+                yield plan.tree.as_cost(plan.seconds)
 
 
-class _Chooser:
+def seconds_of(plan: ConePlan, threads: int) -> float:
+    return plan.seconds / threads if isinstance(plan, SmallCone) else plan.seconds
+
+
+class _ShapePlanner:
     """For the shapes that are new in one call, with the cones of each."""
 
     def __init__(
@@ -120,22 +117,21 @@ class _Chooser:
         rows: int,
         has_angles: bool,
         job: Job,
-        means: Means,
-        rival: float,
+        seconds_to_beat: float,
     ) -> None:
         self._cones, self._members, self._rows, self._has_angles = cones, members, rows, has_angles
-        self._job, self._means = job, means
+        self._job = job
         self._runs = max(rows, _RUNS_IN_A_SWEEP) if has_angles else 1
         self._count = sum(map(len, members.values()))
         memory = (1 - MEMORY_SHARE) * job.memory / job.threads
-        self._most_elements = min(_MOST_SMALL_ELEMENTS, Room(memory, 1).elements)
-        to_plan = min(SHARE_OF_THE_LIMIT * job.remaining(), SHARE_OF_A_RIVAL * rival)
-        self._end_of_planning = min(job.elapsed() + to_plan, means.end_of_planning)
-        self._lead = rival  # less the seconds of the ways so far
+        self._most_elements = min(_MOST_SMALL_ELEMENTS, Resources(memory, 1).elements)
+        to_plan = min(SHARE_OF_THE_LIMIT * job.remaining(), SHARE_OF_AN_ALTERNATIVE * seconds_to_beat)
+        self._end_of_planning = min(job.elapsed() + to_plan, job.end_of_planning)
+        self._lead = seconds_to_beat  # less the seconds of the plans so far
         self._waiting: list[int] = []
-        self.of_shape: dict[int, Small | Large] = {}
-        self.of_cone: dict[int, AsPolynomial] = {}
-        self.too_dear: list[int] = []
+        self.of_shape: dict[int, SmallCone | LargeCone] = {}
+        self.of_cone: dict[int, PolynomialCone] = {}
+        self.too_expensive: list[int] = []
 
     def choose(self) -> None:
         job, members, kernel = self._job, self._members, self._cones.kernel
@@ -145,18 +141,18 @@ class _Chooser:
             if seconds * len(members[shape]) * self._runs > _SECONDS_WORTH_A_PLANNER:
                 self._waiting.append(shape)
             else:
-                self.of_shape[shape] = Small(seconds)
+                self.of_shape[shape] = SmallCone(seconds)
         self._waiting.sort(key=lambda shape: (greedy[shape], kernel.size(members[shape][0])))
         if len(self._waiting) < 2 * job.threads:
             self._plan_waiting(job)
         else:
-            one_thread = Job(job.seconds, job.memory, parent=job)
+            one_thread = job.child(threads=1)
             run_together([partial(self._plan_waiting, one_thread)] * job.threads, job)
-        check_time(job, "value")
+        job.check()
 
     def _plan_waiting(self, job: Job) -> None:
-        """The dearest come first, so that a refusal is early."""
-        while not (self.too_dear or job.expired()):
+        """The most expensive come first, so that a refusal is early."""
+        while not (self.too_expensive or job.expired()):
             try:
                 shape = self._waiting.pop()
             except IndexError:
@@ -166,27 +162,27 @@ class _Chooser:
     def _plan(self, shape: int, job: Job) -> None:
         started = job.elapsed()
         network, time_order = self._cones.network(shape)
-        planner = Planner(network, self._means.room, job)
+        planner = Planner(network, Resources.of(job), job)
         if planner.seconds > _SECONDS_WORTH_THE_TIME_ORDER * len(network.leaves):
             planner.try_sweep()
             planner.try_order(time_order)
         cones = [cone for cone in self._members[shape] if not self._takes_polynomial(cone, planner)]
         if not cones:
             return
-        while not (self.too_dear or job.expired()):
+        while not (self.too_expensive or job.expired()):
             if not (allowed := self._time_for_a_round(planner, len(cones), job.elapsed() - started)):
                 break
             planner.anneal(allowed)
-        way = self.of_shape[shape] = self._small(shape, planner) or self._large(planner)
-        seconds = way.seconds * len(cones) * self._rows
-        self._lead -= seconds if isinstance(way, Large) else seconds / self._job.threads
-        if self._lead < 0 or (isinstance(way, Large) and is_too_long(seconds, self._job)):
-            self.too_dear = self.too_dear or cones
+        plan = self.of_shape[shape] = self._small(shape, planner) or self._large(planner)
+        seconds = plan.seconds * len(cones) * self._rows
+        self._lead -= seconds if isinstance(plan, LargeCone) else seconds / self._job.threads
+        if self._lead < 0 or (isinstance(plan, LargeCone) and self._job.is_too_long(seconds)):
+            self.too_expensive = self.too_expensive or cones
 
     def _time_for_a_round(self, planner: Planner, cones: int, spent: float) -> float:
         side_by_side = self._job.threads // planner.job.threads
         left = max(0, self._end_of_planning - self._job.elapsed()) + spent
-        if is_too_long(_MOST_OF_THE_JOB * planner.seconds * cones * self._rows, self._job):
+        if self._job.is_too_long(_MOST_OF_THE_JOB * planner.seconds * cones * self._rows):
             most = max(left, _SECONDS_BEFORE_A_REFUSAL)
         else:
             most = max(left * min(1, _FAIR_SHARES * side_by_side / (1 + len(self._waiting))), _SECONDS_FOR_ANY_SHAPE)
@@ -200,29 +196,28 @@ class _Chooser:
         polynomial, factor = polynomial_of(network._replace(tables=self._cones.kernel.entries(cone, [])))
         if 2 * len(outside_clifford_terms(polynomial)) > len(polynomial.symbols):
             return False
-        check = partial(check_time, self._job, "value")
-        work = planned(Question(polynomial, True), planner.job, self._means, check)
-        work.factors.append(factor)
-        if work.seconds < planner.seconds:
-            self.of_cone[cone] = AsPolynomial(work)
-            if is_too_long(work.seconds, self._job):
-                self.too_dear = self.too_dear or [cone]
+        gap = plan_gap(PathSum(polynomial, True), planner.job)
+        gap.factors.append(factor)
+        if gap.seconds < planner.seconds:
+            self.of_cone[cone] = PolynomialCone(gap)
+            if self._job.is_too_long(gap.seconds):
+                self.too_expensive = self.too_expensive or [cone]
         return cone in self.of_cone
 
-    def _small(self, shape: int, planner: Planner) -> Small | None:
-        plan = planner.without_slices()
-        if plan.cost > _GAIN_FROM_SIDE_BY_SIDE * planner.best.cost or plan.elements > self._most_elements:
+    def _small(self, shape: int, planner: Planner) -> SmallCone | None:
+        tree = planner.without_slices()
+        if tree.cost > _GAIN_FROM_SIDE_BY_SIDE * planner.best.cost or tree.elements > self._most_elements:
             return None
-        seconds = plan.cost * SECONDS_PER_COST
+        seconds = tree.cost * SECONDS_PER_COST
         fills_the_threads = self._count * self._rows >= 2 * self._job.threads
         most = _MOST_SMALL_SECONDS if fills_the_threads else _SECONDS_WORTH_THREADS
-        if seconds > (_SECONDS_WORTH_A_WORKER if self._means.is_spread else most):
+        if seconds > (_SECONDS_WORTH_A_WORKER if self._job.cluster else most):
             return None
-        self._cones.kernel.adopt(shape, _kernel.Tree(plan.pairs, []))
-        return Small(seconds, cost_of_tree(plan, seconds))
+        self._cones.kernel.adopt(shape, _kernel.Tree(tree.pairs, []))
+        return SmallCone(seconds, tree.as_cost(seconds))
 
-    def _large(self, planner: Planner) -> Large:
-        if is_too_long(planner.unsliced_seconds, self._job):  # slicing it would only delay the refusal
-            return Large(planner.best, planner.unsliced_seconds, planner.room.fits(planner.best))
-        planner.finish(self._means.is_spread)
-        return Large(planner.best, planner.seconds)
+    def _large(self, planner: Planner) -> LargeCone:
+        if self._job.is_too_long(planner.unsliced_seconds):  # slicing it would only delay the refusal
+            return LargeCone(planner.best, planner.unsliced_seconds, planner.resources.fits(planner.best))
+        planner.finish()
+        return LargeCone(planner.best, planner.seconds)

@@ -1,0 +1,85 @@
+"""A circuit with the forms that the methods have made of it. They hold for all values of its parameters."""
+
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from circuitwidth.errors import TooExpensive, ignore_note
+from circuitwidth.model.circuit import Circuit
+from circuitwidth.model.program import BARRIER, MEASURE, Program
+from circuitwidth.rewriting.programs import rewrite
+from circuitwidth.runtime.collector import collector_paused
+from circuitwidth.runtime.job import Job
+
+if TYPE_CHECKING:
+    from circuitwidth.simulation.lowering.angles import Angles
+    from circuitwidth.simulation.lowering.graph import SegmentGraph
+    from circuitwidth.simulation.lowering.scheduling import Schedule
+
+T = TypeVar("T")
+
+
+class CompiledCircuit:
+    """Each form is made when a method first asks for it. The limits must stay the same, and an error ends its use."""
+
+    def __init__(self, source: Program | Circuit) -> None:
+        self.source = source
+        self.written = source if isinstance(source, Program) else source.program
+        self.reserved_bytes = 0
+        self._kept: dict[Hashable, Any] = {}
+
+    @property
+    def bytes(self) -> int:
+        return self.reserved_bytes + sum(getattr(form, "bytes", 0) for form in self._kept.values())
+
+    @cached_property
+    def program(self) -> Program:
+        if self.written:
+            return self.written
+        from circuitwidth.model.bridge.gates import to_qiskit
+        from circuitwidth.model.bridge.reading import from_qiskit
+
+        assert isinstance(self.source, Circuit)
+        return from_qiskit(to_qiskit(self.source), ignore_note)
+
+    @cached_property
+    def used_qubits(self) -> int:
+        gates = (own for own in self.program.operations if own.gate is not BARRIER and own.gate is not MEASURE)
+        return len({q for own in gates for q in own.qubits})
+
+    def kept(self, key: Hashable, job: Job, make: Callable[[], T]) -> T:
+        """A form that is too expensive for one method is not tried again for the next."""
+        if key not in self._kept:
+            free, reserved = job.memory, self.reserved_bytes
+            try:
+                with collector_paused(), job.releasing_memory(only_on_error=True):
+                    self._kept[key] = make()
+            except TooExpensive as error:
+                self._kept[key] = error.with_traceback(None)
+            self.reserved_bytes = reserved + free - job.memory
+        if isinstance(form := self._kept[key], TooExpensive):
+            raise form
+        return form  # type: ignore[no-any-return]
+
+    def rewritten(self, job: Job) -> Circuit:
+        """In H and phase gates, with exact angles."""
+        source = self.source
+        return source if isinstance(source, Circuit) else self.kept("rewritten", job, lambda: rewrite(source, job))
+
+    def graph(self, job: Job, uses_ancillas: bool = True) -> "SegmentGraph":
+        """Of a unitary circuit."""
+        from circuitwidth.simulation.lowering.unitary import unitary_graph
+
+        return self.kept(("graph", uses_ancillas), job, lambda: unitary_graph(self.program, job, uses_ancillas))
+
+    def schedule(self, shots: int, job: Job) -> "Schedule":
+        """Of a measured circuit."""
+        from circuitwidth.simulation.lowering.scheduling import schedule_of
+
+        return self.kept(("schedule", shots), job, lambda: schedule_of(self.program, shots, job))
+
+    def angles(self, graph: "SegmentGraph", job: Job) -> "Angles":
+        """For one of its own graphs."""
+        from circuitwidth.simulation.lowering.angles import Angles
+
+        return self.kept(("angles", id(graph)), job, lambda: Angles(graph.angles, self.program.parameters))

@@ -1,0 +1,73 @@
+"""What a simulation can be asked. Each question has the type of its answer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
+
+from circuitwidth.model.observables import Letters, Observable
+from circuitwidth.model.polynomial import Polynomial
+from circuitwidth.rewriting.scaled import Amplitude, Scaled
+from circuitwidth.runtime.job import Job
+from circuitwidth.simulation.compiled import CompiledCircuit
+from circuitwidth.simulation.counts import Counts
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+Answer = TypeVar("Answer")
+
+
+class Question(Generic[Answer]):
+    goal: ClassVar[str]  # what messages call the answer
+    advice: ClassVar[str] = "a cluster (--scheduler)"  # what else to try after a refusal
+    circuit: CompiledCircuit | None
+
+
+@dataclass
+class GapQuestion(Question[int | Amplitude]):
+    """Of the circuit's polynomial, or else of the given one."""
+
+    goal = "gap"
+    circuit: CompiledCircuit | None = None
+    polynomial: Polynomial | None = None
+
+
+@dataclass
+class AmplitudeQuestion(Question[list[Scaled]]):
+    goal = "amplitude"
+    circuit: CompiledCircuit
+    input: int
+    outputs: list[int]
+
+
+@dataclass
+class ExpectationQuestion(Question["NDArray[np.float64]"]):
+    """The answer has a row for each point, and a column for each observable."""
+
+    goal, advice = "expectation value", "terms with smaller light cones"
+    circuit: CompiledCircuit
+    observables: Sequence[Observable]
+    points: "NDArray[np.float64]"  # each row has a value for each parameter
+
+    @cached_property
+    def terms(self) -> dict[Letters, None]:
+        return dict.fromkeys(letters for observable in self.observables for letters in observable)
+
+
+@dataclass
+class SampleQuestion(Question[Counts]):
+    """The counts must not depend on the clock or the threads. So methods compare their times on one thread."""
+
+    goal, advice = "sample", "fewer shots, or `expectation` for a mean value"
+    circuit: CompiledCircuit
+    key: Sequence[int | None]  # for each character of an outcome, its bit, or None for a space
+    shots: int
+    seed: int
+    point: Sequence[float] = ()  # the values of the parameters
+
+    def angles(self, job: Job) -> list[float]:
+        """The values of the unbound angles in the circuit's schedule."""
+        graph = self.circuit.schedule(self.shots, job).graph
+        return self.circuit.angles(graph, job).at([self.point])[0].tolist() if graph.angles else []

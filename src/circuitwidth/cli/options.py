@@ -62,7 +62,7 @@ def reading(command: Callable[..., None], only_circuits: bool = False) -> Any:
     @option(
         "--columns",
         metavar="A,B",
-        help="Of no use for a circuit; older scripts may pass it." if only_circuits else ends,
+        help="Refused, since a circuit has no columns." if only_circuits else ends,
     )
     @wraps(command)
     def with_reading(format: str | None, columns: str | None, **settings: Any) -> None:

@@ -120,7 +120,7 @@ def choose_among(monkeypatch, **scripts):
             return self.name
 
     for name in scripts:
-        method = SimpleNamespace(simulator_for=type(name, (Scripted,), {"name": name}))
+        method = SimpleNamespace(SIMULATORS={"gap": "Own"}, Own=type(name, (Scripted,), {"name": name}))
         monkeypatch.setitem(sys.modules, f"circuitwidth.simulation.{name}", method)
     monkeypatch.setattr(choosing, "METHODS", tuple(scripts))
     return choosing.Choice(GapQuestion(), job(), "auto").run(), steps

@@ -10,6 +10,7 @@ from circuitwidth.api.evolution import note_exact_evolution
 from circuitwidth.errors import InputError, Note, ignore_note, warn
 from circuitwidth.formats.registry import read
 from circuitwidth.model.circuit import Circuit
+from circuitwidth.model.opening import program_of
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.program import Program
 from circuitwidth.runtime.job import Job
@@ -53,10 +54,7 @@ def as_value(source: Any, note: Note = warn, job: Job | None = None) -> Polynomi
 def as_program(source: Any) -> Program:
     value = as_written(source)
     if isinstance(value, Circuit):
-        from circuitwidth.model.bridge.gates import to_qiskit
-        from circuitwidth.model.bridge.reading import from_qiskit
-
-        return value.program or from_qiskit(to_qiskit(value), ignore_note)
+        return program_of(value)
     if not isinstance(value, Program):
         raise InputError(_NO_CIRCUIT)
     return value

@@ -49,4 +49,5 @@ def phase_table(qubits: int, phase: complex) -> Table:
 
 
 def at_angle(generator: Table, angle: float) -> Table:
-    return tuple([unit(weight.real * angle) for weight in generator])
+    entry_of = {weight: unit(weight.real * angle) for weight in set(generator)}
+    return tuple(map(entry_of.__getitem__, generator))

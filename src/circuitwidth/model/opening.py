@@ -3,6 +3,8 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from circuitwidth.errors import ignore_note
+from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.flow import leaves
 from circuitwidth.model.program import RESET, Action, AnyGate, Foreign, Operation, Program
 
@@ -21,6 +23,16 @@ class Opener:
         from circuitwidth.model.bridge.opening import QiskitOpener
 
         return QiskitOpener()
+
+
+def program_of(circuit: Circuit) -> Program:
+    """The one that it was rewritten from, or else its own gates."""
+    if circuit.program:
+        return circuit.program
+    from circuitwidth.model.bridge.gates import to_qiskit
+    from circuitwidth.model.bridge.reading import from_qiskit
+
+    return from_qiskit(to_qiskit(circuit), ignore_note)
 
 
 def is_opaque(gate: Foreign) -> bool:

@@ -24,6 +24,11 @@ def outside_clifford_terms(polynomial: Polynomial) -> set[int]:
     return {v for term, coefficient in polynomial.terms.items() if not is_clifford(term, coefficient) for v in term}
 
 
+def is_mostly_clifford(polynomial: Polynomial, kept: Collection[int]) -> bool:
+    """Whether the Clifford step, which leaves up to twice the kept symbols, is sure to add none."""
+    return 2 * len(kept) <= len(polynomial.symbols)
+
+
 def sum_clifford(
     polynomial: Polynomial, kept: Collection[int], check: Callable[[], object]
 ) -> tuple[Polynomial, Scaled]:

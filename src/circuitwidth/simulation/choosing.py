@@ -17,7 +17,7 @@ from circuitwidth.simulation.questions import Answer, Question
 from circuitwidth.simulation.simulator import Cost, Simulator
 from circuitwidth.simulation.speed import estimate
 
-# Each is a package beside this module, with a function `simulator_for`. The first wins a tie.
+# Each is a package beside this module, whose `SIMULATORS` names a class for each goal. The first wins a tie.
 METHODS = ("statevector", "tensor_network")
 
 _SECONDS_FOR_A_LOSER, _MOST_SECONDS_FOR_A_LOSER = 1, 3  # of planning, so that a refusal can say what it would need
@@ -41,8 +41,12 @@ class Choice(Generic[Answer]):
         job.goal = question.goal
         job.reserve(question.circuit.reserved_bytes if question.circuit else 0)
         for name in METHODS if self._is_auto else [method]:
-            if simulator := import_module(f"{__package__}.{name}").simulator_for(question, job):
-                self._simulators[name], self._seconds[name] = simulator, 0
+            if path := import_module(f"{__package__}.{name}").SIMULATORS.get(question.goal):
+                module, _, simulator = f"{__package__}.{name}.{path}".rpartition(".")
+                self._simulators[name], self._seconds[name] = (
+                    getattr(import_module(module), simulator)(question, job),
+                    0,
+                )
             elif not self._is_auto:
                 raise InputError(f"the method {name} computes no {question.goal}")
         for name, simulator in self._simulators.items():

@@ -4,8 +4,9 @@ from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from circuitwidth.errors import TooExpensive, ignore_note
+from circuitwidth.errors import TooExpensive
 from circuitwidth.model.circuit import Circuit
+from circuitwidth.model.opening import program_of
 from circuitwidth.model.program import BARRIER, MEASURE, Program
 from circuitwidth.rewriting.programs import rewrite
 from circuitwidth.runtime.collector import collector_paused
@@ -24,7 +25,6 @@ class CompiledCircuit:
 
     def __init__(self, source: Program | Circuit) -> None:
         self.source = source
-        self.written = source if isinstance(source, Program) else source.program
         self.reserved_bytes = 0
         self._kept: dict[Hashable, Any] = {}
 
@@ -34,13 +34,7 @@ class CompiledCircuit:
 
     @cached_property
     def program(self) -> Program:
-        if self.written:
-            return self.written
-        from circuitwidth.model.bridge.gates import to_qiskit
-        from circuitwidth.model.bridge.reading import from_qiskit
-
-        assert isinstance(self.source, Circuit)
-        return from_qiskit(to_qiskit(self.source), ignore_note)
+        return self.source if isinstance(self.source, Program) else program_of(self.source)
 
     @cached_property
     def used_qubits(self) -> int:

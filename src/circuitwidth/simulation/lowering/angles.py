@@ -67,6 +67,8 @@ class Angles:
 
 def _affine(angle: Angle) -> tuple[float, dict[Any, float]] | None:
     """Its value at 0, and its slope in each parameter."""
+    if angle.is_symbol():
+        return 0.0, dict.fromkeys(angle.parameters, 1.0)
     try:
         slopes = {parameter: float(angle.gradient(parameter)) for parameter in angle.parameters}
         offset = value_of(angle, dict.fromkeys(slopes, 0.0))

@@ -115,8 +115,9 @@ class Lowering:
         if is_unbound(radians):
             core = LoweredGate(qubits, None, gate.generator, self.angles.setdefault(radians, len(self.angles)))
         else:
-            is_clifford = self._is_multiple(angle(radians), math.pi if gate.base else math.pi / 2) or not qubits
-            core = LoweredGate(qubits, None, at_angle(gate.generator, angle(radians)), is_clifford=is_clifford)
+            radians = angle(radians)
+            is_clifford = self._is_multiple(radians, math.pi if gate.base else math.pi / 2) or not qubits
+            core = LoweredGate(qubits, None, at_angle(gate.generator, radians), None, None, 1, is_clifford)
         after = [LoweredGate((q,), _FROM_Z[axis], is_clifford=True) for q, axis in enumerate(gate.axes) if axis != "Z"]
         return [*map(LoweredGate.inverse, after), core, *after]
 

@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 
 from circuitwidth.gates.table import GATES
+from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.program import Action, Defined, Standard
 from circuitwidth.rewriting.gates import angle
 from circuitwidth.rewriting.programs import add_unitary
@@ -32,7 +33,7 @@ _Applied = tuple[Sequence[LoweredGate], tuple[int, ...]]  # a gate, and the qubi
 class VectorAmplitudes(Simulator[AmplitudeQuestion, list[Scaled]]):
     def guess(self) -> float:
         circuit = self.question.circuit
-        if not circuit.written:  # it would have to go through Qiskit
+        if isinstance(circuit.source, Circuit) and not circuit.source.program:  # it would have to go through Qiskit
             return math.inf
         require_room(circuit.used_qubits, self.job.memory)
         operations = circuit.program.operations

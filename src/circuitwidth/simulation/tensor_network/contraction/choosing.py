@@ -9,7 +9,7 @@ from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import check
 from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.model.terms import phase_factor
-from circuitwidth.rewriting.clifford import outside_clifford_terms, sum_clifford
+from circuitwidth.rewriting.clifford import is_mostly_clifford, outside_clifford_terms, sum_clifford
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.rewriting.simplify import simplify
 from circuitwidth.runtime.collector import collector_paused
@@ -139,7 +139,7 @@ class _ComponentSearch:
         if component.summed > _ANNEALED_SYMBOLS:
             costs[PlanningStep.LAYOUT] = _SECONDS_FOR_A_LAYOUT
         to_rewrite = {PlanningStep.FULL: self._terms * _SECONDS_PER_SIMPLIFIED_TERM}
-        if PlanningStep.CLIFFORD in rewritings and self._is_half_clifford():
+        if PlanningStep.CLIFFORD in rewritings and is_mostly_clifford(component.polynomial, self._outside_clifford):
             to_rewrite[PlanningStep.CLIFFORD] = component.summed * _SECONDS_PER_CLIFFORD_SYMBOL
         # With exact angles a rewriting may give the exact value, which is worth more time than the other method takes.
         most = SHARE_OF_AN_ALTERNATIVE * self._seconds_to_beat if self._path_sum.has_rounded_angles else math.inf
@@ -208,12 +208,10 @@ class _ComponentSearch:
         self._branch(self._planner.seconds)
         return min(self._branching_seconds, self._planner.unsliced_seconds)
 
-    def _is_half_clifford(self) -> bool:
-        return 2 * len(self._outside_clifford) <= len(self._component.polynomial.symbols)
-
     def _is_nearly_clifford(self) -> bool:
-        has_few = len(self._outside_clifford) - len(self._component.positions) <= _FEW_OUTSIDE_CLIFFORD
-        return has_few and self._component.summed > _SMALL_COMPONENT and self._is_half_clifford()
+        component, outside = self._component, self._outside_clifford
+        has_few = len(outside) - len(component.positions) <= _FEW_OUTSIDE_CLIFFORD
+        return has_few and component.summed > _SMALL_COMPONENT and is_mostly_clifford(component.polynomial, outside)
 
     @property
     def _seconds(self) -> float:

@@ -2,7 +2,7 @@
 
 import math
 
-from circuitwidth.rewriting.clifford import outside_clifford_terms, sum_clifford
+from circuitwidth.rewriting.clifford import is_mostly_clifford, outside_clifford_terms, sum_clifford
 from circuitwidth.rewriting.simplify import simplify
 from circuitwidth.runtime.job import Job
 from circuitwidth.simulation.tensor_network.contraction.components import Component
@@ -39,6 +39,6 @@ def forecast(path_sum: PathSum, job: Job) -> float:
     whole = Component.of(polynomial, position_of)
     kept = outside_clifford_terms(polynomial) | set(range(whole.summed, len(polynomial.symbols)))
     seconds = seconds_of(whole)
-    if 2 * len(kept) <= len(polynomial.symbols) + len(whole.positions):
+    if is_mostly_clifford(polynomial, [v for v in kept if v < whole.summed]):
         return min(seconds, seconds_of(Component.of(sum_clifford(polynomial, kept, check)[0], position_of)))
     return seconds

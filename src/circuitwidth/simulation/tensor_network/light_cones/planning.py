@@ -10,7 +10,7 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from circuitwidth import _kernel
-from circuitwidth.rewriting.clifford import outside_clifford_terms
+from circuitwidth.rewriting.clifford import is_mostly_clifford, outside_clifford_terms
 from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.threads import run_together
 from circuitwidth.simulation.simulator import Cost
@@ -194,7 +194,7 @@ class _ShapePlanner:
         if self._has_angles or planner.seconds <= _SECONDS_WORTH_A_POLYNOMIAL * len(network.leaves):
             return False
         polynomial, factor = polynomial_of(network._replace(tables=self._cones.kernel.entries(cone, [])))
-        if 2 * len(outside_clifford_terms(polynomial)) > len(polynomial.symbols):
+        if not is_mostly_clifford(polynomial, outside_clifford_terms(polynomial)):
             return False
         gap = plan_gap(PathSum(polynomial, True), planner.job)
         gap.factors.append(factor)

@@ -60,7 +60,7 @@ def test_the_checker_of_reuse_imports_nothing_that_decides_an_order():
     imports = nx.DiGraph((module, name) for module, path in MODULES.items() for name in imported_modules(path))
     reached = nx.descendants(imports, "checking.reuse.results")
     assert "checking.reuse.axes" in reached
-    assert not reached & {"model.runs", "model.cones", "rewriting.spelling"}
+    assert not reached & {"model.runs", "model.cones", "rewriting.decomposing"}
 
 
 def test_the_compiled_checker_includes_nothing_of_the_kernel():

@@ -31,7 +31,7 @@ class Narrowed(NamedTuple):
     def to_qiskit(self) -> Any:
         from circuitwidth.model.bridge.building import to_circuit
         from circuitwidth.model.bridge.reading import from_qiskit
-        from circuitwidth.rewriting.spelling import with_standard_gates
+        from circuitwidth.rewriting.decomposing import with_standard_gates
 
         with limits.nesting():
             circuit = to_circuit(with_standard_gates(self.program))
@@ -40,10 +40,10 @@ class Narrowed(NamedTuple):
 
     def to_qasm(self, version: int) -> str:
         from circuitwidth.formats.circuits.qasm.writing.program import to_qasm
-        from circuitwidth.rewriting.spelling import spelled, with_standard_gates
+        from circuitwidth.rewriting.decomposing import decomposed, with_standard_gates
 
         with limits.nesting():
-            program = spelled(with_standard_gates(self.program), has_modifiers=version == 3)
+            program = decomposed(with_standard_gates(self.program), has_modifiers=version == 3)
             text = to_qasm(program, version, reused.comments(self.wires, self.regrouping))
             try:
                 written = read_written(text)

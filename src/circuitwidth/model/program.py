@@ -39,7 +39,7 @@ class Defined:
     body: Sequence[Part]
     phase: Angle = 0.0
     size: int = 1  # in gates that are not defined ones
-    is_standard: bool = False  # the body spells out Qiskit's gate of this name
+    is_standard: bool = False  # the body is a decomposition of Qiskit's gate of this name
 
 
 @dataclass(frozen=True)

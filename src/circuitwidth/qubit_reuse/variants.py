@@ -16,7 +16,7 @@ from circuitwidth.model.opening import without_preparation
 from circuitwidth.model.program import BARRIER, Operation, Program
 from circuitwidth.model.runs import Runs
 from circuitwidth.qubit_reuse.commuting.axes import Axes, no_axes
-from circuitwidth.qubit_reuse.commuting.basis_changes import with_frames
+from circuitwidth.qubit_reuse.commuting.basis_changes import with_basis_changes
 from circuitwidth.qubit_reuse.commuting.cores import Passages, with_cores
 from circuitwidth.qubit_reuse.commuting.feed_forward import fed_forward
 from circuitwidth.qubit_reuse.commuting.matrices import MOST_QUBITS
@@ -54,7 +54,7 @@ def variants_of(program: Program, commute: bool, feed_forward: bool, plain: bool
             yield variant(operations, Regrouping(passes))
         if not (commute or feed_forward):
             continue
-        gathered = with_frames(with_cores(operations, axes, passages), axes, passages)
+        gathered = with_basis_changes(with_cores(operations, axes, passages), axes, passages)
         if plain and commute and len(movable := _without_swaps(gathered)) < len(operations):
             yield variant(movable, Regrouping(passes, marks_of(movable, program.qubits)))
         if feed_forward:

@@ -60,7 +60,7 @@ def simplify(
     simplifier = _Simplifier(polynomial, snaps, given, check)
     simplifier.run(growth=None)
     if level == "full":
-        # Steps that cost nothing come first, as they often make the dearer ones needless.
+        # Steps that cost nothing come first, as they often make the more expensive ones needless.
         for growth in (0, 32):
             simplifier.run(growth)
     if not simplifier.factor.mantissa:

@@ -42,9 +42,9 @@ class Choice(Generic[Answer]):
         job.reserve(question.circuit.reserved_bytes if question.circuit else 0)
         for name in METHODS if self._is_auto else [method]:
             if path := import_module(f"{__package__}.{name}").SIMULATORS.get(question.goal):
-                module, _, simulator = f"{__package__}.{name}.{path}".rpartition(".")
+                module, _, kind = f"{__package__}.{name}.{path}".rpartition(".")
                 self._simulators[name], self._seconds[name] = (
-                    getattr(import_module(module), simulator)(question, job),
+                    getattr(import_module(module), kind)(question, job),
                     0,
                 )
             elif not self._is_auto:

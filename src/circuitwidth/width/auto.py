@@ -20,7 +20,7 @@ from circuitwidth.width.rounds import rounds
 from circuitwidth.width.wavefront.deciding import try_directly
 
 _SMALL = 64  # symbols; up to here, trying for the proof at once is quicker than anything else
-_LARGE = 20_000  # symbols; from here a minimum cut is dearer than a bramble
+_LARGE = 20_000  # symbols; from here a minimum cut is more expensive than a bramble
 _REDUCTION_ROUNDS = 4  # one rule can make room for another, but seldom more often than this
 _DIRECT_EFFORT, _BRANCH_EFFORT = 2_000, 50_000
 _FIRST_PASSES, _LATER_PASSES = 4, 60  # the first are enough for trees and reversible circuits

@@ -1,4 +1,4 @@
-"""Choosing which of the dearer certificates to try, and with how much effort."""
+"""Choosing which of the more expensive certificates to try, and with how much effort."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial

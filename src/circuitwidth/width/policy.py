@@ -57,7 +57,7 @@ class Situation(NamedTuple):
 
     @property
     def has_searched_in_vain(self) -> bool:
-        """An unfinished search goes on where it stopped, so without a rival it gets a second turn."""
+        """An unfinished search goes on where it stopped, so without an alternative it gets a second turn."""
         return self.wrong_forecasts > (not self.suits_counting)
 
     @property
@@ -115,17 +115,17 @@ class Situation(NamedTuple):
         return not self.has_searched_in_vain and self.forecast <= _NEAR * self.effort
 
     @property
-    def has_no_rival(self) -> bool:
+    def has_no_alternative(self) -> bool:
         return self.stalled_rounds > 0 and not (self.suits_counting or self.has_searched_in_vain or self.is_far)
 
     @property
     def is_before_a_long_search(self) -> bool:
-        return self.has_no_rival and self.forecast > _LONG_ROUND
+        return self.has_no_alternative and self.forecast > _LONG_ROUND
 
     @property
     def is_leaping_early(self) -> bool:
         """The search is about to take far longer than the round, which has been too short for certificates so far."""
-        return self.has_no_rival and self.effort < _CERTIFICATES_FROM and self.forecast > _SHORT_SEARCH
+        return self.has_no_alternative and self.effort < _CERTIFICATES_FROM and self.forecast > _SHORT_SEARCH
 
     @property
     def is_far(self) -> bool:
@@ -164,7 +164,7 @@ RULES = (
     Rule("products", 1, "a long search is about to begin", lambda s: s.is_before_a_long_search),
     Rule("ends", _FAR, "many ends can shorten the proof", lambda s: s.suits_ends and not s.suits_counting),
     Rule("ends", 4, "many ends may beat counting", lambda s: s.suits_ends and s.suits_clauses),
-    Rule("proof", _FAR, "nothing else is likely to give the proof", lambda s: s.has_no_rival),
+    Rule("proof", _FAR, "nothing else is likely to give the proof", lambda s: s.has_no_alternative),
     Rule("wavefront", 1, "it raises the bound and sharpens the forecast", lambda s: s.suits_wavefront),
     Rule("proof", _NEAR, "the wavefront's proof is near", lambda s: s.is_near),
     Rule("certificates", 1, "a proof by search is far off", lambda s: s.suits_certificates),

@@ -48,7 +48,7 @@ AxisOnEach = tuple[Axis | None, ...]
 _MOST_SIMULATED_QUBITS = 12
 _MOST_SIMULATION_WORK = 1 << 26
 _SAME_STATE = 1e-11  # well above the rounding of angles to 14 places
-_LEAST_TURN = 1e-4  # below it, rounding hides any axis but X, Y and Z
+_LEAST_ANGLE = 1e-4  # below it, rounding hides any axis but X, Y and Z
 _SAMPLES = 3  # a gate is analytic in its parameters, so what holds at random values holds at all
 _MAY_NOT_BE_ANALYTIC = re.compile(r"(?:abs|sign|log|a(?:rc)?(?:sin|cos|tan))\(|\*\*")
 
@@ -127,8 +127,8 @@ class Axes:
             return (None,) * size
         steps = Rewriter().steps(gate)
         if is_too_wide or len(steps) << size > _MOST_SIMULATION_WORK:
-            turned = {q for step in steps if step.kind is not Kind.PHASE for q in step.qubits}
-            return tuple([None if q in turned else Z for q in range(size)])
+            rotated = {q for step in steps if step.kind is not Kind.PHASE for q in step.qubits}
+            return tuple([None if q in rotated else Z for q in range(size)])
         return _by_simulation(steps, size)
 
     def _is_wide(self, gate: AnyGate) -> bool:
@@ -156,7 +156,7 @@ def _axis_of(rotation: Rotation) -> Axis | None:
         if math.hypot(*across) < _SAME_STATE:
             return axis
     length = math.hypot(x, y, z)
-    return axis_along((x / length, y / length, z / length)) if length > _LEAST_TURN else None
+    return axis_along((x / length, y / length, z / length)) if length > _LEAST_ANGLE else None
 
 
 def _by_simulation(steps: Sequence[Step], size: int) -> AxisOnEach:
@@ -172,7 +172,7 @@ def _by_simulation(steps: Sequence[Step], size: int) -> AxisOnEach:
 def _cancelling(commutators: Any) -> Axis | None:
     real = np.hstack([commutators.real, commutators.imag])
     likeliest = np.linalg.svd(real, full_matrices=False)[0][:, -1]
-    general = [axis_along(tuple(likeliest.tolist()))] if np.abs(real).max() > _LEAST_TURN else []
+    general = [axis_along(tuple(likeliest.tolist()))] if np.abs(real).max() > _LEAST_ANGLE else []
     for axis, direction in ((Z, Z), (X, X), (Y, Y), *((axis, likeliest) for axis in general)):
         if np.abs(direction @ commutators).max() < _SAME_STATE:
             return axis

@@ -1,4 +1,4 @@
-"""Frames: the gates on one qubit around a core or a gate, which turn its axis into that of its neighbours.
+"""Basis changes: the single-qubit gates around a core or a gate, which take its axis to that of its neighbours.
 
 `h cz h rz h cz h` has the core `cz h rz h cz`, whose axis on the second qubit is X; with both `h` it is Z. So an axis
 is followed along each qubit, through the gaps between gates on several qubits. Wherever it is the same again, the gates
@@ -15,7 +15,7 @@ from circuitwidth.model.blocks import Block, is_gate, joined, operations_of
 from circuitwidth.model.program import Operation, Standard
 from circuitwidth.qubit_reuse.commuting.axes import Axes
 from circuitwidth.qubit_reuse.commuting.cores import Ends, Passages
-from circuitwidth.qubit_reuse.commuting.matrices import MOST_QUBITS, turned
+from circuitwidth.qubit_reuse.commuting.matrices import MOST_QUBITS, rotated
 from circuitwidth.qubit_reuse.commuting.shapes import shape_of
 
 Cuts = list[Direction | None]  # the direction before each gate of a gap and after the last; None where it is lost
@@ -31,7 +31,7 @@ class _Line:
     gaps: list[list[int]] = field(default_factory=lambda: [[]])
 
 
-class _Frame(NamedTuple):
+class _BasisChange(NamedTuple):
     qubit: int
     axis: Axis
     before: list[int]
@@ -39,7 +39,7 @@ class _Frame(NamedTuple):
     after: list[int]
 
 
-def with_frames(operations: Sequence[Operation], axes: Axes, passages: Passages) -> list[Operation]:
+def with_basis_changes(operations: Sequence[Operation], axes: Axes, passages: Passages) -> list[Operation]:
     lines: dict[int, _Line] = defaultdict(_Line)
     for index, operation in enumerate(operations):
         if len(operation.qubits) == 1 and is_gate(operation):
@@ -49,33 +49,33 @@ def with_frames(operations: Sequence[Operation], axes: Axes, passages: Passages)
             lines[q].nodes.append(index)
             lines[q].gaps.append([])
     follower = _Follower(operations, axes, passages)
-    frames_of: dict[int, list[_Frame]] = defaultdict(list)
+    changes_of: dict[int, list[_BasisChange]] = defaultdict(list)
     for q, line in lines.items():
-        for frame in follower.frames(q, line):
-            if frame.before or frame.after:
-                frames_of[frame.centre].append(frame)
-    framed: list[Operation | None] = list(operations)
-    for centre, frames in frames_of.items():
-        before = [index for frame in frames for index in frame.before]
-        after = [index for frame in frames for index in frame.after]
+        for change in follower.changes(q, line):
+            if change.before or change.after:
+                changes_of[change.centre].append(change)
+    gathered: list[Operation | None] = list(operations)
+    for centre, changes in changes_of.items():
+        before = [index for change in changes for index in change.before]
+        after = [index for change in changes for index in change.after]
         axis_on = dict(zip(operations[centre].qubits, axes.of(operations[centre]), strict=True))
-        axis_on |= {frame.qubit: frame.axis for frame in frames}
-        framed[centre] = joined([operations[index] for index in (*before, centre, *after)], axis_on)
+        axis_on |= {change.qubit: change.axis for change in changes}
+        gathered[centre] = joined([operations[index] for index in (*before, centre, *after)], axis_on)
         for index in before + after:
-            framed[index] = None
-    return [operation for operation in framed if operation is not None]
+            gathered[index] = None
+    return [operation for operation in gathered if operation is not None]
 
 
 class _Follower:
     def __init__(self, operations: Sequence[Operation], axes: Axes, passages: Passages) -> None:
         self._operations, self._axes, self._passages = operations, axes, passages
 
-    def frames(self, q: int, line: _Line) -> Iterator[_Frame]:
+    def changes(self, q: int, line: _Line) -> Iterator[_BasisChange]:
         if not any(line.gaps):
             return
         ends = [self._ends(self._operations[index], q) for index in line.nodes]
         may_start = self._chain_starts(line, ends)
-        first, taken = 0, 0  # so many gates of the first node's gap are in an earlier frame
+        first, taken = 0, 0  # so many gates of the first node's gap are in an earlier basis change
         while first < len(ends):
             cuts = self._chain(line, ends, first) if may_start[first] else []
             start = 0
@@ -91,14 +91,14 @@ class _Follower:
                         yield from _within_gap(q, axis_along(direction), gap, places)
                     taken = cuts[offset + 1].index(direction)
                     after = line.gaps[first + offset + 1][:taken]
-                    yield _Frame(q, axis_along(direction), gap[places[-1] :], line.nodes[first + offset], after)
+                    yield _BasisChange(q, axis_along(direction), gap[places[-1] :], line.nodes[first + offset], after)
                 start += length
             if not cuts:
                 taken = 0
             first += max(1, len(cuts) - 1)
 
     def _chain_starts(self, line: _Line, ends: Sequence[Ends | None]) -> list[bool]:
-        """A quick look at each node: whether its direction goes on through nodes, and turns on the way."""
+        """A quick look at each node: whether its direction goes on through nodes, and is rotated on the way."""
         may_start = [False] * (len(ends) + 1)
         for node in reversed(range(len(ends))):
             if (here := ends[node]) is None:
@@ -106,12 +106,12 @@ class _Follower:
             may_start[node] = here.before != here.after and _least_run(here) == 1
             if node + 1 == len(ends) or (there := ends[node + 1]) is None:
                 continue
-            direction, is_turned = here.after, False
+            direction, is_rotated = here.after, False
             for index in line.gaps[node + 1]:
                 if rotation := self._axes.matrices.rotation(self._operations[index].gate):  # type: ignore[arg-type]
-                    direction = turned(direction, rotation)
-                    is_turned |= _cosine(direction, here.after) < _NEARLY_ONE
-            may_start[node] |= (is_turned or may_start[node + 1]) and abs(
+                    direction = rotated(direction, rotation)
+                    is_rotated |= _cosine(direction, here.after) < _NEARLY_ONE
+            may_start[node] |= (is_rotated or may_start[node + 1]) and abs(
                 _cosine(direction, there.before)
             ) > _NEARLY_ONE
         return may_start
@@ -136,7 +136,7 @@ class _Follower:
         for index in gap:
             operation: Any = self._operations[index]
             if rotation := self._axes.matrices.rotation(operation.gate):
-                direction = turned(direction, rotation, backwards)
+                direction = rotated(direction, rotation, backwards)
             elif not isinstance(operation.gate, Standard) or self._axes.of(operation)[0] != axis_along(direction):
                 break
             cuts.append(rounded(direction))
@@ -160,12 +160,12 @@ def _cosine(first: Direction, second: Direction) -> float:
 
 
 def _least_run(ends: Ends | None) -> int:
-    """A node by itself gains from a frame only if it has no axis without one, as `ecr` beside an `x`."""
+    """A node by itself gains from a basis change only if it has no axis without one, as `ecr` beside an `x`."""
     return 2 if ends is None or rounded(ends.before) == rounded(ends.after) else 1
 
 
 def _longest_run(cuts: Sequence[Cuts], start: int, taken: int) -> tuple[Direction, int]:
-    """The direction that comes back in the most gaps in a row, and the nodes between those. Short frames win ties."""
+    """The direction that comes back in the most gaps in a row, and the nodes between those. Short changes win ties."""
     best: tuple[Direction, int] = (0.0, 0.0, 0.0), 0
     for direction in filter(None, dict.fromkeys(reversed(cuts[start][taken:]))):
         end = start + 1
@@ -180,8 +180,8 @@ def _places(cuts: Cuts, direction: Direction) -> list[int]:
     return [place for place, found in enumerate(cuts) if found == direction]
 
 
-def _within_gap(q: int, axis: Axis, gap: list[int], places: list[int]) -> Iterator[_Frame]:
+def _within_gap(q: int, axis: Axis, gap: list[int], places: list[int]) -> Iterator[_BasisChange]:
     """The gates that no node takes, such as `h h`, are a block of their own."""
     if places[-1] > places[0]:
         centre, *after = gap[places[0] : places[-1]]
-        yield _Frame(q, axis, [], centre, after)
+        yield _BasisChange(q, axis, [], centre, after)

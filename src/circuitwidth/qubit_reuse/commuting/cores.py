@@ -28,7 +28,7 @@ _EXACT = 1e-11
 
 
 class Ends(NamedTuple):
-    """On one qubit, a stretch turns the Pauli operator along `before` into that along `after`."""
+    """On one qubit, a stretch takes the Pauli operator along `before` to that along `after`."""
 
     before: Direction
     after: Direction

@@ -21,11 +21,11 @@ from circuitwidth.model.program import MEASURE, RESET, Branch, Loop, Operation, 
 from circuitwidth.model.runs import pieces_of
 from circuitwidth.qubit_reuse.commuting.axes import Axes
 from circuitwidth.qubit_reuse.commuting.cores import Passages
-from circuitwidth.qubit_reuse.commuting.matrices import as_gate, rotation_of, turned
+from circuitwidth.qubit_reuse.commuting.matrices import as_gate, rotated, rotation_of
 from circuitwidth.qubit_reuse.commuting.remainders import Remainders
 from circuitwidth.qubit_reuse.commuting.shapes import shape_of
 
-_NO_TURN = 1e-10  # what a swap leaves on a qubit is dropped below this
+_NEGLIGIBLE_ANGLE = 1e-10  # what a swap leaves on a qubit is dropped below this
 
 
 class FedForward(NamedTuple):
@@ -59,19 +59,19 @@ def _renamed(
     name_of = list(range(qubits))
     for index, operation in enumerate(operations):
         gate: Any = operation.gate
-        turns = _turns_beside_swap(gate, axes, passages) if len(operation.qubits) == 2 and is_gate(operation) else None
-        if turns is None:
+        left = _gates_beside_swap(gate, axes, passages) if len(operation.qubits) == 2 and is_gate(operation) else None
+        if left is None:
             yield index, moved(operation, name_of.__getitem__)
             continue
         first, second = operation.qubits
         name_of[first], name_of[second] = name_of[second], name_of[first]
         marks[index, 0] = marks[index, 1] = SWAP
-        for q, turn in zip(operation.qubits, turns, strict=True):
-            if turn:
-                yield None, Operation(turn, (name_of[q],), operation.line)
+        for q, single in zip(operation.qubits, left, strict=True):
+            if single:
+                yield None, Operation(single, (name_of[q],), operation.line)
 
 
-def _turns_beside_swap(gate: Any, axes: Axes, passages: Passages) -> list[Standard | None] | None:
+def _gates_beside_swap(gate: Any, axes: Axes, passages: Passages) -> list[Standard | None] | None:
     """If the gate is a swap and then a gate on each qubit, those two."""
     members = operations_of(gate, 2)
     if isinstance(gate, Block):
@@ -86,7 +86,7 @@ def _turns_beside_swap(gate: Any, axes: Axes, passages: Passages) -> list[Standa
     products = matrix.reshape(2, 2, 2, 2)  # rows of qubit 1 and of qubit 0, and then their columns
     high_row, low_row, high_column, low_column = np.unravel_index(np.abs(products).argmax(), products.shape)
     rotations = map(rotation_of, (products[high_row, :, high_column, :], products[:, low_row, :, low_column]))
-    return [as_gate(rotation) if math.hypot(*rotation[1:]) > _NO_TURN else None for rotation in rotations]
+    return [as_gate(rotation) if math.hypot(*rotation[1:]) > _NEGLIGIBLE_ANGLE else None for rotation in rotations]
 
 
 @dataclass
@@ -167,7 +167,7 @@ class _Backwards:
         if not all(rotations):
             return False
         for rotation in filter(None, rotations):
-            measurement.direction = turned(measurement.direction, rotation, backwards=True)
+            measurement.direction = rotated(measurement.direction, rotation, backwards=True)
         measurement.operations.append(operation)
         return True
 

@@ -103,7 +103,7 @@ def as_gate(rotation: Rotation) -> Standard:
     return Standard("u", (theta, half_total + half_difference, half_total - half_difference))
 
 
-def turned(direction: Direction, rotation: Rotation, backwards: bool = False) -> Direction:
+def rotated(direction: Direction, rotation: Rotation, backwards: bool = False) -> Direction:
     """Where the gate takes a direction, or where it takes it from."""
     w, x, y, z = rotation
     w = -w if backwards else w

@@ -1,4 +1,4 @@
-"""The shape of a stretch of gates: which they are and where, with only the angles that spell a fixed gate.
+"""The shape of a stretch of gates: which they are and where, with only the angles that make up a fixed gate.
 
 Thousands of stretches have one shape. A gate is analytic in its angles, so what holds of a shape at random values holds
 for them all, and for any expression in unbound parameters.

@@ -1,4 +1,4 @@
-"""Who runs the batches of one width: this thread, several threads, or the workers of an executor."""
+"""The pool of workers that runs the batches of one width: this thread, several threads, or an executor."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

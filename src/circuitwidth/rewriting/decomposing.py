@@ -49,9 +49,9 @@ _WITH_CONTROLS = {
 }
 
 
-def spelled(program: Program, has_modifiers: bool) -> Program:
-    speller = _Speller(has_modifiers)
-    operations = rebuilt(rebuilt(program.operations, without_preparation), speller.operation)
+def decomposed(program: Program, has_modifiers: bool) -> Program:
+    decomposer = _Decomposer(has_modifiers)
+    operations = rebuilt(rebuilt(program.operations, without_preparation), decomposer.operation)
     return replace(program, operations=operations)
 
 
@@ -89,7 +89,7 @@ def _as_standard(gate: AnyGate, rewriter: Rewriter) -> AnyGate:
     return gate
 
 
-class _Speller:
+class _Decomposer:
     def __init__(self, has_modifiers: bool) -> None:
         self._has_modifiers = has_modifiers
         self._opened = Opener()
@@ -109,10 +109,10 @@ class _Speller:
         if isinstance(gate, Standard):
             return gate
         if gate not in self._known:
-            self._known[gate] = _as_phase_if_on_no_qubits(self._spell(gate))
+            self._known[gate] = _as_phase_if_on_no_qubits(self._decompose(gate))
         return self._known[gate]
 
-    def _spell(self, gate: AnyGate) -> AnyGate:
+    def _decompose(self, gate: AnyGate) -> AnyGate:
         if isinstance(gate, Defined):
             if gate.is_standard:
                 return Standard(gate.name, gate.parameters)
@@ -141,7 +141,7 @@ class _Speller:
         return self._rewritten(gate, f"controlled_{name_of(gate)}")
 
     def _inverse(self, gate: AnyGate) -> AnyGate:
-        """Of a gate that is spelled already."""
+        """Of a gate that is decomposed already."""
         if isinstance(gate, Controlled):
             return replace(gate, base=self._gate(Inverse(gate.base)))
         if isinstance(gate, Defined):
@@ -161,7 +161,7 @@ class _Speller:
 
 
 def _as_phase_if_on_no_qubits(gate: AnyGate) -> AnyGate:
-    """OpenQASM cannot define such a gate. Its parts are spelled already, so they are global phases."""
+    """OpenQASM cannot define such a gate. Its parts are decomposed already, so they are global phases."""
     if not isinstance(gate, Defined) or gate.qubits:
         return gate
     phases = [part.parameters[0] for part, _ in gate.body if isinstance(part, Standard)]

@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from collections import Counter
 from importlib import import_module
 from pathlib import Path
 
@@ -73,6 +74,12 @@ def test_no_modules_import_each_other_in_a_circle():
     imports = nx.DiGraph((module, name) for module, path in MODULES.items() for name in imported_modules(path))
     assert imports.has_edge("paper.decomposition", "paper.korhonen")  # an import inside a function
     assert not list(nx.simple_cycles(imports, length_bound=2)) and nx.is_directed_acyclic_graph(imports)
+
+
+def test_no_two_classes_have_one_name():
+    nodes = (node for path in MODULES.values() for node in ast.walk(ast.parse(path.read_text())))
+    names = Counter(node.name.lstrip("_") for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_public_names_load_and_no_package_has_the_name_of_a_function():

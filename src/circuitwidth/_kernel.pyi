@@ -106,7 +106,7 @@ def anneal(
     tree: Tree,
     outputs: tuple[int, int, int],
     room: tuple[int, int, int],
-    cooling: tuple[int, float, float, int],
+    annealing: tuple[int, float, float, int],
     should_stop: Callable[[], bool],
 ) -> Tree: ...
 def figures(
@@ -141,7 +141,7 @@ class LightCones:
 
 def light_cones(
     previous: Sequence[int],
-    turns: Sequence[int],
+    rotations: Sequence[int],
     operands: Sequence[Sequence[int]],
     tables: Sequence[int],
     angles: Sequence[int],

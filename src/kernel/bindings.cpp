@@ -1,10 +1,10 @@
 // The module. Only this file and the folder `bindings` know about Python. They are one unit, so that nanobind's
 // templates are compiled once.
 #include "bindings/contraction.hpp"
-#include "bindings/observing.hpp"
-#include "bindings/recycling.hpp"
+#include "bindings/light_cones.hpp"
+#include "bindings/qubit_reuse.hpp"
 #include "bindings/search.hpp"
-#include "bindings/vectors.hpp"
+#include "bindings/statevector.hpp"
 
 using namespace circuitwidth;
 
@@ -12,7 +12,7 @@ NB_MODULE(_kernel, module) {
     bind_search(module);
     bind_clauses(module);
     bind_contraction(module);
-    bind_observing(module);
-    bind_recycling(module);
-    bind_vectors(module);
+    bind_light_cones(module);
+    bind_qubit_reuse(module);
+    bind_statevector(module);
 }

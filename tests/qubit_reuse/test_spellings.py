@@ -18,7 +18,7 @@ from circuitwidth.api.narrowed import Narrowed
 from circuitwidth.api.reusing import _narrowed
 from circuitwidth.api.sources import as_program
 from circuitwidth.passes import QubitReuse
-from circuitwidth.qubit_reuse.choosing import Choice, Contest
+from circuitwidth.qubit_reuse.choosing import ChosenVariant, Contest
 from circuitwidth.qubit_reuse.timetable import arrange
 from circuitwidth.qubit_reuse.variants import variants_of
 
@@ -37,7 +37,7 @@ def each_variant(circuit):
         contest.run()
         _, order, width = contest.choice(job())
         table = arrange(variant.runs, order, width, False, job())
-        yield _narrowed(program, program, Choice(variant, order, width), table)
+        yield _narrowed(program, program, ChosenVariant(variant, order, width), table)
 
 
 def require_same(circuit, narrowed: Narrowed, values):

@@ -14,7 +14,7 @@ from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.ends.finding import all_ends
 from circuitwidth.width.ledger import OpenSearch
 from circuitwidth.width.wavefront.deciding import decide
-from circuitwidth.width.wavefront.runs import Question
+from circuitwidth.width.wavefront.runs import WidthQuestion
 
 from reference import (
     closure,
@@ -104,7 +104,7 @@ def test_threads_agree_with_one_thread_where_the_tree_is_shared_out():
         bounds = Bounds(graph)
         for k in (width - 1, width):
             search = OpenSearch(k)
-            assert decide(bounds, job(threads=4), search, Question(k, 1 << 20, 1 << 30), 1 << 40, 10_000)
+            assert decide(bounds, job(threads=4), search, WidthQuestion(k, 1 << 20, 1 << 30), 1 << 40, 10_000)
             assert len(closure(graph, search.winning_heads)) == 44 if k == width else not search.tasks
 
 

@@ -15,7 +15,7 @@ from circuitwidth.formats.circuits.reused import regrouping_fields
 from circuitwidth.formats.files import PICTURES, Source, write_whole
 from circuitwidth.model.opening import has_inexact_formula
 from circuitwidth.model.runs import depth_of, measured
-from circuitwidth.qubit_reuse.choosing import Outcome, width_with_feed_forward
+from circuitwidth.qubit_reuse.choosing import ReuseBounds, width_with_feed_forward
 from circuitwidth.qubit_reuse.timetable import Timetable
 from circuitwidth.runtime.job import Job
 
@@ -38,7 +38,7 @@ def output_kind(path: Source) -> str:
 class ReuseResult:
     """A circuit with the input's output distribution, on `width` qubits, and a bound on how few are possible."""
 
-    def __init__(self, narrowed: Narrowed, table: Timetable, outcome: Outcome, job: Job) -> None:
+    def __init__(self, narrowed: Narrowed, table: Timetable, outcome: ReuseBounds, job: Job) -> None:
         self._narrowed, self._table, self._outcome, self._at_most = narrowed, table, outcome, outcome.rules.at_most
         self._has_time_left = not job.expired()
         self.input_qubits = narrowed.given.qubits

@@ -14,7 +14,7 @@ from circuitwidth.model.flow import leaves
 from circuitwidth.model.parameters import parameters_in
 from circuitwidth.model.program import Program
 from circuitwidth.model.runs import measured
-from circuitwidth.qubit_reuse.choosing import FEW_ROUNDS, Choice, Contest, Outcome, Rules
+from circuitwidth.qubit_reuse.choosing import FEW_ROUNDS, ChosenVariant, Contest, ReuseBounds, Rules
 from circuitwidth.qubit_reuse.timetable import Timetable, arrange
 from circuitwidth.qubit_reuse.variants import variants_of
 from circuitwidth.runtime.collector import collector_paused
@@ -72,11 +72,11 @@ def reuse(
     with limits.nesting(), collector_paused():
         narrowed = _narrowed(given, program, choice, table)
         narrowed.check()
-    outcome = Outcome(Rules(commute, feed_forward, at_most), choice, contest.lower)
+    outcome = ReuseBounds(Rules(commute, feed_forward, at_most), choice, contest.lower)
     return ReuseResult(narrowed, table, outcome, job)
 
 
-def _narrowed(given: Program, program: Program, choice: Choice, table: Timetable) -> Narrowed:
+def _narrowed(given: Program, program: Program, choice: ChosenVariant, table: Timetable) -> Narrowed:
     regrouping, operations, phase = choice.variant.regrouping, table.operations, program.phase
     if regrouping.blocks:
         regrouping = regrouping._replace(wire_blocks=marks_of(operations, len(table.wires)))

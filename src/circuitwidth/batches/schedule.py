@@ -27,7 +27,7 @@ class _Chunk:
     suspect: bool = False
 
 
-class _Schedule:
+class _ChunkQueue:
     def __init__(self, stream: Iterator[Instance], options: Options, executor: Executor | None, workers: int) -> None:
         self.stream = stream
         self.options = options
@@ -127,7 +127,7 @@ def run(
     stream: Iterator[Instance], options: Options, executor: Executor | None, workers: int
 ) -> Generator[list[Row], None, None]:
     """Runs of rows as they become ready. An empty run now and then lets the caller show that time passes."""
-    schedule = _Schedule(stream, options, executor, workers)
+    schedule = _ChunkQueue(stream, options, executor, workers)
     try:
         yield from schedule.rows()
     finally:

@@ -6,13 +6,13 @@ from circuitwidth.draw.labels import gate_label
 from circuitwidth.model.circuit import Circuit
 
 
-class Cell(NamedTuple):
+class GridCell(NamedTuple):
     kind: str  # box, dot, name, or crossing where a gate passes over a wire
     text: str = ""
     reach: int = 0  # how many wires down the gate's next cell is
 
 
-Column = dict[int, Cell]
+Column = dict[int, GridCell]
 
 
 def columns(circuit: Circuit, wires: list[list[str]]) -> list[Column]:
@@ -30,14 +30,14 @@ def columns(circuit: Circuit, wires: list[list[str]]) -> list[Column]:
 
     for own, coefficient in circuit.gates[: len(circuit.gates) - circuit.qubits]:
         if coefficient is None:
-            place({own[0]: Cell("box", "H")})
-            place({own[0]: Cell("name", next(names[own[0]]))})
+            place({own[0]: GridCell("box", "H")})
+            place({own[0]: GridCell("name", next(names[own[0]]))})
         elif own:
             label = gate_label(len(own), coefficient)
-            cells = dict.fromkeys(range(own[0], own[-1]), Cell("crossing"))
-            cells |= {wire: Cell("dot", reach=own[index + 1] - wire) for index, wire in enumerate(own[:-1])}
-            place(cells | {own[-1]: Cell("box", label) if label else Cell("dot")})
-    return [*result, dict.fromkeys(range(circuit.qubits), Cell("box", "H"))]
+            cells = dict.fromkeys(range(own[0], own[-1]), GridCell("crossing"))
+            cells |= {wire: GridCell("dot", reach=own[index + 1] - wire) for index, wire in enumerate(own[:-1])}
+            place(cells | {own[-1]: GridCell("box", label) if label else GridCell("dot")})
+    return [*result, dict.fromkeys(range(circuit.qubits), GridCell("box", "H"))]
 
 
 def folded(widths: list[int], page: int) -> list[range]:

@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from circuitwidth.draw.grid import Cell, columns, folded
+from circuitwidth.draw.grid import GridCell, columns, folded
 from circuitwidth.draw.labels import printable
 from circuitwidth.limits import Limit
 from circuitwidth.model.circuit import Circuit
@@ -35,7 +35,7 @@ def as_quantikz(circuit: Circuit, wires: list[list[str]]) -> str:
     return "\n".join([*preamble, r"\begin{document}", *(pictures or ["No qubits."]), r"\end{document}", ""])
 
 
-def _cell(cell: Cell | None) -> str:
+def _cell(cell: GridCell | None) -> str:
     if cell is None or cell.kind == "crossing":
         return r"\qw"
     if cell.kind == "dot":

@@ -1,6 +1,6 @@
 """A circuit drawn in a terminal."""
 
-from circuitwidth.draw.grid import Cell, Column, columns, folded
+from circuitwidth.draw.grid import Column, GridCell, columns, folded
 from circuitwidth.draw.labels import printable
 from circuitwidth.model.circuit import Circuit
 
@@ -21,7 +21,7 @@ def as_text(circuit: Circuit, wires: list[list[str]], page: int = 100) -> str:
     return "\n\n".join(pages)
 
 
-def _mark(cell: Cell | None) -> str:
+def _mark(cell: GridCell | None) -> str:
     if cell is None:
         return "─"
     return {"box": f"[{cell.text}]", "name": cell.text, "dot": "●", "crossing": "┼"}[cell.kind]

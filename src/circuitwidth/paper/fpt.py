@@ -27,7 +27,7 @@ _BYTES_PER_STATE = 500
 _BYTES_PER_CACHED_STEP = 4_000
 
 
-class Node(NamedTuple):
+class NiceNode(NamedTuple):
     kind: str  # leaf, introduce, forget or join
     bag: frozenset[int]
     children: tuple[int, ...] = ()
@@ -43,28 +43,28 @@ def fpt(bounds: Bounds, job: Job) -> None:
         search_over_k(bounds, job, "fpt", decide)
 
 
-def nice_nodes(decomposition: Decomposition) -> list[Node]:
+def nice_nodes(decomposition: Decomposition) -> list[NiceNode]:
     """A nice tree decomposition (`lem:nice_td`), children first, ending in a root with an empty bag."""
-    nodes: list[Node] = []
+    nodes: list[NiceNode] = []
 
-    def add(node: Node) -> int:
+    def add(node: NiceNode) -> int:
         nodes.append(node)
         return len(nodes) - 1
 
     def morph(top: int, bag: frozenset[int]) -> int:
         for v in sorted(nodes[top].bag - bag):
-            top = add(Node("forget", nodes[top].bag - {v}, (top,), v))
+            top = add(NiceNode("forget", nodes[top].bag - {v}, (top,), v))
         for v in sorted(bag - nodes[top].bag):
-            top = add(Node("introduce", nodes[top].bag | {v}, (top,), v))
+            top = add(NiceNode("introduce", nodes[top].bag | {v}, (top,), v))
         return top
 
     bags, parents = decomposition
     tops: dict[int, int] = {}
     for index in reversed(range(len(bags))):
-        top = tops.pop(index) if index in tops else morph(add(Node("leaf", frozenset())), bags[index])
+        top = tops.pop(index) if index in tops else morph(add(NiceNode("leaf", frozenset())), bags[index])
         parent = parents[index]
         top = morph(top, bags[parent] if index else frozenset())
-        tops[parent] = add(Node("join", bags[parent], (tops[parent], top))) if parent in tops else top
+        tops[parent] = add(NiceNode("join", bags[parent], (tops[parent], top))) if parent in tops else top
     return nodes
 
 
@@ -77,7 +77,7 @@ def run_program(graph: ConnectionGraph, decomposition: Decomposition, k: int, jo
     introduce = cached(lambda state, u, near, linked: tuple(states.introduce(state, u, near, linked, k)))
     forget, join, skeleton = cached(states.forget), cached(states.join), cached(states.skeleton)
 
-    def transitions(node: Node, below: list[Table]) -> Iterator[tuple[State | None, tuple[State, ...]]]:
+    def transitions(node: NiceNode, below: list[Table]) -> Iterator[tuple[State | None, tuple[State, ...]]]:
         if node.kind == "leaf":
             yield states.leaf(slots), ()
         elif node.kind == "introduce":
@@ -114,7 +114,7 @@ def run_program(graph: ConnectionGraph, decomposition: Decomposition, k: int, jo
     return _trace_back(len(graph), nodes, tables, slot_of)
 
 
-def _slots(nodes: list[Node], count: int) -> dict[int, int]:
+def _slots(nodes: list[NiceNode], count: int) -> dict[int, int]:
     """A slot for each symbol, different from those of the symbols that share a bag with it."""
     slot_of: dict[int, int] = {}
     for node in reversed(nodes):
@@ -133,7 +133,7 @@ def _undominated(table: Table, job: Job) -> Table:
     return {state: table[state] for rivals in kept.values() for state in rivals}
 
 
-def _trace_back(size: int, nodes: list[Node], tables: list[Table], slot_of: dict[int, int]) -> Layout:
+def _trace_back(size: int, nodes: list[NiceNode], tables: list[Table], slot_of: dict[int, int]) -> Layout:
     successor: dict[int, int] = {}
     pending = [(len(nodes) - 1, min(tables[-1], key=lambda state: state.finished))]
     while pending:

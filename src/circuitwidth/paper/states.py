@@ -41,7 +41,7 @@ def introduce(state: State, u: int, neighbours: int, links: int, k: int) -> Iter
             # Across a link, type 0 would close a cycle at once, and elsewhere type 1 is not allowed.
             left, right = (HADAMARD if v is not None and links >> v & 1 else GAP for v in (before, after))
             lists = (*state.lists[:index], (*wire[:at], left, u, right, *wire[at + 1 :]), *state.lists[index + 1 :])
-            order = _Order(state.later, lists)
+            order = _PartialOrder(state.later, lists)
             edges = [(2 * u, 2 * u + 1)]
             if before is not None:
                 order.copy_if_same(2 * before + 1, 2 * u)
@@ -108,7 +108,7 @@ def _joined(lists: tuple[WireList, ...]) -> Iterator[tuple[int, int]]:
     return ((w[at - 1], w[at + 1]) for w in lists for at in range(2, len(w) - 1, 2) if w[at] == HADAMARD)
 
 
-class _Order:
+class _PartialOrder:
     """A partial order of gates, kept transitively closed."""
 
     def __init__(self, later: tuple[int, ...], lists: tuple[WireList, ...]) -> None:

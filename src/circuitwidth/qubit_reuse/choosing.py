@@ -15,7 +15,7 @@ FEW_ROUNDS = 2  # they take hundredths of a second on most circuits, and come cl
 _HINT_SECONDS, _HINT_BYTES = 1, 1 << 28
 
 
-class Choice(NamedTuple):
+class ChosenVariant(NamedTuple):
     variant: Variant
     order: list[int]
     width: int
@@ -27,9 +27,9 @@ class Rules(NamedTuple):
     at_most: int | None
 
 
-class Outcome(NamedTuple):
+class ReuseBounds(NamedTuple):
     rules: Rules
-    choice: Choice
+    choice: ChosenVariant
     lower: int
 
 
@@ -85,7 +85,7 @@ class Contest:
             for search in self._searches.values():
                 search.offer_greedy()
 
-    def choice(self, job: Job) -> Choice:
+    def choice(self, job: Job) -> ChosenVariant:
         """A plainer variant gets as many rounds as the contest took to show that it is narrow enough too."""
         index, best = min(self._searches.items(), key=lambda item: item[1].upper)
         enough = max(best.upper, self._at_most or 0)
@@ -99,11 +99,11 @@ class Contest:
                 plainer._searches[0].offer(order)
             plainer.run(max(self._rounds, FEW_ROUNDS))
             if plainer.upper <= enough:
-                return Choice(variant, plainer._searches[0].order, plainer.upper)
-        return Choice(self._variants[index], best.order, best.upper)
+                return ChosenVariant(variant, plainer._searches[0].order, plainer.upper)
+        return ChosenVariant(self._variants[index], best.order, best.upper)
 
 
-def width_with_feed_forward(program: Program, without: Outcome) -> int:
+def width_with_feed_forward(program: Program, without: ReuseBounds) -> int:
     """As far as a short search can tell."""
     variants = variants_of(program, without.rules.commute, feed_forward=True, plain=False)
     # Where it frees no cone, a narrower order would only be one that the search without it has missed.

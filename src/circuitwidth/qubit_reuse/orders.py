@@ -18,7 +18,7 @@ _NODES_PER_BEAM_FRONT = 30  # a front of the beam tries ten or so moves, and the
 _NODES_WORTH_THREADS = 5_000
 
 
-class _Part:
+class _GroupSearch:
     def __init__(self, group: Group) -> None:
         self.qubits = group.qubits
         self.directions = group.cones, group.cones.reversed()
@@ -36,7 +36,7 @@ class OrderSearch:
     """Its bounds and its order are valid at every moment."""
 
     def __init__(self, groups: Sequence[Group], job: Job, at_most: int | None) -> None:
-        self.parts = list(map(_Part, groups))
+        self.parts = list(map(_GroupSearch, groups))
         self.job, self.at_most = job, at_most
         self.lower = max((group.smallest_cone for group in groups), default=0)
 
@@ -74,7 +74,7 @@ class OrderSearch:
     def _is_over(self) -> bool:
         return self._is_decided() or self.job.expired()
 
-    def _narrow(self, part: _Part, nodes: int) -> None:
+    def _narrow(self, part: _GroupSearch, nodes: int) -> None:
         self.job.method = "beam"
         breadth, before = 1 + nodes // (_NODES_PER_BEAM_FRONT * len(part.qubits)), part.upper + 1
         while self.lower < part.upper < before and not self._is_over():
@@ -87,7 +87,7 @@ class OrderSearch:
                 ),
             )
 
-    def _prove(self, part: _Part, nodes: int) -> None:
+    def _prove(self, part: _GroupSearch, nodes: int) -> None:
         """Go for the proof at once, and failing that, raise the bound as far as the effort allows."""
         self.job.method = "search"
         while part.upper > self.lower and not self._is_over():
@@ -101,7 +101,7 @@ class OrderSearch:
         while self.lower < part.upper - 1 and not self._is_over() and self._decide(part, self.lower, for_a_bound):
             pass
 
-    def _decide(self, part: _Part, width: int, nodes: int) -> bool:
+    def _decide(self, part: _GroupSearch, width: int, nodes: int) -> bool:
         outcomes = self._both_ways(
             part, nodes, lambda cones: partial(_kernel.order_by_search, cones, width, min(nodes, 1 << 60))
         )
@@ -109,7 +109,9 @@ class OrderSearch:
             self.lower = max(self.lower, width + 1)
         return any(decided for decided, _ in outcomes)
 
-    def _both_ways(self, part: _Part, nodes: int, method: Callable[..., Callable[..., _Outcome]]) -> list[_Outcome]:
+    def _both_ways(
+        self, part: _GroupSearch, nodes: int, method: Callable[..., Callable[..., _Outcome]]
+    ) -> list[_Outcome]:
         """A refutation in one direction ends the other."""
         outcomes: list[_Outcome] = [(False, None)] * 2
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from circuitwidth.formats.files import Source
 from circuitwidth.formats.records import Place, Spool, write_records
-from circuitwidth.width.proof import Branch, Proof
+from circuitwidth.width.proof import Proof, ReducedBranch
 
 
 def write_proof(target: Source, proof: Proof, names: Sequence[str], input_digest: str, spool: Spool) -> None:
@@ -39,7 +39,7 @@ def _described(proof: Proof, names: Sequence[str], pieces: list[Place]) -> dict[
     return data
 
 
-def _branch(branch: Branch, names: Sequence[str], pieces: list[Place]) -> dict[str, Any]:
+def _branch(branch: ReducedBranch, names: Sequence[str], pieces: list[Place]) -> dict[str, Any]:
     own = [names[v] for v in branch.symbols]
     return {
         "kept": [names[v] for v in branch.kept],

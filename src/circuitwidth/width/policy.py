@@ -181,7 +181,7 @@ RULES = (
 )
 
 
-class Step(NamedTuple):
+class SearchStep(NamedTuple):
     method: str
     effort: int
     reason: str
@@ -189,15 +189,17 @@ class Step(NamedTuple):
     place: int  # for the next situation
 
 
-def next_step(situation: Situation) -> Step | None:
+def next_step(situation: Situation) -> SearchStep | None:
     """None once a run without searches has had its effort."""
     one_pass = situation.size // _EDGES_PER_EFFORT
     situation = situation._replace(effort=situation.effort or max(_FIRST_ROUND, one_pass))
     if situation.owes_a_bound:
-        return Step("lower bound", 0, "half the time has passed without a proof", situation.effort, situation.place)
+        return SearchStep(
+            "lower bound", 0, "half the time has passed without a proof", situation.effort, situation.place
+        )
     while situation.is_exact or situation.effort <= max(_LONG_ROUND, _PASSES_WITHOUT_SEARCH * one_pass):
         for place, rule in enumerate(RULES[situation.place :], situation.place + 1):
             if rule.applies(situation):
-                return Step(rule.method, int(rule.share * situation.effort), rule.reason, situation.effort, place)
+                return SearchStep(rule.method, int(rule.share * situation.effort), rule.reason, situation.effort, place)
         situation = situation._replace(effort=situation.effort * (4 if situation.effort < _LONG_ROUND else 2), place=0)
     return None

@@ -20,7 +20,7 @@ class Proof(NamedTuple):
     parts: Sequence[tuple[Sequence[int], "Proof"]] = ()
     pieces: Sequence[Place] = ()  # of a search that was written down
     counting: "Proof | None" = None  # the weights that a search by clauses used
-    branches: Sequence["Branch"] = ()  # one for each step of that rule
+    branches: Sequence["ReducedBranch"] = ()  # one for each step of that rule
     head: int | None = None  # the end from which a wavefront started
     cases: Sequence[tuple[Sequence[int], Sequence[Place]]] = ()  # for `ends`: the given symbols, and the pieces
     splits: Sequence[int] = ()  # between those: an end, or for the i-th case the number -1 - i
@@ -55,7 +55,7 @@ class Proof(NamedTuple):
         return data
 
 
-class Branch(NamedTuple):
+class ReducedBranch(NamedTuple):
     symbols: Sequence[int]  # the cut vertex last
     kept: Sequence[int]
     alone: Proof  # without the cut vertex

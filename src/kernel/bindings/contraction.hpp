@@ -30,14 +30,14 @@ void bind_contraction(nb::module_& module) {
     module.def(
         "anneal",
         [](const Network& network, const Tree& tree, OutputsTuple outputs, std::tuple<int, std::size_t, int> room,
-           std::tuple<int, double, double, std::uint64_t> cooling, const ShouldStop& should_stop) {
+           std::tuple<int, double, double, std::uint64_t> annealing, const ShouldStop& should_stop) {
             const auto [cap, elements, least_sliced] = room;
-            const auto [sweeps, first_beta, last_beta, seed] = cooling;
+            const auto [sweeps, first_beta, last_beta, seed] = annealing;
             const Room fitted{std::min(cap, most_indices), elements, least_sliced, outputs_of(outputs)};
-            const Cooling schedule{sweeps, first_beta, last_beta, seed};
+            const Annealing schedule{sweeps, first_beta, last_beta, seed};
             return polled(should_stop, [&](Poll& poll) { return anneal(network, tree, fitted, schedule, poll); });
         },
-        "network"_a, "tree"_a, "outputs"_a, "room"_a, "cooling"_a, "should_stop"_a);
+        "network"_a, "tree"_a, "outputs"_a, "room"_a, "annealing"_a, "should_stop"_a);
 
     module.def(
         "figures",

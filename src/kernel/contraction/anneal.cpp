@@ -12,7 +12,7 @@ namespace {
 constexpr int least_stages = 12;
 constexpr int sweeps_per_stage = 40;  // the moves on slices then take about a sixth of the time
 
-// As fractions of the cooling. A tree needs its rough shape before it is sliced, and time to settle afterwards.
+// As fractions of the annealing. A tree needs its rough shape before it is sliced, and time to settle afterwards.
 constexpr double cap_starts_to_sink = 0.1, cap_is_firm = 0.7;
 constexpr double slicing_for_speed = 0.7;  // which the cache or the workers ask for, and not the cap
 // The penalty for a tensor over the cap grows while that sinks.
@@ -67,14 +67,14 @@ private:
     double cost_;
 };
 
-Tree cooled(const Network& network, const Tree& tree, const Room& room, const Cooling& cooling, Poll& poll) {
-    Random random(cooling.seed);
+Tree cooled(const Network& network, const Tree& tree, const Room& room, const Annealing& annealing, Poll& poll) {
+    Random random(annealing.seed);
     Draft draft(network, tree, room.outputs);
-    const int stages = std::max(least_stages, cooling.sweeps / sweeps_per_stage);
+    const int stages = std::max(least_stages, annealing.sweeps / sweeps_per_stage);
     int excess = 0;
     for (int stage = 0; stage < stages && !poll.stopped(); ++stage) {
         const double time = stage / (stages - 1.0);
-        const double beta = cooling.first_beta * std::pow(cooling.last_beta / cooling.first_beta, time);
+        const double beta = annealing.first_beta * std::pow(annealing.last_beta / annealing.first_beta, time);
         const double sunk = std::clamp((time - cap_starts_to_sink) / (cap_is_firm - cap_starts_to_sink), 0.0, 1.0);
         if (sunk == 0 || excess > most_sliced) {
             draft.set_penalty(room.cap, 0);
@@ -90,7 +90,7 @@ Tree cooled(const Network& network, const Tree& tree, const Room& room, const Co
             moves.add(sunk == 1 ? most_sliced : slices_per_stage, cap + (sunk < 1), time >= slicing_for_speed);
             moves.drop_or_swap(2 * beta);
         }
-        draft.sweep((cooling.sweeps + stages - 1) / stages, beta, random);
+        draft.sweep((annealing.sweeps + stages - 1) / stages, beta, random);
     }
     draft.sweep(last_sweeps, HUGE_VAL, random);
     return draft.tree();
@@ -98,8 +98,8 @@ Tree cooled(const Network& network, const Tree& tree, const Room& room, const Co
 
 }  // namespace
 
-Tree anneal(const Network& network, Tree tree, const Room& room, const Cooling& cooling, Poll& poll) {
-    if (cooling.sweeps && !poll.stopped()) tree = cooled(network, tree, room, cooling, poll);
+Tree anneal(const Network& network, Tree tree, const Room& room, const Annealing& annealing, Poll& poll) {
+    if (annealing.sweeps && !poll.stopped()) tree = cooled(network, tree, room, annealing, poll);
     slice_to_fit(network, tree, room, poll);
     return tree;
 }

@@ -29,14 +29,14 @@ struct Room {
     Outputs outputs;
 };
 
-struct Cooling {
+struct Annealing {
     int sweeps;
     double first_beta, last_beta;
     std::uint64_t seed;
 };
 
 // The result fits the room unless that takes more than `most_sliced` symbols. With no sweeps it is only sliced.
-Tree anneal(const Network& network, Tree tree, const Room& room, const Cooling& cooling, Poll& poll);
+Tree anneal(const Network& network, Tree tree, const Room& room, const Annealing& annealing, Poll& poll);
 
 struct Figures {
     double cost, multiply_adds;  // over all slices and outputs

@@ -16,7 +16,7 @@ constexpr double cost_of_fresh_memory = 100;
 // It stops growing where a sum of costs could leave the floats.
 inline double entries_with(int indices) { return std::ldexp(1.0, std::min(indices, 700)); }
 
-// Writing an entry is cheap in the core's own cache, and dear in main memory.
+// Writing an entry is cheap in the core's own cache, and expensive in main memory.
 inline double cost_to_write(int indices) {
     constexpr int in_cache = 14, in_memory = 20;
     constexpr double least = 3, most = 6;

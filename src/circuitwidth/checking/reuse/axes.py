@@ -11,7 +11,7 @@ import numpy as np
 from circuitwidth.checking.reuse.matrices import Matrix, NoMatrix, Piece, X, Y, Z, applied, pieces_of, random_state
 from circuitwidth.checking.reuse.paulis import comes_back
 from circuitwidth.checking.reuse.samples import samples_of
-from circuitwidth.checking.reuse.steps import Block, ControlFlow, Remainder, Step, gate_of, within
+from circuitwidth.checking.reuse.steps import ControlFlow, GateBlock, GateRemainder, GuardedStep, gate_of, within
 from circuitwidth.gates.table import BASES, SIGNATURES
 from circuitwidth.model.opening import Opener
 from circuitwidth.model.parameters import is_unbound
@@ -56,21 +56,21 @@ class GateAxes:
         self._directions: list[Matrix] = []
         self._numbers_near: dict[tuple[float, ...], list[int]] = defaultdict(list)
 
-    def of_step(self, step: Step, qubit: int) -> Axis:
+    def of_step(self, step: GuardedStep, qubit: int) -> Axis:
         """A guard changes nothing: the step then either does that or nothing."""
         action = step.action
         if isinstance(action, ControlFlow):
             return common(self.of_step(one, qubit) for one in within(action) if qubit in one.qubits)
-        if isinstance(action, Remainder):
+        if isinstance(action, GateRemainder):
             # Of those for the outcomes of one gate, only one acts. So they may always pass each other.
             return self.of_step(action.whole, qubit) or f"outcome of {id(action.whole)}"
         if isinstance(action, Store) or step.writes:
             return NONE
-        if isinstance(action, Block):
+        if isinstance(action, GateBlock):
             return self._of_block(step, action, step.qubits.index(qubit))
         return self.of_gate(action, step.qubits.index(qubit))
 
-    def _of_block(self, step: Step, block: Block, place: int) -> Axis:
+    def _of_block(self, step: GuardedStep, block: GateBlock, place: int) -> Axis:
         """An axis that a block has with random angles in place of some, it has for all values of those."""
         gates = [inner.action for inner in block.steps]
         if len(step.qubits) <= _MOST_SIMULATED_QUBITS and all(isinstance(gate, Standard) for gate in gates):
@@ -165,7 +165,9 @@ def _is_no_eighth_turn(angle: Any) -> bool:
     return is_unbound(angle) or abs(math.remainder(float(angle), math.pi / 4)) > _COMMUTES
 
 
-def _with_gaps(step: Step, qubits: tuple[int, ...], is_free: Any) -> tuple[str, tuple[Any, ...], tuple[int, ...]]:
+def _with_gaps(
+    step: GuardedStep, qubits: tuple[int, ...], is_free: Any
+) -> tuple[str, tuple[Any, ...], tuple[int, ...]]:
     gate: Any = step.action
     angles = tuple([None if is_free(angle) else float(angle) for angle in gate.parameters])
     return gate.name, angles, tuple(map(qubits.index, step.qubits))

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from circuitwidth.checking.definitions import Rejected, require
-from circuitwidth.checking.reuse.steps import Block, ControlFlow, Step, is_gate, within
+from circuitwidth.checking.reuse.steps import ControlFlow, GateBlock, GuardedStep, is_gate, within
 from circuitwidth.model.program import MEASURE, RESET
 
-Marked = tuple[Step, dict[int, str]]  # with the marks other than `.` and `+`, by qubit
+Marked = tuple[GuardedStep, dict[int, str]]  # with the marks other than `.` and `+`, by qubit
 
 
-def gathered(steps: Sequence[Step], marks: Sequence[str]) -> list[Marked]:
+def gathered(steps: Sequence[GuardedStep], marks: Sequence[str]) -> list[Marked]:
     if not marks:
         return [(step, {}) for step in steps]
     leader = list(range(len(steps)))
@@ -43,7 +43,7 @@ def gathered(steps: Sequence[Step], marks: Sequence[str]) -> list[Marked]:
     ]
 
 
-def _in_order(steps: Sequence[Step], leaders: Sequence[int]) -> list[int]:
+def _in_order(steps: Sequence[GuardedStep], leaders: Sequence[int]) -> list[int]:
     """The blocks, each after all that have a step before one of its own on a qubit or a bit."""
     followers: dict[int, list[int]] = {first: [] for first in leaders}
     waits = dict.fromkeys(followers, 0)
@@ -65,16 +65,16 @@ def _in_order(steps: Sequence[Step], leaders: Sequence[int]) -> list[int]:
     return order
 
 
-def _as_one(steps: Sequence[Step], members: list[int], special: dict[int, dict[int, str]]) -> Marked:
+def _as_one(steps: Sequence[GuardedStep], members: list[int], special: dict[int, dict[int, str]]) -> Marked:
     marks = {q: mark for index in members if index in special for q, mark in special[index].items()}
     if len(members) == 1:
         return steps[members[0]], marks
-    block = Block([steps[index] for index in members])
+    block = GateBlock([steps[index] for index in members])
     qubits = tuple(sorted({q for step in block.steps for q in step.qubits}))
-    return Step(True, block, qubits, (), block.steps[0].line), marks
+    return GuardedStep(True, block, qubits, (), block.steps[0].line), marks
 
 
-def _marks_by_step(steps: Sequence[Step], marks: Sequence[str]) -> Iterator[list[tuple[int, str]]]:
+def _marks_by_step(steps: Sequence[GuardedStep], marks: Sequence[str]) -> Iterator[list[tuple[int, str]]]:
     """Each gate takes the next mark of each of its qubits, also inside a loop. Past a string's end they are `.`."""
     left = defaultdict(lambda: iter(""), {q: iter(line) for q, line in enumerate(marks)})
     for step in steps:
@@ -84,7 +84,7 @@ def _marks_by_step(steps: Sequence[Step], marks: Sequence[str]) -> Iterator[list
     require(not any("".join(line) for line in left.values()), "it has more marks than there are gates")
 
 
-def _gates_in(step: Step) -> list[Step]:
+def _gates_in(step: GuardedStep) -> list[GuardedStep]:
     if isinstance(step.action, ControlFlow):
         return [gate for inner in within(step.action) for gate in _gates_in(inner)]
     return [] if step.action in (MEASURE, RESET) else [step]

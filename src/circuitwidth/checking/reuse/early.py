@@ -10,7 +10,7 @@ from circuitwidth.checking.definitions import Rejected, require
 from circuitwidth.checking.reuse.blocks import Marked
 from circuitwidth.checking.reuse.matrices import Matrix, NoMatrix
 from circuitwidth.checking.reuse.remainders import distance_from_idle, matrices_of
-from circuitwidth.checking.reuse.steps import ControlFlow, Remainder, Step, is_gate, renumbered
+from circuitwidth.checking.reuse.steps import ControlFlow, GateRemainder, GuardedStep, is_gate, renumbered
 from circuitwidth.model.conditions import Equals, all_of
 from circuitwidth.model.opening import Opener
 from circuitwidth.model.program import MEASURE, RESET, Controlled, Foreign, flattened
@@ -19,7 +19,7 @@ _IDLE = 1e-10  # a gate this close to doing nothing is left out of both circuits
 _EXACT = 1e-10
 
 
-def fed_forward(marked: Sequence[Marked], qubits: int) -> list[Step]:
+def fed_forward(marked: Sequence[Marked], qubits: int) -> list[GuardedStep]:
     opener = Opener()
     steps = list(_renamed(marked, qubits, opener))
     first_use: dict[int, int] = {}
@@ -27,9 +27,9 @@ def fed_forward(marked: Sequence[Marked], qubits: int) -> list[Step]:
         for bit in step.reads().union(step.writes):
             first_use.setdefault(bit, index)
 
-    placed: list[Step] = []  # the latest first
+    placed: list[GuardedStep] = []  # the latest first
     # For each qubit, a measurement with the gates on it alone before it, and the states that give the outcomes 0 and 1.
-    moving: dict[int, tuple[list[Step], Matrix]] = {}
+    moving: dict[int, tuple[list[GuardedStep], Matrix]] = {}
     seen: set[int] = set()
     for index, (step, marks) in reversed(list(enumerate(steps))):
         if not (step.writes or isinstance(step.action, ControlFlow)) and seen.isdisjoint(step.qubits):
@@ -59,11 +59,11 @@ def fed_forward(marked: Sequence[Marked], qubits: int) -> list[Step]:
     return without_idle(placed[::-1])
 
 
-def without_idle(steps: Sequence[Step]) -> list[Step]:
+def without_idle(steps: Sequence[GuardedStep]) -> list[GuardedStep]:
     """Without the gates under a condition that do nothing."""
     opener = Opener()
 
-    def is_idle(step: Step) -> bool:
+    def is_idle(step: GuardedStep) -> bool:
         with suppress(NoMatrix):
             return all(distance_from_idle(matrix) < _IDLE for (matrix,) in matrices_of([step], opener))
         return False
@@ -71,7 +71,7 @@ def without_idle(steps: Sequence[Step]) -> list[Step]:
     return [step for step in steps if step.guard is True or not is_gate(step) or not is_idle(step)]
 
 
-def _fixed_matrix(step: Step, opener: Opener) -> Matrix | None:
+def _fixed_matrix(step: GuardedStep, opener: Opener) -> Matrix | None:
     """Of a gate with no condition and no unbound parameter."""
     if step.guard is True and is_gate(step):
         with suppress(NoMatrix):
@@ -93,7 +93,7 @@ def _renamed(marked: Sequence[Marked], qubits: int, opener: Opener) -> Iterator[
             if distance_from_idle(turn) > _IDLE * 2**0.5:
                 from qiskit.circuit.library import UnitaryGate
 
-                yield Step(True, Foreign(UnitaryGate(turn)), (name_of[q],), (), step.line), {}
+                yield GuardedStep(True, Foreign(UnitaryGate(turn)), (name_of[q],), (), step.line), {}
 
 
 def _factors(matrix: Matrix) -> list[Matrix]:
@@ -104,16 +104,16 @@ def _factors(matrix: Matrix) -> list[Matrix]:
     return [2**0.5 * vector.reshape(2, 2) for vector in (firsts[:, 0], seconds[0])]
 
 
-def _remainders(step: Step, measured: dict[int, tuple[int, Matrix]], opener: Opener) -> list[Step]:
+def _remainders(step: GuardedStep, measured: dict[int, tuple[int, Matrix]], opener: Opener) -> list[GuardedStep]:
     """`measured` has each qubit's bit, and as columns the states that give its outcomes."""
     others = tuple([q for q in step.qubits if q not in measured])
     found = []
     try:
         for outcome in product((0, 1), repeat=len(measured)):
             chosen = dict(zip(measured, outcome, strict=True))
-            remainder = Remainder(step, {q: measured[q][1][:, value] for q, value in chosen.items()})
+            remainder = GateRemainder(step, {q: measured[q][1][:, value] for q, value in chosen.items()})
             tests = [Equals((measured[q][0],), value) for q, value in chosen.items()]
-            found.append(Step(all_of([step.guard, *tests]), remainder, others, (), step.line))
+            found.append(GuardedStep(all_of([step.guard, *tests]), remainder, others, (), step.line))
             for (matrix,) in matrices_of(found[-1:], opener):
                 require(not np.isnan(matrix).any(), "a measurement passes a gate that it does not commute with")
     except NoMatrix:
@@ -122,8 +122,8 @@ def _remainders(step: Step, measured: dict[int, tuple[int, Matrix]], opener: Ope
 
 
 def _without_controls(
-    step: Step, measured: dict[int, tuple[int, Matrix]], others: tuple[int, ...], opener: Opener
-) -> Step:
+    step: GuardedStep, measured: dict[int, tuple[int, Matrix]], others: tuple[int, ...], opener: Opener
+) -> GuardedStep:
     """For a gate that is opaque or wide."""
     gate = flattened(opener(step.action))  # type: ignore[arg-type]
     if not isinstance(gate, Controlled) or not measured.keys() <= set(step.qubits[: gate.controls]):
@@ -141,4 +141,4 @@ def _without_controls(
     rest = (
         Controlled(gate.base, len(left), sum(value << place for place, value in enumerate(left))) if left else gate.base
     )
-    return Step(all_of([step.guard, *tests]), rest, others, (), step.line)
+    return GuardedStep(all_of([step.guard, *tests]), rest, others, (), step.line)

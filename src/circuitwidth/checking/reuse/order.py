@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import Any
 
 from circuitwidth.checking.reuse.axes import ANY, NONE, Axis, GateAxes
-from circuitwidth.checking.reuse.steps import Step
+from circuitwidth.checking.reuse.steps import GuardedStep
 
 _READING = "reading"
 
@@ -19,7 +19,7 @@ Line = tuple[str, int]  # a qubit or a bit
 
 
 class Order:
-    def __init__(self, steps: Sequence[Step], is_thorough: bool) -> None:
+    def __init__(self, steps: Sequence[GuardedStep], is_thorough: bool) -> None:
         self._steps = steps
         self._axes = GateAxes(is_thorough)
         self._on: dict[Line, list[int]] = defaultdict(list)
@@ -29,7 +29,7 @@ class Order:
             for bit in step.reads().union(step.writes):
                 self._on["bit", bit].append(index)
 
-    def _role(self, step: Step, kind: str, number: int) -> Axis:
+    def _role(self, step: GuardedStep, kind: str, number: int) -> Axis:
         if kind == "qubit":
             return self._axes.of_step(step, number)
         return NONE if number in step.writes else _READING

@@ -9,7 +9,7 @@ import numpy as np
 
 from circuitwidth.checking.reuse.matrices import Matrix, NoMatrix, applied, pieces_of
 from circuitwidth.checking.reuse.samples import samples_of
-from circuitwidth.checking.reuse.steps import Remainder, Step, gate_of
+from circuitwidth.checking.reuse.steps import GateRemainder, GuardedStep, gate_of
 from circuitwidth.model.opening import Opener
 from circuitwidth.model.parameters import parameters_in
 from circuitwidth.model.program import AnyGate
@@ -19,7 +19,7 @@ _STAYS = 1e-10
 
 
 def matrices_of(
-    steps: Sequence[Step],
+    steps: Sequence[GuardedStep],
     opener: Opener,
     identity: Callable[[Any], Any] = lambda parameter: parameter,
     may_be_unbound: bool = True,
@@ -28,7 +28,7 @@ def matrices_of(
 
     A remainder whose measured qubits do not stay in their states is not a number.
     """
-    wholes = [step.action.whole if isinstance(step.action, Remainder) else step for step in steps]
+    wholes = [step.action.whole if isinstance(step.action, GateRemainder) else step for step in steps]
     if any(len(whole.qubits) > _MOST_QUBITS for whole in wholes):
         raise NoMatrix
     gates = [gate_of(whole, opener) for whole in wholes]

@@ -17,7 +17,7 @@ from circuitwidth.checking.reuse.early import fed_forward, without_idle
 from circuitwidth.checking.reuse.names import check_bits, paired_parameters
 from circuitwidth.checking.reuse.order import Order
 from circuitwidth.checking.reuse.sameness import Comparer
-from circuitwidth.checking.reuse.steps import Step, measures, renumbered, steps_of
+from circuitwidth.checking.reuse.steps import GuardedStep, measures, renumbered, steps_of
 from circuitwidth.checking.reuse.unwrapped import unwrapped
 from circuitwidth.model.blocks import Regrouping
 from circuitwidth.model.program import MEASURE, RESET, Program
@@ -89,11 +89,11 @@ def _check_wires(program: Program, wires: Wires) -> None:
     require(is_partition, f"the wires must carry each of the input's {program.qubits} qubits once")
 
 
-def _steps_and_bits(program: Program, regrouping: Regrouping) -> tuple[list[Step], int]:
+def _steps_and_bits(program: Program, regrouping: Regrouping) -> tuple[list[GuardedStep], int]:
     """With no measurement, the program is taken to end by measuring qubit i into bit i."""
     steps, bits = unwrapped(steps_of(program.operations), regrouping.opened), program.bits
     if not measures(steps):
-        steps += [Step(True, MEASURE, (q,), (q,), None) for q in range(program.qubits)]
+        steps += [GuardedStep(True, MEASURE, (q,), (q,), None) for q in range(program.qubits)]
         bits = max(bits, program.qubits)
     marked = gathered(steps, regrouping.blocks)
     if regrouping.feed_forward:
@@ -102,12 +102,14 @@ def _steps_and_bits(program: Program, regrouping: Regrouping) -> tuple[list[Step
     return [step for step, _ in marked], bits
 
 
-def _written_steps(written: Program, regrouping: Regrouping) -> list[Step]:
+def _written_steps(written: Program, regrouping: Regrouping) -> list[GuardedStep]:
     steps = [step for step, _ in gathered(steps_of(written.operations), regrouping.wire_blocks)]
     return without_idle(steps) if regrouping.feed_forward else steps
 
 
-def _on_logical_qubits(written: Sequence[Step], wires: Wires, given: Sequence[Step]) -> Iterator[Step]:
+def _on_logical_qubits(
+    written: Sequence[GuardedStep], wires: Wires, given: Sequence[GuardedStep]
+) -> Iterator[GuardedStep]:
     """A wire passes to its next qubit at the first reset after the present one has had all its steps."""
     left_on = Counter(q for step in given for q in step.qubits)
     upcoming = [iter([q for q in wire if left_on[q]]) for wire in wires]

@@ -13,7 +13,7 @@ import numpy as np
 from circuitwidth.checking.reuse.matrices import NoMatrix, applied, pieces_of, random_state
 from circuitwidth.checking.reuse.remainders import distance, matrices_of
 from circuitwidth.checking.reuse.samples import samples_of
-from circuitwidth.checking.reuse.steps import Block, ControlFlow, Remainder, Step, is_gate
+from circuitwidth.checking.reuse.steps import ControlFlow, GateBlock, GateRemainder, GuardedStep, is_gate
 from circuitwidth.checking.reuse.wide import are_equal_as_steps, parts_of, under_controls
 from circuitwidth.gates.table import SIGNATURES
 from circuitwidth.model.conditions import Condition, Equals, bits_in, is_set, substituted
@@ -64,11 +64,11 @@ class Comparer:
         self._opened = Opener()
         self._known: dict[tuple[AnyGate, AnyGate, bool], bool] = {}
 
-    def are_same(self, given: Step, found: Step) -> bool:
+    def are_same(self, given: GuardedStep, found: GuardedStep) -> bool:
         first, second = given.action, found.action
         if given.writes != found.writes or not are_equivalent(given.guard, found.guard):
             return False
-        if isinstance(first, (Block, Remainder)) or isinstance(second, (Block, Remainder)):
+        if isinstance(first, (GateBlock, GateRemainder)) or isinstance(second, (GateBlock, GateRemainder)):
             return set(given.qubits) == set(found.qubits) and self._wholes(given, found)
         if given.qubits != found.qubits:
             return False
@@ -80,14 +80,16 @@ class Comparer:
             return first.operands == second.operands and bool(first.operation == second.operation)
         return first is second or self._gates(self._opened(first), self._opened(second), False)
 
-    def _wholes(self, given: Step, found: Step) -> bool:
+    def _wholes(self, given: GuardedStep, found: GuardedStep) -> bool:
         """Blocks must have the same gates on each qubit, and a remainder the matrix of the gate that stands for it."""
         first, second = given.action, found.action
-        if isinstance(first, Remainder) and is_gate(found):
+        if isinstance(first, GateRemainder) and is_gate(found):
             with suppress(NoMatrix):
                 samples = matrices_of([given, found], self._opened, self._input_parameter)
                 return all(distance(*matrices) < _SAME for matrices in samples)
-        if not (isinstance(first, Block) and isinstance(second, Block)) or len(first.steps) != len(second.steps):
+        if not (isinstance(first, GateBlock) and isinstance(second, GateBlock)) or len(first.steps) != len(
+            second.steps
+        ):
             return False
         if all(map(self.are_same, first.steps, second.steps)):
             return True

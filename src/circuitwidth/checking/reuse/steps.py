@@ -27,25 +27,25 @@ class ControlFlow(NamedTuple):
 
     kind: tuple[str, int | None]  # with the turns of a counted loop
     condition: Condition
-    sides: tuple[list["Step"], ...]
+    sides: tuple[list["GuardedStep"], ...]
 
 
-class Block(NamedTuple):
+class GateBlock(NamedTuple):
     """Gates that move as one."""
 
-    steps: list["Step"]
+    steps: list["GuardedStep"]
 
 
-class Remainder(NamedTuple):
+class GateRemainder(NamedTuple):
     """What a gate or a block does to its other qubits while these are in these states."""
 
-    whole: "Step"
+    whole: "GuardedStep"
     states: dict[int, Any]
 
 
-class Step(NamedTuple):
+class GuardedStep(NamedTuple):
     guard: Condition
-    action: AnyGate | Store | ControlFlow | Block | Remainder
+    action: AnyGate | Store | ControlFlow | GateBlock | GateRemainder
     qubits: tuple[int, ...]
     writes: tuple[int, ...]
     line: int | None
@@ -59,26 +59,26 @@ class Step(NamedTuple):
         return bits
 
 
-def is_gate(step: Step) -> bool:
+def is_gate(step: GuardedStep) -> bool:
     """Or several, whatever its guard."""
     return bool(step.qubits) and not (step.writes or isinstance(step.action, ControlFlow) or step.action == RESET)
 
 
-def gate_of(step: Step, opener: Opener) -> AnyGate:
+def gate_of(step: GuardedStep, opener: Opener) -> AnyGate:
     """A block as one gate on the step's qubits."""
-    if not isinstance(step.action, Block):
+    if not isinstance(step.action, GateBlock):
         return opener(step.action)  # type: ignore[arg-type]
     parts = [Part(gate_of(inner, opener), tuple(map(step.qubits.index, inner.qubits))) for inner in step.action.steps]
     return Defined("block", (), len(step.qubits), parts, size=len(parts))
 
 
-def within(flow: ControlFlow) -> Iterator[Step]:
+def within(flow: ControlFlow) -> Iterator[GuardedStep]:
     return (step for side in flow.sides for step in side)
 
 
-def steps_of(operations: Iterable[Operation]) -> list[Step]:
+def steps_of(operations: Iterable[Operation]) -> list[GuardedStep]:
     """Barriers and global phases change no outcome, and are left out."""
-    steps: list[Step] = []
+    steps: list[GuardedStep] = []
     for operation in operations:
         gate, qubits, line, writes, _ = operation
         if isinstance(gate, Branch):
@@ -88,11 +88,11 @@ def steps_of(operations: Iterable[Operation]) -> list[Step]:
         elif isinstance(gate, Foreign) and len(parts := without_preparation(operation)) > 1:
             steps += steps_of(parts)
         elif (qubits or writes or gate in (BREAK, CONTINUE)) and gate != BARRIER:
-            steps.append(Step(True, gate, qubits, writes, line))
+            steps.append(GuardedStep(True, gate, qubits, writes, line))
     return steps
 
 
-def _of_branch(branch: Branch, line: int | None) -> list[Step]:
+def _of_branch(branch: Branch, line: int | None) -> list[GuardedStep]:
     condition, body, otherwise = branch.condition, steps_of(branch.body), steps_of(branch.otherwise)
     tested = bits_in(condition)
     if any(tested.intersection(step.writes) for step in [*body, *otherwise][:-1]):
@@ -101,23 +101,23 @@ def _of_branch(branch: Branch, line: int | None) -> list[Step]:
     return [step._replace(guard=all_of([guard, step.guard])) for guard, side in sides for step in side]
 
 
-def _whole(flow: ControlFlow, line: int | None) -> Step:
+def _whole(flow: ControlFlow, line: int | None) -> GuardedStep:
     qubits = {q for step in within(flow) for q in step.qubits}
     writes = {bit for step in within(flow) for bit in step.writes}
-    return Step(True, flow, tuple(sorted(qubits)), tuple(sorted(writes)), line)
+    return GuardedStep(True, flow, tuple(sorted(qubits)), tuple(sorted(writes)), line)
 
 
-def renumbered(step: Step, number_of: Sequence[int]) -> Step:
+def renumbered(step: GuardedStep, number_of: Sequence[int]) -> GuardedStep:
     guard, action, qubits, writes, line = step
-    if isinstance(action, Block):
-        action = Block([renumbered(inner, number_of) for inner in action.steps])
+    if isinstance(action, GateBlock):
+        action = GateBlock([renumbered(inner, number_of) for inner in action.steps])
     if not isinstance(action, ControlFlow):
-        return Step(guard, action, tuple([number_of[q] for q in qubits]), writes, line)
+        return GuardedStep(guard, action, tuple([number_of[q] for q in qubits]), writes, line)
     sides = tuple([renumbered(inner, number_of) for inner in side] for side in action.sides)
     return _whole(action._replace(sides=sides), line)._replace(guard=guard)
 
 
-def measures(steps: Iterable[Step]) -> bool:
+def measures(steps: Iterable[GuardedStep]) -> bool:
     return any(
         measures(within(action))
         if isinstance(action, ControlFlow)

@@ -18,7 +18,7 @@ _KEYWORDS = ("strict", "graph", "digraph", "subgraph", "node", "edge")
 
 
 def parse_dot(text: str, note: Note) -> Polynomial:
-    return _Parser(text).graph()
+    return _DotParser(text).graph()
 
 
 def _tokens(text: str) -> Iterator[tuple[str, str, int]]:
@@ -40,7 +40,7 @@ def _tokens(text: str) -> Iterator[tuple[str, str, int]]:
     yield "end", "", len(text.rstrip())
 
 
-class _Parser:
+class _DotParser:
     def __init__(self, text: str) -> None:
         self._text = text
         self._stream = _tokens(text)

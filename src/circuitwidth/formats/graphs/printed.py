@@ -23,14 +23,14 @@ _WRAPPERS = r"(?:\w+\.)?(?:\w*(?:Graph|View)|array|[mM]atrix|dict|set)"
 
 
 @dataclass
-class _Group:
+class _Bracket:
     name: str  # what stands before the bracket
     bracket: str  # or the sign between the two halves of a pair
     line: int
     items: "list[_Item]" = field(default_factory=list)
 
 
-_Item = _Group | str
+_Item = _Bracket | str
 
 
 def looks_printed(text: str) -> bool:
@@ -44,23 +44,23 @@ def looks_printed(text: str) -> bool:
 
 def parse_printed(text: str, note: Note) -> Polynomial:
     items = [item for item in _parse(_PROMPTS.sub("", text)) if not _is_option(item)]
-    top = items[0] if len(items) == 1 and isinstance(items[0], _Group) else _Group("", "[", 1, items)
+    top = items[0] if len(items) == 1 and isinstance(items[0], _Bracket) else _Bracket("", "[", 1, items)
     vertices: list[_Item] = []
     while top.name and top.name not in _EDGE_NAMES:
-        arguments = [item for item in top.items if isinstance(item, _Group) and item.bracket in _CLOSING]
+        arguments = [item for item in top.items if isinstance(item, _Bracket) and item.bracket in _CLOSING]
         if not re.fullmatch(_WRAPPERS, top.name) or not 0 < len(arguments) <= 1 + (top.name == "Graph"):
             raise InputError(f"cannot read a graph from {quote(top.name + top.bracket)}", top.line)
         is_sage = top.name == "Graph" and top.bracket == "("
         vertices, top = arguments[0].items if len(arguments) == 2 else [], arguments[-1]
         if is_sage and len(top.items) == 2 and _is_list(top.items[0]) and _is_list(top.items[1]):
             if not all(isinstance(item, str) for item in _parts(top.items[1])):  # Graph([vertices, edges])
-                vertices, top = _parts(top.items[0]), _Group("", "[", top.line, _parts(top.items[1]))
+                vertices, top = _parts(top.items[0]), _Bracket("", "[", top.line, _parts(top.items[1]))
     if not top.items and not vertices:
         raise InputError("the brackets hold no vertices")
-    if all(isinstance(item, _Group) and item.bracket == ":" for item in top.items) and top.items:
+    if all(isinstance(item, _Bracket) and item.bracket == ":" for item in top.items) and top.items:
         return _from_dictionary(top)
     if top.items and all(map(_is_list, top.items)) and not vertices:
-        rows = [(item.line, list(map(_name, item.items))) for item in top.items if isinstance(item, _Group)]
+        rows = [(item.line, list(map(_name, item.items))) for item in top.items if isinstance(item, _Bracket)]
         is_square = all(len(cells) == len(rows) for _, cells in rows) and {*rows[0][1], *rows[-1][1]} <= {"0", "1"}
         if (any(len(cells) != 2 for _, cells in rows) and not _are_weighted_edges(top, rows)) or is_square:
             return matrix.from_rows(rows, note)
@@ -71,7 +71,7 @@ def parse_printed(text: str, note: Note) -> Polynomial:
 
 
 def _parse(text: str) -> list[_Item]:
-    stack, line = [_Group("", "", 1)], 1
+    stack, line = [_Bracket("", "", 1)], 1
 
     def add(item: _Item) -> None:
         while stack[-1].bracket not in ("", *_CLOSING):  # a pair that waits for its second half
@@ -86,10 +86,10 @@ def _parse(text: str) -> list[_Item]:
         elif string or word:
             add(word or string[1:-1])
         elif opening:
-            stack.append(_Group(opening[:-1], opening[-1], line))
+            stack.append(_Bracket(opening[:-1], opening[-1], line))
             limits.NESTING.check(len(stack), line)
         elif sign and stack[-1].items and stack[-1].bracket in ("", *_CLOSING) and not _is_pair(stack[-1].items[-1]):
-            stack.append(_Group("", sign, line, [stack[-1].items.pop()]))
+            stack.append(_Bracket("", sign, line, [stack[-1].items.pop()]))
         elif closing and _CLOSING.get(stack[-1].bracket) == closing:
             add(stack.pop())
         else:
@@ -100,25 +100,25 @@ def _parse(text: str) -> list[_Item]:
 
 
 def _is_pair(item: _Item) -> bool:
-    return isinstance(item, _Group) and item.bracket not in _CLOSING
+    return isinstance(item, _Bracket) and item.bracket not in _CLOSING
 
 
 def _is_option(item: _Item) -> bool:
-    return isinstance(item, _Group) and item.bracket == "="
+    return isinstance(item, _Bracket) and item.bracket == "="
 
 
 def _is_list(item: _Item) -> bool:
-    return isinstance(item, _Group) and item.bracket in ("[", "{") and not item.name
+    return isinstance(item, _Bracket) and item.bracket in ("[", "{") and not item.name
 
 
 def _parts(item: _Item) -> list[_Item]:
-    return item.items if isinstance(item, _Group) else []
+    return item.items if isinstance(item, _Bracket) else []
 
 
-def _are_weighted_edges(top: _Group, rows: list[tuple[int, list[str]]]) -> bool:
+def _are_weighted_edges(top: _Bracket, rows: list[tuple[int, list[str]]]) -> bool:
     """Three to a list could as well be the neighbours of a cubic graph, unless the third is no vertex."""
     lasts = [_parts(item)[-1] for item in top.items if len(_parts(item)) == 3]
-    return len(lasts) == len(rows) and all(isinstance(last, _Group) or last in ("None", "null") for last in lasts)
+    return len(lasts) == len(rows) and all(isinstance(last, _Bracket) or last in ("None", "null") for last in lasts)
 
 
 def _name(item: _Item) -> str:
@@ -132,7 +132,7 @@ def _name(item: _Item) -> str:
     return item.name + item.bracket + ", ".join(map(_name, item.items)) + _CLOSING.get(item.bracket, "")
 
 
-def _from_dictionary(top: _Group) -> Polynomial:
+def _from_dictionary(top: _Bracket) -> Polynomial:
     rows = []
     for key, neighbours in map(_parts, top.items):
         if isinstance(neighbours, str) or _is_pair(neighbours):

@@ -23,13 +23,13 @@ class DoubtfulColumns(InputError):
     """Two pairs of columns could be the ends."""
 
 
-class _Reading(NamedTuple):
+class _TableReading(NamedTuple):
     has_loops: bool
     has_repeats: bool
     is_a_network: bool
 
     @classmethod
-    def of(cls, first: Sequence[str], second: Sequence[str]) -> "_Reading":
+    def of(cls, first: Sequence[str], second: Sequence[str]) -> "_TableReading":
         """An edge may be listed once in each direction."""
         edges = set(zip(first, second, strict=True))
         has_loops = any(u == v for u, v in edges)
@@ -57,7 +57,7 @@ def first_column_names_rows(rows: list[Row], ends: tuple[int, int], titles: list
         return False
     if _kind(first) != _kind(second) and (is_linked or is_short):
         return True
-    plain, shifted = _Reading.of(first, second), _Reading.of(next_first, next_second)
+    plain, shifted = _TableReading.of(first, second), _TableReading.of(next_first, next_second)
     is_so_titled = titles is not None and not is_short and bool(_ROW_TITLE.fullmatch(titles[0].lower()))
     is_a_path = first[1:] == second[:-1] or first[:-1] == second[1:]
     if shifted.is_a_network and is_so_titled and is_linked and len(set(next_second)) > 1:

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from circuitwidth.errors import Note, quote
-from circuitwidth.formats.observables.tokens import Token, Tokens
+from circuitwidth.formats.observables.tokens import ObservableToken, ObservableTokens
 
 _OPERATORS = ("indexed", "label", "string")
 _SIGNS = ("+", "-")
@@ -16,7 +16,7 @@ _DEPTH = {"(": 1, "[": 1, "{": 1, ")": -1, "]": -1, "}": -1}
 class _Line(NamedTuple):
     """With the lines that a last sign or an open bracket joins to it."""
 
-    tokens: list[Token]
+    tokens: list[ObservableToken]
 
     @property
     def start(self) -> int:
@@ -39,7 +39,7 @@ class _Line(NamedTuple):
         return any(last.kind in (*_OPERATORS, "]") and sign.kind in _SIGNS for last, sign in pairwise(self.tokens))
 
 
-def check_lines(found: Tokens, qubits: int, note: Note) -> None:
+def check_lines(found: ObservableTokens, qubits: int, note: Note) -> None:
     """Refuses lines that are more likely something else than terms of a sum, and notes those that may be."""
     if re.match(r"\s*+\+[IXYZ]{2,}+[^\S\n]*+(?:\n|\Z)", found.text):
         note("labels are read with qubit 0 last, as in Qiskit; Stim and Cirq print theirs with qubit 0 first")
@@ -68,8 +68,8 @@ def check_lines(found: Tokens, qubits: int, note: Note) -> None:
             return
 
 
-def _lines(tokens: list[Token]) -> Iterator[_Line]:
-    line: list[Token] = []
+def _lines(tokens: list[ObservableToken]) -> Iterator[_Line]:
+    line: list[ObservableToken] = []
     depth = 0
     for token in tokens:
         if token.kind not in ("newline", "end"):

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from circuitwidth.formats.observables.sums import Formulas
 from circuitwidth.formats.observables.tables import coefficient_of
-from circuitwidth.formats.observables.tokens import Token
+from circuitwidth.formats.observables.tokens import ObservableToken
 from circuitwidth.model.observables import Letters, Sum, add, from_label, from_places
 
 _CLASS = "SparsePauliOp"
 
 
-def is_list(tokens: list[Token]) -> bool:
+def is_list(tokens: list[ObservableToken]) -> bool:
     kinds = (token for token in tokens if token.kind != "newline")
     first = next(kinds)
     if first.kind == "{" or first.text == _CLASS:

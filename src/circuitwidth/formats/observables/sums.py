@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from circuitwidth import limits
 from circuitwidth.errors import InputError, quote
 from circuitwidth.formats.observables.products import Multiplier
-from circuitwidth.formats.observables.tokens import Token, Tokens
+from circuitwidth.formats.observables.tokens import ObservableToken, ObservableTokens
 from circuitwidth.model.observables import Sum, add, from_label, require_qubit
 
 _STARTS = ("number", "indexed", "label", "string", "name", "(", "[")
@@ -21,27 +21,27 @@ _HINTS = {
 
 
 class Formulas:
-    def __init__(self, tokens: Tokens, qubits: int) -> None:
+    def __init__(self, tokens: ObservableTokens, qubits: int) -> None:
         self.tokens, self.qubits = tokens, qubits
         self._place = self._depth = 0
         self._multiplier = Multiplier()
 
     @property
-    def next(self) -> Token:
+    def next(self) -> ObservableToken:
         """Inside brackets, the end of a line is only a space."""
         if self._depth:
             self.skip_lines()
         return self.tokens.tokens[self._place]
 
-    def take(self) -> Token:
+    def take(self) -> ObservableToken:
         token = self.next
         self._place += token.kind != "end"
         return token
 
-    def accept(self, *kinds: str) -> Token | None:
+    def accept(self, *kinds: str) -> ObservableToken | None:
         return self.take() if self.next.kind in kinds else None
 
-    def expect(self, kind: str, wanted: str | None = None) -> Token:
+    def expect(self, kind: str, wanted: str | None = None) -> ObservableToken:
         if self.next.kind != kind:
             raise self.unexpected(wanted or quote(kind))
         return self.take()
@@ -56,7 +56,7 @@ class Formulas:
         return self.tokens.error(f"expected {wanted}, not {found}{_HINTS.get(kind, '')}", start)
 
     @contextmanager
-    def at(self, token: Token) -> Iterator[None]:
+    def at(self, token: ObservableToken) -> Iterator[None]:
         try:
             yield
         except InputError as error:
@@ -88,7 +88,7 @@ class Formulas:
         start = self.next
         return self._as_number(self.sum(), start)
 
-    def _as_number(self, value: Sum, start: Token) -> complex:
+    def _as_number(self, value: Sum, start: ObservableToken) -> complex:
         if any(value):
             raise self.tokens.error("expected a number, not an operator", start.start)
         return value.get((), 0)
@@ -116,7 +116,7 @@ class Formulas:
             factors += [factor] if sign > 0 else [factor, {(): -1}]
         return self._multiplier.product(factors)
 
-    def _require_product(self, first: Token, second: Token) -> None:
+    def _require_product(self, first: ObservableToken, second: ObservableToken) -> None:
         """Side by side, these more likely lack a + than a *."""
         kinds = {first.kind, second.kind}
         has_a_label_beside_another = kinds <= {"label", "string", "indexed"} and kinds != {"indexed"}

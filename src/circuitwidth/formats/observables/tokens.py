@@ -55,15 +55,15 @@ _AS_QUBITS = re.compile(r"(?:[IXYZ](?:0|[1-9][0-9]*))+")
 _OPERATORS = ("indexed", "label", "either")
 
 
-class Token(NamedTuple):
+class ObservableToken(NamedTuple):
     kind: str  # indexed, label, number, string, name, newline, end, or the symbol itself
     text: str
     start: int
 
 
-class Tokens(NamedTuple):
+class ObservableTokens(NamedTuple):
     text: str
-    tokens: list[Token]
+    tokens: list[ObservableToken]
 
     def error(self, cause: str, start: int) -> InputError:
         column = start - self.text.rfind("\n", 0, start)
@@ -91,8 +91,8 @@ def plain(text: str, qubits: int, note: Note) -> str:
     return _NAME_OF_THE_WHOLE.sub(blank, _WRAPPING.sub(blank, text))
 
 
-def tokenize(text: str, qubits: int, note: Note) -> Tokens:
-    found = Tokens(text, [])
+def tokenize(text: str, qubits: int, note: Note) -> ObservableTokens:
+    found = ObservableTokens(text, [])
     for match in _TOKEN.finditer(text.rstrip()):
         kind = match.lastgroup or ""
         word, start = match[kind], match.start(kind)
@@ -100,29 +100,32 @@ def tokenize(text: str, qubits: int, note: Note) -> Tokens:
             found.tokens.extend(_word(found, word, start, qubits, kind == "indexed"))
         else:
             kind = word if kind == "symbol" else "indexed" if kind in ("call", "identity", "run") else kind
-            found.tokens.append(Token(kind, word, start))
-    found.tokens.append(Token("end", "", len(text.rstrip())))
+            found.tokens.append(ObservableToken(kind, word, start))
+    found.tokens.append(ObservableToken("end", "", len(text.rstrip())))
     _settle(found, qubits, note)
     return found
 
 
-def _word(found: Tokens, word: str, start: int, qubits: int, is_indexed: bool) -> list[Token]:
+def _word(found: ObservableTokens, word: str, start: int, qubits: int, is_indexed: bool) -> list[ObservableToken]:
     fits = len(word) == qubits and not word.strip("IXYZ01")
     if word.isdigit():
-        return [Token("digits", word, start)]
+        return [ObservableToken("digits", word, start)]
     if _AS_QUBITS.fullmatch(word):
-        return [Token("either" if fits else "indexed", word, start)]
+        return [ObservableToken("either" if fits else "indexed", word, start)]
     if is_indexed and word.strip("IXYZ01"):
-        return [Token("indexed", word, start)]
+        return [ObservableToken("indexed", word, start)]
     digits = len(word) - len(word.lstrip("01"))
     if word[0] == "1" and _AS_QUBITS.fullmatch(word, digits):
         if fits:
             raise found.error(f"{quote(word)} could be a label or a multiple; add quotes, or a *", start)
-        return [Token("number", word[:digits], start), Token("indexed", word[digits:], start + digits)]
-    return [Token("label", word, start)]
+        return [
+            ObservableToken("number", word[:digits], start),
+            ObservableToken("indexed", word[digits:], start + digits),
+        ]
+    return [ObservableToken("label", word, start)]
 
 
-def _settle(found: Tokens, qubits: int, note: Note) -> None:
+def _settle(found: ObservableTokens, qubits: int, note: Note) -> None:
     """`Z0` on two qubits is also a label, and so is `10`. What stands around them decides."""
     tokens = found.tokens
     kinds = {token.kind for token in tokens}
@@ -133,7 +136,7 @@ def _settle(found: Tokens, qubits: int, note: Note) -> None:
     are_labels = all("I" in tokens[place].text for place in alone) if has_indexed == has_labels else has_labels
     for place in undecided:
         _, word, start = tokens[place]
-        tokens[place] = Token("label" if place in alone and are_labels else "indexed", word, start)
+        tokens[place] = ObservableToken("label" if place in alone and are_labels else "indexed", word, start)
     if alone and has_indexed == has_labels:
         kind, word, _ = tokens[min(alone)]
         if kind == "label":
@@ -142,16 +145,18 @@ def _settle(found: Tokens, qubits: int, note: Note) -> None:
             note(f"read the digits of {word} as qubits; for the label with projectors, put it in quotes")
     for place, (kind, word, start) in enumerate(tokens):
         if kind == "digits":
-            tokens[place] = Token("label" if _is_label(found, place, qubits, kinds) else "number", word, start)
+            tokens[place] = ObservableToken(
+                "label" if _is_label(found, place, qubits, kinds) else "number", word, start
+            )
 
 
-def _is_among_numbered(tokens: list[Token], place: int) -> bool:
+def _is_among_numbered(tokens: list[ObservableToken], place: int) -> bool:
     """In a product, or between the square brackets of OpenFermion and PennyLane."""
     is_bracketed = tokens[place - 1].kind == "[" and tokens[place + 1].kind == "]"
     return is_bracketed or _is_factor(tokens, place, -1) or _is_factor(tokens, place, 1)
 
 
-def _is_label(found: Tokens, place: int, qubits: int, kinds: set[str]) -> bool:
+def _is_label(found: ObservableTokens, place: int, qubits: int, kinds: set[str]) -> bool:
     """Of a word of 0s and 1s."""
     _, word, start = found.tokens[place]
     if word[0] == "0" and len(word) > 1:
@@ -170,7 +175,7 @@ def _is_label(found: Tokens, place: int, qubits: int, kinds: set[str]) -> bool:
     return False
 
 
-def _is_factor(tokens: list[Token], place: int, step: int, kinds: tuple[str, ...] = _OPERATORS) -> bool:
+def _is_factor(tokens: list[ObservableToken], place: int, step: int, kinds: tuple[str, ...] = _OPERATORS) -> bool:
     """Whether the token is multiplied with one of these kinds on that side."""
     place += step * (2 if tokens[place + step].kind in ("*", "@") else 1)
     return tokens[place].kind in kinds

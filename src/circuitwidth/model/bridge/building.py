@@ -42,7 +42,7 @@ from circuitwidth.model.program import (
 
 def to_circuit(program: Program) -> QuantumCircuit:
     circuit = _empty_circuit(program)
-    _Builder(circuit).fill(circuit, program.operations)
+    _QiskitBuilder(circuit).fill(circuit, program.operations)
     if program.origin is not None:
         # A parameter of a delay has lost its operation, but keeps its place in a list of values.
         for parameter in set(program.parameters).difference(circuit.parameters):
@@ -72,7 +72,7 @@ def _empty_circuit(program: Program) -> QuantumCircuit:
     return circuit
 
 
-class _Builder:
+class _QiskitBuilder:
     """A block has the very objects of the circuit around it for its qubits and bits, as Qiskit's own blocks do."""
 
     def __init__(self, circuit: QuantumCircuit) -> None:

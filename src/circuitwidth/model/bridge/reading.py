@@ -64,7 +64,7 @@ def from_qiskit(circuit: QuantumCircuit, note: Note, simulates: bool = False) ->
                 "the device, not as before transpiling"
             )
     places = {bit: index for index, bit in enumerate(circuit.clbits)}
-    reader = _Reader(places, simulates)
+    reader = _QiskitReader(places, simulates)
     with limits.nesting():
         operations = reader.operations(circuit, range(circuit.num_qubits), places)
     has_variables = circuit.num_vars or circuit.num_stretches
@@ -80,7 +80,7 @@ def from_qiskit(circuit: QuantumCircuit, note: Note, simulates: bool = False) ->
     )
 
 
-class _Reader:
+class _QiskitReader:
     def __init__(self, places: Places, simulates: bool) -> None:
         self._outermost, self._simulates = places, simulates
         self._size = 0

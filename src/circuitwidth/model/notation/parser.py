@@ -17,7 +17,7 @@ _CLOSING = {"(": ")", "[": "]", "{": "}", r"\{": r"\}"}
 def parse_terms(text: str, note: Note) -> tuple[list[str], int, Terms]:
     """The names met, how many of the first of them were declared, and the terms."""
     tokens = tokenize(text, note)
-    parser = _Parser(tokens)
+    parser = _PolynomialParser(tokens)
     try:
         exact = parser.whole()
     except InputError as error:
@@ -28,7 +28,7 @@ def parse_terms(text: str, note: Note) -> tuple[list[str], int, Terms]:
     return tokens.names, tokens.declared, terms
 
 
-class _Parser:
+class _PolynomialParser:
     def __init__(self, tokens: Tokens) -> None:
         self.stream = tokens.stream
         self.names = tokens.names

@@ -24,7 +24,7 @@ _NEARLY_ONE = 1 - 1e-12
 
 
 @dataclass
-class _Line:
+class _QubitLine:
     """The operations on one qubit. Gap i has the gates on it alone, before node i."""
 
     nodes: list[int] = field(default_factory=list)
@@ -40,7 +40,7 @@ class _BasisChange(NamedTuple):
 
 
 def with_basis_changes(operations: Sequence[Operation], axes: Axes, passages: Passages) -> list[Operation]:
-    lines: dict[int, _Line] = defaultdict(_Line)
+    lines: dict[int, _QubitLine] = defaultdict(_QubitLine)
     for index, operation in enumerate(operations):
         if len(operation.qubits) == 1 and is_gate(operation):
             lines[operation.qubits[0]].gaps[-1].append(index)
@@ -70,7 +70,7 @@ class _Follower:
     def __init__(self, operations: Sequence[Operation], axes: Axes, passages: Passages) -> None:
         self._operations, self._axes, self._passages = operations, axes, passages
 
-    def changes(self, q: int, line: _Line) -> Iterator[_BasisChange]:
+    def changes(self, q: int, line: _QubitLine) -> Iterator[_BasisChange]:
         if not any(line.gaps):
             return
         ends = [self._ends(self._operations[index], q) for index in line.nodes]
@@ -97,7 +97,7 @@ class _Follower:
                 taken = 0
             first += max(1, len(cuts) - 1)
 
-    def _chain_starts(self, line: _Line, ends: Sequence[Ends | None]) -> list[bool]:
+    def _chain_starts(self, line: _QubitLine, ends: Sequence[Ends | None]) -> list[bool]:
         """A quick look at each node: whether its direction goes on through nodes, and is rotated on the way."""
         may_start = [False] * (len(ends) + 1)
         for node in reversed(range(len(ends))):
@@ -116,7 +116,7 @@ class _Follower:
             ) > _NEARLY_ONE
         return may_start
 
-    def _chain(self, line: _Line, ends: Sequence[Ends | None], first: int) -> list[Cuts]:
+    def _chain(self, line: _QubitLine, ends: Sequence[Ends | None], first: int) -> list[Cuts]:
         """The cuts of the gaps around the nodes that one direction passes through, if they are enough for a run."""
         if (opening := ends[first]) is None:
             return []

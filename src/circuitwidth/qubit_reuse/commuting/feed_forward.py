@@ -90,7 +90,7 @@ def _gates_beside_swap(gate: Any, axes: Axes, passages: Passages) -> list[Standa
 
 
 @dataclass
-class _Measurement:
+class _MovingMeasurement:
     """It moves ahead together with the gates on its one qubit that it has met."""
 
     bit: int
@@ -103,7 +103,7 @@ class _Backwards:
         self._axes, self._marks, self._first_uses = axes, marks, first_uses
         self._remainders = Remainders(axes)
         self._placed: list[Operation] = []  # the latest first
-        self._moving: dict[int, _Measurement] = {}
+        self._moving: dict[int, _MovingMeasurement] = {}
         self._seen: set[int] = set()  # the qubits whose state can still show in a bit
 
     def take(self, index: int | None, operation: Operation) -> None:
@@ -119,7 +119,7 @@ class _Backwards:
         for q in operation.qubits:
             self._stop(q)
         if operation.gate == MEASURE and self._first_uses[operation.writes[0]] == index:  # so nothing holds it back
-            self._moving[operation.qubits[0]] = _Measurement(operation.writes[0], [operation])
+            self._moving[operation.qubits[0]] = _MovingMeasurement(operation.writes[0], [operation])
             return
         if operation.gate == RESET:
             self._seen.remove(operation.qubits[0])

@@ -17,7 +17,7 @@ from circuitwidth.simulation.statevector.steps import (
     IDENTITY,
     Coin,
     FusedGate,
-    Jump,
+    JumpIf,
     Label,
     Logic,
     Measure,
@@ -115,7 +115,7 @@ class Assembler:
                 self._emit(Instruction(Opcode.PHASE, 0, lanes, positions, number=entries, variables=literals))
             case Logic(kind, literals, result):
                 self._emit(Instruction(kind, result=self.variable(result), variables=self._literals(literals)))
-            case Jump(literals, label):
+            case JumpIf(literals, label):
                 self._emit(Instruction(Opcode.JUMP, number=label, variables=self._literals(literals)))
             case Label(number):
                 self._labels[number] = len(self._instructions)

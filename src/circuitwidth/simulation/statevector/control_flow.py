@@ -10,7 +10,7 @@ from circuitwidth.simulation.lowering.gates import SWAP, LoweredGate
 from circuitwidth.simulation.lowering.graph import ZERO, LoopNode
 from circuitwidth.simulation.statevector.code import Opcode
 from circuitwidth.simulation.statevector.fusion import Fuser
-from circuitwidth.simulation.statevector.steps import IDENTITY, Jump, Label, Logic, Measure, Pin, Start
+from circuitwidth.simulation.statevector.steps import IDENTITY, JumpIf, Label, Logic, Measure, Pin, Start
 
 _KINDS = {"&&": Opcode.ALL, "||": Opcode.ANY, "^": Opcode.PARITY}
 _CX = 1, 0, 0, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0, 1, 0, 0
@@ -64,7 +64,7 @@ class ClassicalControl:
         return substituted(condition, lambda bit: is_set(self._variables[bit]))
 
     def _jump(self, label: int, condition: Condition = True) -> None:
-        self._fuser.add(Jump(self._literals(condition), label))
+        self._fuser.add(JumpIf(self._literals(condition), label))
 
     def _run(self, operations: Sequence[Operation]) -> None:
         for gate, qubits, _, writes, _ in operations:

@@ -61,7 +61,7 @@ class Logic(NamedTuple):
     result: int
 
 
-class Jump(NamedTuple):
+class JumpIf(NamedTuple):
     literals: list[int]
     label: int
 
@@ -76,4 +76,4 @@ class Pin(NamedTuple):
     wires: frozenset[int] | None
 
 
-VectorStep = FusedGate | Phase | Start | Measure | Coin | Logic | Jump | Label | Pin
+VectorStep = FusedGate | Phase | Start | Measure | Coin | Logic | JumpIf | Label | Pin

@@ -30,7 +30,7 @@ _WARM_UP = 30  # steps of the points alone
 _AVERAGED_SHARE = 0.2  # the last of a run
 
 
-class Weights(NamedTuple):
+class SpectralWeights(NamedTuple):
     conductances: Vector
     masses: Vector
 
@@ -59,11 +59,11 @@ class Optimiser:
         for _ in range(_WARM_UP):
             self._move_points()
 
-    def run(self, steps: int, should_stop: Callable[[], bool]) -> Weights | None:
+    def run(self, steps: int, should_stop: Callable[[], bool]) -> SpectralWeights | None:
         """The mean of the last weights, which is steadier than any one of them."""
         averaged = max(1, int(_AVERAGED_SHARE * steps))
-        mean = Weights(np.zeros_like(self._conductances), np.zeros_like(self._masses))
-        previous = Weights(np.zeros_like(self._conductances), np.zeros_like(self._masses))
+        mean = SpectralWeights(np.zeros_like(self._conductances), np.zeros_like(self._masses))
+        previous = SpectralWeights(np.zeros_like(self._conductances), np.zeros_like(self._masses))
         for step in range(steps):
             if should_stop():
                 return None
@@ -96,7 +96,7 @@ class Optimiser:
         points += self._velocities
         return lengths, radii
 
-    def _gradients(self, lengths: Vector, radii: Vector, step: float) -> Weights:
+    def _gradients(self, lengths: Vector, radii: Vector, step: float) -> SpectralWeights:
         """Also moves the prices, and scales all so that costs are about 1 and both programs have the same value."""
         energies, slopes = self._energies()
         costs = energies + self._masses
@@ -116,7 +116,7 @@ class Optimiser:
         self._velocities *= area**0.5
         allowed = prices[self.edges[:, 0]] + prices[self.edges[:, 1]]
         allowed += np.bincount(self._cubic_edges.ravel(), ((slopes - 1) * prices[self._cubic]).ravel(), len(allowed))
-        return Weights(_relative_excess(area * lengths, allowed), _relative_excess(1, prices + area * radii))
+        return SpectralWeights(_relative_excess(area * lengths, allowed), _relative_excess(1, prices + area * radii))
 
     def _energies(self) -> tuple[Vector, Vector]:
         """The most that each symbol has when it is live; and the derivatives for those with three edges."""

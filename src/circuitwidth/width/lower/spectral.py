@@ -15,7 +15,7 @@ from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.proof import Proof
 
 if TYPE_CHECKING:
-    from circuitwidth.width.lower.conductances import Optimiser, Weights
+    from circuitwidth.width.lower.conductances import Optimiser, SpectralWeights
 
 _MOST_SYMBOLS = 10_000  # so that `verify` can factorise the whole matrix
 _MOST_ARCS = 400_000  # the certificate lists them all
@@ -82,7 +82,7 @@ class SpectralBound:
     def _effort_of_factor(self) -> int:
         return len(self.bounds.graph) ** 3 // _ENTRIES_CUBED_PER_EFFORT
 
-    def _certify(self, optimiser: "Optimiser", weights: "Weights") -> int:
+    def _certify(self, optimiser: "Optimiser", weights: "SpectralWeights") -> int:
         """Lowers the masses to what the conductances carry. Returns the effort."""
         import numpy as np
         from scipy import sparse

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from circuitwidth.model.graph import ConnectionGraph
 from circuitwidth.model.layout import Layout
 from circuitwidth.runtime.job import Job
-from circuitwidth.width.proof import Branch, Proof
-from circuitwidth.width.reductions.remainder import Remainder, Step
+from circuitwidth.width.proof import Proof, ReducedBranch
+from circuitwidth.width.reductions.remainder import Reduction, Remainder
 
 # An optimal layout with its proof, or None if the graph is too hard to solve in passing.
 SolveSmall = Callable[[ConnectionGraph], tuple[Layout, Proof] | None]
@@ -76,7 +76,7 @@ def _take_off(remainder: Remainder, cut: int, branch: list[int], solve: SolveSma
     without, within = apart[0], joined[0]
 
     def keep(kept: list[int], heads: list[int], instead: tuple[int, list[int]] | None = None) -> bool:
-        step = Step("branch", symbols, heads, instead, Branch(symbols, kept, apart[1], joined[1]))
+        step = Reduction("branch", symbols, heads, instead, ReducedBranch(symbols, kept, apart[1], joined[1]))
         remainder.apply(step, (v for v in symbols if v not in kept))
         return True
 

@@ -6,7 +6,7 @@ The first three alone take any forest apart, in linear time. docs/mathematics.md
 from collections import defaultdict
 from random import Random
 
-from circuitwidth.width.reductions.remainder import Remainder, Step
+from circuitwidth.width.reductions.remainder import Reduction, Remainder
 
 
 def trim_leaves(remainder: Remainder) -> None:
@@ -18,7 +18,7 @@ def trim_leaves(remainder: Remainder) -> None:
         if not present[v]:
             continue
         if not link_count[v]:
-            remainder.apply(Step("lone", [v], [v]), [v])
+            remainder.apply(Reduction("lone", [v], [v]), [v])
             continue
         if degree[v] == 1:
             if v not in stem_of:
@@ -30,9 +30,9 @@ def trim_leaves(remainder: Remainder) -> None:
             continue
         other = leaf_at.get(stem, leaf)
         if degree[stem] <= 2:
-            remainder.apply(Step("leaf", [leaf, stem], [], (stem, [leaf])), [leaf])
+            remainder.apply(Reduction("leaf", [leaf, stem], [], (stem, [leaf])), [leaf])
         elif other != leaf and present[other]:
-            remainder.apply(Step("fork", [leaf, stem, other], [leaf]), [leaf, stem, other])
+            remainder.apply(Reduction("fork", [leaf, stem, other], [leaf]), [leaf, stem, other])
         else:
             leaf_at[stem] = leaf
 
@@ -57,7 +57,7 @@ def thin_twins(remainder: Remainder) -> None:
         # Equal hashes are only a hint.
         if all(present[v] for v in group) and all(_are_twins(remainder, first, v) for v in group[1:]):
             for v in rest:
-                remainder.apply(Step("twin", [v, first, second], [v]), [v])
+                remainder.apply(Reduction("twin", [v, first, second], [v]), [v])
 
 
 def _are_twins(remainder: Remainder, u: int, v: int) -> bool:

@@ -4,16 +4,16 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from circuitwidth.model.graph import ConnectionGraph
-from circuitwidth.width.proof import Branch
+from circuitwidth.width.proof import ReducedBranch
 
 
-class Step(NamedTuple):
+class Reduction(NamedTuple):
     rule: str
     symbols: Sequence[int]  # what `verify` needs to see that the rule applies
     heads: Sequence[int]  # the heads that the deleted symbols need
     # If this symbol is a head of the remainder, these heads replace it and the ones above.
     instead: tuple[int, Sequence[int]] | None = None
-    branch: Branch | None = None
+    branch: ReducedBranch | None = None
 
 
 class Remainder:
@@ -22,7 +22,7 @@ class Remainder:
         self.present = bytearray([1]) * len(graph)
         self.degree = list(map(len, graph.neighbours))
         self.link_count = list(map(len, graph.links))
-        self.steps: list[Step] = []
+        self.steps: list[Reduction] = []
         self.wires_saved = 0
         self.touched = list(range(len(graph)))  # symbols at which a local rule may newly apply
 
@@ -32,7 +32,7 @@ class Remainder:
     def links(self, v: int) -> list[int]:
         return [u for u in self.graph.links[v] if self.present[u]]
 
-    def apply(self, step: Step, deleted: Iterable[int]) -> None:
+    def apply(self, step: Reduction, deleted: Iterable[int]) -> None:
         self.steps.append(step)
         self.wires_saved += len(step.heads)
         for v in deleted:

@@ -10,7 +10,7 @@ from circuitwidth.width.bounds import Bounds
 from circuitwidth.width.ledger import OpenSearch, Task
 from circuitwidth.width.proof import Proof
 from circuitwidth.width.wavefront.pools import WorkerPool, pool_for
-from circuitwidth.width.wavefront.runs import Question, Report, TaskBatch, run
+from circuitwidth.width.wavefront.runs import Report, TaskBatch, WidthQuestion, run
 
 _TABLE_BYTES_PER_EFFORT, _LARGEST_TABLE = 16, 1 << 30
 _BATCHES_PER_SLOT = 16  # so that the last batch keeps the others waiting for little of the time
@@ -38,11 +38,11 @@ def try_directly(bounds: Bounds, job: Job, effort: int) -> None:
             return
 
 
-def question_of(search: OpenSearch, job: Job) -> Question:
-    return Question(search.width, min(job.memory // 2, _LARGEST_TABLE), job.memory // 2, given=search.given)
+def question_of(search: OpenSearch, job: Job) -> WidthQuestion:
+    return WidthQuestion(search.width, min(job.memory // 2, _LARGEST_TABLE), job.memory // 2, given=search.given)
 
 
-def decide(bounds: Bounds, job: Job, search: OpenSearch, question: Question, effort: int, expected: int) -> bool:
+def decide(bounds: Bounds, job: Job, search: OpenSearch, question: WidthQuestion, effort: int, expected: int) -> bool:
     """Goes on for about so much effort. Returns whether the search now has winning heads, or no task left."""
     # A run that writes a piece, or is on a worker, can use only its own entries.
     alone = bounds.ledger.writes_pieces or job.cluster is not None

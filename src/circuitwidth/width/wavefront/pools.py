@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.threads import submit
 from circuitwidth.width.bounds import Bounds
-from circuitwidth.width.wavefront.runs import Question, Report, TaskBatch, run, run_on_a_worker
+from circuitwidth.width.wavefront.runs import Report, TaskBatch, WidthQuestion, run, run_on_a_worker
 
 if TYPE_CHECKING:
     from concurrent.futures import Future
@@ -32,8 +32,8 @@ class WorkerPool(Protocol):
 
 
 @contextmanager
-def pool_for(bounds: Bounds, job: Job, question: Question, expected: int) -> Iterator[WorkerPool]:
-    kind: Callable[[Bounds, Job, Question], WorkerPool] = _OneThread
+def pool_for(bounds: Bounds, job: Job, question: WidthQuestion, expected: int) -> Iterator[WorkerPool]:
+    kind: Callable[[Bounds, Job, WidthQuestion], WorkerPool] = _OneThread
     if expected >= _EFFORT_WORTH_SHARING:
         kind = _Workers if job.cluster else _Threads if job.threads > 1 else kind
     pool = kind(bounds, job, question)
@@ -46,7 +46,7 @@ def pool_for(bounds: Bounds, job: Job, question: Question, expected: int) -> Ite
 class _OneThread:
     slots, shortest_batch = 1, 250_000
 
-    def __init__(self, bounds: Bounds, job: Job, question: Question) -> None:
+    def __init__(self, bounds: Bounds, job: Job, question: WidthQuestion) -> None:
         self.search, self.job = question.on(bounds.kernel), job
 
     def start(self, batch: TaskBatch) -> None:
@@ -62,7 +62,7 @@ class _OneThread:
 class _Threads:
     shortest_batch = 1_000
 
-    def __init__(self, bounds: Bounds, job: Job, question: Question) -> None:
+    def __init__(self, bounds: Bounds, job: Job, question: WidthQuestion) -> None:
         from concurrent.futures import ThreadPoolExecutor
 
         self.search = question._replace(memory=question.memory // job.threads).on(bounds.kernel)
@@ -87,7 +87,7 @@ class _Threads:
 class _Workers:
     shortest_batch = 30_000
 
-    def __init__(self, bounds: Bounds, job: Job, question: Question) -> None:
+    def __init__(self, bounds: Bounds, job: Job, question: WidthQuestion) -> None:
         assert job.cluster
         self.graph, self.job, self.cluster = bounds.graph, job, job.cluster
         sharing = self.cluster.capacity()[1]

@@ -10,7 +10,7 @@ from circuitwidth.model.graph import Rows
 from circuitwidth.width.ledger import Task
 
 
-class Question(NamedTuple):
+class WidthQuestion(NamedTuple):
     """Are so many wires enough?"""
 
     width: int
@@ -54,6 +54,6 @@ def run(search: _kernel.Wavefront, batch: TaskBatch, should_stop: Callable[[], b
     return Report(None, [], spent, pieces, False)
 
 
-def run_on_a_worker(links: Rows, others: Rows, question: Question, batch: TaskBatch, seconds: float) -> Report:
+def run_on_a_worker(links: Rows, others: Rows, question: WidthQuestion, batch: TaskBatch, seconds: float) -> Report:
     deadline = time.monotonic() + seconds
     return run(question.on(_kernel.Graph(links, others)), batch, lambda: time.monotonic() > deadline)

@@ -10,9 +10,9 @@ from circuitwidth.formats.circuits.qasm.values import (
     DURATION,
     MACHINE_WIDTH,
     Bits,
+    FixedAngle,
     Signed,
     Sized,
-    Turn,
     Type,
     Unknown,
     Unsigned,
@@ -35,7 +35,7 @@ def cast(value: Any, kind: Type) -> Any:
         return _as_bits(value, kind.width)
     if kind.name in ("duration", "stretch"):
         return DURATION
-    if isinstance(value, Turn) and kind.name in ("int", "uint"):
+    if isinstance(value, FixedAngle) and kind.name in ("int", "uint"):
         raise InputError(f"an angle cannot be {quote(kind.name)}; cast it to `bit` first for its bits")
     if isinstance(value, Bits) and not isinstance(value, Unsigned) and kind.name in ("int", "uint"):
         if len(value) > (kind.width or MACHINE_WIDTH) and not isinstance(number(value), Unknown):
@@ -63,17 +63,17 @@ def _real(value: Any, name: str) -> Any:
     return as_meant(value).real
 
 
-def _as_angle(value: Any, width: int | None) -> Turn:
+def _as_angle(value: Any, width: int | None) -> FixedAngle:
     """The nearest one, and of two the even one."""
     if isinstance(value, Bits):
         if width not in (None, len(value)):
             raise InputError(f"{len(value)} bits cannot be an angle of {width}")
-        return Turn(number(value), len(value))
-    if isinstance(value, Turn):
+        return FixedAngle(number(value), len(value))
+    if isinstance(value, FixedAngle):
         turns, width = Fraction(value.steps, 1 << value.width), width or value.width
     else:
         turns, width = Fraction(_real(value, "angle") / math.tau), width or MACHINE_WIDTH
-    return Turn(round(turns * (1 << width)) % (1 << width), width)
+    return FixedAngle(round(turns * (1 << width)) % (1 << width), width)
 
 
 def _as_bits(value: Any, width: int | None) -> Bits:
@@ -85,9 +85,9 @@ def _as_bits(value: Any, width: int | None) -> Bits:
         if len(value) != size:
             raise InputError(f"{len(value)} bits cannot be stored in {size}")
         return value
-    if isinstance(value, Turn) and value.width != size:
+    if isinstance(value, FixedAngle) and value.width != size:
         raise InputError(f"an angle of {value.width} bits cannot be stored in {size}")
-    pattern = value.steps if isinstance(value, Turn) else number(value)
+    pattern = value.steps if isinstance(value, FixedAngle) else number(value)
     if not isinstance(pattern, (int, float, complex)):
         return Bits([unknown(pattern)] * size)
     pattern = whole(pattern, "the value of bits")

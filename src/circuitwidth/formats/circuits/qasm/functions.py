@@ -10,9 +10,9 @@ from circuitwidth.formats.circuits.qasm.casts import cast
 from circuitwidth.formats.circuits.qasm.operators import binary
 from circuitwidth.formats.circuits.qasm.values import (
     Bits,
+    FixedAngle,
     Qubits,
     Sized,
-    Turn,
     Type,
     as_meant,
     bits_of,
@@ -27,7 +27,7 @@ def _rotated(value: Any, places: Any) -> Any:
     bits = bits_of(value)
     cut = -whole(places, "a rotation") % len(bits)
     rotated = type(bits)(bits[cut:] + bits[:cut])
-    if isinstance(value, Turn):
+    if isinstance(value, FixedAngle):
         return cast(rotated, Type("angle", value.width))
     if isinstance(value, Sized):
         return value.like(number(rotated))

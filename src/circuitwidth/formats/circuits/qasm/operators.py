@@ -14,10 +14,10 @@ from circuitwidth.formats.circuits.qasm.values import (
     MACHINE_WIDTH,
     WIDEST,
     Bits,
+    FixedAngle,
     Narrow,
     Qubits,
     Sized,
-    Turn,
     Type,
     Unknown,
     Unsigned,
@@ -83,7 +83,9 @@ _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
 def binary(sign: str, left: Any, right: Any) -> Any:
     if sign == "++":
         return _joined(left, right)
-    if (isinstance(left, Turn) or isinstance(right, Turn)) and (value := _on_turns(sign, left, right)) is not None:
+    if (isinstance(left, FixedAngle) or isinstance(right, FixedAngle)) and (
+        value := _on_turns(sign, left, right)
+    ) is not None:
         return value
     registers = [side for side in (left, right) if isinstance(side, Bits) and not isinstance(side, Unsigned)]
     if sign in "&|^" and len(registers) == 2 and len(left) != len(right):
@@ -148,18 +150,18 @@ def _rank(value: Sized) -> tuple[int, bool, bool]:
 
 def _on_turns(sign: str, left: Any, right: Any) -> Any:
     """Angles wrap around, and are compared as angles. None where the operation is one on floats."""
-    turn = left if isinstance(left, Turn) else right
+    turn = left if isinstance(left, FixedAngle) else right
     other = right if turn is left else left
     if isinstance(other, int) and (sign == "*" or (sign in ("/", "<<", ">>") and turn is left)):
-        return Turn(_OPERATORS[sign](turn.steps, other) % (1 << turn.width), turn.width)
-    is_on_angles = isinstance(other, Turn) and sign in ("+", "-", "/", "&", "|", "^")
-    if not (is_on_angles or (sign in COMPARISONS and isinstance(other, (Turn, int, float)))):
+        return FixedAngle(_OPERATORS[sign](turn.steps, other) % (1 << turn.width), turn.width)
+    is_on_angles = isinstance(other, FixedAngle) and sign in ("+", "-", "/", "&", "|", "^")
+    if not (is_on_angles or (sign in COMPARISONS and isinstance(other, (FixedAngle, int, float)))):
         return None
-    width = max(turn.width, other.width if isinstance(other, Turn) else 0)
+    width = max(turn.width, other.width if isinstance(other, FixedAngle) else 0)
     value = _OPERATORS[sign](cast(left, Type("angle", width)).steps, cast(right, Type("angle", width)).steps)
     if sign in COMPARISONS:
         return value
-    return Sized.of(value, width, False) if sign == "/" else Turn(value % (1 << width), width)
+    return Sized.of(value, width, False) if sign == "/" else FixedAngle(value % (1 << width), width)
 
 
 def _joined(left: Any, right: Any) -> Any:
@@ -178,9 +180,9 @@ def _joined(left: Any, right: Any) -> Any:
 
 
 def unary(sign: str, operand: Any) -> Any:
-    if isinstance(operand, Turn) and sign in "+-~":
+    if isinstance(operand, FixedAngle) and sign in "+-~":
         steps = {"+": operand.steps, "-": -operand.steps, "~": ~operand.steps}[sign]
-        return Turn(steps % (1 << operand.width), operand.width)
+        return FixedAngle(steps % (1 << operand.width), operand.width)
     value = number(operand)
     if isinstance(value, Unknown):
         return outcomes.unary(sign, operand) or unknown(value)

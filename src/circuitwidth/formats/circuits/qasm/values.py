@@ -91,7 +91,7 @@ def rounded(value: float, width: int | None) -> float:
 
 
 @dataclass(frozen=True)
-class Turn:
+class FixedAngle:
     """An `angle`: so many 2^width-ths of a full turn."""
 
     steps: int
@@ -118,7 +118,7 @@ def number(value: Any) -> Any:
     """As a Python number, unless it is unknown or an unbound parameter."""
     if isinstance(value, (int, float, complex, Unknown)):
         return value
-    if isinstance(value, Turn):
+    if isinstance(value, FixedAngle):
         return float(value)
     if isinstance(value, Bits):
         unknown = next((bit for bit in value if isinstance(bit, Unknown)), None)
@@ -172,9 +172,9 @@ def radians(value: Any) -> Any:
 def bits_of(value: Any) -> Bits:
     if isinstance(value, Bits):
         return value
-    if not isinstance(value, (int, Turn)):
+    if not isinstance(value, (int, FixedAngle)):
         raise InputError("only bits, integers, angles, arrays and registers have parts")
-    pattern = value.steps if isinstance(value, Turn) else value
+    pattern = value.steps if isinstance(value, FixedAngle) else value
     return spelled_in_bits(pattern, 1 if isinstance(value, bool) else getattr(value, "width", MACHINE_WIDTH))
 
 

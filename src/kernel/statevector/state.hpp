@@ -6,9 +6,9 @@
 #include <cstring>
 
 #include "common/team.hpp"
-#include "vectors/code.hpp"
+#include "statevector/code.hpp"
 
-namespace circuitwidth::vectors {
+namespace circuitwidth::statevector {
 
 constexpr Index chunk_size = 1 << 12;  // 256 kB, which fits the second cache; no tile is larger
 
@@ -41,17 +41,17 @@ public:
     // Runs the steps after the header on one tile after another. A tile is copied, since its blocks lie at strides
     // that would all fall into one set of the cache.
     void run_in_tiles(const Instruction* header, State state, const char* variables) {
-        const Index places = header->targets;
-        const Index size = Index{1} << __builtin_popcountll(places);
-        const Index stretch = lowest_bit(~places);
+        const Index positions = header->targets;
+        const Index size = Index{1} << __builtin_popcountll(positions);
+        const Index stretch = lowest_bit(~positions);
         spread(state.size / size, [&](Index number, int member) {
             Index outside = number;
-            for (Index rest = places; rest; rest &= rest - 1) outside = nth_without(outside, lowest_bit(rest));
+            for (Index rest = positions; rest; rest &= rest - 1) outside = nth_without(outside, lowest_bit(rest));
             Block* const home = state.blocks + outside;
             Block* const tile = stretch == size ? home : tiles_.data() + member * chunk_size;
-            if (tile != home) copy_tile(home, tile, places, false);
+            if (tile != home) copy_tile(home, tile, positions, false);
             for (int step = 1; step <= header->number; ++step) run(header[step], {tile, size}, outside, variables);
-            if (tile != home) copy_tile(home, tile, places, true);
+            if (tile != home) copy_tile(home, tile, positions, true);
         });
     }
 
@@ -62,11 +62,11 @@ public:
         });
     }
 
-    void weigh_place(State state, Index place, double* weights) {
-        if (state.size / 2 <= chunk_size) return weigh(state.blocks, 0, state.size / 2, place, weights);
+    void weigh_position(State state, Index position, double* weights) {
+        if (state.size / 2 <= chunk_size) return weigh(state.blocks, 0, state.size / 2, position, weights);
         std::vector<double> sums(state.size / chunk_size);
         spread(sums.size() / 2, [&](Index chunk, int) {
-            weigh(state.blocks, chunk * chunk_size, (chunk + 1) * chunk_size, place, &sums[2 * chunk]);
+            weigh(state.blocks, chunk * chunk_size, (chunk + 1) * chunk_size, position, &sums[2 * chunk]);
         });
         weights[0] = weights[1] = 0;
         for (Index i = 0; i < sums.size(); ++i) weights[i % 2] += sums[i];
@@ -96,13 +96,13 @@ public:
     }
 
 private:
-    [[gnu::noinline]] static void copy_tile(Block* home, Block* tile, Index places, bool goes_home) {
-        const Index stretch = lowest_bit(~places);
+    [[gnu::noinline]] static void copy_tile(Block* home, Block* tile, Index positions, bool goes_home) {
+        const Index stretch = lowest_bit(~positions);
         Index offset = 0;
         do {
             std::memcpy(goes_home ? home + offset : tile, goes_home ? tile : home + offset, stretch * sizeof(Block));
             tile += stretch;
-            offset = next_within(offset, places & -stretch);
+            offset = next_within(offset, positions & -stretch);
         } while (offset);
     }
 
@@ -128,4 +128,4 @@ private:
     Blocks tiles_;
 };
 
-}  // namespace circuitwidth::vectors
+}  // namespace circuitwidth::statevector

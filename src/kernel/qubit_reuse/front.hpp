@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "common/bits.hpp"
-#include "recycling/recycling.hpp"
+#include "qubit_reuse/qubit_reuse.hpp"
 
 namespace circuitwidth {
 

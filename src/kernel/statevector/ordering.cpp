@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "common/bits.hpp"
-#include "vectors/draws.hpp"
-#include "vectors/vectors.hpp"
+#include "statevector/draws.hpp"
+#include "statevector/statevector.hpp"
 
-namespace circuitwidth::vectors {
+namespace circuitwidth::statevector {
 namespace {
 
 constexpr int most_counted = 900;  // live qubits; more would overflow
@@ -98,4 +98,4 @@ std::pair<Symbols, double> order_for_work(const Cones& cones, Symbols order, dou
     return {std::move(order), least};
 }
 
-}  // namespace circuitwidth::vectors
+}  // namespace circuitwidth::statevector

@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "observing/circuit.hpp"
+#include "light_cones/circuit.hpp"
 
 namespace circuitwidth {
 

@@ -2,14 +2,14 @@
 #pragma once
 
 #include "bindings/polling.hpp"
-#include "recycling/recycling.hpp"
-#include "vectors/vectors.hpp"
+#include "qubit_reuse/qubit_reuse.hpp"
+#include "statevector/statevector.hpp"
 
 namespace circuitwidth {
 namespace {
 
-void bind_vectors(nb::module_& module) {
-    using vectors::Machine;
+void bind_statevector(nb::module_& module) {
+    using statevector::Machine;
     nb::class_<Machine>(module, "Machine")
         .def("twin", &Machine::twin)
         .def("draw",
@@ -25,14 +25,14 @@ void bind_vectors(nb::module_& module) {
         .def("overlaps", [](Machine& machine, const std::vector<Symbols>& terms, const ShouldStop& should_stop) {
             return polled(should_stop, [&](Poll& poll) { return machine.overlaps(terms, poll); });
         });
-    module.def("machine", &vectors::make_machine, "rows"_a, "entries"_a, "variables"_a, "blocks"_a, "threads"_a);
+    module.def("machine", &statevector::make_machine, "rows"_a, "entries"_a, "variables"_a, "blocks"_a, "threads"_a);
 
     module.def(
         "order_for_work",
         [](const Cones& cones, const Symbols& order, double shots, std::uint64_t moves, std::uint64_t seed,
            const ShouldStop& should_stop) {
             const auto [best, work] = polled(should_stop, [&](Poll& poll) {
-                return vectors::order_for_work(cones, order, shots, moves, seed, poll);
+                return statevector::order_for_work(cones, order, shots, moves, seed, poll);
             });
             return nb::make_tuple(best, work);
         },

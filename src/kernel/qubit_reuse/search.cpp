@@ -3,7 +3,7 @@
 // What can follow a front does not depend on how it was reached, so each is searched once. The table holds whole sets,
 // and a set that finds no room only costs time.
 #include "common/pages.hpp"
-#include "recycling/front.hpp"
+#include "qubit_reuse/front.hpp"
 
 namespace circuitwidth {
 namespace {

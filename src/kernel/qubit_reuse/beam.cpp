@@ -3,7 +3,7 @@
 #include <cmath>
 #include <memory>
 
-#include "recycling/front.hpp"
+#include "qubit_reuse/front.hpp"
 
 namespace circuitwidth {
 namespace {

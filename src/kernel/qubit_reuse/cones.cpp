@@ -1,6 +1,6 @@
 #include <numeric>
 
-#include "recycling/front.hpp"
+#include "qubit_reuse/front.hpp"
 
 namespace circuitwidth {
 

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "contraction/contraction.hpp"
-#include "observing/circuit.hpp"
+#include "light_cones/circuit.hpp"
 
 namespace circuitwidth {
 

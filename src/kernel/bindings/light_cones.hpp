@@ -2,12 +2,12 @@
 #pragma once
 
 #include "bindings/polling.hpp"
-#include "observing/observing.hpp"
+#include "light_cones/light_cones.hpp"
 
 namespace circuitwidth {
 namespace {
 
-void bind_observing(nb::module_& module) {
+void bind_light_cones(nb::module_& module) {
     nb::class_<LightCones>(module, "LightCones")
         .def("add",
              [](LightCones& cones, const std::vector<Symbols>& terms, std::size_t memory_bytes,
@@ -42,13 +42,14 @@ void bind_observing(nb::module_& module) {
 
     module.def(
         "light_cones",
-        [](Symbols previous, Symbols turns, std::vector<Symbols> operands, Symbols tables, Symbols angles,
+        [](Symbols previous, Symbols rotations, std::vector<Symbols> operands, Symbols tables, Symbols angles,
            const std::vector<std::complex<double>>& entries, double tolerance) {
-            SegmentedCircuit circuit{previous, turns, operands, tables, angles, std::vector<Complex>(entries.size())};
+            SegmentedCircuit circuit{previous, rotations, operands,
+                                     tables,   angles,    std::vector<Complex>(entries.size())};
             for (std::size_t i = 0; i < entries.size(); ++i) assign(circuit.entries[i], entries[i], 0);
             return make_light_cones(std::move(circuit), tolerance);
         },
-        "previous"_a, "turns"_a, "operands"_a, "tables"_a, "angles"_a, "entries"_a, "tolerance"_a);
+        "previous"_a, "rotations"_a, "operands"_a, "tables"_a, "angles"_a, "entries"_a, "tolerance"_a);
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-// What the bindings call for state vectors. `circuitwidth/vectors/code.py` describes the instructions.
+// What the bindings call for state vectors. `simulation/statevector/code.py` describes the instructions.
 #pragma once
 
 #include <complex>
@@ -6,9 +6,9 @@
 #include <string>
 
 #include "common/graph.hpp"
-#include "recycling/recycling.hpp"
+#include "qubit_reuse/qubit_reuse.hpp"
 
-namespace circuitwidth::vectors {
+namespace circuitwidth::statevector {
 
 using Entries = std::vector<std::complex<double>>;
 
@@ -38,7 +38,7 @@ public:
 
     // These two read the state that the last shot ended in, and give a number for each lane.
     virtual Entries amplitudes(const Symbols& blocks) const = 0;
-    // A term is the places with X or Y, those with Z or Y, those with a projector, the value of these, and the lanes
+    // A term is the positions with X or Y, those with Z or Y, those with a projector, the value of these, and the lanes
     // with X or Y. It gives the sum of conj(a[i ^ flips]) * a[i], with the signs of i.
     virtual Entries overlaps(const std::vector<Symbols>& terms, Poll& poll) = 0;
 };
@@ -51,4 +51,4 @@ std::unique_ptr<Machine> make_machine(const std::vector<Symbols>& rows, const En
 std::pair<Symbols, double> order_for_work(const Cones& cones, Symbols order, double shots, std::uint64_t moves,
                                           std::uint64_t seed, Poll& poll);
 
-}  // namespace circuitwidth::vectors
+}  // namespace circuitwidth::statevector

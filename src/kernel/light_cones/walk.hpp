@@ -1,7 +1,7 @@
-// Following a term backwards through a circuit: docs/mathematics.md, "Expectation values".
+// Following a term backwards through a circuit: docs/mathematics/expectation-values.md.
 #pragma once
 
-#include "observing/circuit.hpp"
+#include "light_cones/circuit.hpp"
 
 namespace circuitwidth {
 

@@ -1,4 +1,4 @@
-#include "observing/labels.hpp"
+#include "light_cones/labels.hpp"
 
 #include "common/sorting.hpp"
 

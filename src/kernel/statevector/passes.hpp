@@ -1,14 +1,14 @@
 // The passes over a state vector.
 //
-// Two qubits are the lanes of a block, and the others are the places: the bits of a block's index. A gate never has its
-// target in a lane, so no pass but `exchange` moves anything between lanes.
+// Two qubits are the lanes of a block, and the others are the positions: the bits of a block's index. A gate never has
+// its target in a lane, so no pass but `exchange` moves anything between lanes.
 #pragma once
 
 #include <cstddef>
 
 #include "common/dispatch.hpp"
 
-namespace circuitwidth::vectors {
+namespace circuitwidth::statevector {
 
 using Lanes = double __attribute__((vector_size(32)));
 using Index = std::size_t;
@@ -67,11 +67,11 @@ template <int rows>
     });
 }
 
-// Swaps the qubit of a lane with that of a place.
-[[gnu::noinline]] inline void exchange(Block* state, Index size, int lane, Index place) {
+// Swaps the qubit of a lane with that of a position.
+[[gnu::noinline]] inline void exchange(Block* state, Index size, int lane, Index position) {
     vectorised([=] {
         Lanes* const parts = &state->re;
-        const Index bit = 2 * place;
+        const Index bit = 2 * position;
         for (Index i = 0; i < 2 * size; i = next_without(i, bit)) {
             const Lanes a = parts[i];
             const Lanes b = parts[i + bit];
@@ -93,37 +93,37 @@ template <int rows>
     });
 }
 
-// The weights of a place's two values, in some of the pairs of blocks that differ there.
-[[gnu::noinline]] inline void weigh(const Block* state, Index first, Index last, Index place, double* weights) {
+// The weights of a position's two values, in some of the pairs of blocks that differ there.
+[[gnu::noinline]] inline void weigh(const Block* state, Index first, Index last, Index position, double* weights) {
     vectorised([=] {
         Block zero{};
         Block one{};
         for (Index rank = first; rank < last; ++rank) {
-            const Block* const pair = state + nth_without(rank, place);
+            const Block* const pair = state + nth_without(rank, position);
             zero.re += pair[0].re * pair[0].re;
             zero.im += pair[0].im * pair[0].im;
-            one.re += pair[place].re * pair[place].re;
-            one.im += pair[place].im * pair[place].im;
+            one.re += pair[position].re * pair[position].re;
+            one.im += pair[position].im * pair[position].im;
         }
         weights[0] = total_of(zero.re + zero.im);
         weights[1] = total_of(one.re + one.im);
     });
 }
 
-// Sorts a state by the value of one place, into which the top qubit moves.
+// Sorts a state by the value of one position, into which the top qubit moves.
 struct Parting {
-    Index half, place;
+    Index half, position;
     bool lower_value;
     double lower_scale, upper_scale;  // with no upper scale, only the lower half is wanted
 
-    Index count() const { return place == half ? half : half / 2; }
+    Index count() const { return position == half ? half : half / 2; }
 };
 
 [[gnu::noinline]] inline void part(Block* state, Index first, Index last, Parting how) {
     vectorised([=] {
         Lanes* const parts = &state->re;
         const Index half = 2 * how.half;
-        const Index bit = 2 * how.place;
+        const Index bit = 2 * how.position;
         const Index lower = how.lower_value ? bit : 0;
         const Index top_before = bit == half ? 0 : half;
         const Index top_after = bit == half ? 0 : bit;
@@ -165,4 +165,4 @@ struct Term {
     });
 }
 
-}  // namespace circuitwidth::vectors
+}  // namespace circuitwidth::statevector

@@ -1,11 +1,11 @@
-// Instructions, as `circuitwidth/vectors/code.py` describes them.
+// Instructions, as `simulation/statevector/code.py` describes them.
 #pragma once
 
 #include "common/pages.hpp"
-#include "vectors/passes.hpp"
-#include "vectors/vectors.hpp"
+#include "statevector/passes.hpp"
+#include "statevector/statevector.hpp"
 
-namespace circuitwidth::vectors {
+namespace circuitwidth::statevector {
 
 enum class Kind { gate, exchange, tiles, phase, start, measure, coin, all, any, parity, jump };
 
@@ -43,4 +43,4 @@ struct Code {
 
 std::shared_ptr<const Code> make_code(const std::vector<Symbols>& rows, const Entries& entries, int variables);
 
-}  // namespace circuitwidth::vectors
+}  // namespace circuitwidth::statevector

@@ -11,7 +11,7 @@ namespace circuitwidth {
 // A table is a place in `entries`. A matrix on one qubit is a table by rows.
 struct SegmentedCircuit {
     Symbols previous;               // each segment's on its qubit, or -1 for |0>
-    Symbols turns;                  // the matrix that leads from there to the segment
+    Symbols rotations;              // the matrix that leads from there to the segment
     std::vector<Symbols> operands;  // the segments of each gate, in time order; operand i is bit i in its table
     Symbols tables;
     Symbols angles;  // -1 for a fixed gate. The table of another holds real weights w, which stand for exp(i w angle)
@@ -25,7 +25,7 @@ using Operator = std::array<Complex, 4>;
 
 struct ConeSegment {
     int previous;  // a place in the cone's segments, or -1
-    int turn;
+    int rotation;
     Bra bra;
     bool has_operator;
     Operator end;  // what is left of the term at the end of the segment

@@ -1,4 +1,4 @@
-#include "observing/walk.hpp"
+#include "light_cones/walk.hpp"
 
 namespace circuitwidth {
 namespace {
@@ -41,21 +41,23 @@ Complex of_size_one(const Complex& z) {
     return {z.re == 0 ? 0 : std::copysign(1.0, z.re), z.im == 0 ? 0 : std::copysign(1.0, z.im)};
 }
 
-// The adjoint of the turn, times the operator, times the turn.
-Operator before_turn(const Operator& end, const Complex* turn, double tolerance) {
+// The adjoint of the rotation, times the operator, times the rotation.
+Operator before_rotation(const Operator& end, const Complex* rotation, double tolerance) {
     Operator half, whole;
     for (int entry = 0; entry < 4; ++entry) {
         const int row = entry & 2, column = entry & 1;
-        half[entry] = CarefulSum().add(end[row], turn[column]).add(end[row + 1], turn[2 + column]).value(tolerance);
+        half[entry] =
+            CarefulSum().add(end[row], rotation[column]).add(end[row + 1], rotation[2 + column]).value(tolerance);
     }
     for (int entry = 0; entry < 4; ++entry) {
         const int row = entry >> 1, column = entry & 1;
         whole[entry] = CarefulSum()
-                           .add(conjugate(turn[row]), half[column])
-                           .add(conjugate(turn[2 + row]), half[2 + column])
+                           .add(conjugate(rotation[row]), half[column])
+                           .add(conjugate(rotation[2 + row]), half[2 + column])
                            .value(tolerance);
     }
-    const double norm = CarefulSum().add(conjugate(turn[0]), turn[0]).add(conjugate(turn[2]), turn[2]).value(0).re;
+    const double norm =
+        CarefulSum().add(conjugate(rotation[0]), rotation[0]).add(conjugate(rotation[2]), rotation[2]).value(0).re;
     for (Complex& entry : whole) entry = {entry.re / norm, entry.im / norm};
     return whole;
 }
@@ -175,7 +177,7 @@ void Walker::leave(int segment) {
     const Visit& visit = visits_[segment];
     const int previous = circuit_.previous[segment];
     if (!visit.is_kept) {
-        arrive(previous, before_turn(visit.end, &circuit_.entries[circuit_.turns[segment]], tolerance_));
+        arrive(previous, before_rotation(visit.end, &circuit_.entries[circuit_.rotations[segment]], tolerance_));
         return;
     }
     kept_segments_.push_back(segment);
@@ -206,7 +208,7 @@ std::vector<Cone> Walker::components() {
         Visit& visit = visits_[segment];
         std::vector<ConeSegment>& segments = cone_of(segment).segments;
         visit.place = static_cast<int>(segments.size());
-        segments.push_back({-1, circuit_.turns[segment], visit.bra, visit.has_operator, visit.end});
+        segments.push_back({-1, circuit_.rotations[segment], visit.bra, visit.has_operator, visit.end});
     }
     for (int segment : kept_segments_)
         if (const int previous = circuit_.previous[segment]; previous >= 0)

@@ -2,11 +2,11 @@
 //
 // From its lowest bit up, an index of a table has the lanes, the column, the row, the controls, the outer controls and
 // the variables.
-#include "vectors/code.hpp"
+#include "statevector/code.hpp"
 
 #include "contraction/numbers.hpp"
 
-namespace circuitwidth::vectors {
+namespace circuitwidth::statevector {
 namespace {
 
 constexpr int fields = 9;  // of a row, before its variables and its factors
@@ -92,4 +92,4 @@ std::shared_ptr<const Code> make_code(const std::vector<Symbols>& rows, const En
     return code;
 }
 
-}  // namespace circuitwidth::vectors
+}  // namespace circuitwidth::statevector

@@ -5,10 +5,10 @@
 // stack in one arena: the waiting half of a state stays where it is, and the other goes on above it.
 #include <optional>
 
-#include "vectors/draws.hpp"
-#include "vectors/state.hpp"
+#include "statevector/draws.hpp"
+#include "statevector/state.hpp"
 
-namespace circuitwidth::vectors {
+namespace circuitwidth::statevector {
 namespace {
 
 constexpr std::size_t most_key_bytes = 1 << 18;  // from one call
@@ -172,7 +172,7 @@ private:
     void measure(const Instruction& step) {
         const State whole = group_.state;
         double weights[2];
-        sweeper_.weigh_place(whole, step.targets, weights);
+        sweeper_.weigh_position(whole, step.targets, weights);
         group_.state.size /= 2;
         const Outcome outcome = decide(step, weights[0], weights[1]);
         const bool lower = outcome.other ? !outcome.value : outcome.value;
@@ -230,4 +230,4 @@ std::unique_ptr<Machine> make_machine(const std::vector<Symbols>& rows, const En
     return std::unique_ptr<Machine>(new GroupMachine(make_code(rows, entries, variables), blocks, threads));
 }
 
-}  // namespace circuitwidth::vectors
+}  // namespace circuitwidth::statevector

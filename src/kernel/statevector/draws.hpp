@@ -5,7 +5,7 @@
 
 #include "common/graph.hpp"
 
-namespace circuitwidth::vectors {
+namespace circuitwidth::statevector {
 
 // Never 0 or 1.
 inline double uniform(Random& random) { return ((random.next() >> 12) + 0.5) * 0x1p-52; }
@@ -47,4 +47,4 @@ inline std::uint64_t binomial(std::uint64_t seed, std::uint64_t trials, double c
     return below;
 }
 
-}  // namespace circuitwidth::vectors
+}  // namespace circuitwidth::statevector

@@ -3,9 +3,9 @@
 #include "common/pages.hpp"
 #include "common/team.hpp"
 #include "contraction/small.hpp"
-#include "observing/doubling.hpp"
-#include "observing/observing.hpp"
-#include "observing/walk.hpp"
+#include "light_cones/doubling.hpp"
+#include "light_cones/light_cones.hpp"
+#include "light_cones/walk.hpp"
 
 namespace circuitwidth {
 namespace {
@@ -187,7 +187,8 @@ private:
 }  // namespace
 
 std::unique_ptr<LightCones> make_light_cones(SegmentedCircuit circuit, double tolerance) {
-    if (circuit.turns.size() != circuit.previous.size()) throw std::invalid_argument("each segment needs its turn");
+    if (circuit.rotations.size() != circuit.previous.size())
+        throw std::invalid_argument("each segment needs its rotation");
     for (int previous : circuit.previous)
         if (previous >= static_cast<int>(circuit.previous.size())) throw std::out_of_range("no such segment");
     return std::make_unique<StoredCones>(std::move(circuit), tolerance);

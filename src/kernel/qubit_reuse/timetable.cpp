@@ -8,7 +8,7 @@
 #include <numeric>
 #include <queue>
 
-#include "recycling/recycling.hpp"
+#include "qubit_reuse/qubit_reuse.hpp"
 
 namespace circuitwidth {
 namespace {

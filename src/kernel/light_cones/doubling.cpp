@@ -1,6 +1,6 @@
-#include "observing/doubling.hpp"
+#include "light_cones/doubling.hpp"
 
-#include "observing/labels.hpp"
+#include "light_cones/labels.hpp"
 
 namespace circuitwidth {
 namespace {
@@ -53,7 +53,7 @@ Doubler::Doubler(const SegmentedCircuit& circuit) : circuit_(circuit), codes_(ci
         for (int place = table; place < table + size; ++place)
             if (codes_.at(place) < 0) codes_[place] = entries_.code_of(circuit.entries[place], angle);
     };
-    for (int turn : circuit.turns) add_table(turn, 4, -1);
+    for (int rotation : circuit.rotations) add_table(rotation, 4, -1);
     for (std::size_t gate = 0; gate < circuit.operands.size(); ++gate) {
         const std::size_t operands = circuit.operands[gate].size();
         if (operands < 1 || operands > most_operands) throw std::invalid_argument("a bad gate");
@@ -72,7 +72,7 @@ Symbols Doubler::order_of(const Cone& cone, const Symbols& end_codes) const {
     for (int v = 0; v < segments; ++v) {
         const ConeSegment& segment = cone.segments[v];
         graph.colours[v] = 1 + (segment.bra == Bra::free) + 2 * segment.has_operator;
-        graph.preferences[v] = hash_of(&codes_[segment.turn], 4) + 3 * hash_of(&end_codes[4 * v], 4);
+        graph.preferences[v] = hash_of(&codes_[segment.rotation], 4) + 3 * hash_of(&end_codes[4 * v], 4);
         if (segment.previous >= 0) edges.insert(edges.end(), {v, segment.previous, earlier});
     }
     for (int v = segments; v < nodes; ++v) {
@@ -151,7 +151,7 @@ Doubled Doubler::operator()(const Cone& cone) {
         for (const bool is_bra : {false, true}) {
             int count = 2, table;
             if (v < segments) {
-                table = cone.segments[v].turn;
+                table = cone.segments[v].rotation;
                 operands[0] = operand_of(cone.segments[v].previous, is_bra);
                 operands[1] = operand_of(v, is_bra);
             } else {

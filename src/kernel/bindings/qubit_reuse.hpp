@@ -2,12 +2,12 @@
 #pragma once
 
 #include "bindings/polling.hpp"
-#include "recycling/recycling.hpp"
+#include "qubit_reuse/qubit_reuse.hpp"
 
 namespace circuitwidth {
 namespace {
 
-void bind_recycling(nb::module_& module) {
+void bind_qubit_reuse(nb::module_& module) {
     nb::class_<Cones>(module, "Cones")
         .def(
             "__init__",

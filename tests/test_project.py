@@ -18,13 +18,13 @@ import pytest
 from click import Context, Group
 
 import circuitwidth as cw
-from circuitwidth import _kernel
+from circuitwidth import _kernel, primitives
 from circuitwidth.cli import commands
 
 from reference import EXAMPLES, ROOT
 
 SOURCE = ROOT / "src/circuitwidth"
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 LAYERS = ["errors", "limits", "_kernel", "_checker", "runtime", "gates", "model", "rewriting", "formats"]
 LAYERS += ["width", "paper", "hardness", "qubit_reuse", "simulation", "checking"]
 LAYERS += ["draw", "api", "batches", "passes", "primitives", "cli"]
@@ -88,10 +88,12 @@ def test_public_names_load_and_no_package_has_the_name_of_a_function():
     assert cw.__version__ == tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
 
 
-def test_public_functions_have_an_example_and_a_reference():
-    for package in (cw, cw.hardness):
-        for function in filter(inspect.isfunction, (getattr(package, name) for name in package.__all__)):
-            assert ">>> " in function.__doc__ and "See " in function.__doc__, function
+def test_public_functions_describe_each_parameter_and_have_an_example_and_a_reference():
+    public = [getattr(package, name) for package in (cw, cw.hardness) for name in package.__all__]
+    for function in [*filter(inspect.isfunction, public), primitives.Estimator, primitives.Sampler]:
+        assert ">>> " in function.__doc__ and "See " in function.__doc__, function
+        words = set(re.findall(r"\w+", function.__doc__.partition(">>>")[0]))
+        assert set(inspect.signature(function).parameters) <= words, function
 
 
 def test_it_runs_without_the_parts_of_python_that_windows_lacks():
@@ -109,18 +111,11 @@ def test_the_stub_matches_the_kernel():
     assert declared == {name: re.findall(r"(\w+): ", getattr(_kernel, name).__doc__) for name in functions}
 
 
-def test_docstring_examples(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    tried = 0
-    for path in SOURCE.rglob("*.py"):
-        if ">>> " in path.read_text():
-            name = ".".join(path.relative_to(SOURCE.parent).with_suffix("").parts).removesuffix(".__init__")
-            failed, attempted = doctest.testmod(
-                import_module(name), extraglobs={"Polynomial": cw.Polynomial, "Path": Path}
-            )
-            assert not failed
-            tried += attempted
-    assert tried > 10
+def test_docstring_examples_need_neither_the_checkout_nor_their_module(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    names = [f"circuitwidth.{name}" for name, path in MODULES.items() if ">>> " in path.read_text()]
+    results = [doctest.testmod(import_module(name), globs={}) for name in names]
+    assert not any(result.failed for result in results) and sum(result.attempted for result in results) > 50
 
 
 @pytest.fixture
@@ -136,12 +131,18 @@ def shell(line):
     return done.stdout
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), flags=re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_the_manual(page, checkout):
     """Python blocks are doctests. In console blocks each command runs, and `...` stands for any text."""
     text = page.read_text()
-    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
         assert (page.parent / target).exists()
+        assert not anchor or anchor in anchors_of(page.parent / target if target else page), anchor
     session = "\n".join(re.findall(r"```pycon\n(.*?)```", text, flags=re.DOTALL))
     example = doctest.DocTestParser().get_doctest(session, {}, page.name, None, 0)
     assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example).failed

@@ -21,8 +21,13 @@ _NO_OBSERVABLES = (
 class QubitReuse(TransformationPass):  # type: ignore[misc]
     """`circuitwidth.reuse` as a pass, to run before the layout. Its result is left in `property_set["qubit_reuse"]`.
 
-    With `at_most`, it fails unless the circuit fits. A circuit that gets narrower has wires in place of its qubits, and
-    its layout refers to those.
+    With `at_most`, it fails unless the circuit fits so many qubits. By default the `time_limit` is 60 seconds, the
+    `seed` is 0, and there is no `feed_forward`. The layout of a circuit that gets narrower refers to its new qubits.
+
+    >>> import qiskit
+    >>> from circuitwidth.passes import QubitReuse
+    >>> QubitReuse()(qiskit.QuantumCircuit(3).measure_all(inplace=False)).num_qubits
+    1
     """
 
     def __init__(

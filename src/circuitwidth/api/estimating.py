@@ -69,13 +69,21 @@ def estimate(
 ) -> Estimate:
     """Estimate the gap's real part by the Hadamard test on the narrowest circuit found within the time limit.
 
-    The sampler is any Qiskit `BaseSamplerV2`; by default the state-vector sampler, with this seed.
+    Args:
+        source: A `Polynomial`, or anything else that `solve` takes.
+        shots: How often to run the test.
+        sampler: Any Qiskit `BaseSamplerV2`. By default, its state-vector sampler.
+        seed: For that default sampler. By default, a new one.
+        simplify: Whether to sum symbols out first, as in `solve`. By default False.
+        time_limit: For the search, in seconds; 10 by default, and None for no limit.
+        memory_limit: In MB. By default, half of the machine's memory.
 
-    >>> found = estimate(Polynomial.parse("a*b + b*c"), shots=1000, seed=1)
+    >>> import circuitwidth as cw
+    >>> found = cw.estimate(cw.Polynomial.parse("a*b + b*c"), shots=1000, seed=1)
     >>> abs(found.estimate - 4) <= found.error
     True
 
-    See docs/mathematics.md, "Exact gaps and estimates".
+    See docs/mathematics/tensor-networks.md, "The Hadamard test".
     """
     require_shots(shots, seed, simulated=sampler is None)
     return run_test(prepare_test(source, simplify, time_limit, memory_limit), shots, sampler, seed, memory_limit)

@@ -169,9 +169,9 @@ class Result:
         return data
 
     def save(self, path: Source, *, view: str = "both") -> None:
-        """Write by extension: `.qasm`, `.qasm3`, `.json`, `.svg`, `.png`, `.pdf` or `.tex`.
+        """Write to `path` by its extension: `.qasm`, `.qasm3`, `.json`, `.svg`, `.png`, `.pdf` or `.tex`.
 
-        A picture shows the `circuit`, the `graph` or `both`.
+        The `view` of a picture is "circuit", "graph", or by default "both".
         """
         kind = output_kind(path, view)
         if kind in PICTURES:

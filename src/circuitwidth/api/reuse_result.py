@@ -96,7 +96,7 @@ class ReuseResult:
         return data if self._at_most is None else {**data, "at_most": self._at_most, "answer": self.answer}
 
     def save(self, path: Source) -> None:
-        """Write by extension: `.qasm`, `.qasm3`, `.json`, `.svg`, `.png` or `.pdf`."""
+        """Write to `path` by its extension: `.qasm`, `.qasm3`, `.json`, `.svg`, `.png` or `.pdf`."""
         kind = output_kind(path)
         if kind in PICTURES:
             write_whole(path, self._picture(kind[1:]))

@@ -36,17 +36,27 @@ def reuse(
     progress: Callable[[Progress], object] | None = None,
     explain: Callable[[str], object] | None = None,
 ) -> ReuseResult:
-    """The circuit on the fewest qubits that measuring and resetting allow, or a shallow one on `at_most` qubits.
+    """A circuit with the same output distribution, on the fewest qubits that measuring and resetting allow.
 
-    It has the same output distribution. `optimal` means over all orders in which only gates and blocks with the same
-    axis on each qubit that they share have passed each other; with `commute` off, none have. Wrapped gates are opened
-    if that saves qubits. With `feed_forward`, a qubit may be measured early, and gates go under conditions on its bit.
+    Args:
+        circuit: A `QuantumCircuit`, or the `Path` of a file with one. It may be dynamic, and have unbound parameters.
+        at_most: Use up to so many qubits, to make the circuit shallow. By default, the fewest.
+        time_limit: In seconds; 60 by default, and None for no limit. A limit or Ctrl-C gives the best circuit so far.
+        seed: For the search; 0 by default.
+        commute: Whether gates that commute may change places. By default True.
+        feed_forward: Whether to measure early, and put gates under conditions on the outcome. By default False.
+        threads: By default, one for each core.
+        memory_limit: In MB. By default, half of the machine's memory.
+        progress: A function that gets a `Progress` up to ten times a second. By default, none.
+        explain: A function such as `print` that gets a line for each step. By default, none.
 
-    >>> result = reuse(Path("examples/qaoa.qasm"))
-    >>> result.input_qubits, result.width, result.optimal
-    (12, 5, True)
+    >>> import circuitwidth as cw, qiskit
+    >>> chain = qiskit.QuantumCircuit(20)
+    >>> _ = chain.h(0), chain.cx(range(19), range(1, 20)), chain.measure_all()
+    >>> cw.reuse(chain).circuit.num_qubits
+    2
 
-    See docs/mathematics.md, "Qubit reuse".
+    See docs/mathematics/qubit-reuse.md, also for what `optimal` means.
     """
     at_most = None if at_most is None else whole_number(at_most, "k", 0)
     job = make_job(time_limit, memory_limit, threads, progress, None, explain, seed)

@@ -32,13 +32,19 @@ _TRIAL_SHARE = 0.1
 def read(
     path: Source, format: str | None = None, *, note: Note = ignore_note, columns: Sequence[str | int] | None = None
 ) -> Polynomial | Circuit | Program:
-    """Read a polynomial, a graph (as its polynomial) or a circuit; `-` is standard input.
+    """Read a polynomial, a graph (as its polynomial) or a circuit, which need not be unitary.
 
-    A circuit need not be unitary, as `reuse` takes any. Where the file leaves a choice, `note` is told how it was
-    read. `columns` are the two of an edge list that hold the ends, by their titles or by their numbers from 1.
+    Args:
+        path: The file, or "-" for standard input.
+        format: Its name, such as "qasm" or "graph6". By default it is detected.
+        note: A function that is told how the file was read, where that was a choice. By default, none.
+        columns: The two columns of an edge list that hold the ends, as titles or numbers from 1. By default, guessed.
 
-    >>> read("examples/cubic.poly")
-    <Polynomial with 9 symbols and 15 terms>
+    >>> import circuitwidth as cw, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "f.poly").write_text("a*b + b*c")
+    ...     cw.read(f"{folder}/f.poly")
+    <Polynomial with 3 symbols and 2 terms>
 
     See docs/formats.md.
     """
@@ -58,10 +64,16 @@ def read(
 def extract(circuit: Any, *, bare: bool = False) -> Polynomial:
     """The polynomial f of a circuit, with <0|C|0> = gap(f) / 2^((symbols + qubits)/2).
 
-    With `bare`, one H is added at each end of each wire, as in the paper, which changes the amplitude.
+    Args:
+        circuit: A unitary `QuantumCircuit`, or the `Path` of a file with one.
+        bare: Whether to add an H at both ends of each qubit, as the paper does, which changes the amplitude. By default
+            False.
 
-    >>> extract(read("examples/iqp.qasm"))
-    <Polynomial with 8 symbols and 13 terms>
+    >>> import circuitwidth as cw, qiskit
+    >>> circuit = qiskit.QuantumCircuit(2)
+    >>> _ = circuit.h([0, 1]), circuit.cz(0, 1), circuit.t(0), circuit.h([0, 1])
+    >>> cw.extract(circuit)
+    <Polynomial with 2 symbols and 2 terms>
 
     See `subsec:extraction` in the paper.
     """
@@ -84,19 +96,29 @@ def solve(
     checkpoint: Source | None = None,
     executor: "Executor | None" = None,
 ) -> Result:
-    """The circuit with the fewest qubits that has the source's polynomial, or one on `at_most` qubits.
+    """The circuit with the fewest qubits that has the source's polynomial. For a graph, its zero forcing number.
 
-    The source is a `Polynomial`, a graph, an adjacency matrix, a `QuantumCircuit`, a `Path` or what `read` gave.
-    Limits are in seconds and MB. Reaching one, or Ctrl-C, gives the best layout and bounds so far.
-    `explain` gets a line for each step of the search. `proof` is a file to write for `verify`, and `checkpoint` one to
-    save the search in and to resume it from. With an executor the wavefront runs there, and the memory limit is for
-    each worker.
+    Args:
+        source: A `Polynomial`, a graph, an adjacency matrix, a `QuantumCircuit`, a `Path`, or what `read` gave.
+        method: "auto", the default; "heuristic", "wavefront" or "sat"; or the paper's "xp" or "fpt".
+        at_most: Ask only whether so many qubits are enough. By default, find the fewest.
+        time_limit: In seconds; 60 by default, and None for no limit. A limit or Ctrl-C gives the best bounds so far.
+        seed: 0 by default. On one thread, a seed gives the same layout.
+        simplify: Whether to sum symbols out first, which keeps the gap up to a factor. By default False.
+        proof: A file in which to write the proof of the lower bound, for `verify`. By default, none.
+        checkpoint: A file in which to save the search, and from which to resume it. By default, none.
+        executor: A `concurrent.futures.Executor`, such as Dask's, for the exact search. By default, none.
+        threads: By default, one for each core.
+        memory_limit: In MB, and for each worker of an executor. By default, half of the machine's memory.
+        progress: A function that gets a `Progress` up to ten times a second. By default, none.
+        explain: A function such as `print` that gets a line for each step. By default, none.
 
-    >>> result = solve(Polynomial.parse("a*b + b*c + c*d + d*a"))
+    >>> import circuitwidth as cw
+    >>> result = cw.solve(cw.Polynomial.parse("a*b + b*c + c*d + d*a"))
     >>> result.width, result.optimal
     (2, True)
 
-    See `def:width` in the paper, and docs/mathematics.md for why this is the zero forcing number on a graph.
+    See `def:width` in the paper, and docs/mathematics/width.md.
     """
     require_method(method)
     at_most = None if at_most is None else whole_number(at_most, "k", 0)

@@ -23,14 +23,19 @@ from circuitwidth.runtime.machine import cores, threads_that_fit
 def verify(
     source: Any, result: Any, *, proof: Source | None = None, progress: Callable[[float], object] | None = None
 ) -> Verdict:
-    """Check what `solve` or `reuse` gave, its dictionary, or a saved `.json` or OpenQASM file.
+    """Check a result against its input, with code that is apart from the solver's.
 
-    `proof` is a file from `solve(proof=...)`, and `progress` gets the fraction of it that has been checked.
+    Args:
+        source: What `solve` or `reuse` was given.
+        result: What it returned, the dictionary of that, or the name of a saved `.json` or OpenQASM file.
+        proof: A file from `solve(proof=...)`. By default, a lower bound that rests on a search is not checked.
+        progress: A function that gets the fraction of the proof that has been checked. By default, none.
 
-    >>> bool(verify(Polynomial.parse("a*b + b*c"), {"wires": [["a", "b", "c"]]}))
+    >>> import circuitwidth as cw
+    >>> bool(cw.verify(cw.Polynomial.parse("a*b + b*c"), {"wires": [["a", "b", "c"]]}))
     True
 
-    See `lem:structure` in the paper, and docs/mathematics.md for the certificates.
+    See `lem:structure` in the paper, and docs/mathematics/lower-bounds.md for the certificates.
     """
     if hasattr(result, "input_depth"):  # what `reuse` returned
         return _verify_reuse(source, result.to_dict(), as_program(result.circuit), proof)

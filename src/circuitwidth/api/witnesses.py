@@ -49,9 +49,13 @@ def witness(
     *,
     trace: Callable[[str, str], object] | None = None,
 ) -> WitnessOutcome:
-    """The paper's greedy extension and Check. `trace(v, u)` is called whenever v hands its wire to u.
+    """The paper's greedy extension and Check on a `source`, from the names of the `heads`.
 
-    >>> witness(Polynomial.parse("a*b + b*c"), ["a"]).wires
+    If `tails` are given, the wires must end there. `trace(v, u)` is called whenever v hands its wire to u. Both are
+    None by default.
+
+    >>> import circuitwidth as cw
+    >>> cw.witness(cw.Polynomial.parse("a*b + b*c"), ["a"]).wires
     [['a', 'b', 'c']]
 
     See `alg:nondeterministic` in the paper.
@@ -68,9 +72,10 @@ def witness(
 
 
 def witness_to_int(source: Any, heads: Iterable[object], tails: Iterable[object]) -> int:
-    """The witness as a number below C(n,k)^2, so of the paper's 2*log2 C(n,k) bits.
+    """The k `heads` and k `tails` of a `source` as a number below C(n,k)^2, so of the paper's 2*log2 C(n,k) bits.
 
-    >>> witness_to_int(Polynomial.parse("a*b + b*c"), ["a"], ["c"])
+    >>> import circuitwidth as cw
+    >>> cw.witness_to_int(cw.Polynomial.parse("a*b + b*c"), ["a"], ["c"])
     2
 
     See `thm:nondeterministic` in the paper.
@@ -81,9 +86,10 @@ def witness_to_int(source: Any, heads: Iterable[object], tails: Iterable[object]
 
 
 def witness_from_int(source: Any, k: int, number: int) -> tuple[list[str], list[str]]:
-    """The k heads and k tails that `witness_to_int` gave this number for.
+    """The `k` heads and `k` tails of a `source` for which `witness_to_int` gave this `number`.
 
-    >>> witness_from_int(Polynomial.parse("a*b + b*c"), 1, 2)
+    >>> import circuitwidth as cw
+    >>> cw.witness_from_int(cw.Polynomial.parse("a*b + b*c"), 1, 2)
     (['a'], ['c'])
 
     See `thm:nondeterministic` in the paper.
@@ -97,9 +103,10 @@ def witness_from_int(source: Any, k: int, number: int) -> tuple[list[str], list[
 
 
 def path_decomposition(source: Any, wires: Sequence[Sequence[str]]) -> list[list[str]]:
-    """The bags that a layout on k wires gives for the connection graph, each of at most k+1 symbols.
+    """The bags of at most k+1 symbols that k `wires`, as lists of names, give for the graph of a `source`.
 
-    >>> path_decomposition(Polynomial.parse("a*b + b*c"), [["a", "b", "c"]])
+    >>> import circuitwidth as cw
+    >>> cw.path_decomposition(cw.Polynomial.parse("a*b + b*c"), [["a", "b", "c"]])
     [['a'], ['a', 'b'], ['b', 'c']]
 
     See `lem:pathdecomposition` in the paper.

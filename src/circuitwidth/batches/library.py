@@ -41,12 +41,22 @@ def batch(
     simplify: bool = False,
     columns: Sequence[str | int] | None = None,
 ) -> Iterator[dict[str, Any]]:
-    """One dictionary for each instance, in input order; one that fails has the field `error`.
+    """Solve many instances, with one thread for each. It yields their dictionaries in order; a failure has an `error`.
 
-    Inputs are names of files and folders, or anything that `solve` takes. They run on local
-    processes, or on any `concurrent.futures` executor, which is kept busy as if it had `workers`.
+    Args:
+        inputs: Names of files and folders, or anything that `solve` takes.
+        executor: Any `concurrent.futures.Executor`. By default, local processes.
+        workers: How many instances to keep going. By default, one for each core.
+        format, columns: As in `read`. By default they are detected.
+        method: As in `solve`; "auto" by default.
+        at_most: Ask only whether so many qubits are enough. By default, find the fewest.
+        time_limit: In seconds for each instance; 60 by default, and None for no limit.
+        memory_limit: In MB for each instance. By default, the workers share half of the machine's memory.
+        seed: 0 by default.
+        simplify: Whether to sum symbols out first. By default False.
 
-    >>> [row["width"] for row in batch([Polynomial.parse("a*b + b*c")], workers=1)]
+    >>> import circuitwidth as cw
+    >>> [row["width"] for row in cw.batch([cw.Polynomial.parse("a*b + b*c")], workers=1)]
     [1]
 
     See docs/commands.md, "batch", for the fields.

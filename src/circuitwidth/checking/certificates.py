@@ -1,4 +1,4 @@
-"""The lower bound that a certificate really gives. docs/mathematics.md says why each is a bound."""
+"""The lower bound that a certificate really gives. docs/mathematics/lower-bounds.md says why each is a bound."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping

@@ -1,4 +1,4 @@
-"""The bound of a `spectral` certificate. docs/mathematics.md says why it is one.
+"""The bound of a `spectral` certificate. docs/mathematics/lower-bounds.md says why it is one.
 
 A library proposes a Cholesky factor, and is not trusted. The factor is rounded to whole numbers that are small enough
 for floating point to multiply them exactly, and all that its square misses is taken off the bound.

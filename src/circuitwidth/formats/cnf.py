@@ -7,9 +7,12 @@ from circuitwidth.model.formula import Formula
 
 
 def read_formula(source: Source, *, note: Note = ignore_note) -> Formula:
-    """Read a DIMACS CNF file, or standard input for `-`.
+    """Read the DIMACS CNF file `source`, or standard input for "-". The function `note`, if given, is told of choices.
 
-    >>> read_formula("examples/small.cnf").variables
+    >>> import circuitwidth as cw, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "f.cnf").write_text("p cnf 3 1\\n1 -2 3 0")
+    ...     cw.hardness.read_formula(f"{folder}/f.cnf").variables
     3
 
     See docs/formats.md, "Formulas".

@@ -1,5 +1,6 @@
 """The paper's reductions from satisfiability: formula to polynomial, assignment to layout, and back.
 
+>>> from circuitwidth.hardness import Formula, budget, decode, encode, reduce
 >>> formula = Formula([(1, 2, 3), (-1, 2, -3)])
 >>> wires = encode(formula, [1, 2, 3])
 >>> len(reduce(formula).symbols), len(wires), budget(formula)

@@ -21,11 +21,12 @@ _FALSE: Support = (Fraction(6, 10), Fraction(1))
 
 
 def encode(formula: Formula, assignment: Iterable[int], twin: tuple[int, int] | None = None) -> list[list[str]]:
-    """The wires for an assignment, given as signed variable numbers.
+    """The wires of `reduce(formula, twin)` for an `assignment`, given as signed variable numbers.
 
     There are `budget(formula)` of them, and one more for each unsatisfied clause. The twin has
     (6M+N)m, and M more for each unsatisfied clause.
 
+    >>> from circuitwidth.hardness import Formula, encode
     >>> len(encode(Formula([(1, 2, 3), (-1, -1, -1)]), [-1, 2, 3]))
     13
 
@@ -83,11 +84,12 @@ def _place_or(triple: gadgets.Triple, u: Support, v: Support) -> tuple[Sequence[
 
 
 def decode(formula: Formula, wires: Sequence[Sequence[str]], twin: tuple[int, int] | None = None) -> list[int]:
-    """The assignment in any valid layout of `reduce(formula, twin)`, as signed variable numbers.
+    """The assignment in the `wires` of any valid layout of `reduce(formula, twin)`, as signed variable numbers.
 
     It leaves at most `len(wires) - budget(formula)` clauses unsatisfied. For the twin, it satisfies more than t
     clauses if there are fewer wires than the lower of `twin_bounds(formula, twin, t)`.
 
+    >>> from circuitwidth.hardness import Formula, decode, encode
     >>> formula = Formula([(1, -2, -2), (2, 2, 2)])
     >>> decode(formula, encode(formula, [1, 2], twin=(2, 1)), twin=(2, 1))
     [1, 2]

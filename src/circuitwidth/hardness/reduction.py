@@ -15,8 +15,9 @@ _CUBIC_PER_CLAUSE = 18
 
 
 def size(formula: Formula, twin: tuple[int, int] | None = None) -> tuple[int, int]:
-    """The numbers of symbols and of terms that `reduce` would give, without building anything.
+    """The numbers of symbols and of terms that `reduce(formula, twin)` would give, without building anything.
 
+    >>> from circuitwidth.hardness import Formula, size
     >>> size(Formula([(1, 2, 3), (-1, -1, -1)]))
     (37, 81)
 
@@ -44,8 +45,9 @@ def require_within_limits(formula: Formula, twin: tuple[int, int] | None) -> Non
 def reduce(formula: Formula, twin: tuple[int, int] | None = None) -> Polynomial:
     """The polynomial whose width is `budget(formula)` plus the least number of unsatisfied clauses.
 
-    With `twin=(M, N)`, the twin polynomial of degree 2 instead.
+    With `twin=(M, N)` in place of the default None, it is the twin polynomial of degree 2.
 
+    >>> from circuitwidth.hardness import Formula, reduce
     >>> reduce(Formula([(1, 2, 3), (-1, -1, -1)]))
     <Polynomial with 37 symbols and 81 terms>
 

@@ -12,8 +12,9 @@ _SOUND_N = 61
 
 
 def budget(formula: Formula) -> int:
-    """k = 1 + 6m, which the width reaches exactly when the formula is satisfiable.
+    """k = 1 + 6m, which the width reaches exactly when the `formula` of m clauses is satisfiable.
 
+    >>> from circuitwidth.hardness import Formula, budget
     >>> budget(Formula([(1, 2, 3), (-1, -1, -1)]))
     13
 
@@ -23,8 +24,9 @@ def budget(formula: Formula) -> int:
 
 
 def threshold(formula: Formula, satisfied: int) -> int:
-    """1 + 7m - t: the width is at most this exactly when so many of the formula's clauses can be satisfied.
+    """1 + 7m - t: the width is at most this exactly when t of the `formula`'s m clauses can be `satisfied`.
 
+    >>> from circuitwidth.hardness import Formula, threshold
     >>> threshold(Formula([(1, 2, 3), (-1, -1, -1)]), 1)
     14
 
@@ -34,11 +36,12 @@ def threshold(formula: Formula, satisfied: int) -> int:
 
 
 def twin_bounds(formula: Formula, twin: tuple[int, int], satisfied: int) -> tuple[int, int | None]:
-    """The twin's width is at most the first if the formula is satisfiable (`lem:twin-complete`).
+    """With `twin=(M, N)`, the width is at most the first if the `formula` is satisfiable (`lem:twin-complete`).
 
-    It is at least the second if at most so many clauses can be satisfied (`lem:twin-sound`). That
+    It is at least the second if at most so many clauses can be `satisfied` (`lem:twin-sound`). That
     lemma needs N > 60, and the second is None otherwise.
 
+    >>> from circuitwidth.hardness import Formula, twin_bounds
     >>> twin_bounds(Formula([(1, 2, 3), (-1, -1, -1)]), (2, 1), 2)
     (26, None)
 
@@ -52,8 +55,9 @@ def twin_bounds(formula: Formula, twin: tuple[int, int], satisfied: int) -> tupl
 
 
 def twin_parameters(epsilon: float | Fraction) -> tuple[int, int]:
-    """The M and N with which `thm:degree2-hard` gets the ratio 49/48 - epsilon. It needs m >= M/N.
+    """The M and N with which `thm:degree2-hard` gets the ratio 49/48 - `epsilon`. It needs m >= M/N.
 
+    >>> from circuitwidth.hardness import twin_parameters
     >>> twin_parameters(0.01)
     (16221, 61)
 

@@ -11,6 +11,7 @@ from circuitwidth.errors import InputError
 class Formula:
     """Clauses of any length over the variables 1 to `variables`; a negative literal is a negated variable.
 
+    >>> from circuitwidth.hardness import Formula
     >>> Formula([(1, -2), (2, 3, 4, 5)]).satisfied([1, 2, -3, -4, -5])
     2
     """
@@ -29,6 +30,6 @@ class Formula:
         object.__setattr__(self, "variables", variables)
 
     def satisfied(self, assignment: Collection[int]) -> int:
-        """How many clauses hold one of these literals."""
+        """How many clauses hold one of the literals of the `assignment`."""
         true = set(assignment)
         return sum(not true.isdisjoint(clause) for clause in self.clauses)

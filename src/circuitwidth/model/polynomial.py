@@ -18,6 +18,7 @@ class Polynomial:
 
     Build one with `parse` or `from_terms`.
 
+    >>> from circuitwidth import Polynomial
     >>> f = Polynomial.parse("b*(a + c) + a/4")
     >>> f.symbols
     ('b', 'a', 'c')
@@ -36,7 +37,7 @@ class Polynomial:
 
     @classmethod
     def parse(cls, text: str, *, note: Note = ignore_note) -> "Polynomial":
-        """Read a polynomial. Where the text leaves a choice, `note` is told how it was read."""
+        """Read `text` such as "a*b + c/4". Where that leaves a choice, the function `note`, if given, is told."""
         names, declared, terms = parse_terms(text, note)
         return cls(names, terms) if declared == len(names) else without_unused(names, terms, declared)
 
@@ -46,7 +47,7 @@ class Polynomial:
         terms: Mapping[tuple[str, ...], int | float | Fraction] | Iterable[Iterable[str]],
         symbols: Iterable[str] = (),
     ) -> "Polynomial":
-        """The sum of terms given by their symbols' names. The `symbols` count even if they are in no term."""
+        """The sum of `terms`: tuples of names, alone or mapped to coefficients. Further `symbols` may be in none."""
         number = {name: index for index, name in enumerate(dict.fromkeys(symbols))}
         declared = len(number)
         total: Terms = {}

@@ -104,6 +104,7 @@ class Amplitude(complex):
         return number
 
     def to_dict(self) -> dict[str, Any]:
+        """The fields of `amplitude --json`."""
         parts = {"real": finite(self.real), "imag": finite(self.imag)}
         names = ("log2_magnitude", "phase", "below_rounding_error", "log2_rounding_error")
         return parts | {name: getattr(self, name) for name in names}

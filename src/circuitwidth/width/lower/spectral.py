@@ -1,6 +1,6 @@
 """At some moment the live symbols separate two halves of equal mass, and a large eigenvalue says that they are many.
 
-docs/mathematics.md has the bound. It holds for edges of any kind.
+docs/mathematics/lower-bounds.md has the bound. It holds for edges of any kind.
 """
 
 import math

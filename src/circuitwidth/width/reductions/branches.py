@@ -1,7 +1,7 @@
 """Cut vertices: a branch that hangs on one symbol is solved on its own and taken off.
 
 Three small searches show how much the branch gains from the wire of the cut vertex: on both sides
-of it, on one side, or not at all. docs/mathematics.md has the proof.
+of it, on one side, or not at all. docs/mathematics/search.md has the proof.
 """
 
 from collections.abc import Callable, Iterator, Sequence

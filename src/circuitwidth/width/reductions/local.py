@@ -1,6 +1,6 @@
 """Rules that look at a few symbols: lone heads, pendant paths and trees, and twins.
 
-The first three alone take any forest apart, in linear time. docs/mathematics.md has the proofs.
+The first three alone take any forest apart, in linear time. docs/mathematics/search.md has the proofs.
 """
 
 from collections import defaultdict

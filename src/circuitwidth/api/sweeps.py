@@ -95,7 +95,6 @@ class Sweeps:
         try:
             choice = Choice(question, job, self._method)
         except InputError:
-            job.check()
             return None
         if choice.seconds < _THE_SAME_AT_CLIFFORD_ANGLES:
             return choice

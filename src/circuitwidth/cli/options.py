@@ -59,11 +59,7 @@ def reading(command: Callable[..., None], only_circuits: bool = False) -> Any:
     ends = "The two columns of an edge list that hold the ends: titles, or numbers."
 
     @option("--format", metavar="F", help=f"Instead of detection: {', '.join(formats)}.")
-    @option(
-        "--columns",
-        metavar="A,B",
-        help="Refused, since a circuit has no columns." if only_circuits else ends,
-    )
+    @option("--columns", metavar="A,B", help="Refused, since a circuit has no columns." if only_circuits else ends)
     @wraps(command)
     def with_reading(format: str | None, columns: str | None, **settings: Any) -> None:
         command(reading=Reading(format, registry.two_columns(columns)), **settings)

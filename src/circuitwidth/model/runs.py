@@ -11,16 +11,7 @@ from typing import NamedTuple
 
 from circuitwidth.model.conditions import bits_in, negated
 from circuitwidth.model.flow import branch, leaves
-from circuitwidth.model.program import (
-    BARRIER,
-    MEASURE,
-    Branch,
-    Foreign,
-    Operation,
-    Program,
-    Register,
-    Standard,
-)
+from circuitwidth.model.program import BARRIER, MEASURE, Branch, Foreign, Operation, Program, Register, Standard
 
 _READ = "read"
 

@@ -8,15 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from circuitwidth.model.terms import (
-    TOLERANCE,
-    Term,
-    Terms,
-    add_term,
-    scaled_parity,
-    settle,
-    union,
-)
+from circuitwidth.model.terms import TOLERANCE, Term, Terms, add_term, scaled_parity, settle, union
 from circuitwidth.rewriting.steps import Kind, Step, hadamard, inverse, phases
 from circuitwidth.rewriting.synthesis import Array, applied, terms_of
 from circuitwidth.runtime.polling import Check, checked

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from circuitwidth import limits
-from circuitwidth.errors import InputError, TooExpensive
+from circuitwidth.errors import TooExpensive
 from circuitwidth.runtime.job import Job
 
 T = TypeVar("T")
@@ -28,7 +28,7 @@ class Expansion:
     def check(self) -> None:
         if self._job is not None and (self._job.expired() or self._job.elapsed() > self._end):
             limit = min(self._job.seconds, round(self._end, 1))
-            raise InputError(f"the time limit of {limit:,.12g} s ran out while the gates were rewritten")
+            raise TooExpensive(f"the time limit of {limit:,.12g} s ran out while the gates were rewritten")
 
     def define(self, gates: int) -> None:
         """Call it before so many gates are added to a definition."""

@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from circuitwidth.errors import InputError, TooExpensive
+from circuitwidth.errors import TooExpensive
 from circuitwidth.runtime.polling import Tick
 from circuitwidth.runtime.units import duration, size
 
@@ -120,7 +120,7 @@ class Job:
 
     def check(self) -> None:
         if self.expired():
-            raise InputError(f"the time limit of {self.seconds:,.12g} s ran out before the {self.goal} was known")
+            raise TooExpensive(f"the time limit of {self.seconds:,.12g} s ran out before the {self.goal} was known")
 
     def is_too_long(self, seconds: float) -> bool:
         return seconds > _ESTIMATE_SLACK * self.remaining() or seconds == math.inf

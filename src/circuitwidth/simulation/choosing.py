@@ -20,6 +20,7 @@ from circuitwidth.simulation.speed import estimate
 # Each is a package beside this module, whose `SIMULATORS` names a class for each goal. The first wins a tie.
 METHODS = ("statevector", "tensor_network")
 
+_SLOWER = "it is not expected to be quicker"
 _SECONDS_FOR_A_LOSER, _MOST_SECONDS_FOR_A_LOSER = 1, 3  # of planning, so that a refusal can say what it would need
 
 
@@ -43,10 +44,7 @@ class Choice(Generic[Answer]):
         for name in METHODS if self._is_auto else [method]:
             if path := import_module(f"{__package__}.{name}").SIMULATORS.get(question.goal):
                 module, _, kind = f"{__package__}.{name}.{path}".rpartition(".")
-                self._simulators[name], self._seconds[name] = (
-                    getattr(import_module(module), kind)(question, job),
-                    0,
-                )
+                self._simulators[name], self._seconds[name] = (getattr(import_module(module), kind)(question, job), 0)
             elif not self._is_auto:
                 raise InputError(f"the method {name} computes no {question.goal}")
         for name, simulator in self._simulators.items():
@@ -82,7 +80,7 @@ class Choice(Generic[Answer]):
             self._rule_out(name, error.cause)
 
     def _rule_out(self, name: str, cause: str) -> None:
-        del self._seconds[name]
+        self._seconds.pop(name, None)
         self._obstacles[name] = cause
 
     def _to_beat(self, name: str) -> float:
@@ -118,13 +116,13 @@ class Choice(Generic[Answer]):
         if job.explain:
             job.tell("planning", f"{self.method}: {self._needs(self.method)}")
             for name in (name for name in self._simulators if name != self.method):
-                job.tell("choosing", f"not {name}: {self._obstacles.get(name, 'it is not expected to be quicker')}")
+                job.tell("choosing", f"not {name}: {self._obstacles.get(name, _SLOWER)}")
         return simulator
 
     def _needs(self, name: str) -> str:
         cost = self._simulators[name].cost()
-        if cost.seconds == math.inf:
-            return f"it needs {cost.description}"
+        if cost.seconds in (0, math.inf):
+            return f"it {'needs' if cost.seconds else 'has'} {cost.description}"
         return f"it needs {cost.qualifier} {duration(estimate(cost.seconds, self._job))}, for {cost.description}"
 
     def _refusal(self) -> TooExpensive:
@@ -140,12 +138,13 @@ class Choice(Generic[Answer]):
     def _rule_out_loser(self, name: str) -> None:
         job, end = self._job, self._job.end_of_planning
         job.end_of_planning = min(end, job.elapsed() + _SECONDS_FOR_A_LOSER)
-        try:
-            with job.pausing_after(_MOST_SECONDS_FOR_A_LOSER):
-                if name not in self._planned_against or self._seconds[name] == math.inf:
-                    self._plan(name, math.inf)
-                if name in self._seconds:
-                    self._rule_out(name, self._needs(name))
-        except InputError as error:
-            self._rule_out(name, error.cause if isinstance(error, TooExpensive) else "it is not expected to be quicker")
+        with job.pausing_after(_MOST_SECONDS_FOR_A_LOSER):
+            if name not in self._planned_against or self._seconds[name] == math.inf:
+                self._plan(name, math.inf)
+            try:
+                self._rule_out(name, self._obstacles.get(name) or self._needs(name))
+            except TooExpensive as error:
+                self._rule_out(name, error.cause)
+            if job.expired():
+                self._obstacles[name] = _SLOWER
         job.end_of_planning = end

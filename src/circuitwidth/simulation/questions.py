@@ -21,7 +21,7 @@ Answer = TypeVar("Answer")
 
 class Question(Generic[Answer]):
     goal: ClassVar[str]  # what messages call the answer
-    advice: ClassVar[str] = "a cluster (--scheduler)"  # what else to try after a refusal
+    advice: ClassVar[str] = "or a cluster (--scheduler)"  # what else to try after a refusal
     circuit: CompiledCircuit | None
 
 
@@ -46,7 +46,7 @@ class AmplitudeQuestion(Question[list[Scaled]]):
 class ExpectationQuestion(Question["NDArray[np.float64]"]):
     """The answer has a row for each point, and a column for each observable."""
 
-    goal, advice = "expectation value", "terms with smaller light cones"
+    goal, advice = "expectation value", "or terms with smaller light cones"
     circuit: CompiledCircuit
     observables: Sequence[Observable]
     points: "NDArray[np.float64]"  # each row has a value for each parameter

@@ -66,10 +66,7 @@ class Raiser:
     @cached_property
     def _methods(self) -> dict[str, Method]:
         bounds, job = self.bounds, self.job
-        methods: dict[str, Method] = {
-            "diagonal": DiagonalBound(bounds, job),
-            "spectral": SpectralBound(bounds, job),
-        }
+        methods: dict[str, Method] = {"diagonal": DiagonalBound(bounds, job), "spectral": SpectralBound(bounds, job)}
         return methods | {"ends": self.ends} if self.may_search else methods
 
     def advance(self, allowance: int) -> None:

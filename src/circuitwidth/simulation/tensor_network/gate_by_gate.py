@@ -127,12 +127,7 @@ class GateByGate:
         return number not in self._skipped and (node.previous in self._skipped or not rotations.keeps_z(node.rotation))
 
     def _step(
-        self,
-        groups: Groups,
-        number: int,
-        prefix: Prefix | None,
-        random: np.random.Generator,
-        job: Job,
+        self, groups: Groups, number: int, prefix: Prefix | None, random: np.random.Generator, job: Job
     ) -> Groups:
         node, keys = self._graph.nodes[number], list(groups)
         if isinstance(node, BitValue):

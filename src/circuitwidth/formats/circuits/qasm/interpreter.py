@@ -13,18 +13,7 @@ from circuitwidth.formats.circuits.qasm.recording import Recording
 from circuitwidth.formats.circuits.qasm.statements import Statement
 from circuitwidth.formats.circuits.qasm.values import Bits, Qubits
 from circuitwidth.model.flow import leaves
-from circuitwidth.model.program import (
-    BARRIER,
-    MEASURE,
-    RESET,
-    Angle,
-    AnyGate,
-    Defined,
-    Part,
-    Program,
-    Standard,
-    Unkept,
-)
+from circuitwidth.model.program import BARRIER, MEASURE, RESET, Angle, AnyGate, Defined, Part, Program, Standard, Unkept
 
 
 class Interpreter(Control):

@@ -12,14 +12,7 @@ from circuitwidth.formats.circuits.qasm.cells import BitCells, BitsOf, Cell, con
 from circuitwidth.formats.circuits.qasm.circuit_bits import CircuitBits
 from circuitwidth.formats.circuits.qasm.evaluator import Evaluator, Variable
 from circuitwidth.formats.circuits.qasm.expressions import Node, TypeNode
-from circuitwidth.formats.circuits.qasm.values import (
-    MEASURED,
-    UNSET,
-    Bits,
-    Qubits,
-    Type,
-    Unknown,
-)
+from circuitwidth.formats.circuits.qasm.values import MEASURED, UNSET, Bits, Qubits, Type, Unknown
 
 STEPS_PER_TURN = 3
 _BITS_PER_STEP = 8

@@ -111,13 +111,7 @@ class _ShapePlanner:
     """For the shapes that are new in one call, with the cones of each."""
 
     def __init__(
-        self,
-        cones: Cones,
-        members: dict[int, list[int]],
-        rows: int,
-        has_angles: bool,
-        job: Job,
-        seconds_to_beat: float,
+        self, cones: Cones, members: dict[int, list[int]], rows: int, has_angles: bool, job: Job, seconds_to_beat: float
     ) -> None:
         self._cones, self._members, self._rows, self._has_angles = cones, members, rows, has_angles
         self._job = job

@@ -123,7 +123,7 @@ def choose_among(monkeypatch, **scripts):
         method = SimpleNamespace(SIMULATORS={"gap": "Own"}, Own=type(name, (Scripted,), {"name": name}))
         monkeypatch.setitem(sys.modules, f"circuitwidth.simulation.{name}", method)
     monkeypatch.setattr(choosing, "METHODS", tuple(scripts))
-    return choosing.ChosenVariant(GapQuestion(), job(), "auto").run(), steps
+    return choosing.Choice(GapQuestion(), job(), "auto").run(), steps
 
 
 def test_a_method_is_planned_only_if_it_might_win(monkeypatch):

@@ -1,0 +1,55 @@
+// Changes to a circuit of Pauli rotations that keep the distribution of its outputs.
+#include "clifford_frame/clifford_frame.hpp"
+
+namespace circuitwidth::clifford_frame {
+namespace {
+
+// A stabilizer of the state is a factor 1 in any axis up to the first rotation that disturbs it.
+void free_rotations(PauliCircuit& circuit) {
+    BitRows stabilizers = empty_rows(circuit.wires, circuit.wires);
+    for (int wire = 0; wire < circuit.wires; ++wire) stabilizers[wire].add(wire);
+    Pauli lost(circuit.wires);
+    Symbols disturbed;
+    for (const PauliRotation& rotation : circuit.rotations) {
+        disturbed.clear();
+        int lightest = -1;
+        for (int i = 0; i < circuit.wires; ++i) {
+            if (!is_odd(stabilizers[i], rotation.axis.x)) continue;
+            disturbed.push_back(i);
+            if (lightest < 0 || stabilizers[i].count() < stabilizers[lightest].count()) lightest = i;
+        }
+        if (lightest < 0) continue;
+        lost.z = stabilizers[lightest];
+        for (int i : disturbed) stabilizers[i] ^= lost.z;
+        for (PauliRotation* earlier = circuit.rotations.data(); earlier != &rotation; ++earlier)
+            if (earlier->axis.anticommutes(rotation.axis)) earlier->axis *= lost;
+    }
+}
+
+}  // namespace
+
+PauliCircuit for_outputs(const PauliCircuit& circuit, const Symbols& outputs, bool stays_measured, Poll& poll) {
+    PauliCircuit result{circuit.wires, {}, {}, {}};
+    if (stays_measured) result.measured = circuit.measured;
+    for (int output : outputs) result.outputs.push_back(circuit.outputs.at(output));
+    Symbols kept;  // the latest first
+    for (int i = circuit.rotations.size(); i-- && !poll.stopped();) {
+        const Pauli& axis = circuit.rotations[i].axis;
+        bool is_seen = false;
+        for (int later = kept.size(); !is_seen && later--;)
+            is_seen = axis.anticommutes(circuit.rotations[kept[later]].axis);
+        for (int output = outputs.size(); !is_seen && output--;) is_seen = axis.anticommutes(result.outputs[output]);
+        if (is_seen) kept.push_back(i);
+    }
+    for (int i = kept.size(); i--;) result.rotations.push_back(circuit.rotations[kept[i]]);
+    return result;
+}
+
+PauliCircuit reordered(const PauliCircuit& circuit, const Symbols& order, bool frees_rotations) {
+    PauliCircuit result{circuit.wires, {}, circuit.measured, circuit.outputs};
+    for (int i : order) result.rotations.push_back(circuit.rotations.at(i));
+    if (frees_rotations) free_rotations(result);
+    return result;
+}
+
+}  // namespace circuitwidth::clifford_frame

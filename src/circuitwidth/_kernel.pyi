@@ -190,3 +190,59 @@ def machine(
 def order_for_work(
     cones: Cones, order: Sequence[int], shots: float, moves: int, seed: int, should_stop: Callable[[], bool]
 ) -> tuple[list[int], float]: ...
+
+class PauliCircuit:
+    def __len__(self) -> int: ...
+    def angles(self, unbound: Sequence[float]) -> list[float]: ...
+    def for_outputs(
+        self, outputs: Sequence[int], stays_measured: bool, should_stop: Callable[[], bool]
+    ) -> PauliCircuit: ...
+    def reordered(self, order: Sequence[int], frees_rotations: bool) -> PauliCircuit: ...
+    def orders(self, should_stop: Callable[[], bool]) -> Orders: ...
+    def on_active_qubits(
+        self, most_qubits: int, should_stop: Callable[[], bool]
+    ) -> tuple[int, list[list[int]], bytes, bytes]: ...
+
+def trace(
+    wires: int,
+    pieces: Sequence[Sequence[int]],
+    angles: Sequence[float],
+    gates: Sequence[int],
+    outputs: Sequence[Sequence[int]],
+    should_stop: Callable[[], bool],
+) -> PauliCircuit: ...
+
+class Orders:
+    def cones(self, bytes_per_cone: int) -> bytes: ...
+    def order_for(self, wires: Sequence[int]) -> list[int]: ...
+    def anneal(
+        self,
+        order: Sequence[int],
+        shots: float,
+        tosses: int,
+        effort: float,
+        heat: float,
+        seed: int,
+        should_stop: Callable[[], bool],
+    ) -> tuple[float, int, list[int]]: ...
+
+class FrameMachine:
+    def draw(
+        self, seed: int, shots: int, first: int, last: int, most_bytes: int, should_stop: Callable[[], bool]
+    ) -> bytes: ...
+    def progress(self) -> list[float]: ...
+    def values(self, terms: Sequence[Sequence[int]], should_stop: Callable[[], bool]) -> list[float]: ...
+
+def frame_machine(
+    passes: Sequence[Sequence[int]],
+    angles: Sequence[float],
+    columns: bytes,
+    outputs: int,
+    lanes: int,
+    memory_bytes: int,
+) -> FrameMachine: ...
+
+class Decoder:
+    def __init__(self, coins: bytes, outputs: int) -> None: ...
+    def spell(self, leaves: bytes, pattern: str) -> tuple[str, bytes, bytes]: ...
+    def write(self, leaves: bytes, picks: object, seed: int, rows: object) -> None: ...

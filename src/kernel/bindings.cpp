@@ -1,5 +1,6 @@
 // The module. Only this file and the folder `bindings` know about Python. They are one unit, so that nanobind's
 // templates are compiled once.
+#include "bindings/clifford_frame.hpp"
 #include "bindings/contraction.hpp"
 #include "bindings/light_cones.hpp"
 #include "bindings/qubit_reuse.hpp"
@@ -15,4 +16,5 @@ NB_MODULE(_kernel, module) {
     bind_light_cones(module);
     bind_qubit_reuse(module);
     bind_statevector(module);
+    bind_clifford_frame(module);
 }

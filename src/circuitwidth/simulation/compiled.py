@@ -1,5 +1,6 @@
 """A circuit with the forms that the methods have made of it. They hold for all values of its parameters."""
 
+from collections import Counter
 from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from circuitwidth.errors import TooExpensive
 from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.opening import program_of
-from circuitwidth.model.program import BARRIER, MEASURE, Program
+from circuitwidth.model.program import BARRIER, MEASURE, Program, size_of
 from circuitwidth.rewriting.programs import rewrite
 from circuitwidth.runtime.collector import collector_paused
 from circuitwidth.runtime.job import Job
@@ -15,7 +16,7 @@ from circuitwidth.runtime.job import Job
 if TYPE_CHECKING:
     from circuitwidth.simulation.lowering.angles import Angles
     from circuitwidth.simulation.lowering.graph import SegmentGraph
-    from circuitwidth.simulation.lowering.scheduling import Schedule
+    from circuitwidth.simulation.lowering.scheduling import Schedule, Scheduler
 
 T = TypeVar("T")
 
@@ -40,6 +41,12 @@ class CompiledCircuit:
     def used_qubits(self) -> int:
         gates = (own for own in self.program.operations if own.gate is not BARRIER and own.gate is not MEASURE)
         return len({q for own in gates for q in own.qubits})
+
+    @cached_property
+    def size(self) -> tuple[int, int]:
+        """The gates once definitions are written out, and how many of those differ."""
+        counts = Counter(own.gate for own in self.program.operations)
+        return sum(count * size_of(gate) for gate, count in counts.items()), sum(map(size_of, counts))
 
     def kept(self, key: Hashable, job: Job, make: Callable[[], T]) -> T:
         """A form that is too expensive for one method is not tried again for the next."""
@@ -66,11 +73,14 @@ class CompiledCircuit:
 
         return self.kept(("graph", uses_ancillas), job, lambda: unitary_graph(self.program, job, uses_ancillas))
 
-    def schedule(self, shots: int, job: Job) -> "Schedule":
+    def scheduler(self, shots: int, job: Job) -> "Scheduler":
         """Of a measured circuit."""
-        from circuitwidth.simulation.lowering.scheduling import schedule_of
+        from circuitwidth.simulation.lowering.scheduling import Scheduler
 
-        return self.kept(("schedule", shots), job, lambda: schedule_of(self.program, shots, job))
+        return self.kept(("scheduler", shots), job, lambda: Scheduler(self.program, shots, job))
+
+    def schedule(self, shots: int, job: Job) -> "Schedule":
+        return self.kept(("schedule", shots), job, lambda: self.scheduler(shots, job).schedule(job))
 
     def angles(self, graph: "SegmentGraph", job: Job) -> "Angles":
         """For one of its own graphs."""

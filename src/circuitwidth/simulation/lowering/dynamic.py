@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from circuitwidth import limits
-from circuitwidth.errors import InputError, located, quote
+from circuitwidth.errors import InputError, located
 from circuitwidth.gates import rotations
 from circuitwidth.gates.rotations import Rotation
 from circuitwidth.model.conditions import Condition, all_of, any_of, is_set, negated, substituted
@@ -22,16 +22,14 @@ from circuitwidth.model.program import (
     RESET,
     AnyGate,
     Branch,
-    Foreign,
     Loop,
     Operation,
     Program,
     Standard,
     Store,
-    name_of,
 )
 from circuitwidth.runtime.job import Job
-from circuitwidth.simulation.lowering.gates import LoweredGate, Lowering
+from circuitwidth.simulation.lowering.gates import LoweredGate, Lowering, require_sampled
 from circuitwidth.simulation.lowering.graph import ZERO, AfterLoop, BitValue, LoopNode, Segment, SegmentGraph
 from circuitwidth.simulation.lowering.segmenter import Segmenter
 
@@ -44,9 +42,7 @@ def dynamic_graph(program: Program, job: Job) -> SegmentGraph:
     with limits.nesting():
         operations = rebuilt(program.operations, without_preparation)
         for leaf in leaves(operations):
-            if isinstance(leaf.gate, Foreign) and leaf.writes:
-                name = quote(name_of(leaf.gate))
-                raise InputError(f"the operation {name} does something with its bits that cannot be sampled", leaf.line)
+            require_sampled(leaf)
         unfolder.add_all(operations, True)
     return unfolder.finish(program.bits)
 

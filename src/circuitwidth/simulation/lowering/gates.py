@@ -5,11 +5,24 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from circuitwidth.errors import InputError, quote
 from circuitwidth.gates.diagonals import CZ, Table, at_angle, phase_table
 from circuitwidth.gates.rotations import CANCELLED, HADAMARD, Rotation, adjoint, of_angles, phase_gate, product
 from circuitwidth.gates.table import GATES
 from circuitwidth.model.parameters import is_unbound
-from circuitwidth.model.program import BARRIER, Angle, AnyGate, Defined, Evolution, Foreign, Inverse, Part, Standard
+from circuitwidth.model.program import (
+    BARRIER,
+    Angle,
+    AnyGate,
+    Defined,
+    Evolution,
+    Foreign,
+    Inverse,
+    Operation,
+    Part,
+    Standard,
+    name_of,
+)
 from circuitwidth.model.terms import TOLERANCE, phase_factor
 from circuitwidth.rewriting.expansion import Expansion
 from circuitwidth.rewriting.gates import Rewriter, angle
@@ -162,6 +175,12 @@ class Lowering:
             else:
                 lowered.append(own)
         return lowered
+
+
+def require_sampled(operation: Operation) -> None:
+    if isinstance(operation.gate, Foreign) and operation.writes:
+        name = quote(name_of(operation.gate))
+        raise InputError(f"the operation {name} does something with its bits that cannot be sampled", operation.line)
 
 
 def _of_step(step: Step) -> LoweredGate:

@@ -12,7 +12,7 @@ from circuitwidth.runtime.polling import Check, checked
 from circuitwidth.simulation.lowering.classical import mark_classical
 from circuitwidth.simulation.lowering.dynamic import dynamic_graph
 from circuitwidth.simulation.lowering.graph import Segment, SegmentGraph, in_order
-from circuitwidth.simulation.lowering.ordering import finishing_order
+from circuitwidth.simulation.lowering.ordering import search_for
 
 
 class Schedule(NamedTuple):
@@ -21,14 +21,22 @@ class Schedule(NamedTuple):
     width: int  # the most qubits that are in the state at once
 
 
-def schedule_of(program: Program, shots: int, job: Job) -> Schedule:
-    graph = dynamic_graph(program, job)
-    nodes = mark_classical(graph, job.check)
-    order = _ordered(graph, nodes, finishing_order(graph, nodes, shots, job), job.check)
-    job.check()
-    width = max(accumulate(graph.is_start(number) - graph.is_finish(number) for number in order), default=0)
-    job.tell("ordering", f"{width:,} qubit(s) are in the state at once")
-    return Schedule(graph, order, width)
+class Scheduler:
+    def __init__(self, program: Program, shots: int, job: Job) -> None:
+        self.graph = dynamic_graph(program, job)
+        self._nodes = mark_classical(self.graph, job.check)
+        self._finishes = [number for number in self._nodes if self.graph.is_finish(number)]
+        self.search = search_for(self.graph, self._nodes, self._finishes, shots, job)
+
+    def schedule(self, job: Job) -> Schedule:
+        graph, finishes = self.graph, self._finishes
+        if self.search:
+            finishes = [finishes[index] for index in self.search.last(job).order]
+        order = _ordered(graph, self._nodes, finishes, job.check)
+        job.check()
+        width = max(accumulate(graph.is_start(number) - graph.is_finish(number) for number in order), default=0)
+        job.tell("ordering", f"{width:,} qubit(s) are in the state at once")
+        return Schedule(graph, order, width)
 
 
 def _ordered(graph: SegmentGraph, nodes: Sequence[int], finishes: Sequence[int], check: Check) -> list[int]:

@@ -1,7 +1,10 @@
 """Samples from a state vector, in the order of least work."""
 
+import math
+
 from circuitwidth.simulation.counts import Counts
 from circuitwidth.simulation.lowering.scheduling import Schedule
+from circuitwidth.simulation.probes import PROBES, are_quick
 from circuitwidth.simulation.questions import SampleQuestion
 from circuitwidth.simulation.simulator import Cost, Simulator
 from circuitwidth.simulation.speed import estimate
@@ -10,32 +13,41 @@ from circuitwidth.simulation.statevector.code import SECONDS_PER_WORK, Code
 from circuitwidth.simulation.statevector.costs import cost_of, require_fit, require_room
 from circuitwidth.simulation.statevector.feeding import feed
 from circuitwidth.simulation.statevector.fusion import Fuser
-from circuitwidth.simulation.statevector.shots import PROBES, Sharing, Shots, drawn_here, drawn_on_cluster, probed
+from circuitwidth.simulation.statevector.shots import Sharing, Shots, drawn_here, drawn_on_cluster, probed
 
-_SECONDS_WORTH_PROBES = 1
-_SHARE_FOR_PROBES = 0.05
-_MOST_SECONDS_FOR_PROBES = 3  # unless they decide something
+_SECONDS_TO_START, _SECONDS_PER_GATE = 1e-3, 3e-5  # to compile
 
 
 class VectorSamples(Simulator[SampleQuestion, Counts]):
+    _is_ordered = False
+
+    def guess(self) -> float:
+        return _SECONDS_TO_START + _SECONDS_PER_GATE * self.question.circuit.size[0]
+
     def plan(self, seconds_to_beat: float) -> float:
         """Its estimate is from probes if those take little time."""
         question, job = self.question, self.job
+        search = question.circuit.scheduler(question.shots, job).search
+        if search and (paused := search.pause_at(seconds_to_beat, job)):
+            return paused
         schedule = question.circuit.schedule(question.shots, job)
         require_room(schedule.width, job.memory)
         code, variables = question.circuit.kept(("shots", question.shots), job, lambda: self._assembled(schedule))
         require_fit(code, job)
         outputs = [-1 if bit is None else variables[bit] for bit in question.key]
         code, most = code.bound(question.angles(job)), code.load.work(question.shots) * SECONDS_PER_WORK
-        self._width = schedule.width
+        self._width, self._is_ordered = schedule.width, True
         self._shots = Shots(code, outputs, question.shots, question.seed, most, job.memory, job.remaining())
-        are_quick = PROBES * self._shots.seconds_for_one <= min(_SHARE_FOR_PROBES * most, _MOST_SECONDS_FOR_PROBES)
-        if most >= _SECONDS_WORTH_PROBES and are_quick:
+        if are_quick(self._shots.seconds_for_one, most):
             self._shots = probed(self._shots, job)
         return self._shots.seconds
 
     def replan(self, seconds_to_beat: float) -> float:
         """It loses if the shots all differ, but might win if many agree."""
+        if not self._is_ordered:
+            seconds = self.plan(seconds_to_beat)
+            if not self._is_ordered:
+                return seconds
         if PROBES * self._shots.seconds_for_one < seconds_to_beat < self._shots.seconds:
             self._shots = probed(self._shots, self.job)
         return self._shots.seconds
@@ -46,6 +58,8 @@ class VectorSamples(Simulator[SampleQuestion, Counts]):
         return self._sharing().seconds
 
     def cost(self) -> Cost:
+        if not self._is_ordered:
+            self.plan(math.inf)
         shots = self._shots
         cost = cost_of(shots.code, self._width, self._sharing().seconds, shots.seconds / SECONDS_PER_WORK)
         if self._is_too_long(once := self._seconds_for_one()):

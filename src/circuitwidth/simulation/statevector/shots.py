@@ -4,7 +4,6 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from itertools import pairwise
 from typing import NamedTuple
 
 from circuitwidth import _kernel
@@ -12,6 +11,7 @@ from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.polling import Check, Tick
 from circuitwidth.runtime.threads import run_together
 from circuitwidth.simulation.counts import Counts, add_counts, bytes_of_counts
+from circuitwidth.simulation.probes import probed_seconds
 from circuitwidth.simulation.statevector.code import BLOCK_BYTES, SECONDS_PER_WORK, Code, speedup_on
 from circuitwidth.simulation.tasks import Sums
 
@@ -21,11 +21,6 @@ _RANGES_PER_THREAD = 8
 _STATES_FOR_A_THREAD = 3  # with less room, too few groups could wait
 _MOST_FOR_COUNTS = 0.5  # of the memory beside one state; with no room to wait, groups would run again from the start
 _LEAST_FOR_COUNTS = 1 << 20  # bytes, so that a state which only just fits can still be sampled
-# The shots in which each probe stands for others. Rare outcomes come first and cost the most, so those get more probes.
-_STRATA = 0, 1 / 256, 1 / 64, 1 / 16, 4 / 16, 7 / 16, 10 / 16, 13 / 16, 1
-PROBES = len(_STRATA) - 1
-# One long probe that shares little work settles it, so that a refusal does not wait for the others.
-_SECONDS_OF_A_LONG_PROBE, _UNSHARED_WORK = 0.4, 0.25
 
 
 class Shots(NamedTuple):
@@ -95,19 +90,18 @@ class Shots(NamedTuple):
 
 
 def probed(shots: Shots, job: Job) -> Shots:
-    """With a closer estimate: a few shots show how many others share their work (Knuth, 1975)."""
+    """With a closer estimate."""
     if shots.is_probed:
         return shots
-    machine, work = shots.code.machine(0, job.threads), 0.0
-    for start, end in reversed(list(pairwise(_STRATA))):  # an earlier shot makes the machine begin afresh
-        shot = int((start + end) / 2 * shots.pieces)
+    machine = shots.code.machine(0, job.threads)
+
+    def share_of(shot: int) -> float:
         machine.draw(0, shots.pieces, shot, shot + 1, [], job.expired)  # all seeds are to take the same method
         job.check()
-        work += machine.work_per_shot() * shots.pieces * (end - start)
-        seconds = work * SECONDS_PER_WORK / (1 - start)
-        if shots.seconds_for_one > _SECONDS_OF_A_LONG_PROBE and seconds > _UNSHARED_WORK * shots.seconds:
-            break
-    return shots._replace(seconds=max(seconds, shots.seconds_for_one), is_probed=True)
+        return machine.work_per_shot() * SECONDS_PER_WORK
+
+    seconds = probed_seconds(share_of, shots.pieces, shots.seconds_for_one, shots.seconds)
+    return shots._replace(seconds=seconds, is_probed=True)
 
 
 class Sharing(NamedTuple):

@@ -202,9 +202,9 @@ class Sampler(_Primitive, BaseSamplerV2):  # type: ignore[misc]
                     Random(int(random.integers(1 << 63))).getrandbits(64),
                     () if points is None else points[index],
                 )
-                question = SampleQuestion(compiled, range(compiled.program.bits), shots, seed, point)
-                arrays.fill(index, self._sweeps.counts(circuit, question, job, note), random)
-        data = {name: BitArray(array, len(bits)) for (name, bits), array in arrays.of_register}
+                question = SampleQuestion(compiled, arrays.key, shots, seed, point, lists_shots=True)
+                arrays.fill(index, self._sweeps.samples(circuit, question, job, note), random)
+        data = {name: BitArray(array, len(bits)) for (name, bits), array in arrays.by_register()}
         metadata = {"shots": shots, "circuit_metadata": circuit.metadata}
         return SamplerPubResult(DataBin(**data, shape=pub.shape), metadata)
 

@@ -59,6 +59,7 @@ def sample(
     question = sample_question(circuit, shots, seed, evolution)
     with located(question.circuit.program.source):
         counts = Choice(question, job, method).run()
+    assert isinstance(counts, dict)
     return {outcome: counts[outcome] for outcome in sorted(counts)}
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -22,7 +23,7 @@ from circuitwidth.model.program import Evolution
 from circuitwidth.runtime.job import Job
 from circuitwidth.simulation.choosing import Choice
 from circuitwidth.simulation.compiled import CompiledCircuit
-from circuitwidth.simulation.counts import Counts
+from circuitwidth.simulation.counts import Samples
 from circuitwidth.simulation.questions import ExpectationQuestion, SampleQuestion
 
 Values = NDArray[np.float64]
@@ -82,15 +83,15 @@ class Sweeps:
             found[row] = Choice(ExpectationQuestion(compiled, observables, np.empty((1, 0))), job, self._method).run()
         return found
 
-    def counts(self, circuit: QuantumCircuit, question: SampleQuestion, job: Job, note: Note) -> Counts:
+    def samples(self, circuit: QuantumCircuit, question: SampleQuestion, job: Job, note: Note) -> Samples:
         """The question has the circuit with its parameters unbound."""
         choice = self._for_all_points(question, job) if len(question.point) else Choice(question, job, self._method)
         if not choice:
             bound = self._read(_bound_at(circuit, question.point), True, note)
-            choice = Choice(SampleQuestion(bound, question.key, question.shots, question.seed), job, self._method)
+            choice = Choice(replace(question, circuit=bound, point=()), job, self._method)
         return choice.run()
 
-    def _for_all_points(self, question: SampleQuestion, job: Job) -> Choice[Counts] | None:
+    def _for_all_points(self, question: SampleQuestion, job: Job) -> Choice[Samples] | None:
         """None if this point is to be bound. The clock plays no part in that."""
         try:
             choice = Choice(question, job, self._method)

@@ -10,7 +10,7 @@ from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.rewriting.scaled import Amplitude, Scaled
 from circuitwidth.runtime.job import Job
 from circuitwidth.simulation.compiled import CompiledCircuit
-from circuitwidth.simulation.counts import Counts
+from circuitwidth.simulation.counts import Samples
 
 if TYPE_CHECKING:
     import numpy as np
@@ -57,7 +57,7 @@ class ExpectationQuestion(Question["NDArray[np.float64]"]):
 
 
 @dataclass
-class SampleQuestion(Question[Counts]):
+class SampleQuestion(Question[Samples]):
     """The counts must not depend on the clock or the threads. So methods compare their times on one thread."""
 
     goal, advice = "sample", "fewer shots, or `expectation` for a mean value"
@@ -66,8 +66,9 @@ class SampleQuestion(Question[Counts]):
     shots: int
     seed: int
     point: Sequence[float] = ()  # the values of the parameters
+    lists_shots: bool = False  # if so, the answer may be packed rows in place of counts
 
     def angles(self, job: Job) -> list[float]:
         """The values of the unbound angles in the circuit's schedule."""
-        graph = self.circuit.schedule(self.shots, job).graph
+        graph = self.circuit.scheduler(self.shots, job).graph
         return self.circuit.angles(graph, job).at([self.point])[0].tolist() if graph.angles else []

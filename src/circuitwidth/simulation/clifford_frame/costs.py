@@ -1,0 +1,30 @@
+"""What the Clifford frame takes, before and after there are passes for it."""
+
+from circuitwidth.errors import TooExpensive
+from circuitwidth.runtime.units import size
+from circuitwidth.simulation.clifford_frame.passes import BYTES_PER_AMPLITUDE, MOST_QUBITS, Passes
+from circuitwidth.simulation.compiled import CompiledCircuit
+from circuitwidth.simulation.simulator import Cost
+
+_SECONDS_TO_START, _SECONDS_PER_GATE, _SECONDS_PER_DISTINCT_GATE = 2e-4, 1.5e-6, 2e-5
+_SECONDS_PER_WORD = 1e-9
+_MULTIPLY_ADDS_PER_AMPLITUDE = 1
+
+
+def seconds_to_trace(circuit: CompiledCircuit) -> float:
+    gates, distinct = circuit.size
+    per_gate = _SECONDS_PER_GATE + 20 * _SECONDS_PER_WORD * circuit.program.qubits / 64
+    return _SECONDS_TO_START + per_gate * gates + _SECONDS_PER_DISTINCT_GATE * distinct
+
+
+def require_room(peak: int, memory: float, is_exact: bool = True) -> None:
+    needed = BYTES_PER_AMPLITUDE << peak
+    if needed > memory or peak > MOST_QUBITS:
+        most = f", and holds {MOST_QUBITS}" if needed <= memory else ""
+        raise TooExpensive(f"it needs {'' if is_exact else 'at least '}{peak:,} active qubits ({size(needed)}){most}")
+
+
+def cost_of(passes: Passes, seconds: float, amplitudes: float) -> Cost:
+    state = size(BYTES_PER_AMPLITUDE << passes.peak)
+    description = f"a Clifford frame with {passes.peak} active qubit(s) ({state}), in {len(passes.rows):,} step(s)"
+    return Cost(seconds, description, "Clifford frame", _MULTIPLY_ADDS_PER_AMPLITUDE * max(1, amplitudes), passes.peak)

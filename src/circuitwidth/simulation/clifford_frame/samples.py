@@ -1,0 +1,120 @@
+"""Samples in a Clifford frame, in the order of least work."""
+
+import math
+from functools import cached_property
+
+from circuitwidth.simulation.clifford_frame.costs import cost_of, require_room, seconds_to_trace
+from circuitwidth.simulation.clifford_frame.leaves import Leaves
+from circuitwidth.simulation.clifford_frame.ordering import RotationOrder
+from circuitwidth.simulation.clifford_frame.passes import MOST_QUBITS
+from circuitwidth.simulation.clifford_frame.shots import FrameShots, drawn_here, drawn_on_cluster, probed, shots_of
+from circuitwidth.simulation.clifford_frame.tracing import Traced, traced_for_bits
+from circuitwidth.simulation.counts import Samples
+from circuitwidth.simulation.probes import PROBES, are_quick
+from circuitwidth.simulation.questions import SampleQuestion
+from circuitwidth.simulation.rounds import SHARE_FOR_A_LOSER, Rounds
+from circuitwidth.simulation.simulator import Cost, Simulator
+from circuitwidth.simulation.speed import estimate
+
+_SECONDS_PER_KEY, _SECONDS_PER_ROW = 1e-6, 2e-8  # to count an outcome, and to list a shot
+_SECONDS_PER_COIN_AND_WORD = 1e-10
+
+
+class FrameSamples(Simulator[SampleQuestion, Samples]):
+    _shots: FrameShots | None = None  # once the search has ended
+
+    def guess(self) -> float:
+        return seconds_to_trace(self.question.circuit) / SHARE_FOR_A_LOSER
+
+    def plan(self, seconds_to_beat: float) -> float:
+        if not self._shots and (paused := self._search.pause_at(seconds_to_beat, self.job)):
+            return paused
+        shots = self._planned()
+        if PROBES * shots.seconds_for_one < seconds_to_beat < shots.seconds:
+            self._shots = shots = probed(shots, self.job)
+        return shots.seconds + self._seconds_to_decode()
+
+    replan = plan
+
+    def seconds_to_run(self) -> float:
+        shots = self._planned()
+        if self._is_too_long(self._seconds_to_draw()) and not self._is_too_long(shots.seconds_for_one):
+            self._shots = probed(shots, self.job)
+        return self._seconds_to_draw() + self._seconds_to_decode()
+
+    def cost(self) -> Cost:
+        shots = self._planned()
+        amplitudes = shots.passes.work(shots.pieces, 1)
+        cost = cost_of(shots.passes, self._seconds_to_draw() + self._seconds_to_decode(), amplitudes)
+        if self._is_too_long(shots.seconds_for_one):
+            return cost._replace(seconds=shots.seconds_for_one, qualifier="at least")
+        return cost if shots.is_probed else cost._replace(qualifier="up to")
+
+    def run(self) -> Samples:
+        shots, job = self._planned(), self.job
+        job.expect(self._seconds_to_draw())
+        if self._is_on_cluster():
+            found = drawn_on_cluster(shots._replace(memory=job.worker_memory), job)
+        else:
+            found = drawn_here(shots, job)
+        leaves = Leaves(found, shots.passes.coins, self.question.key, job)
+        return leaves if self.question.lists_shots else leaves.counts()
+
+    @cached_property
+    def _key(self) -> tuple[object, ...]:
+        return tuple(self.question.key), self.question.shots
+
+    @cached_property
+    def _traced(self) -> Traced:
+        circuit, job = self.question.circuit, self.job
+        return circuit.kept(
+            ("traced", self._key), job, lambda: traced_for_bits(circuit.program, self.question.key, job)
+        )
+
+    @cached_property
+    def _search(self) -> Rounds[RotationOrder]:
+        question, traced, job = self.question, self._traced, self.job
+
+        def started() -> Rounds[RotationOrder]:
+            return Rounds(RotationOrder.first(traced.circuit, traced.wires, question.shots, job))
+
+        return question.circuit.kept(("rotation orders", self._key), job, started)
+
+    def _planned(self) -> FrameShots:
+        if not self._shots:
+            question, traced, job = self.question, self._traced, self.job
+            _, peak, circuit, passes = self._search.last(job).best
+            require_room(peak, job.memory, peak != MOST_QUBITS + 1)
+            assert passes
+            if job.explain:
+                question.circuit.kept(
+                    ("told", self._key),
+                    job,
+                    lambda: job.tell(
+                        "ordering", f"{peak} qubit(s) are active at once, for {len(circuit):,} rotation(s)"
+                    ),
+                )
+            angles = circuit.angles(traced.angles.at([question.point])[0].tolist() if traced.unbound else [])
+            self._shots = shots_of(passes, angles, traced.outputs, question.shots, question.seed, job.memory, job)
+            if are_quick(self._shots.seconds_for_one, self._shots.seconds):
+                self._shots = probed(self._shots, job)
+        return self._shots
+
+    def _is_on_cluster(self) -> bool:
+        shots = self._planned()
+        return self.job.cluster is not None and bool(shots.passes.rows) and shots.state_bytes <= self.job.worker_memory
+
+    def _seconds_to_draw(self) -> float:
+        shots, job = self._planned(), self.job
+        return shots.seconds_on(job.workers if self._is_on_cluster() else shots.machines_for(job.threads))
+
+    def _seconds_to_decode(self) -> float:
+        passes, question = self._planned().passes, self.question
+        to_toss = _SECONDS_PER_COIN_AND_WORD * len(passes.coins) / 8
+        if question.lists_shots:
+            return question.shots * (_SECONDS_PER_ROW + to_toss)
+        coins = len(passes.coins) // (8 * max(1, math.ceil(len(question.key) / 64)))
+        return min(question.shots, 1 << coins + passes.outcomes) * (_SECONDS_PER_KEY + to_toss)
+
+    def _is_too_long(self, seconds: float) -> bool:
+        return self.job.is_too_long(estimate(seconds, self.job))

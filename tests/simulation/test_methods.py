@@ -36,10 +36,17 @@ def test_each_method_answers_each_question(method):
     for seed in range(4):
         circuit = random_circuit(random.Random(seed), 5, 12)
         state = Statevector(circuit)
-        assert cw.amplitudes(circuit, range(32), method=method) == pytest.approx(list(state.data), abs=1e-11)
         wanted = state.expectation_value(Pauli("ZIYXI")).real
         assert cw.expectation(circuit, "ZIYXI", method=method) == pytest.approx(wanted, abs=1e-11)
         assert follows(cw.sample(circuit, 10**6, seed, method=method), state.probabilities())
+
+
+@pytest.mark.parametrize("method", ["auto", "statevector", "tensor_network"])
+def test_the_methods_with_phases_give_amplitudes(method):
+    for seed in range(4):
+        circuit = random_circuit(random.Random(seed), 5, 12)
+        wanted = list(Statevector(circuit).data)
+        assert cw.amplitudes(circuit, range(32), method=method) == pytest.approx(wanted, abs=1e-11)
     narrow = cw.solve(EXAMPLES / "iqp.qasm").circuit
     assert cw.amplitude(narrow, method=method) == pytest.approx(Statevector(narrow.to_qiskit())[0])
 
@@ -47,6 +54,10 @@ def test_each_method_answers_each_question(method):
 @pytest.mark.parametrize("method", choosing.METHODS)
 @pytest.mark.parametrize("question", QUESTIONS, ids=lambda question: question[0])
 def test_a_plan_names_its_method_and_has_finite_figures(question, method):
+    if method == "clifford_frame" and question[0].startswith("amplitude"):
+        with pytest.raises(cw.InputError, match="clifford_frame computes no amplitude"):
+            cw.plan(question[0], QuantumCircuit(1), *question[1:], method=method)
+        return
     plan = cw.plan(question[0], dense_circuit(random.Random(0), 6, 4), *question[1:], method=method, time_limit=0)
     assert plan.method == method and plan.log2_multiply_adds > 0 and plan.core_seconds > 0
     assert json.loads(json.dumps(plan.to_dict(), allow_nan=False))["slices"] == plan.slices == 1

@@ -18,7 +18,7 @@ from circuitwidth.simulation.simulator import Cost, Simulator
 from circuitwidth.simulation.speed import estimate
 
 # Each is a package beside this module, whose `SIMULATORS` names a class for each goal. The first wins a tie.
-METHODS = ("statevector", "tensor_network")
+METHODS = ("statevector", "tensor_network", "clifford_frame")
 
 _SLOWER = "it is not expected to be quicker"
 _SECONDS_FOR_A_LOSER, _MOST_SECONDS_FOR_A_LOSER = 1, 3  # of planning, so that a refusal can say what it would need

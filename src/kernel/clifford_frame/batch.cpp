@@ -36,6 +36,11 @@ bool LaneBatch::is_all_tracked() const {
     return row < 0 ? value : (1 - 2 * bit_of(&signs_[lane * words_], row)) * value;
 }
 
+[[gnu::always_inline]] inline double LaneBatch::weight_at(int lane, Index index) const {
+    const double* const own = state + 2 * lanes_ * index + lane;
+    return own[0] * own[0] + own[lanes_] * own[lanes_];
+}
+
 void LaneBatch::signed_sines(const Pass& phases, double* sines) const {
     for (const Phase& phase : phases.phases)
         for (int lane = 0; lane < lanes_; ++lane) *sines++ = signed_in(lane, phase.row, phase.sine);
@@ -43,8 +48,9 @@ void LaneBatch::signed_sines(const Pass& phases, double* sines) const {
 
 // The factor by which the rotation adds that amplitude to the other of its pair.
 [[gnu::always_inline]] inline LaneBatch::Number LaneBatch::mixed_in(int lane, const Pass& pass, Index partner) const {
-    const double tangent = (1 - 2 * parity_of(partner & pass.z)) * signed_in(lane, pass.row, pass.tangent);
-    return parity_of(pass.x & pass.z) ? Number{tangent, 0} : Number{0, -tangent};
+    const double tangent = (1 - 2 * parity_of(partner & pass.mixings[0].z)) *
+                           signed_in(lane, pass.mixings[0].row, pass.mixings[0].tangent);
+    return parity_of(pass.mixings[0].x & pass.mixings[0].z) ? Number{tangent, 0} : Number{0, -tangent};
 }
 
 // Of the index's partner.
@@ -62,18 +68,18 @@ void LaneBatch::signed_sines(const Pass& phases, double* sines) const {
 // Moves the tracked index within its pair. Returns its weight after the rotation.
 double LaneBatch::follow(int lane, const Pass* phases, const Pass& pass) {
     ShotGroup& group = groups[lane];
-    const Index index = group.tracked, partner = index ^ pass.x,
+    const Index index = group.tracked, partner = index ^ pass.mixings[0].x,
                 stored = (Index{1} << (phases ? *phases : pass).qubits) - 1;
     const double *const first = state + 2 * lanes_ * (index & stored) + lane, *const second =
                                                                                   state +
                                                                                   2 * lanes_ * (partner & stored) +
                                                                                   lane;
     const Number own{first[0], first[lanes_]};
-    const Number other = Number{second[0], second[lanes_]} * relative_phase(lane, phases, index, pass.x);
+    const Number other = Number{second[0], second[lanes_]} * relative_phase(lane, phases, index, pass.mixings[0].x);
     const double weights[] = {own.weight_with(mixed_in(lane, pass, partner) * other),
                               other.weight_with(mixed_in(lane, pass, index) * own)};
     const bool moves = statevector::uniform(group.random) * (weights[0] + weights[1]) < weights[1];
-    group.tracked ^= moves * pass.x;
+    group.tracked ^= moves * pass.mixings[0].x;
     return weights[moves];
 }
 
@@ -92,12 +98,23 @@ void LaneBatch::multiply(const Pass& phases) {
 }
 
 void LaneBatch::rotate(const Pass& pass) {
-    alignas(32) double tangents[most_lanes];
-    for (int lane = 0; lane < lanes_; ++lane) {
-        tangents[lane] = signed_in(lane, pass.row, pass.tangent);
-        if (groups[lane].tracked != untracked) follow(lane, nullptr, pass);
-    }
+    alignas(32) double tangents[most_rotations * most_lanes];
+    for (int j = 0; j < pass.rotations; ++j)
+        for (int lane = 0; lane < lanes_; ++lane)
+            tangents[j * lanes_ + lane] = signed_in(lane, pass.mixings[j].row, pass.mixings[j].tangent);
     loops_->rotate(state, pass, tangents);
+    // The pass keeps the weight of each coset, so a tracked index is drawn again within its own.
+    for (int lane = 0; lane < lanes_; ++lane) {
+        ShotGroup& group = groups[lane];
+        if (group.tracked == untracked) continue;
+        double sums[Cosets::size], total = 0;
+        for (int i = 0; i < Cosets::size; ++i)
+            sums[i] = total += weight_at(lane, group.tracked ^ pass.cosets.offsets[i] / 2);
+        total *= statevector::uniform(group.random);
+        int chosen = 0;
+        for (int i = 0; i < Cosets::size - 1; ++i) chosen += sums[i] < total;
+        group.tracked ^= pass.cosets.offsets[chosen] / 2;
+    }
 }
 
 void LaneBatch::scale(int qubits, double factor) {
@@ -126,8 +143,7 @@ void LaneBatch::start_tracking(int qubits) {
         left += weights[chosen * lanes_ + lane];
         group.tracked = chosen * length;
         for (Index index = chosen * length; index < (chosen + 1) * length && left >= 0; ++index) {
-            const double* const own = state + 2 * lanes_ * index + lane;
-            const double weight = own[0] * own[0] + own[lanes_] * own[lanes_];
+            const double weight = weight_at(lane, index);
             if (weight) group.tracked = index;
             left -= weight;
         }
@@ -145,7 +161,7 @@ Outcomes LaneBatch::tracked_outcomes(const Pass* phases, const Pass& pass) {
         }
         outcomes.weights[lane] = follow(lane, phases, pass);
         outcomes.is_one[lane] = parity_of(index & pass.mask);
-        const Index below = pass.lower_half(), lower = index ^ (index & (below + 1) ? pass.x : 0);
+        const Index below = pass.mixings[0].lower_half(), lower = index ^ (index & (below + 1) ? pass.mixings[0].x : 0);
         index = (lower & below) | (lower & ~below) >> 1;
     }
     return outcomes;
@@ -153,7 +169,8 @@ Outcomes LaneBatch::tracked_outcomes(const Pass* phases, const Pass& pass) {
 
 void LaneBatch::weigh(const Pass& pass, double* weights) {
     alignas(32) double tangents[most_lanes];
-    for (int lane = 0; lane < lanes_; ++lane) tangents[lane] = signed_in(lane, pass.row, pass.tangent);
+    for (int lane = 0; lane < lanes_; ++lane)
+        tangents[lane] = signed_in(lane, pass.mixings[0].row, pass.mixings[0].tangent);
     loops_->weigh(state, pass, tangents, weights);
 }
 
@@ -165,8 +182,9 @@ void LaneBatch::settle(const double* source, const Pass* phases, const Pass& pas
         for (int lane = 0; lane < lanes_; ++lane) {
             const bool is_one = outcomes.is_one[lane];
             const Number kept{outcomes.weights[lane] ? 1 / std::sqrt(outcomes.weights[lane]) : 0, 0};
-            const Number either[] = {kept, kept * mixed_in(lane, pass, is_one * pass.x)};
-            const Number factors[] = {either[is_one], either[!is_one] * relative_phase(lane, phases, 0, pass.x)};
+            const Number either[] = {kept, kept * mixed_in(lane, pass, is_one * pass.mixings[0].x)};
+            const Number factors[] = {either[is_one],
+                                      either[!is_one] * relative_phase(lane, phases, 0, pass.mixings[0].x)};
             for (int i = 0; i < 4; ++i) {
                 const int sign = 1 - 2 * (i / 2 & (i % 2 != is_one));
                 table[2 * i * lanes_ + lane] = sign * factors[i % 2].re;
@@ -175,7 +193,7 @@ void LaneBatch::settle(const double* source, const Pass* phases, const Pass& pas
         }
         if (phases) {
             signed_sines(*phases, sines);
-            loops_->extend(table, 4, phases->phases, pass.x, sines);
+            loops_->extend(table, 4, phases->phases, pass.mixings[0].x, sines);
         }
         loops_->collapse(state, source, phases ? phases->route_with_measurement : pass.route, table);
     } else if (source != state) {

@@ -1,7 +1,7 @@
 // A batch has a group of shots in each lane, with its state and the signs that its outcomes have flipped.
 //
 // A single shot needs no weights for its outcomes. It tracks one index, which is distributed as the state's weights: a
-// rotation moves it within its pair, and a measurement reads it (Bravyi, Gosset and Liu, 2022).
+// rotation draws it again among those that it mixes, and a measurement reads it (Bravyi, Gosset and Liu, 2022).
 #pragma once
 
 #include "clifford_frame/loops.hpp"
@@ -59,6 +59,7 @@ private:
     struct Number;
 
     double signed_in(int lane, int row, double value) const;
+    double weight_at(int lane, Index index) const;
     void signed_sines(const Pass& phases, double* sines) const;
     Number mixed_in(int lane, const Pass& pass, Index partner) const;
     Number relative_phase(int lane, const Pass* phases, Index index, Index x) const;

@@ -59,45 +59,60 @@ class LoopsOn {
         }
     }
 
-    // Gives `visit` each pair after the rotation. With an odd number of Y the operator is imaginary, and its rotation
-    // real.
-    template <bool is_real, class Visit>
-    static void mix(const double* state, const Route& route, const double* tangents, Visit visit) {
-        const Lanes signed_tangents[] = {at<Lanes>(tangents), -at<Lanes>(tangents)};
-        walk<sizeof(Lanes)>(route, [&, state](Index index, Index partner, Index entry) {
-            Amplitude &first = at<Amplitude>(state, index), &second = at<Amplitude>(state, partner);
-            const Lanes t = at<Lanes>(reinterpret_cast<const double*>(signed_tangents), entry);
-            // As volatile, each is read once. GCC would read it again for each use.
-            const volatile Amplitude &a = first, &b = second;
-            const Lanes a_re = a.re, a_im = a.im, b_re = b.re, b_im = b.im;
-            if constexpr (is_real)
-                visit(first, second, a_re + t * b_re, a_im + t * b_im, b_re - t * a_re, b_im - t * a_im);
-            else visit(first, second, a_re + t * b_im, a_im - t * b_re, b_re + t * a_im, b_im - t * a_re);
-        });
-    }
-
     static void rotate(double* state, const Pass& pass, const double* tangents) {
         vectorised([&] {
-            const auto store = [](Amplitude& first, Amplitude& second, Lanes a_re, Lanes a_im, Lanes b_re, Lanes b_im) {
-                first.re = a_re;
-                first.im = a_im;
-                second.re = b_re;
-                second.im = b_im;
-            };
-            if (parity_of(pass.x & pass.z)) mix<true>(state, pass.route, tangents, store);
-            else mix<false>(state, pass.route, tangents, store);
+            constexpr int size = Cosets::size, pairs = size / 2;
+            const int rotations = pass.rotations;
+            Lanes table[most_rotations][2][pairs];
+            for (int j = 0; j < rotations; ++j)
+                for (int pair = 0; pair < pairs; ++pair) {
+                    const bool sign = pass.cosets.signs[j][pair + (pair >> j << j)];
+                    table[j][sign][pair] = (&at<Lanes>(tangents))[j];
+                    table[j][!sign][pair] = -table[j][sign][pair];
+                }
+            Index offsets[size], first = 0, entry = 0;
+            for (int i = 0; i < size; ++i) offsets[i] = sizeof(Lanes) * pass.cosets.offsets[i];
+            const Place* const steps = pass.route.steps.data();
+            double* const numbers = state;
+            for (Index rank = 1, length = pass.route.length; rank <= length; ++rank) {
+                // What is read as volatile is read once. GCC would read it again for each use.
+                Lanes own[size];
+#pragma GCC unroll 8
+                for (int i = 0; i < size; ++i) own[i] = at<volatile Lanes>(numbers, i ? first ^ offsets[i] : first);
+#pragma GCC unroll 12
+                for (int step = 0; step < most_rotations * pairs; ++step) {
+                    const int j = step / pairs, pair = step % pairs, low = pair + (pair >> j << j),
+                              high = low + (1 << j);
+                    if (j && !pair && j == rotations) break;
+                    const volatile Lanes* const row = table[j][entry >> j & 1];
+                    const Lanes t = row[pair], a = own[low], b = own[high];
+                    own[low] = a + t * b;
+                    own[high] = b - t * a;
+                }
+#pragma GCC unroll 8
+                for (int i = 0; i < size; ++i) at<Lanes>(numbers, i ? first ^ offsets[i] : first) = own[i];
+                first ^= sizeof(Lanes) * steps[__builtin_ctzll(rank)].index;
+                entry ^= steps[__builtin_ctzll(rank)].entry;
+            }
         });
     }
 
     static void weigh(const double* state, const Pass& pass, const double* tangents, double* weights) {
         vectorised([&] {
+            // An imaginary rotation joins the real part of each amplitude with the imaginary part of its partner.
+            const Index across = pass.mixings[0].is_real() ? 0 : sizeof(Lanes);
+            const Lanes t = at<Lanes>(tangents), other = across ? -t : t, table[] = {t, other, -t, -other};
             Lanes zero{}, one{};
-            const auto add = [&](Amplitude&, Amplitude&, Lanes a_re, Lanes a_im, Lanes b_re, Lanes b_im) {
+            walk<2 * sizeof(Lanes)>(pass.route, [&, state](Index index, Index partner, Index entry) {
+                const Amplitude &a = at<Amplitude>(state, index),
+                                &factor = at<Amplitude>(reinterpret_cast<const double*>(table), entry);
+                const Lanes for_re = at<Lanes>(state, partner ^ across),
+                            for_im = at<Lanes>(state, partner ^ across ^ sizeof(Lanes));
+                const Lanes a_re = a.re + factor.re * for_re, a_im = a.im + factor.im * for_im;
+                const Lanes b_re = for_re - factor.re * a.re, b_im = for_im - factor.im * a.im;
                 zero += a_re * a_re + a_im * a_im;
                 one += b_re * b_re + b_im * b_im;
-            };
-            if (parity_of(pass.x & pass.z)) mix<true>(state, pass.route, tangents, add);
-            else mix<false>(state, pass.route, tangents, add);
+            });
             at<Lanes>(weights) = zero;
             at<Lanes>(weights, sizeof(Lanes)) = one;
         });

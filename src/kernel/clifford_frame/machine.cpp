@@ -94,7 +94,7 @@ private:
             double* const source = batch.state;
             if (pass.kind == rotation_pass) {
                 batch.rotate(pass);
-                growth *= 1 + pass.tangent * pass.tangent;
+                for (const Mixing& mixing : pass.mixings) growth *= 1 + mixing.tangent * mixing.tangent;
                 if (growth > most_growth) batch.scale(pass.qubits, 1 / std::sqrt(std::exchange(growth, 1)));
             } else if (pass.kind != phases_pass) {
                 draw_outcomes(batch, number, depth);

@@ -44,7 +44,7 @@ class _State(NamedTuple):
     @classmethod
     def of(cls, traced: Traced, terms: Sequence[int], job: Job) -> "_State":
         circuit = traced.circuit.for_outputs(terms, False, job.expired)
-        return cls(circuit, passes_of(circuit, job))
+        return cls(circuit, passes_of(circuit, 1, job))
 
     @property
     def work(self) -> float:

@@ -116,7 +116,7 @@ class RotationOrder(NamedTuple):
 
 
 def _costed(circuit: _kernel.PauliCircuit, shots: int, job: Job) -> _Found:
-    passes = passes_of(circuit, job)
+    passes = passes_of(circuit, shots, job)
     if passes.peak > MOST_QUBITS:
         return _Found(math.inf, passes.peak, circuit, None)
     return _Found(seconds_for(passes.work(shots, LANES), LANES), passes.peak, circuit, passes)

@@ -205,7 +205,7 @@ class PauliCircuit:
 
 def trace(
     wires: int,
-    pieces: Sequence[Sequence[int]],
+    exponentials: Sequence[Sequence[int]],
     angles: Sequence[float],
     gates: Sequence[int],
     outputs: Sequence[Sequence[int]],

@@ -182,7 +182,7 @@ def test_arithmetic_on_basis_states_takes_one_qubit():
     assert widest(circuit) == ({"".join(map(str, bits[::-1])): 5}, 1)
 
 
-def test_a_graph_state_that_no_order_makes_narrow_goes_by_amplitudes():
+def test_a_graph_state_that_no_order_makes_narrow_goes_by_amplitudes(without_the_frame):
     """With a small memory. All its qubits have even degree, so X on them all is a stabiliser, up to a sign."""
     graph, lines = nx.random_regular_graph(10, 36, seed=0), []
     circuit = QuantumCircuit(36)

@@ -234,7 +234,7 @@ def test_operations_that_are_defined_only_once_bound():
             expectation(circuit, "ZZ")
 
 
-def test_a_batch_tries_a_few_cones_before_it_finds_them_all():
+def test_a_batch_tries_a_few_cones_before_it_finds_them_all(without_the_frame):
     circuit, rng, lines = efficient_su2(8, reps=30), random.Random(0), []
     energy = SparsePauliOp(["".join(rng.choices("XYZ", k=8)) for _ in range(200)])
     values(Estimator(explain=lines.append), circuit, energy, np.zeros((300, circuit.num_parameters)))

@@ -23,7 +23,7 @@ from qiskit_aer import AerSimulator
 
 import circuitwidth as cw
 from circuitwidth.primitives import Sampler
-from circuitwidth.simulation.statevector import samples
+from circuitwidth.simulation import probes
 from circuitwidth.simulation.statevector import shots as shots_module
 
 from observed_cases import qaoa, trotter
@@ -227,14 +227,15 @@ def test_a_group_of_shots_is_run_once_however_many_ranges_it_spans(monkeypatch):
     assert for_many == for_one
 
 
-def test_a_job_is_not_refused_for_outcomes_that_never_differ(monkeypatch):
-    monkeypatch.setattr(samples, "_MOST_SECONDS_FOR_PROBES", 0)  # as for a state that takes long to run once
+@pytest.mark.parametrize("name", ["statevector", "clifford_frame"])
+def test_a_job_is_not_refused_for_outcomes_that_never_differ(monkeypatch, name):
+    monkeypatch.setattr(probes, "_MOST_SECONDS_FOR_PROBES", 0)  # as for a state that takes long to run once
     circuit, layers = QuantumCircuit(10, 40), dense_circuit(random.Random(0), 10, 4)
     for bit in range(40):
         circuit.compose(layers, inplace=True)
         circuit.compose(transpile(layers.inverse(), basis_gates=["rz", "sx", "cx"]), inplace=True)
         circuit.measure(bit % 10, bit)
-    assert cw.sample(circuit, 10**9, 1, time_limit=60) == {"0" * 40: 10**9}
+    assert cw.sample(circuit, 10**9, 1, method=name, time_limit=60) == {"0" * 40: 10**9}
 
 
 def test_the_sampler_warns_once_of_a_circuit_with_no_measurement_and_refuses_bad_values():

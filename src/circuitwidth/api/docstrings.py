@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {
-    "method": '"statevector" or "tensor_network". The default, "auto", takes the one with the least estimated time.',
+    "method": '"statevector", "tensor_network" or "clifford_frame". The default, "auto", takes the quickest.',
     "evolution": 'A `PauliEvolutionGate` is "exact" or its product "formula". By default exact, with a warning.',
     "time_limit": "In seconds; 600 by default, and None for no limit. A job that needs more is refused early.",
     "memory_limit": "In MB, and for each worker of an executor. By default, half of the machine's memory.",

@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Callable, Hashable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from circuitwidth.errors import TooExpensive
 from circuitwidth.model.circuit import Circuit
+from circuitwidth.model.flow import leaves
 from circuitwidth.model.opening import program_of
-from circuitwidth.model.program import BARRIER, MEASURE, Program, size_of
+from circuitwidth.model.program import BARRIER, MEASURE, Foreign, Program, Standard, qubits_of, size_of
 from circuitwidth.rewriting.programs import rewrite
 from circuitwidth.runtime.collector import collector_paused
 from circuitwidth.runtime.job import Job
@@ -19,6 +20,16 @@ if TYPE_CHECKING:
     from circuitwidth.simulation.lowering.scheduling import Schedule, Scheduler
 
 T = TypeVar("T")
+
+_GATES_PER_QUBIT = 10  # for one of Qiskit's other operations, as in a matrix on two qubits
+
+
+class GateCounts(NamedTuple):
+    """Rough ones, for guesses. Definitions are written out."""
+
+    gates: int
+    distinct: int
+    with_angles: int  # or that may have some
 
 
 class CompiledCircuit:
@@ -43,10 +54,13 @@ class CompiledCircuit:
         return len({q for own in gates for q in own.qubits})
 
     @cached_property
-    def size(self) -> tuple[int, int]:
-        """The gates once definitions are written out, and how many of those differ."""
-        counts = Counter(own.gate for own in self.program.operations)
-        return sum(count * size_of(gate) for gate, count in counts.items()), sum(map(size_of, counts))
+    def size(self) -> GateCounts:
+        gates = distinct = with_angles = 0
+        for gate, count in Counter(own.gate for own in leaves(self.program.operations)).items():
+            size = _GATES_PER_QUBIT * qubits_of(gate) if isinstance(gate, Foreign) else size_of(gate)
+            gates, distinct = gates + count * size, distinct + size
+            with_angles += count * size * (not isinstance(gate, Standard) or bool(gate.parameters))
+        return GateCounts(gates, distinct, with_angles)
 
     def kept(self, key: Hashable, job: Job, make: Callable[[], T]) -> T:
         """A form that is too expensive for one method is not tried again for the next."""

@@ -10,7 +10,7 @@ from circuitwidth.runtime.job import Job
 SHARE_FOR_A_LOSER = 0.08  # of the seconds to beat, so that `auto` is at most a tenth slower than the best method
 
 
-class Round(Protocol):
+class SearchRound(Protocol):
     @property
     def seconds(self) -> float:
         """Of a run with the best plan so far."""
@@ -22,7 +22,7 @@ class Round(Protocol):
     def next(self, job: Job) -> Self: ...
 
 
-R = TypeVar("R", bound=Round)
+R = TypeVar("R", bound=SearchRound)
 
 
 class Rounds(Generic[R]):

@@ -51,11 +51,12 @@ void bind_clifford_frame(nb::module_& module) {
         });
     module.def(
         "trace",
-        [](int wires, const Rows& pieces, const Doubles& angles, const Symbols& gates, const Rows& outputs,
+        [](int wires, const Rows& exponentials, const Doubles& angles, const Symbols& gates, const Rows& outputs,
            const ShouldStop& should_stop) {
-            return polled(should_stop, [&](Poll& poll) { return trace(wires, pieces, angles, gates, outputs, poll); });
+            return polled(should_stop,
+                          [&](Poll& poll) { return trace(wires, exponentials, angles, gates, outputs, poll); });
         },
-        "wires"_a, "pieces"_a, "angles"_a, "gates"_a, "outputs"_a, "should_stop"_a);
+        "wires"_a, "exponentials"_a, "angles"_a, "gates"_a, "outputs"_a, "should_stop"_a);
 
     nb::class_<Orders>(module, "Orders")
         .def("cones", [](const Orders& orders, int bytes) { return bytes_of(orders.cones(bytes)); })

@@ -27,7 +27,7 @@ struct PauliCircuit {
 };
 
 // `simulation/clifford_frame/tracing.py` describes the arguments. It measures every wire.
-PauliCircuit trace(int wires, const std::vector<Symbols>& pieces, const Doubles& angles, const Symbols& gates,
+PauliCircuit trace(int wires, const std::vector<Symbols>& exponentials, const Doubles& angles, const Symbols& gates,
                    const std::vector<Symbols>& outputs, Poll& poll);
 
 // With only these outputs and the rotations that they depend on. Unless it stays measured, they need not commute.

@@ -106,6 +106,7 @@ private:
                 trial_.order[std::exchange(next, next + step)] = rotation;
             }
         }
+        effort_ += moved_.size() * (4 + chosen_.size());
         for (int rotation : moved_) trial_.order[std::exchange(next, next + step)] = rotation;
 
         while (low < high && trial_.order[low] == kept_.order[low]) ++low;
@@ -134,7 +135,7 @@ private:
             const double amplitudes = bits < most_bits ? Word{1} << bits : 0x1p62 * (bits - most_bits + 1);
             const int passes = 1 + width - cut_.rank();
             most -= trial_.work[i] = (outcomes < shots_ ? outcomes : shots_) * passes * (amplitudes + work_of_a_step);
-            effort_ += 20 + width * (3 + chosen_.size() / 2);
+            effort_ += 20 + width * (1 + chosen_.size());
         }
         return most >= 0;
     }

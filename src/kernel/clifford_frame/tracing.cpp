@@ -108,7 +108,7 @@ private:
 
 }  // namespace
 
-PauliCircuit trace(int wires, const std::vector<Symbols>& pieces, const Doubles& angles, const Symbols& gates,
+PauliCircuit trace(int wires, const std::vector<Symbols>& exponentials, const Doubles& angles, const Symbols& gates,
                    const std::vector<Symbols>& outputs, Poll& poll) {
     constexpr unsigned gates_between_polls = 64;
     Tracer tracer(wires);
@@ -116,10 +116,10 @@ PauliCircuit trace(int wires, const std::vector<Symbols>& pieces, const Doubles&
     for (std::size_t at = 0, done = 0; at < gates.size(); at += 3 + gates[at + 2]) {
         if (++done % gates_between_polls == 0 && poll.stopped()) break;
         for (int number = gates[at]; number < gates.at(at + 1); ++number) {
-            const Symbols& piece = pieces.at(number);
-            factors.assign(piece.begin() + 2, piece.end());
+            const Symbols& exponential = exponentials.at(number);
+            factors.assign(exponential.begin() + 2, exponential.end());
             for (int& factor : factors) factor = 4 * gates.at(at + 3 + factor / 4) + factor % 4;
-            tracer.rotate(factors, piece[0], angles.at(number), piece[1]);
+            tracer.rotate(factors, exponential[0], angles.at(number), exponential[1]);
         }
     }
     for (const Symbols& output : outputs) {

@@ -6,15 +6,15 @@ from circuitwidth.simulation.clifford_frame.passes import BYTES_PER_AMPLITUDE, M
 from circuitwidth.simulation.compiled import CompiledCircuit
 from circuitwidth.simulation.simulator import Cost
 
-_SECONDS_TO_START, _SECONDS_PER_GATE, _SECONDS_PER_DISTINCT_GATE = 2e-4, 1.5e-6, 2e-5
-_SECONDS_PER_WORD = 1e-9
-_MULTIPLY_ADDS_PER_AMPLITUDE = 1
+_SECONDS_TO_START, _SECONDS_PER_GATE, _SECONDS_PER_ANGLE, _SECONDS_PER_DISTINCT_GATE = 3e-4, 1.5e-6, 8e-6, 3e-5
+_SECONDS_PER_GATE_AND_QUBIT = 3e-10  # in the tableau
 
 
 def seconds_to_trace(circuit: CompiledCircuit) -> float:
-    gates, distinct = circuit.size
-    per_gate = _SECONDS_PER_GATE + 20 * _SECONDS_PER_WORD * circuit.program.qubits / 64
-    return _SECONDS_TO_START + per_gate * gates + _SECONDS_PER_DISTINCT_GATE * distinct
+    """And to cost the given order."""
+    gates, distinct, with_angles = circuit.size
+    for_gates = gates * (_SECONDS_PER_GATE + _SECONDS_PER_GATE_AND_QUBIT * circuit.program.qubits)
+    return _SECONDS_TO_START + for_gates + _SECONDS_PER_ANGLE * with_angles + _SECONDS_PER_DISTINCT_GATE * distinct
 
 
 def require_room(peak: int, memory: float, is_exact: bool = True) -> None:
@@ -27,4 +27,4 @@ def require_room(peak: int, memory: float, is_exact: bool = True) -> None:
 def cost_of(passes: Passes, seconds: float, amplitudes: float) -> Cost:
     state = size(BYTES_PER_AMPLITUDE << passes.peak)
     description = f"a Clifford frame with {passes.peak} active qubit(s) ({state}), in {len(passes.rows):,} step(s)"
-    return Cost(seconds, description, "Clifford frame", _MULTIPLY_ADDS_PER_AMPLITUDE * max(1, amplitudes), passes.peak)
+    return Cost(seconds, description, "Clifford frame", max(1, amplitudes), passes.peak)

@@ -35,14 +35,14 @@ _PASSES_PER_TERM = 4
 _BYTES_PER_PASS = 300
 
 
-class _State(NamedTuple):
+class _TermState(NamedTuple):
     """For some of the terms."""
 
     circuit: _kernel.PauliCircuit
     passes: Passes
 
     @classmethod
-    def of(cls, traced: Traced, terms: Sequence[int], job: Job) -> "_State":
+    def of(cls, traced: Traced, terms: Sequence[int], job: Job) -> "_TermState":
         circuit = traced.circuit.for_outputs(terms, False, job.expired)
         return cls(circuit, passes_of(circuit, 1, job))
 
@@ -82,8 +82,8 @@ class _Plans:
 
     def __init__(self, traced: Traced, job: Job) -> None:
         self.traced = traced
-        self.together = _State.of(traced, range(traced.outputs), job)
-        self.apart: list[_State] = []  # for the first terms
+        self.together = _TermState.of(traced, range(traced.outputs), job)
+        self.apart: list[_TermState] = []  # for the first terms
 
     @property
     def bytes(self) -> int:
@@ -159,7 +159,7 @@ class FrameExpectations(Simulator[ExpectationQuestion, NDArray[np.float64]]):
             return False
         for term in range(terms):
             if term == len(plans.apart):
-                plans.apart.append(_State.of(plans.traced, [term], job))
+                plans.apart.append(_TermState.of(plans.traced, [term], job))
                 if not job.reserve((_BYTES_PER_PASS + plans.traced.wires // 4) * (1 + len(plans.apart[-1].circuit))):
                     return False
             total += plans.apart[term].seconds(job.memory)

@@ -12,6 +12,7 @@ A pass of PHASES lists its new qubits, and then a Z mask and a number for each d
 lists the masks and the number of each. The others have one such rotation, and then a Z mask and a column.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from circuitwidth import _kernel
@@ -30,8 +31,9 @@ _LEAST_PHASES = 3  # on a small state, a further pass would cost more than a lar
 _MOST_PASSES_CROSSED = 24  # by a diagonal rotation on its way to an earlier pass
 _WORK_OF_A_PASS = 64  # in amplitudes; the kernel has the same
 _WORK_OF_AN_OUTCOME = 40  # to draw it for a group of shots
+_SHARE_OF_A_FURTHER_ROTATION = 0.3  # in a pass
 _PASSES_TO_SPLIT = 3  # to write the other outcome's state, and to move it into a lane
-_SECONDS_PER_WORK = {1: 1e-9, LANES: 1.6e-9}  # by the number of lanes
+_SECONDS_PER_WORK = {1: 1.2e-9, LANES: 1.6e-9}  # by the number of lanes
 _CACHED_AMPLITUDES, _SLOWNESS_BEYOND_THE_CACHE = 1 << 19, {1: 1.3, LANES: 2.5}
 
 
@@ -54,13 +56,15 @@ class Passes(NamedTuple):
 
     def work(self, shots: int, lanes: int) -> float:
         """In amplitudes of a batch, if shots agree no more than they must."""
-        total, groups, kinds = 0.0, 1, [row[0] for row in self.rows]
-        for kind, following, qubits in zip(kinds, [*kinds[1:], None], self.qubits, strict=False):
-            are_single = groups >= shots
-            if kind == TOSS or (kind == PHASES and following == MEASUREMENT and are_single):
-                passes = 0
+        total, groups = 0.0, 1
+        for row, following, qubits in zip(self.rows, [*self.rows[1:], [TERM]], self.qubits, strict=False):
+            kind, are_single = row[0], groups >= shots
+            if kind == ROTATION:
+                passes = 1 + _SHARE_OF_A_FURTHER_ROTATION * (len(row) // 3 - 1)
+            elif kind == MEASUREMENT:
+                passes = 1 if are_single else 2
             else:
-                passes = 2 if kind == MEASUREMENT and not are_single else 1
+                passes = kind == PHASES and not (are_single and following[0] == MEASUREMENT)
             is_drawn = kind in (MEASUREMENT, TOSS)
             size = (1 << qubits) * (1 if lanes << qubits <= _CACHED_AMPLITUDES else _SLOWNESS_BEYOND_THE_CACHE[lanes])
             total += max(1, groups / lanes) * (_WORK_OF_A_PASS + passes * size + is_drawn * lanes * _WORK_OF_AN_OUTCOME)
@@ -69,6 +73,10 @@ class Passes(NamedTuple):
                 total += added / lanes * _PASSES_TO_SPLIT * size
                 groups += added
         return total
+
+    def quickest(self, shots: int, choices: Iterable[int] = (1, LANES)) -> tuple[float, int]:
+        """The least seconds, with their number of lanes."""
+        return min((seconds_for(self.work(shots, lanes), lanes), lanes) for lanes in choices)
 
     def machine(self, angles: list[float], outputs: int, lanes: int, memory: int) -> _kernel.FrameMachine:
         return _kernel.frame_machine(self.rows, angles, self.columns, outputs, lanes, memory)

@@ -3,12 +3,14 @@
 import math
 from functools import cached_property
 
+from circuitwidth import _kernel
+from circuitwidth.runtime.job import Job
 from circuitwidth.simulation.clifford_frame.costs import cost_of, require_room, seconds_to_trace
 from circuitwidth.simulation.clifford_frame.leaves import Leaves
 from circuitwidth.simulation.clifford_frame.ordering import RotationOrder
-from circuitwidth.simulation.clifford_frame.passes import MOST_QUBITS
+from circuitwidth.simulation.clifford_frame.passes import MOST_QUBITS, Passes
 from circuitwidth.simulation.clifford_frame.shots import FrameShots, drawn_here, drawn_on_cluster, probed, shots_of
-from circuitwidth.simulation.clifford_frame.tracing import Traced, traced_for_bits
+from circuitwidth.simulation.clifford_frame.tracing import traced_for_bits
 from circuitwidth.simulation.counts import Samples
 from circuitwidth.simulation.probes import PROBES, are_quick
 from circuitwidth.simulation.questions import SampleQuestion
@@ -20,6 +22,24 @@ _SECONDS_PER_KEY, _SECONDS_PER_ROW = 1e-6, 2e-8  # to count an outcome, and to l
 _SECONDS_PER_COIN_AND_WORD = 1e-10
 
 
+class _KnownOrders:
+    """What a circuit keeps from one point to the next."""
+
+    def __init__(self, question: SampleQuestion, job: Job) -> None:
+        self.traced = traced_for_bits(question.circuit.program, question.key, job)
+        self.search = Rounds(RotationOrder.first(self.traced.circuit, self.traced.wires, question.shots, job))
+        self.bytes, self._is_told = self.traced.bytes, False
+
+    def best(self, job: Job) -> tuple[_kernel.PauliCircuit, Passes]:
+        _, peak, circuit, passes = self.search.last(job).best
+        require_room(peak, job.memory, peak != MOST_QUBITS + 1)
+        if not self._is_told:
+            job.tell("ordering", f"{peak} qubit(s) are active at once, for {len(circuit):,} rotation(s)")
+            self._is_told = True
+        assert passes
+        return circuit, passes
+
+
 class FrameSamples(Simulator[SampleQuestion, Samples]):
     _shots: FrameShots | None = None  # once the search has ended
 
@@ -27,7 +47,7 @@ class FrameSamples(Simulator[SampleQuestion, Samples]):
         return seconds_to_trace(self.question.circuit) / SHARE_FOR_A_LOSER
 
     def plan(self, seconds_to_beat: float) -> float:
-        if not self._shots and (paused := self._search.pause_at(seconds_to_beat, self.job)):
+        if not self._shots and (paused := self._known.search.pause_at(seconds_to_beat, self.job)):
             return paused
         shots = self._planned()
         if PROBES * shots.seconds_for_one < seconds_to_beat < shots.seconds:
@@ -61,41 +81,17 @@ class FrameSamples(Simulator[SampleQuestion, Samples]):
         return leaves if self.question.lists_shots else leaves.counts()
 
     @cached_property
-    def _key(self) -> tuple[object, ...]:
-        return tuple(self.question.key), self.question.shots
-
-    @cached_property
-    def _traced(self) -> Traced:
-        circuit, job = self.question.circuit, self.job
-        return circuit.kept(
-            ("traced", self._key), job, lambda: traced_for_bits(circuit.program, self.question.key, job)
-        )
-
-    @cached_property
-    def _search(self) -> Rounds[RotationOrder]:
-        question, traced, job = self.question, self._traced, self.job
-
-        def started() -> Rounds[RotationOrder]:
-            return Rounds(RotationOrder.first(traced.circuit, traced.wires, question.shots, job))
-
-        return question.circuit.kept(("rotation orders", self._key), job, started)
+    def _known(self) -> _KnownOrders:
+        question, job = self.question, self.job
+        key = "frame", tuple(question.key), question.shots
+        return question.circuit.kept(key, job, lambda: _KnownOrders(question, job))
 
     def _planned(self) -> FrameShots:
         if not self._shots:
-            question, traced, job = self.question, self._traced, self.job
-            _, peak, circuit, passes = self._search.last(job).best
-            require_room(peak, job.memory, peak != MOST_QUBITS + 1)
-            assert passes
-            if job.explain:
-                question.circuit.kept(
-                    ("told", self._key),
-                    job,
-                    lambda: job.tell(
-                        "ordering", f"{peak} qubit(s) are active at once, for {len(circuit):,} rotation(s)"
-                    ),
-                )
+            question, traced, job = self.question, self._known.traced, self.job
+            circuit, passes = self._known.best(job)
             angles = circuit.angles(traced.angles.at([question.point])[0].tolist() if traced.unbound else [])
-            self._shots = shots_of(passes, angles, traced.outputs, question.shots, question.seed, job.memory, job)
+            self._shots = shots_of(passes, angles, traced.outputs, question.shots, question.seed, job)
             if are_quick(self._shots.seconds_for_one, self._shots.seconds):
                 self._shots = probed(self._shots, job)
         return self._shots

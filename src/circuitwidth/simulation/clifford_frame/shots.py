@@ -1,5 +1,6 @@
 """Drawing shots: on a machine for each thread, or on an executor."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -17,7 +18,7 @@ from circuitwidth.simulation.probes import probed_seconds
 from circuitwidth.simulation.tasks import Sums
 
 _SECONDS_WORTH_THREADS = 0.002
-_RANGES_PER_THREAD = 4
+_RANGES_PER_THREAD, _SHARE_FOR_RESTARTS = 4, 0.05
 _STATES_FOR_A_THREAD = 3  # with less room, too few groups could wait
 _STATES_PER_HALVING = 3  # one runs, one is split off, and one waits
 _MOST_FOR_LEAVES = 0.5  # of the memory beside one state
@@ -35,13 +36,10 @@ class FrameShots(NamedTuple):
     seed: int
     lanes: int
     seconds: float  # on one thread
+    seconds_for_one: float
     memory: float  # for the machines in one process, and for their leaves
     time_limit: float
     is_probed: bool = False  # if not, the seconds are for outcomes that all differ
-
-    @property
-    def seconds_for_one(self) -> float:
-        return seconds_for(self.passes.work(1, self.lanes), self.lanes)
 
     @property
     def state_bytes(self) -> int:
@@ -59,6 +57,11 @@ class FrameShots(NamedTuple):
         if self.seconds < max(_SECONDS_WORTH_THREADS, 2 * self.seconds_for_one):
             return 1
         return int(max(1, min(threads, self._bytes_for_states() // (_STATES_FOR_A_THREAD * self.state_bytes))))
+
+    def ranges_for(self, machines: int) -> int:
+        """More of them even out the threads' work, but each starts afresh."""
+        many = machines * _RANGES_PER_THREAD
+        return many if machines > 1 and many * self.seconds_for_one < _SHARE_FOR_RESTARTS * self.seconds else machines
 
     def seconds_on(self, machines: int) -> float:
         once = min(self.seconds, self.seconds_for_one)
@@ -106,13 +109,12 @@ class FrameShots(NamedTuple):
         return self.memory - _COPIES_OF_A_LEAF * self.leaf_bytes
 
 
-def shots_of(
-    passes: Passes, angles: list[float], outputs: int, shots: int, seed: int, memory: float, job: Job
-) -> FrameShots:
+def shots_of(passes: Passes, angles: list[float], outputs: int, shots: int, seed: int, job: Job) -> FrameShots:
     """With the number of lanes that is quicker."""
-    fits = _STATES_FOR_A_THREAD * LANES * BYTES_PER_AMPLITUDE << passes.peak <= memory
-    seconds, lanes = min((seconds_for(passes.work(shots, lanes), lanes), lanes) for lanes in (1, LANES)[: 1 + fits])
-    return FrameShots(passes, angles, outputs, shots, seed, lanes, seconds, memory, job.remaining())
+    fits = _STATES_FOR_A_THREAD * LANES * BYTES_PER_AMPLITUDE << passes.peak <= job.memory
+    seconds, lanes = passes.quickest(shots, (1, LANES) if fits else (1,))
+    for_one = seconds_for(passes.work(1, lanes), lanes)
+    return FrameShots(passes, angles, outputs, shots, seed, lanes, seconds, for_one, job.memory, job.remaining())
 
 
 def probed(shots: FrameShots, job: Job) -> FrameShots:
@@ -122,9 +124,8 @@ def probed(shots: FrameShots, job: Job) -> FrameShots:
     machine = shots.passes.machine(shots.angles, shots.outputs, 1, BYTES_PER_AMPLITUDE << shots.passes.peak)
 
     def share_of(shot: int) -> float:
-        machine.draw(
-            0, shots.pieces, shot, shot + 1, _LEAST_FOR_LEAVES, job.expired
-        )  # all seeds are to take the same method
+        # All seeds are to take the same method.
+        machine.draw(0, shots.pieces, shot, shot + 1, _LEAST_FOR_LEAVES, job.expired)
         job.check()
         return seconds_for(machine.progress()[2], shots.lanes) / shots.lanes
 
@@ -134,12 +135,7 @@ def probed(shots: FrameShots, job: Job) -> FrameShots:
 
 def drawn_here(shots: FrameShots, job: Job) -> bytes:
     machines = shots.machines_for(job.threads)
-    ranges = (
-        machines * _RANGES_PER_THREAD
-        if shots.seconds > 20 * machines * _RANGES_PER_THREAD * shots.seconds_for_one
-        else machines
-    )
-    stride = -(-shots.pieces // (ranges if machines > 1 else 1))
+    stride = math.ceil(shots.pieces / shots.ranges_for(machines))
     firsts, tick = iter(range(0, shots.pieces, stride)), job.stage(shots.seconds_on(machines))
     found: list[bytes] = []
     done, work = [0.0] * machines, [0.0] * machines  # as each last told; only its own thread may ask a machine

@@ -3,8 +3,9 @@
 A measured wire is never changed again: its qubit goes on with a copy, and after a reset with a new wire. So a condition
 is an operator on wires too.
 
-The kernel gets a table of pieces, each as its quarter turns, its variable and its factors, and with the angle 0 if it
-is a Clifford gate. A gate is a range of pieces, the number of its wires, and those. An output is a bit and factors.
+The kernel gets a table of exponentials, each as its quarter turns, its variable and its factors, and with the angle 0
+if it is a Clifford gate. A gate is a range of that table, the number of its wires, and those. An output is a constant
+bit and factors.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -32,8 +33,8 @@ from circuitwidth.rewriting.programs import add_unitary
 from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.units import size
 from circuitwidth.simulation.clifford_frame import indicators
+from circuitwidth.simulation.clifford_frame.exponentials import Exponential, X, Y, Z, exponentials_of
 from circuitwidth.simulation.clifford_frame.indicators import ALWAYS, NEVER, Indicator
-from circuitwidth.simulation.clifford_frame.pieces import Piece, X, Y, Z, pieces_of
 from circuitwidth.simulation.lowering.gates import Lowering, require_sampled
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ if TYPE_CHECKING:
 
 _CX = Standard("cx")
 _LETTERS = {"X": X, "Y": Y, "Z": Z}
-_WORK_BETWEEN_CHECKS = 4096  # in pieces
+_WORK_BETWEEN_CHECKS = 4096  # in exponentials
 _BYTES_PER_ENTRY = 1.5  # for each wire and each operator, in all the copies of the tableau
 _BYTES_PER_ROTATION, _BYTES_PER_NUMBER = 600, 16
 _UNCOUNTED_BYTES = 1 << 20  # so that a tiny limit still allows a small circuit
@@ -77,7 +78,7 @@ def traced_for_terms(program: Program, terms: Sequence[Letters], job: Job) -> Tr
     """Of a unitary program. The terms have no projectors."""
     with job.releasing_memory():
         tracer = _Tracer(program, job)
-        add_unitary(program, tracer.pieces_for, tracer.add_on_qubits, tracer.lowering.expansion)
+        add_unitary(program, tracer.exponentials_for, tracer.add_on_qubits, tracer.lowering.expansion)
         outputs = [[0, *(4 * tracer.wire_of(q) + _LETTERS[letter] for q, letter in term)] for term in terms]
         return Traced(tracer.finish(outputs), tracer.wires, len(terms), tracer.lowering, program)
 
@@ -95,10 +96,10 @@ def _wires_in(mask: int) -> Iterator[int]:
 class _Tracer:
     def __init__(self, program: Program, job: Job) -> None:
         self.lowering, self.wires, self._job = Lowering(program.evolution, job), 0, job
-        self._pieces: list[Piece] = []
+        self._exponentials: list[Exponential] = []
         self._rows: list[list[int]] = []
         self._angles: list[float] = []
-        self._rotations_before = [0]  # each piece, in the table
+        self._rotations_before = [0]  # each exponential, in the table
         self._ranges: dict[AnyGate, range] = {}
         self._gates: list[int] = []
         self._rotations = self._work = 0
@@ -106,33 +107,33 @@ class _Tracer:
         self._measured: dict[int, int] = {}
         self._bits: dict[int, Indicator] = {}
 
-    def pieces_for(self, gate: AnyGate) -> range:
-        pieces = self._ranges.get(gate)
-        if pieces is None:
-            pieces = self._ranges[gate] = self._listed(pieces_of(self.lowering.gates(gate)))
-        return pieces
+    def exponentials_for(self, gate: AnyGate) -> range:
+        exponentials = self._ranges.get(gate)
+        if exponentials is None:
+            exponentials = self._ranges[gate] = self._listed(exponentials_of(self.lowering.gates(gate)))
+        return exponentials
 
     def wire_of(self, q: int) -> int:
         if q not in self._open:
             self._open[q] = self.wires
             self.wires += 1
             if q in self._measured:
-                self._add_on_wires(self.pieces_for(_CX), [self._measured.pop(q), self._open[q]])
+                self._add_on_wires(self.exponentials_for(_CX), [self._measured.pop(q), self._open[q]])
         return self._open[q]
 
-    def add_on_qubits(self, pieces: Sequence[int], qubits: Sequence[int]) -> None:
+    def add_on_qubits(self, exponentials: Sequence[int], qubits: Sequence[int]) -> None:
         try:
             wires = [self._open[q] for q in qubits]
         except KeyError:
             wires = list(map(self.wire_of, qubits))
-        self._add_on_wires(pieces, wires)
+        self._add_on_wires(exponentials, wires)
 
     def add_all(self, operations: Iterable[Operation], guard: Indicator) -> None:
         known, is_certain = self._ranges, guard == ALWAYS
         for operation in operations if guard else ():
             try:
-                if is_certain and type(operation.gate) is Standard and (pieces := known.get(operation.gate)):
-                    self.add_on_qubits(pieces, operation.qubits)
+                if is_certain and type(operation.gate) is Standard and (exponentials := known.get(operation.gate)):
+                    self.add_on_qubits(exponentials, operation.qubits)
                 else:
                     self._add(operation, guard)
             except InputError as error:
@@ -188,36 +189,36 @@ class _Tracer:
         self._measured.pop(q, None)
 
     def _add_gate(self, gate: AnyGate, qubits: Sequence[int], guard: Indicator) -> None:
-        """Under a guard, each piece is one rotation for each of the guard's products."""
-        pieces = self.pieces_for(gate)
+        """Under a guard, each exponential is one rotation for each of the guard's products."""
+        exponentials = self.exponentials_for(gate)
         if guard == ALWAYS:
-            return self.add_on_qubits(pieces, qubits)
+            return self.add_on_qubits(exponentials, qubits)
         wires = list(map(self.wire_of, qubits))
         controls = {wire: None for mask in guard for wire in _wires_in(mask)}
         factor_of = {wire: 4 * operand + Z for operand, wire in enumerate(controls, len(wires))}
         products = [(tuple([factor_of[wire] for wire in _wires_in(mask)]), weight) for mask, weight in guard.items()]
         guarded = (
-            Piece(factors + product, weight * angle, variable)
-            for factors, angle, variable in self._pieces[pieces.start : pieces.stop]
+            Exponential(factors + product, weight * angle, variable)
+            for factors, angle, variable in self._exponentials[exponentials.start : exponentials.stop]
             for product, weight in products
         )
         return self._add_on_wires(self._listed(guarded), [*wires, *controls])
 
-    def _listed(self, pieces: Iterable[Piece]) -> range:
-        first = len(self._pieces)
-        for piece in pieces:
-            if (quarters := piece.quarters) == 0:
+    def _listed(self, exponentials: Iterable[Exponential]) -> range:
+        first = len(self._exponentials)
+        for exponential in exponentials:
+            if (quarters := exponential.quarters) == 0:
                 continue
-            self._pieces.append(piece)
-            self._rows.append([quarters or 0, piece.variable, *piece.factors])
-            self._angles.append(0 if quarters else piece.angle)
+            self._exponentials.append(exponential)
+            self._rows.append([quarters or 0, exponential.variable, *exponential.factors])
+            self._angles.append(0 if quarters else exponential.angle)
             self._rotations_before.append(self._rotations_before[-1] + (not quarters))
             self._count(1)
-        return range(first, len(self._pieces))
+        return range(first, len(self._exponentials))
 
-    def _add_on_wires(self, pieces: Sequence[int], wires: list[int]) -> None:
-        if pieces:
-            first, last = pieces[0], pieces[-1] + 1
+    def _add_on_wires(self, exponentials: Sequence[int], wires: list[int]) -> None:
+        if exponentials:
+            first, last = exponentials[0], exponentials[-1] + 1
             self._gates += first, last, len(wires), *wires
             self._rotations += self._rotations_before[last] - self._rotations_before[first]
             self._count(last - first)
@@ -230,7 +231,7 @@ class _Tracer:
             self._require_room(0)
 
     def _require_room(self, outputs: int) -> None:
-        tables = _BYTES_PER_ROTATION * len(self._pieces) + _BYTES_PER_NUMBER * len(self._gates)
+        tables = _BYTES_PER_ROTATION * len(self._exponentials) + _BYTES_PER_NUMBER * len(self._gates)
         if (needed := _bytes_of(self.wires, self._rotations, outputs) + tables) > max(
             self._job.memory, _UNCOUNTED_BYTES
         ):

@@ -22,7 +22,7 @@ class VectorSamples(Simulator[SampleQuestion, Counts]):
     _is_ordered = False
 
     def guess(self) -> float:
-        return _SECONDS_TO_START + _SECONDS_PER_GATE * self.question.circuit.size[0]
+        return _SECONDS_TO_START + _SECONDS_PER_GATE * self.question.circuit.size.gates
 
     def plan(self, seconds_to_beat: float) -> float:
         """Its estimate is from probes if those take little time."""

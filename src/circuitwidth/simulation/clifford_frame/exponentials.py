@@ -1,4 +1,4 @@
-"""A lowered gate as Pauli rotations, up to a global phase."""
+"""A lowered gate as exponentials of Pauli operators, up to a global phase."""
 
 import cmath
 import math
@@ -15,7 +15,7 @@ QUARTER = math.pi / 2
 _MOST_OPERANDS = 10  # a phase on so many takes 2^10 - 1 rotations
 
 
-class Piece(NamedTuple):
+class Exponential(NamedTuple):
     """exp(-i angle P / 2), for the product P of the factors."""
 
     factors: tuple[int, ...]
@@ -30,7 +30,7 @@ class Piece(NamedTuple):
         return round(self.angle / QUARTER) % 4
 
 
-def pieces_of(gates: Sequence[LoweredGate]) -> Iterator[Piece]:
+def exponentials_of(gates: Sequence[LoweredGate]) -> Iterator[Exponential]:
     place = 0
     while place < len(gates):
         gate, following = gates[place], gates[place + 1 : place + 3]
@@ -43,23 +43,23 @@ def pieces_of(gates: Sequence[LoweredGate]) -> Iterator[Piece]:
             yield from _of_table(gate, None)
         else:  # a swap
             first, second = gate.qubits
-            yield from (Piece((4 * first + letter, 4 * second + letter), QUARTER) for letter in (X, Y, Z))
+            yield from (Exponential((4 * first + letter, 4 * second + letter), QUARTER) for letter in (X, Y, Z))
         place += 1
 
 
-def _of_rotation(rotation: Rotation, factor: int, is_clifford: bool) -> list[Piece]:
+def _of_rotation(rotation: Rotation, factor: int, is_clifford: bool) -> list[Exponential]:
     """By the Euler angles that leave the fewest rotations which are not Clifford gates."""
     w, x, y, z = rotation
     forms = []
     for outer, middle, quaternion in (Z, Y, (w, x, y, z)), (X, Z, (w, y, z, x)), (Y, X, (w, z, x, y)):
         angles = [QUARTER * round(angle / QUARTER) if is_clifford else angle for angle in _euler_angles(*quaternion)]
-        pieces = [
-            Piece((factor + letter,), angle) for letter, angle in zip((outer, middle, outer), angles, strict=True)
+        exponentials = [
+            Exponential((factor + letter,), angle) for letter, angle in zip((outer, middle, outer), angles, strict=True)
         ]
-        forms.append([piece for piece in pieces if piece.quarters != 0])
+        forms.append([exponential for exponential in exponentials if exponential.quarters != 0])
         if len(forms[-1]) < 2:
             return forms[-1]
-    return min(forms, key=lambda form: (sum(piece.quarters is None for piece in form), len(form)))
+    return min(forms, key=lambda form: (sum(exponential.quarters is None for exponential in form), len(form)))
 
 
 def _euler_angles(w: float, x: float, y: float, z: float) -> tuple[float, float, float]:
@@ -83,7 +83,7 @@ def _sign(number: float) -> int:
     return -1 if number < 0 else 1
 
 
-def _of_table(gate: LoweredGate, in_x_basis: int | None) -> Iterator[Piece]:
+def _of_table(gate: LoweredGate, in_x_basis: int | None) -> Iterator[Exponential]:
     """The Walsh transform of its phases has an angle for each product of Z."""
     qubits, table, size = gate.qubits, gate.table or (), 1 << len(gate.qubits)
     if len(qubits) > _MOST_OPERANDS:
@@ -100,4 +100,4 @@ def _of_table(gate: LoweredGate, in_x_basis: int | None) -> Iterator[Piece]:
     for subset in range(1, size):
         if phases[subset]:
             own = tuple([factor for place, factor in enumerate(factors) if subset >> place & 1])
-            yield Piece(own, -2 * phases[subset] / size, -1 if gate.angle is None else gate.angle)
+            yield Exponential(own, -2 * phases[subset] / size, -1 if gate.angle is None else gate.angle)

@@ -12,7 +12,8 @@ from measure import HERE, header, machine, row, run
 from peers import Setting, Timing, best_setting, limit_after, ratio_to_best, required, summary
 
 # The beam's width, or 0 for the defaults, and its budget, or 0 for none.
-CLIFFT = [("0", "0"), ("8", "16"), ("1", "16"), ("32", "0"), ("128", "0")]
+CLIFFT = [("0", "0"), ("1", "16"), ("8", "0"), ("32", "0"), ("128", "0")]
+_TRIAL_SHOTS, _SECONDS_FOR_A_TRIAL = 50, 15  # a job that takes longer than that gets only its best setting
 _SECONDS_FOR_AER = 5  # at least; it runs until it has lost
 _CLIFFORD_NAMES = {"H", "S", "S_DAG", "X", "Y", "Z", "CX", "CY", "CZ", "M", "R"}
 
@@ -66,10 +67,22 @@ def compare(sources: Sequence[Path], folder: Path, options: argparse.Namespace) 
         versions.update({name: timing.fields["version"]} if timing.fields else {})
         return timing
 
+    def promising() -> list[Setting]:
+        """Of Clifft's settings, by the time to compile and that of a few shots."""
+        estimates = {}
+        for setting in CLIFFT:
+            trial = [options.peers, HERE / "clifford_frame_worker.py", stem, _TRIAL_SHOTS, _SECONDS_FOR_A_TRIAL]
+            if fields := run([*trial, "clifft", *setting]).fields():
+                for_shots = (fields["seconds"] - fields["compiling"]) * options.shots / _TRIAL_SHOTS
+                estimates[setting] = fields["compiling"] + for_shots
+        best_first = sorted(estimates, key=estimates.__getitem__)
+        is_slow = min(estimates.values(), default=0) > _SECONDS_FOR_A_TRIAL
+        return best_first[:1] if is_slow else best_first or CLIFFT[:1]
+
     for source in sources:
         width = converted(source, stem, options.shots).strip()
         own = required(best(sys.executable, "circuitwidth", 600), source)
-        peers = {"clifft": best(options.peers, "clifft", options.time_limit, CLIFFT)}
+        peers = {"clifft": best(options.peers, "clifft", options.time_limit, promising())}
         is_clifford = {
             line.split()[0] for line in stem.with_suffix(".stim").read_text().splitlines()
         } <= _CLIFFORD_NAMES

@@ -11,7 +11,7 @@ from typing import Any
 
 _SECONDS_FOR_REPEATS, _MOST_REPEATS = 1, 9  # a quick job is run again from the start, and its best time counts
 
-Job = Callable[[int], int | None]  # from the shots to the most active qubits
+Job = Callable[[int], dict[str, float] | None]  # from the shots to any further figures
 
 
 def loaded(path: Path) -> Any:
@@ -37,19 +37,15 @@ def clifft(path: Path, beam_width: str, budget: str) -> Job:
 
     text = path.with_suffix(".stim").read_text()
 
-    def job(shots: int) -> int:
-        passes = clifft.default_hir_pass_manager()
+    def job(shots: int) -> dict[str, float]:
+        started, passes = time.perf_counter(), clifft.default_hir_pass_manager()
         if int(beam_width):
             schedule = clifft.ActiveWidthSchedulePass(beam_width=int(beam_width), search_budget=float(budget) or None)
-            if version("clifft").startswith("0.12"):  # it is no default pass there
-                passes.add(schedule)
-            else:
-                passes = clifft.default_hir_pass_manager(overrides=[schedule])
+            passes = clifft.default_hir_pass_manager(overrides=[schedule])
         program = clifft.compile(text, hir_passes=passes)
+        compiling = time.perf_counter() - started
         clifft.sample(program, shots, threads=1, bit_packed=True)
-        return (
-            program.sampling_plan(keep_records=True) if hasattr(program, "sampling_plan") else program
-        ).peak_active_width
+        return {"width": program.sampling_plan(keep_records=True).peak_active_width, "compiling": compiling}
 
     return job
 
@@ -81,13 +77,13 @@ SIMULATORS: dict[str, Callable[..., Job]] = {"circuitwidth": ours, "clifft": cli
 
 def main(path: str, shots: str, time_limit: str, name: str, *settings: str) -> None:
     SIMULATORS[name](Path(path).with_name("warm_up"), *settings)(1)
-    job, times = SIMULATORS[name](Path(path), *settings), []
-    while len(times) < _MOST_REPEATS and sum(times) < _SECONDS_FOR_REPEATS:
+    job, runs = SIMULATORS[name](Path(path), *settings), []
+    while len(runs) < _MOST_REPEATS and sum(own["seconds"] for own in runs) < _SECONDS_FOR_REPEATS:
         signal.setitimer(signal.ITIMER_REAL, float(time_limit) + _SECONDS_FOR_REPEATS)  # it ends the process
         started = time.perf_counter()
-        width = job(int(shots))
-        times.append(time.perf_counter() - started)
-    print(json.dumps({"seconds": min(times), "width": width, "version": version(name)}))
+        figures = job(int(shots)) or {}
+        runs.append(figures | {"seconds": time.perf_counter() - started})
+    print(json.dumps(min(runs, key=lambda own: own["seconds"]) | {"version": version(name)}))
 
 
 if __name__ == "__main__":

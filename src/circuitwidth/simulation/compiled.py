@@ -30,6 +30,7 @@ class GateCounts(NamedTuple):
     gates: int
     distinct: int
     with_angles: int  # or that may have some
+    measurements: int
 
 
 class CompiledCircuit:
@@ -56,11 +57,12 @@ class CompiledCircuit:
     @cached_property
     def size(self) -> GateCounts:
         gates = distinct = with_angles = 0
-        for gate, count in Counter(own.gate for own in leaves(self.program.operations)).items():
+        counts = Counter(own.gate for own in leaves(self.program.operations))
+        for gate, count in counts.items():
             size = _GATES_PER_QUBIT * qubits_of(gate) if isinstance(gate, Foreign) else size_of(gate)
             gates, distinct = gates + count * size, distinct + size
             with_angles += count * size * (not isinstance(gate, Standard) or bool(gate.parameters))
-        return GateCounts(gates, distinct, with_angles)
+        return GateCounts(gates, distinct, with_angles, counts[MEASURE])
 
     def kept(self, key: Hashable, job: Job, make: Callable[[], T]) -> T:
         """A form that is too expensive for one method is not tried again for the next."""

@@ -24,7 +24,7 @@ std::vector<std::pair<int, Pauli>> due_measurements(const PauliCircuit& circuit,
         echelon.add(std::move(row));
     }
     std::vector<std::pair<int, Pauli>> due;
-    for (int top = 0; top < count + size; ++top) {
+    for (int top = 0; top < count + size && !poll.stopped(); ++top) {
         if (!echelon.rows[top].size()) continue;
         Pauli& product = due.emplace_back(top < count ? -1 : top - count, Pauli(circuit.wires)).second;
         for (int i : echelon.rows[top].members())
@@ -35,14 +35,16 @@ std::vector<std::pair<int, Pauli>> due_measurements(const PauliCircuit& circuit,
 
 class ActiveWriter {
 public:
-    ActiveWriter(const PauliCircuit& circuit, int measurements)
+    ActiveWriter(const PauliCircuit& circuit, int measurements, Poll& poll)
         : first_output(64 * words_for(circuit.rotations.size())),
           first_measurement(first_output + 64 * words_for(circuit.outputs.size())),
           tableau(circuit.wires, first_measurement + measurements),
           is_active_(circuit.wires),
           constants_(tableau.signs) {
-        for (std::size_t i = 0; i < circuit.rotations.size(); ++i) tableau.set(i, circuit.rotations[i].axis);
-        for (std::size_t i = 0; i < circuit.outputs.size(); ++i) tableau.set(first_output + i, circuit.outputs[i]);
+        for (std::size_t i = 0; i < circuit.rotations.size() && !poll.stopped(); ++i)
+            tableau.set(i, circuit.rotations[i].axis);
+        for (std::size_t i = 0; i < circuit.outputs.size() && !poll.stopped(); ++i)
+            tableau.set(first_output + i, circuit.outputs[i]);
         append(result.columns, constants_, 0);
     }
 
@@ -209,8 +211,8 @@ private:
 ActiveCircuit on_active_qubits(const PauliCircuit& circuit, int most_qubits, Poll& poll) {
     const auto due = due_measurements(circuit, poll);
     const int count = due.size();
-    ActiveWriter writer(circuit, count);
-    for (int i = 0; i < count; ++i) writer.tableau.set(writer.first_measurement + i, due[i].second);
+    ActiveWriter writer(circuit, count, poll);
+    for (int i = 0; i < count && !poll.stopped(); ++i) writer.tableau.set(writer.first_measurement + i, due[i].second);
     for (int row = -1, next = 0; row < static_cast<int>(circuit.rotations.size()) && !poll.stopped(); ++row) {
         if (row >= 0) writer.rotate(row);
         if (writer.width() > most_qubits) return {writer.width(), {}, {}, {}};

@@ -7,14 +7,15 @@ from circuitwidth.simulation.compiled import CompiledCircuit
 from circuitwidth.simulation.simulator import Cost
 
 _SECONDS_TO_START, _SECONDS_PER_GATE, _SECONDS_PER_ANGLE, _SECONDS_PER_DISTINCT_GATE = 3e-4, 1.5e-6, 8e-6, 3e-5
-_SECONDS_PER_GATE_AND_QUBIT = 3e-10  # in the tableau
+_SECONDS_PER_GATE_AND_WIRE, _SECONDS_PER_PAIR = 2e-10, 6e-9  # in the tableau
 
 
 def seconds_to_trace(circuit: CompiledCircuit) -> float:
     """And to cost the given order."""
-    gates, distinct, with_angles = circuit.size
-    for_gates = gates * (_SECONDS_PER_GATE + _SECONDS_PER_GATE_AND_QUBIT * circuit.program.qubits)
-    return _SECONDS_TO_START + for_gates + _SECONDS_PER_ANGLE * with_angles + _SECONDS_PER_DISTINCT_GATE * distinct
+    gates, distinct, with_angles, measurements = circuit.size
+    wires = max(circuit.program.qubits, measurements)
+    in_python = _SECONDS_PER_GATE * gates + _SECONDS_PER_ANGLE * with_angles + _SECONDS_PER_DISTINCT_GATE * distinct
+    return _SECONDS_TO_START + in_python + wires * (_SECONDS_PER_GATE_AND_WIRE * gates + _SECONDS_PER_PAIR * wires)
 
 
 def require_room(peak: int, memory: float, is_exact: bool = True) -> None:

@@ -56,7 +56,9 @@ std::tuple<std::string, std::string, std::string> Decoder::spell(std::string lea
         for (; count > few && coin < static_cast<Word>(coins_); ++coin) {
             const Word ones = statevector::binomial(random.next(), count, 0.5);
             shot = leaf;
-            shot[leaf_count] = ones, shot[leaf_seed] = random.next(), shot[leaf_coins_drawn] = coin + 1;
+            shot[leaf_count] = ones;
+            shot[leaf_seed] = random.next();
+            shot[leaf_coins_drawn] = coin + 1;
             add_words(&shot[leaf_header], &tables_[((coin / group_ << group_) + (1 << coin % group_)) * words_],
                       words_);
             if (ones) leaves.append(reinterpret_cast<const char*>(shot.data()), size);

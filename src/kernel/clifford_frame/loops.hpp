@@ -130,7 +130,8 @@ class LoopsOn {
     static void extend(double* entries, Index size, const std::vector<Phase>& phases, Index x, const double* sines) {
         vectorised([&] {
             Amplitude* const table = &at<Amplitude>(entries);
-            for (const Lanes* own = &at<Lanes>(sines); const Phase& phase : phases) {
+            const Lanes* own = &at<Lanes>(sines);
+            for (const Phase& phase : phases) {
                 const Lanes either[] = {*own, parity_of(phase.z & x) ? -*own : *own};
                 const double cosine = phase.cosine;
                 for (Index i = 0, half = size; i < half; ++i) {

@@ -115,7 +115,10 @@ private:
         low -= low % stride;
         double most = slack;
         for (int i = low; i < high; ++i) most += kept_.work[i];
-        if (walk(low, high, most)) return accept(low, high), true;
+        if (walk(low, high, most)) {
+            accept(low, high);
+            return true;
+        }
         for (int i = low; i < high; ++i) trial_.order[i] = kept_.order[i];
         return false;
     }

@@ -30,6 +30,7 @@ from circuitwidth.simulation.simulator import Cost, Simulator, total_of
 _PROJECTORS = {"0": ("Z", 1), "1": ("Z", -1), "+": ("X", 1), "-": ("X", -1), "r": ("Y", 1), "l": ("Y", -1)}
 _MOST_PROJECTORS = 10  # in one term
 _LEAST_SECONDS = 0.02  # light cones keep more digits of a small value, so they keep the quick jobs
+_LEAST_SECONDS_WITH_PROJECTORS = 10  # a small probability is a difference of large terms here, and loses its digits
 _SECONDS_PER_STATE, _SECONDS_PER_ROTATION, _SECONDS_PER_TERM = 3e-5, 2e-6, 3e-6  # to plan it, or to start it
 _PASSES_PER_TERM = 4
 _BYTES_PER_PASS = 300
@@ -95,7 +96,8 @@ class FrameExpectations(Simulator[ExpectationQuestion, NDArray[np.float64]]):
     def guess(self) -> float:
         terms = sum(1 << self._projectors_in(letters) for letters in self.question.terms)
         to_plan = seconds_to_trace(self.question.circuit) + _SECONDS_PER_TERM * terms
-        return max(_LEAST_SECONDS, to_plan / SHARE_FOR_A_LOSER)
+        least = _LEAST_SECONDS if terms == len(self.question.terms) else _LEAST_SECONDS_WITH_PROJECTORS
+        return max(least, to_plan / SHARE_FOR_A_LOSER)
 
     def plan(self, seconds_to_beat: float) -> float:
         circuit, job, points = self.question.circuit, self.job, len(self.question.points)

@@ -22,7 +22,7 @@ Simulator = Callable[..., Progress]
 def ours(circuit: QuantumCircuit, job: str) -> Progress:
     import circuitwidth
 
-    circuitwidth.sample(circuit, SHOTS) if job == "sample" else circuitwidth.amplitude(circuit)
+    circuitwidth.sample(circuit, SHOTS, method="statevector") if job == "sample" else circuitwidth.amplitude(circuit)
     yield SHOTS
 
 

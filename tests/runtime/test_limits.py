@@ -91,7 +91,11 @@ def many_coins(qubits):
 
 
 def test_counts_and_shots_keep_to_the_memory_limit():
-    circuit, sampler = many_coins(400), Sampler(memory_limit=3, threads=1)
+    circuit, sampler = many_coins(400), Sampler(memory_limit=3, threads=1, method="statevector")
+    packed = Sampler(memory_limit=3, threads=1, method="clifford_frame")
+    for own in (sampler, packed):  # imports are not to count
+        own.run([many_coins(1)]).result()
+    assert peak_megabytes(lambda: packed.run([circuit], shots=10_000).result()) < 3
     assert peak_megabytes(lambda: sampler.run([circuit], shots=4000).result()) < 3
     with pytest.raises(cw.InputError, match=r"counts of [\d,]+ outcomes"):
         sampler.run([circuit], shots=6000).result()

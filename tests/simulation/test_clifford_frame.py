@@ -1,5 +1,6 @@
 """The method `clifford_frame`, as users call it."""
 
+import itertools
 import json
 import math
 import os
@@ -16,9 +17,13 @@ from qiskit.circuit import Parameter
 from qiskit.quantum_info import SparseObservable, SparsePauliOp, StabilizerState, Statevector
 
 import circuitwidth as cw
+from circuitwidth.api.sampling import sample_question
 from circuitwidth.primitives import Estimator, Sampler
+from circuitwidth.simulation.clifford_frame.leaves import bytes_of_a_leaf
+from circuitwidth.simulation.clifford_frame.samples import FrameSamples
 
 from dynamic import Generator, distribution
+from reference import job
 from sampled import MANY, dense_circuit, follows, random_circuit
 
 FRAME = {"method": "clifford_frame"}
@@ -127,6 +132,25 @@ def test_a_seed_has_one_result_on_any_threads_workers_and_memory():
         rows = [Sampler(seed=5, **FRAME, **own).run([circuit]).result()[0].data.meas for own in settings]
     assert all(own == counts[0] for own in counts) and all(own == rows[0] for own in rows)
     assert sum(counts[0].values()) == 3000
+
+
+def test_the_leaves_depend_on_neither_the_lanes_nor_the_room_nor_the_ranges():
+    """T gates give many outcomes of equal weight, which each loop rounds in its own way."""
+    own = job()
+    for seed in range(150):
+        rng = random.Random(seed)
+        circuit, total = unitary(rng, rng.randint(6, 12), rng.randint(40, 200), 0.4), rng.choice([1, 7, 100, 1000])
+        shots, found = FrameSamples(sample_question(circuit, total, seed), own)._planned(), set()
+        for lanes, states in itertools.product((1, 4), (1, 2, 60)):
+            machine = shots.passes.machine(shots.angles, shots.outputs, lanes, states * 16 * lanes << shots.passes.peak)
+            ends = sorted({0, rng.randint(0, total), total})
+            leaves = b"".join(
+                machine.draw(seed, total, *some, 1 << 26, own.expired) for some in itertools.pairwise(ends)
+            )
+            found.add(
+                frozenset(map(bytes, np.frombuffer(leaves, np.uint8).reshape(-1, bytes_of_a_leaf(shots.outputs))))
+            )
+        assert len(found) == 1, seed
 
 
 def test_the_portable_code_gives_the_same_counts_and_values(tmp_path):

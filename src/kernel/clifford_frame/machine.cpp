@@ -144,7 +144,9 @@ private:
 
     // The group keeps its larger part, or the only one that is wanted. Returns the outcome of that.
     bool split(ShotGroup& group, ShotGroup& other, double zero, double one) const {
-        const bool rarer = one < zero;
+        constexpr double clearly_less =
+            0.987654;  // equal weights are common, and rounding must not decide between them
+        const bool rarer = one < clearly_less * zero;
         const Word rare = statevector::binomial(group.random.next(), group.count, (rarer ? one : zero) / (zero + one));
         if (!rare || rare == group.count) return rarer == (rare > 0);
         const bool smaller = rarer == (2 * rare <= group.count);

@@ -234,3 +234,9 @@ def test_progress_ends_at_one_and_can_interrupt():
 
     with pytest.raises(KeyboardInterrupt):
         cw.sample(circuit, 100_000, progress=interrupt, time_limit=None, **FRAME)
+
+
+def test_a_clifford_circuit_reports_progress_although_it_has_no_pass(monkeypatch):
+    monkeypatch.setattr("circuitwidth.runtime.job._REPORT_EVERY", 0)
+    seen = []
+    assert cw.sample(QuantumCircuit(2), 5, progress=seen.append, **FRAME) == {"00": 5} and seen[-1] == 1

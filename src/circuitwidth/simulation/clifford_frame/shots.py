@@ -141,7 +141,7 @@ def drawn_here(shots: FrameShots, job: Job) -> bytes:
     done, work = [0.0] * machines, [0.0] * machines  # as each last told; only its own thread may ask a machine
 
     def report() -> None:
-        by_work = seconds_for(sum(work), shots.lanes) / shots.seconds
+        by_work = seconds_for(sum(work), shots.lanes) / (shots.seconds or 1)
         tick(max(sum(done) / shots.pieces, by_work * (by_work < 1)))
 
     def draw(number: int) -> None:

@@ -1,7 +1,12 @@
 """A statistical test of counts against an exact distribution, and circuits for the tests of state vectors."""
 
+import json
+import os
+import subprocess
+import sys
+
 import numpy as np
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, qasm2
 from scipy.stats import chi2
 
 from dynamic import STANDARD
@@ -53,3 +58,12 @@ def with_wide_gates(rng, qubits):
         circuit.mcp(rng.random(), controls, target)
         circuit.compose(dense_circuit(rng, qubits, 1), inplace=True)
     return circuit
+
+
+def on_both_paths(circuit, folder, script):
+    """What a script prints as JSON, with the vector code and with the portable code. The circuit's file is `c`."""
+    qasm2.dump(circuit, folder / "circuit.qasm")
+    script = f"import circuitwidth as cw, json, pathlib, sys; c = pathlib.Path(sys.argv[1])\n{script}"
+    words = [sys.executable, "-c", script, folder / "circuit.qasm"]
+    settings = {}, {"CIRCUITWIDTH_PORTABLE": "1"}
+    return [json.loads(subprocess.check_output(words, env=os.environ | more)) for more in settings]

@@ -1,18 +1,14 @@
 """The method `clifford_frame`, as users call it."""
 
 import itertools
-import json
 import math
-import os
 import random
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from near_clifford import adder, unitary, with_feedback, with_inverse
-from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, transpile
+from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit import Parameter
 from qiskit.quantum_info import SparseObservable, SparsePauliOp, StabilizerState, Statevector
 
@@ -24,7 +20,7 @@ from circuitwidth.simulation.clifford_frame.samples import FrameSamples
 
 from dynamic import Generator, distribution
 from reference import job
-from sampled import MANY, dense_circuit, follows, random_circuit
+from sampled import MANY, dense_circuit, follows, on_both_paths, random_circuit
 
 FRAME = {"method": "clifford_frame"}
 
@@ -154,16 +150,10 @@ def test_the_leaves_depend_on_neither_the_lanes_nor_the_room_nor_the_ranges():
 
 
 def test_the_portable_code_gives_the_same_counts_and_values(tmp_path):
-    qasm2.dump(dense_circuit(random.Random(0), 14, 4), tmp_path / "dense.qasm")
-    script = "import circuitwidth as cw, json, pathlib, sys; c = pathlib.Path(sys.argv[1]); m = 'clifford_frame'\n"
+    script = "m = 'clifford_frame'\n"
     script += "counts = [cw.sample(c, shots, 1, method=m) for shots in (1, 500)]\n"
     script += "print(json.dumps([counts, cw.expectation(c, 'X0*Y5 + Z1*Y13', method=m)]))"
-    (counts, value), portable = (
-        json.loads(
-            subprocess.check_output([sys.executable, "-c", script, tmp_path / "dense.qasm"], env=os.environ | more)
-        )
-        for more in ({}, {"CIRCUITWIDTH_PORTABLE": "1"})
-    )
+    (counts, value), portable = on_both_paths(dense_circuit(random.Random(0), 14, 4), tmp_path, script)
     assert portable == [counts, pytest.approx(value, rel=1e-10, abs=0)]
 
 

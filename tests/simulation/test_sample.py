@@ -3,7 +3,6 @@
 import csv
 import json
 import math
-import os
 import random
 import signal
 import subprocess
@@ -28,7 +27,7 @@ from circuitwidth.simulation.statevector import shots as shots_module
 
 from observed_cases import qaoa, trotter
 from reference import COMMAND, EXAMPLES, command, dask_cluster
-from sampled import dense_circuit
+from sampled import dense_circuit, on_both_paths
 
 
 def wide_circuit(qubits=50):
@@ -73,16 +72,10 @@ def test_without_a_seed_each_call_differs():
 
 
 def test_the_portable_code_gives_the_same_counts_and_values(tmp_path):
-    qasm2.dump(dense_circuit(random.Random(0), 16, 40), tmp_path / "dense.qasm")
-    script = "import circuitwidth as cw, json, pathlib, sys; c = pathlib.Path(sys.argv[1]); m = 'statevector'\n"
+    script = "m = 'statevector'\n"
     script += "a = cw.amplitude(c, 0, 77, method=m); e = cw.expectation(c, 'X0*Y5 + Z1*Y15', method=m)\n"
     script += "print(json.dumps([cw.sample(c, 200, 1, method=m), [a.real, a.imag, e]]))"
-    (counts, values), portable = (
-        json.loads(
-            subprocess.check_output([sys.executable, "-c", script, tmp_path / "dense.qasm"], env=os.environ | more)
-        )
-        for more in ({}, {"CIRCUITWIDTH_PORTABLE": "1"})
-    )
+    (counts, values), portable = on_both_paths(dense_circuit(random.Random(0), 16, 40), tmp_path, script)
     assert portable == [counts, pytest.approx(values, rel=1e-10, abs=0)]
 
 

@@ -11,6 +11,16 @@ Tick = Callable[[float], object]  # the same, and it is told the fraction of the
 _ITEMS_BETWEEN_CHECKS = 1024  # a few milliseconds of Python
 
 
+def stopping_by(check: Check) -> Callable[[], bool]:
+    """As the kernel's `should_stop`, which passes on what the check raises."""
+
+    def should_stop() -> bool:
+        check()
+        return False
+
+    return should_stop
+
+
 def checked(items: Iterable[T], check: Check) -> Iterator[T]:
     """The same items, with a check now and then. It reads a little ahead."""
 

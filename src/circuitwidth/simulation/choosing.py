@@ -15,7 +15,7 @@ from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.units import duration
 from circuitwidth.simulation.questions import Answer, Question
 from circuitwidth.simulation.simulator import Cost, Simulator
-from circuitwidth.simulation.speed import estimate
+from circuitwidth.simulation.speed import estimate, is_too_long
 
 # Each is a package beside this module, whose `SIMULATORS` names a class for each goal. The first wins a tie.
 METHODS = ("statevector", "tensor_network", "clifford_frame")
@@ -110,7 +110,7 @@ class Choice(Generic[Answer]):
             self._rule_out(self.method, error.cause)
             self.method = self._best()
             return self._confirmed()
-        if job.is_too_long(estimate(seconds, job)):
+        if is_too_long(seconds, job):
             self._rule_out(self.method, self._needs(self.method))
             raise self._refusal()
         if job.explain:

@@ -7,7 +7,7 @@ from typing import Generic, Protocol, Self, TypeVar
 
 from circuitwidth.runtime.job import Job
 
-SHARE_FOR_A_LOSER = 0.08  # of the seconds to beat, so that `auto` is at most a tenth slower than the best method
+SHARE_FOR_A_LOSER = 0.08  # of the seconds to beat, so that a search that loses costs under a tenth of the run
 _SHARE_OF_THE_LIMIT = 0.3  # so that a job that is too long is refused early
 _SECONDS_OF_GRACE = 1
 

@@ -19,3 +19,8 @@ def on_this_machine(seconds: float, job: Job) -> float:
 def estimate(seconds: float, job: Job) -> float:
     """The same, but only if it is to be shown or might be too long."""
     return on_this_machine(seconds, job) if job.explain or _MOST_SLOWNESS * seconds > job.remaining() else seconds
+
+
+def is_too_long(seconds: float, job: Job) -> bool:
+    """Of nominal seconds."""
+    return job.is_too_long(estimate(seconds, job))

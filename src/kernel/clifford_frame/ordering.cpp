@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "clifford_frame/cut_ranks.hpp"
+#include "statevector/draws.hpp"
 
 namespace circuitwidth::clifford_frame {
 namespace {
@@ -50,7 +51,7 @@ private:
         std::vector<Cut> cuts;
     };
 
-    double uniform() { return ((random_.next() >> 12) + 0.5) * 0x1p-52; }
+    double uniform() { return statevector::uniform(random_); }
 
     int peak() const {
         int most = 0;

@@ -12,7 +12,7 @@ from circuitwidth import _kernel
 from circuitwidth.errors import TooExpensive
 from circuitwidth.model.observables import Letters
 from circuitwidth.runtime.job import Job
-from circuitwidth.runtime.polling import Tick
+from circuitwidth.runtime.polling import Tick, stopping_by
 from circuitwidth.simulation.clifford_frame.costs import cost_of, require_room, seconds_to_trace
 from circuitwidth.simulation.clifford_frame.passes import (
     BYTES_PER_AMPLITUDE,
@@ -62,12 +62,8 @@ class _TermState(NamedTuple):
         if not wanted:
             return [0.0] * len(passes.terms)
         machine = passes.machine(self.circuit.angles(unbound), len(passes.terms), 1, BYTES_PER_AMPLITUDE << passes.peak)
-
-        def should_stop() -> bool:
-            tick(min(1, machine.progress()[1] / self.work))
-            return False
-
-        machine.draw(0, 1, 0, 1, len(passes.columns), should_stop)
+        should_stop = stopping_by(lambda: tick(min(1, machine.progress()[1] / self.work)))
+        machine.draw(0, 1, 0, 1, 0, should_stop)
         found = dict(zip(wanted, machine.values(wanted, should_stop), strict=False))
         tick(1)
         return [sign and sign * found[x, z] / found[0, 0] for x, z, sign in passes.terms]

@@ -16,7 +16,7 @@ from circuitwidth.simulation.probes import PROBES, are_quick
 from circuitwidth.simulation.questions import SampleQuestion
 from circuitwidth.simulation.rounds import SHARE_FOR_A_LOSER, Rounds
 from circuitwidth.simulation.simulator import Cost, Simulator
-from circuitwidth.simulation.speed import estimate
+from circuitwidth.simulation.speed import is_too_long
 
 _SECONDS_PER_KEY, _SECONDS_PER_ROW = 1e-6, 2e-8  # to count an outcome, and to list a shot
 _SECONDS_PER_COIN_AND_WORD = 1e-10
@@ -58,7 +58,7 @@ class FrameSamples(Simulator[SampleQuestion, Samples]):
 
     def seconds_to_run(self) -> float:
         shots = self._planned()
-        if self._is_too_long(self._seconds_to_draw()) and not self._is_too_long(shots.seconds_for_one):
+        if is_too_long(self._seconds_to_draw(), self.job) and not is_too_long(shots.seconds_for_one, self.job):
             self._shots = probed(shots, self.job)
         return self._seconds_to_draw() + self._seconds_to_decode()
 
@@ -66,7 +66,7 @@ class FrameSamples(Simulator[SampleQuestion, Samples]):
         shots = self._planned()
         amplitudes = shots.passes.work(shots.pieces, 1)
         cost = cost_of(shots.passes, self._seconds_to_draw() + self._seconds_to_decode(), amplitudes)
-        if self._is_too_long(shots.seconds_for_one):
+        if is_too_long(shots.seconds_for_one, self.job):
             return cost._replace(seconds=shots.seconds_for_one, qualifier="at least")
         return cost if shots.is_probed else cost._replace(qualifier="up to")
 
@@ -111,6 +111,3 @@ class FrameSamples(Simulator[SampleQuestion, Samples]):
             return question.shots * (_SECONDS_PER_ROW + to_toss)
         coins = len(passes.coins) // (8 * max(1, math.ceil(len(question.key) / 64)))
         return min(question.shots, 1 << coins + passes.outcomes) * (_SECONDS_PER_KEY + to_toss)
-
-    def _is_too_long(self, seconds: float) -> bool:
-        return self.job.is_too_long(estimate(seconds, self.job))

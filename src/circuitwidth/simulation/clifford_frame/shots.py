@@ -9,7 +9,7 @@ from typing import NamedTuple
 from circuitwidth import _kernel
 from circuitwidth.errors import TooExpensive
 from circuitwidth.runtime.job import Job
-from circuitwidth.runtime.polling import Check, Tick
+from circuitwidth.runtime.polling import Check, Tick, stopping_by
 from circuitwidth.runtime.threads import run_together
 from circuitwidth.runtime.units import size
 from circuitwidth.simulation.clifford_frame.leaves import bytes_of_a_leaf
@@ -73,11 +73,7 @@ class FrameShots(NamedTuple):
         return self.passes.machine(self.angles, self.outputs, self.lanes, max(self.state_bytes, int(room)))
 
     def leaves(self, machine: _kernel.FrameMachine, first: int, last: int, room: int, check: Check) -> bytes:
-        def should_stop() -> bool:
-            check()
-            return False
-
-        found = machine.draw(self.seed, self.pieces, first, last, max(0, room), should_stop)
+        found = machine.draw(self.seed, self.pieces, first, last, max(0, room), stopping_by(check))
         check()
         self.require_room(len(found) - room + self.leaf_bytes)
         return found

@@ -7,7 +7,7 @@ from circuitwidth.simulation.lowering.scheduling import Schedule
 from circuitwidth.simulation.probes import PROBES, are_quick
 from circuitwidth.simulation.questions import SampleQuestion
 from circuitwidth.simulation.simulator import Cost, Simulator
-from circuitwidth.simulation.speed import estimate
+from circuitwidth.simulation.speed import is_too_long
 from circuitwidth.simulation.statevector.assembly import Assembler
 from circuitwidth.simulation.statevector.code import SECONDS_PER_WORK, Code
 from circuitwidth.simulation.statevector.costs import cost_of, require_fit, require_room
@@ -53,7 +53,7 @@ class VectorSamples(Simulator[SampleQuestion, Counts]):
         return self._shots.seconds
 
     def seconds_to_run(self) -> float:
-        if self._is_too_long(self._sharing().seconds) and not self._is_too_long(self._seconds_for_one()):
+        if is_too_long(self._sharing().seconds, self.job) and not is_too_long(self._seconds_for_one(), self.job):
             self._shots = probed(self._shots, self.job)
         return self._sharing().seconds
 
@@ -62,7 +62,7 @@ class VectorSamples(Simulator[SampleQuestion, Counts]):
             self.plan(math.inf)
         shots = self._shots
         cost = cost_of(shots.code, self._width, self._sharing().seconds, shots.seconds / SECONDS_PER_WORK)
-        if self._is_too_long(once := self._seconds_for_one()):
+        if is_too_long(once := self._seconds_for_one(), self.job):
             return cost._replace(seconds=once, qualifier="at least")
         return cost if shots.is_probed else cost._replace(qualifier="up to")
 
@@ -89,6 +89,3 @@ class VectorSamples(Simulator[SampleQuestion, Counts]):
 
     def _seconds_for_one(self) -> float:
         return self._shots.code.load.work(1, self.job.threads) * SECONDS_PER_WORK
-
-    def _is_too_long(self, seconds: float) -> bool:
-        return self.job.is_too_long(estimate(seconds, self.job))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from circuitwidth import _kernel
 from circuitwidth.runtime.job import Job
-from circuitwidth.runtime.polling import Check, Tick
+from circuitwidth.runtime.polling import Check, Tick, stopping_by
 from circuitwidth.runtime.threads import run_together
 from circuitwidth.simulation.counts import Counts, add_counts, bytes_of_counts
 from circuitwidth.simulation.probes import probed_seconds
@@ -56,13 +56,8 @@ class Shots(NamedTuple):
 
     def draws(self, machine: _kernel.Machine, first: int, last: int, check: Check) -> Iterator[list[tuple[str, int]]]:
         """Outcomes and their counts, a few at a time."""
-
-        def should_stop() -> bool:
-            check()
-            return False
-
         while first < last:
-            keys, packed = machine.draw(self.seed, self.pieces, first, last, self.outputs, should_stop)
+            keys, packed = machine.draw(self.seed, self.pieces, first, last, self.outputs, stopping_by(check))
             check()
             counts = memoryview(packed).cast("Q").tolist()
             first += sum(counts)

@@ -7,7 +7,7 @@ from circuitwidth.simulation.counts import Counts
 from circuitwidth.simulation.lowering.graph import LoopNode
 from circuitwidth.simulation.questions import SampleQuestion
 from circuitwidth.simulation.simulator import Cost, Simulator
-from circuitwidth.simulation.speed import estimate
+from circuitwidth.simulation.speed import is_too_long
 
 _SECONDS_WORTH_A_FORECAST = 10  # of another method; a forecast takes up to about one
 
@@ -42,7 +42,7 @@ class NetworkSamples(Simulator[SampleQuestion, Counts]):
         sampler, workers, last = self._sampler, self.job.workers, self._last_gate or Cost()
         if last.seconds == math.inf:
             return last
-        groups = 1 if self.job.is_too_long(estimate(sampler.seconds(1, workers), self.job)) else self._groups
+        groups = 1 if is_too_long(sampler.seconds(1, workers), self.job) else self._groups
         shots = "the first shot alone" if groups == 1 else "shots that all differ"
         description = f"{shots}, gate by gate, with two amplitudes for each of {sampler.gates:,} single-qubit gate(s)"
         figures = sampler.multiply_adds(groups), last.largest, last.slices

@@ -101,8 +101,9 @@ void bind_clifford_frame(nb::module_& module) {
                  if (written.len != static_cast<Py_ssize_t>(shots * decoder.bytes_per_shot()) ||
                      (picked.len && picked.len != 8 * written.shape[0]))
                      throw std::invalid_argument("the arrays do not fit the shots");
-                 decoder.write(text_of(leaves), picked.len ? static_cast<const std::int64_t*>(picked.buf) : nullptr,
-                               shots, seed, static_cast<char*>(written.buf));
+                 decoder.write({leaves.c_str(), leaves.size()},
+                               picked.len ? static_cast<const std::int64_t*>(picked.buf) : nullptr, shots, seed,
+                               static_cast<char*>(written.buf));
              });
 }
 

@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <string>
+#include <string_view>
 #include <tuple>
 
 #include "clifford_frame/paulis.hpp"
@@ -103,7 +104,7 @@ public:
     // line is the pattern with each 0 replaced by that output.
     std::tuple<std::string, std::string, std::string> spell(std::string leaves, const std::string& pattern) const;
     // Writes so many rows of packed outputs, each for the leaf that `picks` names, or without those for the first.
-    void write(const std::string& leaves, const std::int64_t* picks, std::size_t shots, Word seed, char* rows) const;
+    void write(std::string_view leaves, const std::int64_t* picks, std::size_t shots, Word seed, char* rows) const;
 
 private:
     void toss(Word* outputs, int first_coin, Random& random) const;

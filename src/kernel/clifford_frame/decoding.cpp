@@ -74,7 +74,7 @@ std::tuple<std::string, std::string, std::string> Decoder::spell(std::string lea
     return {std::move(keys), std::move(counts), std::move(leaves)};
 }
 
-void Decoder::write(const std::string& leaves, const std::int64_t* picks, std::size_t shots, Word seed,
+void Decoder::write(std::string_view leaves, const std::int64_t* picks, std::size_t shots, Word seed,
                     char* rows) const {
     const std::size_t size = 8 * (leaf_header + words_), bytes = bytes_per_shot();
     std::vector<Word> outputs(words_ + 1);

@@ -41,16 +41,18 @@ class _TermState(NamedTuple):
 
     circuit: _kernel.PauliCircuit
     passes: Passes
+    wanted: list[tuple[int, int]]  # the operators on the active qubits. The identity gives the norm
+    work: float
+    bytes: int
 
     @classmethod
     def of(cls, traced: Traced, terms: Sequence[int], job: Job) -> "_TermState":
         circuit = traced.circuit.for_outputs(terms, False, job.expired)
-        return cls(circuit, passes_of(circuit, 1, job))
-
-    @property
-    def work(self) -> float:
-        passes = self.passes
-        return passes.work(1, 1) + (_PASSES_PER_TERM * len(self._wanted()) << passes.peak)
+        passes = passes_of(circuit, 1, job)
+        operators = {(x, z) for x, z, sign in passes.terms if sign}
+        wanted = list(operators and operators | {(0, 0)})
+        work = passes.work(1, 1) + (_PASSES_PER_TERM * len(wanted) << passes.peak)
+        return cls(circuit, passes, wanted, work, (_BYTES_PER_PASS + traced.wires // 4) * (1 + len(circuit)))
 
     def seconds(self, memory: float) -> float:
         if self.passes.peak > MOST_QUBITS or BYTES_PER_AMPLITUDE << self.passes.peak > memory:
@@ -58,7 +60,7 @@ class _TermState(NamedTuple):
         return _SECONDS_PER_STATE + _SECONDS_PER_ROTATION * len(self.circuit) + seconds_for(self.work, 1)
 
     def values(self, unbound: Sequence[float], tick: Tick) -> list[float]:
-        passes, wanted = self.passes, self._wanted()
+        passes, wanted = self.passes, self.wanted
         if not wanted:
             return [0.0] * len(passes.terms)
         machine = passes.machine(self.circuit.angles(unbound), len(passes.terms), 1, BYTES_PER_AMPLITUDE << passes.peak)
@@ -67,11 +69,6 @@ class _TermState(NamedTuple):
         found = dict(zip(wanted, machine.values(wanted, should_stop), strict=False))
         tick(1)
         return [sign and sign * found[x, z] / found[0, 0] for x, z, sign in passes.terms]
-
-    def _wanted(self) -> list[tuple[int, int]]:
-        """The operators on the active qubits. The identity gives the norm."""
-        wanted = {(x, z) for x, z, sign in self.passes.terms if sign}
-        return list(wanted and wanted | {(0, 0)})
 
 
 class _Plans:
@@ -84,8 +81,7 @@ class _Plans:
 
     @property
     def bytes(self) -> int:
-        per_rotation = _BYTES_PER_PASS + self.traced.wires // 4
-        return self.traced.bytes + sum(per_rotation * (1 + len(own.circuit)) for own in (self.together, *self.apart))
+        return self.traced.bytes + sum(own.bytes for own in (self.together, *self.apart))
 
 
 class FrameExpectations(Simulator[ExpectationQuestion, NDArray[np.float64]]):
@@ -158,7 +154,7 @@ class FrameExpectations(Simulator[ExpectationQuestion, NDArray[np.float64]]):
         for term in range(terms):
             if term == len(plans.apart):
                 plans.apart.append(_TermState.of(plans.traced, [term], job))
-                if not job.reserve((_BYTES_PER_PASS + plans.traced.wires // 4) * (1 + len(plans.apart[-1].circuit))):
+                if not job.reserve(plans.apart[-1].bytes):
                     return False
             total += plans.apart[term].seconds(job.memory)
             if total >= seconds_to_beat:

@@ -15,6 +15,7 @@ from qiskit.quantum_info import SparseObservable, SparsePauliOp, StabilizerState
 import circuitwidth as cw
 from circuitwidth.api.sampling import sample_question
 from circuitwidth.primitives import Estimator, Sampler
+from circuitwidth.runtime.job import Job
 from circuitwidth.simulation.clifford_frame.leaves import bytes_of_a_leaf
 from circuitwidth.simulation.clifford_frame.samples import FrameSamples
 
@@ -227,6 +228,12 @@ def test_progress_ends_at_one_and_can_interrupt():
 
 
 def test_a_clifford_circuit_reports_progress_although_it_has_no_pass(monkeypatch):
-    monkeypatch.setattr("circuitwidth.runtime.job._REPORT_EVERY", 0)
+    stage = Job.stage
+
+    def with_a_report_due(self, seconds):
+        self._reported = -math.inf
+        return stage(self, seconds)
+
+    monkeypatch.setattr(Job, "stage", with_a_report_due)
     seen = []
     assert cw.sample(QuantumCircuit(2), 5, progress=seen.append, **FRAME) == {"00": 5} and seen[-1] == 1

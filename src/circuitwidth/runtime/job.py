@@ -21,6 +21,7 @@ _REPORT_EVERY = 0.1
 _UNEXPLAINED = nullcontext()
 _ESTIMATE_SLACK = 2  # estimates are rough; up to this far over the limit, a run's own pace decides
 _SECONDS_TO_JUDGE_THE_PACE = 3
+_LEAST_SECONDS = 1e-9  # of a stage, so that one with no work ends at 1 too
 
 
 class Progress(NamedTuple):
@@ -127,11 +128,11 @@ class Job:
 
     def expect(self, seconds: float) -> None:
         """Begins a run whose stages are estimated at so long in all."""
-        self._expected, self._staged, self._run_started = max(seconds, 1e-9), 0.0, self.elapsed()
+        self._expected, self._staged, self._run_started = max(seconds, _LEAST_SECONDS), 0.0, self.elapsed()
 
     def stage(self, seconds: float, is_extra: bool = False) -> Tick:
         """Its tick reports progress, and ends a run that is too slow to finish."""
-        before = self._staged
+        before, seconds = self._staged, max(seconds, _LEAST_SECONDS)
         self._staged += seconds
         self._expected += seconds * is_extra
         return lambda fraction: self._tick(min(1, (before + fraction * seconds) / self._expected))

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from circuitwidth.runtime.job import Job
+from circuitwidth.runtime.polling import stopping_by
 from circuitwidth.simulation.simulator import Cost
 from circuitwidth.simulation.statevector.assembly import Assembler
 from circuitwidth.simulation.statevector.code import LANES, SECONDS_PER_WORK, Code
@@ -45,12 +46,7 @@ class FinalState:
         self._job, work = job, max(1, code.load.work(1))
         self._machine = code.machine(0, job.threads)
         tick = job.stage(code.load.work(1, job.threads) * SECONDS_PER_WORK)
-
-        def should_stop() -> bool:
-            tick(self._machine.work() / work)
-            return False
-
-        self._machine.draw(0, 1, 0, 1, [], should_stop)
+        self._machine.draw(0, 1, 0, 1, [], stopping_by(lambda: tick(self._machine.work() / work)))
         tick(1)
 
     def amplitudes(self, indices: Iterable[int]) -> list[complex]:

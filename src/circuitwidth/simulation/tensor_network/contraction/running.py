@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from circuitwidth import _kernel
 from circuitwidth.rewriting.scaled import Scaled
-from circuitwidth.runtime.polling import Tick
+from circuitwidth.runtime.polling import Tick, stopping_by
 from circuitwidth.simulation.tasks import Assignment, Sums
 from circuitwidth.simulation.tensor_network.contraction.trees import SECONDS_PER_COST, ContractionTree
 
@@ -44,10 +44,7 @@ class Contraction(NamedTuple):
     def _sums(
         self, runner: _kernel.Runner, assignments: Sequence[Assignment], first: int, last: int, tick: Tick
     ) -> list[Scaled]:
-        def should_stop() -> bool:
-            tick(runner.done()[0])
-            return False
-
+        should_stop = stopping_by(lambda: tick(runner.done()[0]))
         values = [self._scaled(*value) for value in runner.run(assignments, first, last, should_stop)]
         return [reduce(Scaled.plus, values[output :: len(assignments)]) for output in range(len(assignments))]
 

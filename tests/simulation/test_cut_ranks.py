@@ -26,7 +26,7 @@ def test_the_cut_rank_is_the_number_of_qubits_that_the_tableau_activates():
         question = sample_question(source)
         circuit = traced_for_bits(question.circuit.program, question.key, own).circuit
         circuit = circuit.reordered(range(len(circuit)), seed % 3 == 0)
-        _, peak, order = circuit.orders(own.expired).anneal(range(len(circuit)), 100, 0, 3e4, 1, seed, own.expired)
+        _, peak, order = circuit.orders(own.expired).anneal(range(len(circuit)), 100, 0, (), 3e4, 1, seed, own.expired)
         assert sorted(order) == list(range(len(circuit)))
         assert passes_of(circuit.reordered(order, False), 1, own).peak == peak, seed
         peaks.add(peak)

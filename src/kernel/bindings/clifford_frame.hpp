@@ -40,6 +40,23 @@ void bind_clifford_frame(nb::module_& module) {
                                [&](Poll& poll) { return for_outputs(circuit, outputs, stays_measured, poll); });
              })
         .def("reordered", &reordered)
+        .def("times_stabilizers", &times_stabilizers)
+        .def_ro("merged", &PauliCircuit::merged)
+        .def("rotation",
+             [](const PauliCircuit& circuit, int place) {
+                 const PauliRotation& own = circuit.rotations.at(place);
+                 return nb::make_tuple(own.number, own.angle, own.variables, own.weights);
+             })
+        .def("visible_rotations",
+             [](const PauliCircuit& circuit, const ShouldStop& should_stop) {
+                 return polled(should_stop, [&](Poll& poll) { return visible_rotations(circuit, poll); });
+             })
+        .def("in_standard_form",
+             [](const PauliCircuit& circuit, const ShouldStop& should_stop) {
+                 const StandardForm own =
+                     polled(should_stop, [&](Poll& poll) { return in_standard_form(circuit, poll); });
+                 return nb::make_tuple(own.rows, own.activations, bytes_of(own.columns));
+             })
         .def("orders",
              [](const PauliCircuit& circuit, const ShouldStop& should_stop) {
                  return polled(should_stop, [&](Poll& poll) { return orders_of(circuit, poll); });
@@ -60,11 +77,13 @@ void bind_clifford_frame(nb::module_& module) {
 
     nb::class_<Orders>(module, "Orders")
         .def("cones", [](const Orders& orders, int bytes) { return bytes_of(orders.cones(bytes)); })
+        .def("graph", [](const Orders& orders) { return bytes_of(orders.graph()); })
         .def("order_for", &Orders::order_for)
-        .def("anneal", [](const Orders& orders, const Symbols& order, double shots, int tosses, double effort,
-                          double heat, Word seed, const ShouldStop& should_stop) {
-            const Ordered best = polled(
-                should_stop, [&](Poll& poll) { return orders.anneal(order, shots, tosses, effort, heat, seed, poll); });
+        .def("anneal", [](const Orders& orders, const Symbols& order, double shots, int tosses, const Doubles& costs,
+                          double effort, double heat, Word seed, const ShouldStop& should_stop) {
+            const Ordered best = polled(should_stop, [&](Poll& poll) {
+                return orders.anneal(order, {shots, tosses, costs}, effort, heat, seed, poll);
+            });
             return nb::make_tuple(best.work, best.peak, best.order);
         });
 

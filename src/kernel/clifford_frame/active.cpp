@@ -4,42 +4,19 @@
 // the frame: it only flips the signs of later operators, which its column lists.
 #include <cstring>
 
-#include "clifford_frame/clifford_frame.hpp"
-#include "clifford_frame/tableau.hpp"
+#include "clifford_frame/activation.hpp"
 
 namespace circuitwidth::clifford_frame {
 namespace {
 
 enum ActiveKind { activation, rotation_step, measurement_step, toss_step, term_step };  // as in `passes.py`
 
-// For each product of a basis, with the last rotation that it must wait for, or -1. The earliest come first.
-std::vector<std::pair<int, Pauli>> due_measurements(const PauliCircuit& circuit, Poll& poll) {
-    const int count = circuit.measured.size(), size = circuit.rotations.size();
-    Echelon echelon(count + size);
-    for (int i = 0; i < count && !poll.stopped(); ++i) {
-        BitRow row = BitRow::none(count + size);
-        row.add(i);
-        for (int j = 0; j < size; ++j)
-            if (circuit.measured[i].anticommutes(circuit.rotations[j].axis)) row.add(count + j);
-        echelon.add(std::move(row));
-    }
-    std::vector<std::pair<int, Pauli>> due;
-    for (int top = 0; top < count + size && !poll.stopped(); ++top) {
-        if (!echelon.rows[top].size()) continue;
-        Pauli& product = due.emplace_back(top < count ? -1 : top - count, Pauli(circuit.wires)).second;
-        for (int i : echelon.rows[top].members())
-            if (i < count) product *= circuit.measured[i];
-    }
-    return due;
-}
-
-class ActiveWriter {
+class ActiveWriter : public ActiveTableau {
 public:
     ActiveWriter(const PauliCircuit& circuit, int measurements, Poll& poll)
-        : first_output(64 * words_for(circuit.rotations.size())),
-          first_measurement(first_output + 64 * words_for(circuit.outputs.size())),
-          tableau(circuit.wires, first_measurement + measurements),
-          is_active_(circuit.wires),
+        : ActiveTableau(circuit.wires, first_measurement_of(circuit) + measurements),
+          first_output(64 * words_for(circuit.rotations.size())),
+          first_measurement(first_measurement_of(circuit)),
           constants_(tableau.signs) {
         for (std::size_t i = 0; i < circuit.rotations.size() && !poll.stopped(); ++i)
             tableau.set(i, circuit.rotations[i].axis);
@@ -48,7 +25,7 @@ public:
         append(result.columns, constants_, 0);
     }
 
-    int width() const { return active_.size(); }
+    int width() const { return active.size(); }
 
     void rotate(int row) {
         const int wire = isolate_on_an_idle_wire(row);
@@ -63,8 +40,7 @@ public:
         // On |+>, the opposite angle is the same angle and then X. So no coin is needed yet.
         for (BitRow& coin : coins_)
             if (coin.has(row)) coin ^= tableau.z[wire];
-        active_.push_back(wire);
-        is_active_[wire] = true;
+        activate(wire);
         if (width() > result.peak) result.peak = width();
         emit({activation, 0, 0, row});
     }
@@ -80,13 +56,13 @@ public:
         // The pairs of amplitudes are those of the rotation just before, so that one pass does both.
         const int pairs = masks.x ? make_diagonal(masks) : pairs_for(masks.z);
         masks = masks_of(row);
-        const int position = 31 - __builtin_clz(pairs), wire = active_[position];
+        const int position = 31 - __builtin_clz(pairs), wire = active[position];
         for (int other = 0; other < position; ++other)
-            if (pairs >> other & 1) tableau.cx(wire, active_[other]);
+            if (pairs >> other & 1) tableau.cx(wire, active[other]);
         for (int other = 0; other < width(); ++other)
-            if (other != position && masks.z >> other & 1) tableau.cx(active_[other], wire);
-        active_.erase(active_.begin() + position);
-        is_active_[wire] = false;
+            if (other != position && masks.z >> other & 1) tableau.cx(active[other], wire);
+        active.erase(active.begin() + position);
+        is_active[wire] = false;
         emit({measurement_step, pairs, masks.z, add_column(tableau.z[wire])});
     }
 
@@ -109,13 +85,16 @@ public:
     }
 
     const int first_output, first_measurement;  // rows of the tableau, which begins with the rotations
-    Tableau tableau;
     ActiveCircuit result;
 
 private:
     struct Masks {
         int x, z;
     };
+
+    static int first_measurement_of(const PauliCircuit& circuit) {
+        return 64 * (words_for(circuit.rotations.size()) + words_for(circuit.outputs.size()));
+    }
 
     [[gnu::noinline]] void emit(const Symbols& operation) { result.operations.push_back(operation); }
 
@@ -131,40 +110,22 @@ private:
     [[gnu::noinline]] Masks masks_of(int row) const {
         Masks masks{};
         for (int position = 0; position < width(); ++position) {
-            masks.x |= tableau.x[active_[position]].has(row) << position;
-            masks.z |= tableau.z[active_[position]].has(row) << position;
+            masks.x |= tableau.x[active[position]].has(row) << position;
+            masks.z |= tableau.z[active[position]].has(row) << position;
         }
         return masks;
     }
 
-    int idle_wire_flipped_by(int row) const {
-        for (int wire = 0; wire < static_cast<int>(is_active_.size()); ++wire)
-            if (tableau.x[wire].has(row) && !is_active_[wire]) return wire;
-        return -1;
-    }
-
-    // Gates under a control that is |0> leave the state alone. They make the operator X on one idle wire, if it flips
-    // any.
-    [[gnu::noinline]] int isolate_on_an_idle_wire(int row) {
-        const int wire = idle_wire_flipped_by(row);
-        if (wire < 0) return -1;
-        for (int other = wire + 1; other < static_cast<int>(is_active_.size()); ++other)
-            if (tableau.x[other].has(row) && !is_active_[other]) tableau.cx(wire, other);
-        for (int other : active_) tableau.controlled(tableau.x[other].has(row), tableau.z[other].has(row), wire, other);
-        if (tableau.z[wire].has(row)) tableau.s(wire);
-        return wire;
-    }
-
     // By a quarter turn of the state, about the operator with X and Y exchanged on its top qubit. Returns its pairs.
     int make_diagonal(Masks masks) {
-        const int position = 31 - __builtin_clz(masks.x), wire = active_[position];
+        const int position = 31 - __builtin_clz(masks.x), wire = active[position];
         const bool is_y = masks.z >> position & 1;
         emit({rotation_step, masks.x, masks.z ^ 1 << position, -1});
         // The same gates isolate the axis on that qubit, and restore it.
         const auto entangle = [&] {
             for (int other = 0; other < width(); ++other) {
                 const bool has_x = masks.x >> other & 1, has_z = masks.z >> other & 1;
-                if (other != position) tableau.controlled(has_x, has_z, wire, active_[other]);
+                if (other != position) tableau.controlled(has_x, has_z, wire, active[other]);
             }
         };
         entangle();
@@ -199,8 +160,6 @@ private:
         *tossed -= *tossed;
     }
 
-    Symbols active_;  // the wire at each bit position
-    std::vector<char> is_active_;
     BitRow constants_;
     BitRows coins_;
     int columns_ = 0;

@@ -18,6 +18,7 @@ struct PauliRotation {
     double angle;
     Symbols variables;
     Doubles weights;
+    int number;  // among all rotations that were traced, also those that are gone
 };
 
 // From |0...0>: the rotations, and then the measurements, which commute. Each output is a product of those.
@@ -25,6 +26,7 @@ struct PauliCircuit {
     int wires;
     std::vector<PauliRotation> rotations;
     std::vector<Pauli> measured, outputs;
+    Symbols merged = {};  // straight after tracing: pairs of numbers, of which the second took in the first
 };
 
 // `simulation/clifford_frame/tracing.py` describes the arguments. It measures every wire.
@@ -34,8 +36,21 @@ PauliCircuit trace(int wires, const std::vector<Symbols>& exponentials, const Do
 // With only these outputs and the rotations that they depend on. Unless it stays measured, they need not commute.
 PauliCircuit for_outputs(const PauliCircuit& circuit, const Symbols& outputs, bool stays_measured, Poll& poll);
 
+// The rotations that are left once none has an angle that the outputs' distribution does not depend on.
+Symbols visible_rotations(const PauliCircuit& circuit, Poll& poll);
+
 // In that order. Then each rotation that first disturbs a stabilizer may be made to commute with all before it.
 PauliCircuit reordered(const PauliCircuit& circuit, const Symbols& order, bool frees_rotations);
+
+// Each axis times Z on the wires of its own list, which must be a stabilizer that commutes with it.
+PauliCircuit times_stabilizers(PauliCircuit circuit, const std::vector<Symbols>& stabilizers);
+
+// The least work for so many shots, with so many coins on the way. Or the least peak, if each width has a cost.
+struct OrderGoal {
+    double shots;
+    int tosses;
+    Doubles costs;
+};
 
 struct Ordered {
     Symbols order;
@@ -52,9 +67,12 @@ public:
     virtual std::string cones(int bytes) const = 0;
     // Each rotation goes when the next of these wires needs it.
     virtual Symbols order_for(const Symbols& wires) const = 0;
-    // The best order that it meets. The effort is in about nanoseconds, and so many coins are expected on the way.
-    virtual Ordered anneal(const Symbols& order, double shots, int tosses, double effort, double heat, Word seed,
+    // The best order that it meets. The effort is in about nanoseconds.
+    virtual Ordered anneal(const Symbols& order, const OrderGoal& goal, double effort, double heat, Word seed,
                            Poll& poll) const = 0;
+    // Rows of words: the swapped vertices, then for each rotation the adjacent and the anticommuting ones, and then for
+    // each wire those that anticommute with its first Z.
+    virtual std::string graph() const = 0;
 };
 
 std::unique_ptr<Orders> orders_of(const PauliCircuit& circuit, Poll& poll);
@@ -68,6 +86,15 @@ struct ActiveCircuit {
 };
 
 ActiveCircuit on_active_qubits(const PauliCircuit& circuit, int most_qubits, Poll& poll);
+
+// Each activation is a rotation about X of a new qubit, and no other row acts on a qubit before that.
+struct StandardForm {
+    Symbols rows;         // a rotation, or -1 for a measurement. The outputs follow
+    Symbols activations;  // the row for each qubit
+    std::string columns;  // with a bit for each row: the signs, X and Z of each qubit, and what each coin flips
+};
+
+StandardForm in_standard_form(const PauliCircuit& circuit, Poll& poll);
 
 // Of the shots that a seed gives, some in a row.
 struct ShotRange {

@@ -1,4 +1,4 @@
-// Anneals the order of the rotations for the least work.
+// Anneals the order of the rotations for the least work, or for the least peak.
 //
 // A move takes some rotations to the start or the end of a window, with those there that they cannot pass. It picks a
 // few in a row, or all that one measurement waits for, or all that disturb one stabilizer.
@@ -14,11 +14,12 @@ class Annealer {
     static constexpr int stride = 8;  // the cut is kept before each so many rotations
 
 public:
-    Annealer(const RotationGraph& graph, const Symbols& order, double shots, int tosses, Word seed)
+    Annealer(const RotationGraph& graph, const Symbols& order, const OrderGoal& goal, Word seed)
         : graph_(graph),
           size_(order.size()),
-          tosses_(tosses),
-          shots_(shots),
+          tosses_(goal.tosses),
+          shots_(goal.shots),
+          costs_(goal.costs),
           random_(seed),
           cut_(size_),
           kept_{order, Symbols(size_), Doubles(size_), std::vector<Cut>(size_ / stride + 1, cut_)},
@@ -38,8 +39,9 @@ public:
             const bool goes_early = random_.next() & 1;
             const double left = 1 - effort_ / effort;
             choose(goes_early ? early : late);
-            if (try_move(goes_early, -std::log(uniform()) * heat * left * left * work_) && work_ < best.work)
-                best = {kept_.order, peak(), work_};
+            if (!try_move(goes_early, -std::log(uniform()) * heat * left * left * work_)) continue;
+            const int excess = costs_.empty() ? 0 : peak() - best.peak;
+            if (excess ? excess < 0 : work_ < best.work) best = {kept_.order, peak(), work_};
         }
         return best;
     }
@@ -138,7 +140,8 @@ private:
             const int bits = width + (width > cached_qubits);  // beyond the cache, a pass is about half as fast
             const double amplitudes = bits < most_bits ? Word{1} << bits : 0x1p62 * (bits - most_bits + 1);
             const int passes = 1 + width - cut_.rank();
-            most -= trial_.work[i] = (outcomes < shots_ ? outcomes : shots_) * passes * (amplitudes + work_of_a_step);
+            const double work = (outcomes < shots_ ? outcomes : shots_) * passes * (amplitudes + work_of_a_step);
+            most -= trial_.work[i] = costs_.empty() ? work : costs_[width];
             effort_ += 20 + width * (1 + chosen_.size());
         }
         return most >= 0;
@@ -159,6 +162,7 @@ private:
     const RotationGraph& graph_;
     const int size_, tosses_;
     const double shots_;
+    const Doubles& costs_;
     Random random_;
     Cut cut_;
     Walk kept_, trial_;
@@ -198,10 +202,20 @@ public:
         return order;
     }
 
-    Ordered anneal(const Symbols& order, double shots, int tosses, double effort, double heat, Word seed,
+    Ordered anneal(const Symbols& order, const OrderGoal& goal, double effort, double heat, Word seed,
                    Poll& poll) const override {
         if (order.size() != graph_.adjacent.size()) throw std::invalid_argument("an order has each rotation once");
-        return Annealer(graph_, order, shots, tosses, seed).run(effort, heat, poll);
+        if (!goal.costs.empty() && goal.costs.size() <= order.size())
+            throw std::invalid_argument("a width has no cost");
+        return Annealer(graph_, order, goal, seed).run(effort, heat, poll);
+    }
+
+    std::string graph() const override {
+        std::string rows;
+        append_row(rows, graph_.swapped);
+        for (const BitRows* own : {&graph_.adjacent, &graph_.anticommuting, &graph_.of_initial})
+            for (const BitRow& row : *own) append_row(rows, row);
+        return rows;
     }
 
 private:

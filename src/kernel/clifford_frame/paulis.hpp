@@ -1,6 +1,8 @@
 // Pauli operators on any number of wires, as two rows of bits, and elimination on such rows.
 #pragma once
 
+#include <string>
+
 #include "common/bits.hpp"
 
 namespace circuitwidth::clifford_frame {
@@ -18,6 +20,10 @@ inline void add_words(Word* to, const Word* from, int words) {
 }
 
 [[gnu::noinline]] inline BitRows empty_rows(int rows, int bits) { return BitRows(rows, BitRow::none(bits)); }
+
+[[gnu::noinline]] inline void append_row(std::string& bytes, const BitRow& row) {
+    bytes.append(reinterpret_cast<const char*>(row.data()), 8 * row.size());
+}
 
 // Whether they have an odd number of bits in common.
 [[gnu::noinline]] inline bool is_odd(const BitRow& a, const BitRow& b) {
@@ -39,10 +45,15 @@ struct Echelon {
 
     [[gnu::noinline]] explicit Echelon(int bits) : rows(bits) {}
 
-    // Returns the highest bit of what is left of the row, or -1 if the others span it.
-    [[gnu::noinline]] int add(BitRow row) {
+    // Each returns the highest bit of what is left of the row, or -1 if the others span it.
+    [[gnu::noinline]] int reduce(BitRow& row) const {
         int top;
         while ((top = last_bit(row)) >= 0 && rows[top].size()) row ^= rows[top];
+        return top;
+    }
+
+    [[gnu::noinline]] int add(BitRow row) {
+        const int top = reduce(row);
         if (top >= 0) rows[top] = std::move(row);
         return top;
     }

@@ -45,11 +45,48 @@ PauliCircuit for_outputs(const PauliCircuit& circuit, const Symbols& outputs, bo
     return result;
 }
 
+// A product of outputs and rotations counts only if it flips no wire. A rotation is invisible if it commutes with the
+// later factors of each such product: that is, if this condition is a sum of those for the wires.
+Symbols visible_rotations(const PauliCircuit& circuit, Poll& poll) {
+    const int size = circuit.rotations.size(), factors = size + circuit.outputs.size();
+    BitRows flipping = empty_rows(circuit.wires, factors), anticommuting = empty_rows(size, factors);
+    for (int i = 0; i < factors && !poll.stopped(); ++i) {
+        const Pauli& factor = i < size ? circuit.rotations[i].axis : circuit.outputs[i - size];
+        for (int wire : factor.x.members()) flipping[wire].add(i);
+        for (int earlier = 0; earlier < i && earlier < size; ++earlier)
+            if (factor.anticommutes(circuit.rotations[earlier].axis)) anticommuting[earlier].add(i);
+    }
+    Echelon conditions(factors);
+    for (BitRow& row : flipping) conditions.add(std::move(row));
+    Symbols visible;
+    for (bool has_dropped = true; std::exchange(has_dropped, false);) {
+        visible.clear();
+        for (int i = size; i-- && !poll.stopped();) {
+            BitRow& row = anticommuting[i];
+            if (!row.size()) continue;
+            if (conditions.reduce(row) >= 0) {
+                visible.push_back(i);
+                continue;
+            }
+            row.add(i);  // no product may have it from here on
+            conditions.add(std::move(row));
+            has_dropped = true;
+        }
+    }
+    return {visible.rbegin(), visible.rend()};
+}
+
 PauliCircuit reordered(const PauliCircuit& circuit, const Symbols& order, bool frees_rotations) {
     PauliCircuit result{circuit.wires, {}, circuit.measured, circuit.outputs};
     for (int i : order) result.rotations.push_back(circuit.rotations.at(i));
     if (frees_rotations) free_rotations(result);
     return result;
+}
+
+PauliCircuit times_stabilizers(PauliCircuit circuit, const std::vector<Symbols>& stabilizers) {
+    for (std::size_t i = 0; i < stabilizers.size(); ++i)
+        for (int wire : stabilizers[i]) toggle(circuit.rotations.at(i).axis.z, wire);
+    return circuit;
 }
 
 }  // namespace circuitwidth::clifford_frame

@@ -55,7 +55,7 @@ private:
     int add_rotation(double angle, int variable) {
         constexpr double quarter = 1.5707963267948966, cancelled = 1e-12;
         PauliRotation rotation{axis_, variable < 0 ? angle : 0, Symbols(variable >= 0, variable),
-                               Doubles(variable >= 0, angle)};
+                               Doubles(variable >= 0, angle), traced_++};
         auto& rotations = circuit.rotations;
         if (!axis_.x.any() && is_undisturbed(axis_, rotations.size())) return 0;
         if (const int twin = earlier_twin(); twin >= 0) {
@@ -67,6 +67,7 @@ private:
                 rotation.variables.push_back(other.variables[i]);
                 rotation.weights.push_back(sign * other.weights[i]);
             }
+            for (int number : {other.number, rotation.number}) circuit.merged.push_back(number);
             rotations.erase(rotations.begin() + twin);
             if (rotation.weights.empty() && std::fabs(std::remainder(rotation.angle, quarter)) <= noise)
                 return std::lround(std::remainder(rotation.angle, 4 * quarter) / quarter) & 3;
@@ -104,6 +105,7 @@ private:
     std::vector<Pauli> xs_, zs_;
     Pauli axis_;
     const Pauli identity_;
+    int traced_ = 0;
 };
 
 }  // namespace

@@ -6,7 +6,7 @@ from functools import reduce
 from circuitwidth.errors import TooExpensive
 from circuitwidth.model.conditions import Condition, Equals, Not
 
-Indicator = dict[int, float]  # from the wires of a product, as a mask, to its weight. The weights are exact
+Indicator = dict[int, float]  # from the outcomes of a product, as a mask, to its weight. The weights are exact
 
 NEVER: Indicator = {}
 ALWAYS: Indicator = {0: 1}
@@ -14,8 +14,8 @@ ALWAYS: Indicator = {0: 1}
 _MOST_PRODUCTS = 64  # each becomes a rotation for each gate under the condition
 
 
-def of_wire(wire: int) -> Indicator:
-    return {0: 0.5, 1 << wire: -0.5}
+def of_outcome(number: int) -> Indicator:
+    return {0: 0.5, 1 << number: -0.5}
 
 
 def of_condition(condition: Condition, bits: Mapping[int, Indicator]) -> Indicator:
@@ -43,7 +43,7 @@ def just_one(first: Indicator, second: Indicator) -> Indicator:
 
 
 def as_parity(value: Indicator) -> tuple[bool, int]:
-    """A constant, and the wires whose outcomes are added to it."""
+    """A constant, and the outcomes that are added to it."""
     masks = value.keys() - {0}
     if len(masks) > 1:
         raise TooExpensive("it takes no stored bit that is not a parity of outcomes")

@@ -14,7 +14,7 @@ from circuitwidth.runtime.threads import run_together
 from circuitwidth.simulation.clifford_frame.passes import LANES, MOST_QUBITS, Passes, passes_of, seconds_for
 from circuitwidth.simulation.lowering.ordering import QubitOrder
 
-_MOST_ROTATIONS = 8192  # their graph takes cubic time
+MOST_ROTATIONS = 8192  # their graph takes cubic time
 _SECONDS_PER_WORD, _WORDS_PER_PAIR, _GRAPHS_PER_ROUND = 5e-10, 15, 3  # to build it
 _SHARE_FOR_A_ROUND = 0.15  # of the time for the shots. All rounds together take about three times the last
 _FIRST_SECONDS_PER_ROTATION, _GROWTH = 4e-5, 1.5
@@ -48,8 +48,7 @@ class RotationOrder(NamedTuple):
 
     @classmethod
     def first(cls, circuit: _kernel.PauliCircuit, wires: int, shots: int, job: Job) -> "RotationOrder":
-        size = len(circuit) + wires
-        to_build = _GRAPHS_PER_ROUND * _SECONDS_PER_WORD * size**2 * (_WORDS_PER_PAIR + size / 64)
+        to_build = _GRAPHS_PER_ROUND * seconds_for_a_graph(len(circuit), wires)
         effort = max(to_build, _FIRST_SECONDS_PER_ROTATION * len(circuit))
         return cls(_costed(circuit, shots, job), wires, shots, effort)
 
@@ -61,7 +60,7 @@ class RotationOrder(NamedTuple):
     def effort_of_next(self) -> float:
         most = _MOST_SECONDS if self.best.peak < _HOPELESS_PEAK else _MOST_SECONDS_IF_HOPELESS
         is_cheap = self.effort <= min(_SHARE_FOR_A_ROUND * self.seconds, most)
-        may_gain = self.idle_rounds < _MOST_IDLE_ROUNDS and 2 < len(self.best.circuit) <= _MOST_ROTATIONS
+        may_gain = self.idle_rounds < _MOST_IDLE_ROUNDS and 2 < len(self.best.circuit) <= MOST_ROTATIONS
         return self.effort if is_cheap and may_gain else math.inf
 
     def next(self, job: Job) -> "RotationOrder":
@@ -88,15 +87,10 @@ class RotationOrder(NamedTuple):
         if not of_wires or of_wires.effort_of_next <= _SHARE_FOR_WIRES * self.effort:
             orders = circuit.orders(job.expired)
             job.check()
-            of_wires = of_wires.next(job) if of_wires else self._first_order_of_wires(orders, job)
+            of_wires = of_wires.next(job) if of_wires else first_order_of_wires(orders, self.wires, self.shots, job)
             if not of_wires.idle_rounds:
                 starts[1] = circuit.reordered(orders.order_for(of_wires.order), True)
         return starts, of_wires
-
-    def _first_order_of_wires(self, orders: _kernel.Orders, job: Job) -> QubitOrder:
-        length = self.wires // 8 + 1
-        cones = orders.cones(length)
-        return QubitOrder.first([cones[at : at + length] for at in range(0, len(cones), length)], self.shots, job)
 
     def _annealed(self, start: _kernel.PauliCircuit, chain: int, seconds: float, job: Job) -> _Found:
         orders = start.orders(job.expired)
@@ -104,11 +98,22 @@ class RotationOrder(NamedTuple):
         batches, tosses = max(1, self.shots / LANES), self.best.passes.tosses if self.best.passes else len(start)
         heat, seed = _HEATS[(self.number + chain) % len(_HEATS)], self.number * _MOST_CHAINS + chain
         effort = _EFFORT_PER_SECOND * seconds
-        work, peak, order = orders.anneal(range(len(start)), batches, tosses, effort, heat, seed, job.expired)
+        work, peak, order = orders.anneal(range(len(start)), batches, tosses, (), effort, heat, seed, job.expired)
         circuit = start.reordered(order, False)
         if peak > MOST_QUBITS:
             return _Found(seconds_for(work, LANES), peak, circuit, None)
         return _costed(circuit, self.shots, job)
+
+
+def seconds_for_a_graph(rotations: int, wires: int) -> float:
+    size = rotations + wires
+    return _SECONDS_PER_WORD * size**2 * (_WORDS_PER_PAIR + size / 64)
+
+
+def first_order_of_wires(orders: _kernel.Orders, wires: int, shots: int, job: Job) -> QubitOrder:
+    length = wires // 8 + 1
+    cones = orders.cones(length)
+    return QubitOrder.first([cones[at : at + length] for at in range(0, len(cones), length)], shots, job)
 
 
 def _costed(circuit: _kernel.PauliCircuit, shots: int, job: Job) -> _Found:

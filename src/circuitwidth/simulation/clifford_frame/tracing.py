@@ -8,13 +8,14 @@ if it is a Clifford gate. A gate is a range of that table, the number of its wir
 bit and factors.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 from circuitwidth import _kernel
 from circuitwidth.errors import InputError, TooExpensive
 from circuitwidth.model.flow import jumps
+from circuitwidth.model.masks import members
 from circuitwidth.model.observables import Letters
 from circuitwidth.model.opening import is_preparation, without_preparation
 from circuitwidth.model.program import (
@@ -29,6 +30,7 @@ from circuitwidth.model.program import (
     Standard,
     Store,
 )
+from circuitwidth.rewriting.expansion import Expansion
 from circuitwidth.rewriting.programs import add_unitary
 from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.units import size
@@ -66,36 +68,36 @@ class Traced:
 def traced_for_bits(program: Program, key: Sequence[int | None], job: Job) -> Traced:
     """Its outputs are those bits, and it has only the rotations that they depend on."""
     with job.releasing_memory():
-        tracer = _Tracer(program, job)
+        tracer, lowering = _lowering_tracer(program, job)
         tracer.add_all(program.operations, ALWAYS)
         circuit = tracer.finish([tracer.output_for(bit) for bit in key])
     circuit = circuit.for_outputs(range(len(key)), True, job.expired)
     job.check()
-    return Traced(circuit, tracer.wires, len(key), tracer.lowering, program)
+    return Traced(circuit, tracer.wires, len(key), lowering, program)
 
 
 def traced_for_terms(program: Program, terms: Sequence[Letters], job: Job) -> Traced:
     """Of a unitary program. The terms have no projectors."""
     with job.releasing_memory():
-        tracer = _Tracer(program, job)
-        add_unitary(program, tracer.exponentials_for, tracer.add_on_qubits, tracer.lowering.expansion)
+        tracer, lowering = _lowering_tracer(program, job)
+        add_unitary(program, tracer.exponentials_for, tracer.add_on_qubits, lowering.expansion)
         outputs = [[0, *(4 * tracer.wire_of(q) + _LETTERS[letter] for q, letter in term)] for term in terms]
-        return Traced(tracer.finish(outputs), tracer.wires, len(terms), tracer.lowering, program)
+        return Traced(tracer.finish(outputs), tracer.wires, len(terms), lowering, program)
+
+
+def _lowering_tracer(program: Program, job: Job) -> tuple["Tracer", Lowering]:
+    lowering = Lowering(program.evolution, job)
+    return Tracer(lambda gate: exponentials_of(lowering.gates(gate)), lowering.expansion, job), lowering
 
 
 def _bytes_of(wires: int, rotations: int, outputs: int) -> int:
     return int(_BYTES_PER_ENTRY * wires * (wires + rotations + outputs)) + _BYTES_PER_ROTATION * rotations
 
 
-def _wires_in(mask: int) -> Iterator[int]:
-    while mask:
-        yield (wire := mask.bit_length() - 1)
-        mask ^= 1 << wire
-
-
-class _Tracer:
-    def __init__(self, program: Program, job: Job) -> None:
-        self.lowering, self.wires, self._job = Lowering(program.evolution, job), 0, job
+class Tracer:
+    def __init__(self, decompose: Callable[[AnyGate], Iterable[Exponential]], expansion: Expansion, job: Job) -> None:
+        self._decompose, self._expansion, self._job = decompose, expansion, job
+        self.qubits: list[int] = []  # of the wires
         self._exponentials: list[Exponential] = []
         self._rows: list[list[int]] = []
         self._angles: list[float] = []
@@ -105,18 +107,23 @@ class _Tracer:
         self._rotations = self._work = 0
         self._open: dict[int, int] = {}  # the wire of each qubit that has not been measured since its last gate
         self._measured: dict[int, int] = {}
+        self._outcomes: list[int] = []  # the wire of each measurement
         self._bits: dict[int, Indicator] = {}
+
+    @property
+    def wires(self) -> int:
+        return len(self.qubits)
 
     def exponentials_for(self, gate: AnyGate) -> range:
         exponentials = self._ranges.get(gate)
         if exponentials is None:
-            exponentials = self._ranges[gate] = self._listed(exponentials_of(self.lowering.gates(gate)))
+            exponentials = self._ranges[gate] = self._listed(self._decompose(gate))
         return exponentials
 
     def wire_of(self, q: int) -> int:
         if q not in self._open:
             self._open[q] = self.wires
-            self.wires += 1
+            self.qubits.append(q)
             if q in self._measured:
                 self._add_on_wires(self.exponentials_for(_CX), [self._measured.pop(q), self._open[q]])
         return self._open[q]
@@ -142,7 +149,7 @@ class _Tracer:
 
     def output_for(self, bit: int | None) -> list[int]:
         constant, mask = indicators.as_parity(NEVER if bit is None else self._bits.get(bit, NEVER))
-        return [int(constant), *(4 * wire + Z for wire in _wires_in(mask))]
+        return [int(constant), *(4 * self._outcomes[outcome] + Z for outcome in members(mask))]
 
     def finish(self, outputs: list[list[int]]) -> _kernel.PauliCircuit:
         self._require_room(len(outputs))
@@ -164,7 +171,7 @@ class _Tracer:
             if gate.condition is not True or gate.times is None or any(jumps(gate.body)):
                 raise TooExpensive("it cannot follow a loop on a measurement")
             for _ in range(gate.times):
-                self.lowering.expansion.check()
+                self._expansion.check()
                 self.add_all(gate.body, guard)
         elif isinstance(gate, Store):
             old = self._bits.get(writes[0], NEVER)
@@ -177,11 +184,11 @@ class _Tracer:
             self._add_gate(gate, qubits, guard)
 
     def _measure(self, q: int, *bits: int) -> None:
-        if q not in self._measured:
-            self._measured[q] = self.wire_of(q)
-            del self._open[q]
+        self._measured[q] = self.wire_of(q)
+        del self._open[q]
         for bit in bits:
-            self._bits[bit] = indicators.of_wire(self._measured[q])
+            self._bits[bit] = indicators.of_outcome(len(self._outcomes))
+        self._outcomes.append(self._measured[q])
         self._count(1)
 
     def _reset(self, q: int) -> None:
@@ -194,15 +201,16 @@ class _Tracer:
         if guard == ALWAYS:
             return self.add_on_qubits(exponentials, qubits)
         wires = list(map(self.wire_of, qubits))
-        controls = {wire: None for mask in guard for wire in _wires_in(mask)}
-        factor_of = {wire: 4 * operand + Z for operand, wire in enumerate(controls, len(wires))}
-        products = [(tuple([factor_of[wire] for wire in _wires_in(mask)]), weight) for mask, weight in guard.items()]
+        controls = {outcome: None for mask in guard for outcome in members(mask)}
+        factor_of = {outcome: 4 * operand + Z for operand, outcome in enumerate(controls, len(wires))}
+        # Stored results of `compress` count the rotations in this order.
+        products = [(tuple([factor_of[outcome] for outcome in members(mask)]), guard[mask]) for mask in sorted(guard)]
         guarded = (
             Exponential(factors + product, weight * angle, variable)
             for factors, angle, variable in self._exponentials[exponentials.start : exponentials.stop]
             for product, weight in products
         )
-        return self._add_on_wires(self._listed(guarded), [*wires, *controls])
+        return self._add_on_wires(self._listed(guarded), [*wires, *(self._outcomes[own] for own in controls)])
 
     def _listed(self, exponentials: Iterable[Exponential]) -> range:
         first = len(self._exponentials)
@@ -227,7 +235,7 @@ class _Tracer:
         self._work += work
         if self._work > _WORK_BETWEEN_CHECKS:
             self._work = 0
-            self.lowering.expansion.check()
+            self._expansion.check()
             self._require_room(0)
 
     def _require_room(self, outputs: int) -> None:

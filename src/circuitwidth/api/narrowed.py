@@ -38,13 +38,13 @@ class Narrowed(NamedTuple):
             self._require_same(from_qiskit(circuit, ignore_note), "a QuantumCircuit")
         return circuit
 
-    def to_qasm(self, version: int) -> str:
+    def to_qasm(self, version: int, has_comments: bool = True) -> str:
         from circuitwidth.formats.circuits.qasm.writing.program import to_qasm
         from circuitwidth.rewriting.decomposing import decomposed, with_standard_gates
 
         with limits.nesting():
             program = decomposed(with_standard_gates(self.program), has_modifiers=version == 3)
-            text = to_qasm(program, version, reused.comments(self.wires, self.regrouping))
+            text = to_qasm(program, version, reused.comments(self.wires, self.regrouping) if has_comments else ())
             try:
                 written = read_written(text)
             except InputError as error:

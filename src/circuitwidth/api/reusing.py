@@ -18,7 +18,7 @@ from circuitwidth.qubit_reuse.choosing import FEW_ROUNDS, ChosenVariant, Contest
 from circuitwidth.qubit_reuse.timetable import Timetable, arrange
 from circuitwidth.qubit_reuse.variants import variants_of
 from circuitwidth.runtime.collector import collector_paused
-from circuitwidth.runtime.job import Progress
+from circuitwidth.runtime.job import Job, Progress
 
 _SEARCH_SHARE, _PLAINER_SHARE = 0.85, 0.4  # each of the time that is left; the rest is for the depth
 
@@ -61,7 +61,7 @@ def reuse(
     at_most = None if at_most is None else whole_number(at_most, "k", 0)
     job = make_job(time_limit, memory_limit, threads, progress, None, explain, seed)
     with limits.nesting(), collector_paused():
-        given = _own_copy(as_whole_program(circuit))
+        given = own_copy(as_whole_program(circuit))
         program = measured(given)
         variants = variants_of(program, commute, feed_forward)
         as_written = next(variants)
@@ -76,17 +76,21 @@ def reuse(
             contest.add(variants)
         contest.run()
         choice = contest.choice(job.share(_PLAINER_SHARE))
-        wires = max(choice.width, at_most or 0)
-        with job.step("depth", "among the orders on so many wires, a shallow one"):
-            table = arrange(choice.variant.runs, choice.order, min(wires, program.qubits), wires > choice.width, job)
+        table = timetable_for(choice, at_most, job)
     with limits.nesting(), collector_paused():
-        narrowed = _narrowed(given, program, choice, table)
+        narrowed = narrowed_by(given, program, choice, table)
         narrowed.check()
     outcome = ReuseBounds(Rules(commute, feed_forward, at_most), choice, contest.lower)
     return ReuseResult(narrowed, table, outcome, job)
 
 
-def _narrowed(given: Program, program: Program, choice: ChosenVariant, table: Timetable) -> Narrowed:
+def timetable_for(choice: ChosenVariant, at_most: int | None, job: Job) -> Timetable:
+    runs, wires = choice.variant.runs, max(choice.width, at_most or 0)
+    with job.step("depth", "among the orders on so many wires, a shallow one"):
+        return arrange(runs, choice.order, min(wires, runs.qubits), wires > choice.width, job)
+
+
+def narrowed_by(given: Program, program: Program, choice: ChosenVariant, table: Timetable) -> Narrowed:
     regrouping, operations, phase = choice.variant.regrouping, table.operations, program.phase
     if regrouping.blocks:
         regrouping = regrouping._replace(wire_blocks=marks_of(operations, len(table.wires)))
@@ -98,7 +102,7 @@ def _narrowed(given: Program, program: Program, choice: ChosenVariant, table: Ti
     return Narrowed(given, table.wires, regrouping, narrow)
 
 
-def _own_copy(program: Program) -> Program:
+def own_copy(program: Program) -> Program:
     if program.origin is None:
         return program
     from circuitwidth.model.bridge.copying import detached

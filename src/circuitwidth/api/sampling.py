@@ -73,14 +73,15 @@ def sample_question(
     if program.parameters:
         cause = f"the parameter {quote(str(program.parameters[0]))} is unbound; give it a value, or use the Sampler"
         raise InputError(cause, source=program.source)
-    return SampleQuestion(CompiledCircuit(program), _key_of(program), shots, Random(seed).getrandbits(64))
+    return SampleQuestion(CompiledCircuit(program), key_of(program), shots, Random(seed).getrandbits(64))
 
 
-def sampled_program(circuit: Any, note: Note = ignore_note) -> Program:
+def sampled_program(circuit: Any, note: Note = ignore_note, command: str = "sample") -> Program:
     written = as_program_on_any_layout(circuit)
     program = measured(written) if written.origin is None else _from_qiskit(written, note)
     if program.unkept:
-        raise InputError(f"{program.unkept.cause}, which `sample` cannot follow", program.unkept.line, program.source)
+        cause, line = program.unkept
+        raise InputError(f"{cause}, which `{command}` cannot follow", line, program.source)
     return program
 
 
@@ -103,7 +104,7 @@ def checked_shots(shots: Any) -> int:
     return count
 
 
-def _key_of(program: Program) -> list[int | None]:
+def key_of(program: Program) -> list[int | None]:
     """Bit 0 is last. Spaces separate the registers, if those hold each bit once and in order."""
     if [bit for register in program.registers for bit in register.bits] != list(range(program.bits)):
         return list(reversed(range(program.bits)))

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, combinations, pairwise
+from typing import Any
 
 from circuitwidth.errors import quote
 from circuitwidth.model.graph import require_few_edges
@@ -18,6 +19,18 @@ class Rejected(Exception):
 def require(condition: object, reason: str) -> None:
     if not condition:
         raise Rejected(reason)
+
+
+def require_bounds(fields: Mapping[str, Any], width: int, input_qubits: int) -> None:
+    """What a result for a circuit says of its sizes must be so, and must follow from its bounds."""
+    for name, actual in (("width", width), ("input_qubits", input_qubits)):
+        require(fields.get(name, actual) == actual, f"`{name}` is {fields.get(name)}, but should be {actual}")
+    lower = fields.get("lower_bound", 0)
+    fits = lower <= width and (lower == width or not fields.get("optimal"))
+    require(fits, f"the lower bound {lower} does not fit the width")
+    if fields.get("answer") is not None and "at_most" in fields:
+        holds = width <= fields["at_most"] if fields["answer"] else lower > fields["at_most"]
+        require(holds, f"the bounds do not give this answer for k = {fields['at_most']}")
 
 
 def connection_graph(polynomial: Polynomial) -> Graph:

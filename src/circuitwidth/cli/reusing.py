@@ -9,7 +9,7 @@ import click
 from circuitwidth.api import reusing
 from circuitwidth.api.reuse_result import ReuseResult, output_kind
 from circuitwidth.cli import console, options
-from circuitwidth.cli.summary import count, wire_lines
+from circuitwidth.cli.summary import narrowing_lines, wire_lines
 from circuitwidth.errors import located
 from circuitwidth.formats.files import label
 
@@ -47,13 +47,6 @@ def reuse(source: str, output: Sequence[Path], reading: options.Reading, as_json
 
 
 def _summary(result: ReuseResult, at_most: int | None) -> Iterator[str]:
-    if at_most is not None:
-        qubits = count(at_most, "qubit")
-        answers = {True: f"Yes, it fits on {qubits}.", False: f"No, it is proved not to fit on {qubits}."}
-        yield answers.get(result.answer, f"Undecided whether it fits on {qubits}.")  # type: ignore[arg-type]
-    bound = "proved optimal" if result.optimal else f"and the lower bound is {result.lower_bound}"
-    yield f"Qubits: {result.input_qubits:,} -> {result.width:,}, {bound}."
-    yield f"Rules: {result.rules}."
-    ending = ", interrupted" * result.interrupted
-    yield f"Depth: {result.input_depth:,} -> {result.depth:,}; {result.seconds:.2f} s{ending}.\n"
+    yield from narrowing_lines(result, at_most)
+    yield ""
     yield from wire_lines([list(map(str, wire)) for wire in result.wires])

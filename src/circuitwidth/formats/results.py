@@ -29,15 +29,18 @@ def layout_fields(wires: list[list[str]]) -> dict[str, Any]:
 
 
 def parse_result(text: str) -> dict[str, Any]:
+    return validated(parse_json(text))
+
+
+def parse_json(text: str) -> Any:
     try:
-        data = json.loads(text, parse_float=_number, object_pairs_hook=_without_repeats)
+        return json.loads(text, parse_float=_number, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(f"not valid JSON: {error.msg}", error.lineno) from None
     except InputError:
         raise
     except (RecursionError, ValueError):
         raise InputError("not a result: the JSON is nested too deep or holds too long a number") from None
-    return validated(data)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -53,15 +56,20 @@ def _number(text: str) -> float:
     return int(value) if value.is_integer() else value
 
 
+def require_types(data: Mapping[str, Any], newest: int) -> None:
+    """Of the fields that results share."""
+    for field, types in _TYPES.items():
+        if field in data and type(data[field]) not in types:
+            raise InputError(f"the result's field `{field}` has the wrong type")
+    if data.get("format", newest) > newest:
+        raise InputError(f"the result has format {data['format']}, and this version reads up to {newest}; upgrade it")
+
+
 def validated(data: Any) -> dict[str, Any]:
     """The result, once its fields are known to have the right types."""
     if not isinstance(data, Mapping) or "wires" not in data:
         raise InputError("not a result: expected a JSON object with the field `wires`")
-    for field, types in _TYPES.items():
-        if field in data and type(data[field]) not in types:
-            raise InputError(f"the result's field `{field}` has the wrong type")
-    if data.get("format", FORMAT) > FORMAT:
-        raise InputError(f"the result has format {data['format']}, and this version reads up to {FORMAT}; upgrade it")
+    require_types(data, FORMAT)
     wires = data["wires"]
     is_list = isinstance(wires, (list, tuple)) and all(isinstance(wire, (list, tuple)) for wire in wires)
     if not is_list or not all(type(name) in (str, int) for wire in wires for name in wire):

@@ -11,6 +11,7 @@ from circuitwidth.runtime.job import Job
 
 _FIRST_NODES = 2_000
 _GROWTH = 3
+_SECONDS_PER_NODE = 2e-6
 FEW_ROUNDS = 2  # they take hundredths of a second on most circuits, and come close
 _HINT_SECONDS, _HINT_BYTES = 1, 1 << 28
 
@@ -71,6 +72,19 @@ class Contest:
     @property
     def upper(self) -> int:
         return min(search.upper for search in self._searches.values())
+
+    @property
+    def order(self) -> list[int]:
+        """In which the qubits finish, on `upper` wires."""
+        return min(self._searches.values(), key=lambda search: search.upper).order
+
+    @property
+    def seconds_after_a_round(self) -> float:
+        """Nominal ones, with those so far."""
+        return float(_SECONDS_PER_NODE * _FIRST_NODES * _GROWTH**self._rounds * len(self._searches))
+
+    def take_a_round(self) -> None:
+        self.run(self._rounds + 1)
 
     def _is_decided(self) -> bool:
         return self.lower >= self.upper if self._at_most is None else not self.lower <= self._at_most < self.upper

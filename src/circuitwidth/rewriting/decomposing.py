@@ -4,14 +4,12 @@ What is left are standard gates, definitions, opaque gates, and controls. Withou
 stay only on a phase. A gate that has no definition is rewritten, which rounds its angles as docs/formats.md says.
 """
 
-import math
 from contextlib import suppress
 from dataclasses import replace
 from random import Random
 
 from circuitwidth.errors import InputError, quote
 from circuitwidth.gates.table import BASES, SIGNATURES
-from circuitwidth.model.circuit import NAMED_GATES
 from circuitwidth.model.flow import rebuilt
 from circuitwidth.model.opening import Opener, is_opaque, without_preparation
 from circuitwidth.model.parameters import bound, parameters_in
@@ -37,8 +35,8 @@ from circuitwidth.model.program import (
     qubits_of,
     size_of,
 )
+from circuitwidth.rewriting.definitions import as_defined
 from circuitwidth.rewriting.gates import Rewriter
-from circuitwidth.rewriting.steps import Kind, Step
 
 _MOST_REPEATS = 100_000  # of a gate, to write out its power
 _SAME_MATRIX = 1e-11  # well above the rounding of angles to 14 places
@@ -127,7 +125,9 @@ class _Decomposer:
             base = self._gate(gate.base if gate.exponent >= 0 else Inverse(gate.base))
             body = [Part(base, tuple(range(qubits_of(gate))))] * abs(int(gate.exponent))
             return Defined(f"{name_of(gate)}_power", (), qubits_of(gate), body, size=size_of(base) * len(body))
-        return gate if isinstance(gate, Foreign) and is_opaque(gate) else self._rewritten(gate, name_of(gate))
+        if isinstance(gate, Foreign) and is_opaque(gate):
+            return gate
+        return as_defined(gate, name_of(gate), self._rewriter)
 
     def _controlled(self, gate: Controlled) -> AnyGate:
         base = self._gate(gate.base)
@@ -138,7 +138,7 @@ class _Decomposer:
                 return closed(base, gate.controls)
         if self._has_modifiers:
             return replace(gate, base=base)
-        return self._rewritten(gate, f"controlled_{name_of(gate)}")
+        return as_defined(gate, f"controlled_{name_of(gate)}", self._rewriter)
 
     def _inverse(self, gate: AnyGate) -> AnyGate:
         """Of a gate that is decomposed already."""
@@ -153,12 +153,6 @@ class _Decomposer:
 
         return self._gate(self._opened(Foreign(QiskitGates()[gate].inverse())))
 
-    def _rewritten(self, gate: AnyGate, name: str) -> Defined:
-        steps = self._rewriter.steps(gate)
-        body = [Part(_gate_of(step), step.qubits) for step in steps if step.qubits]
-        phase = sum(_radians(step) for step in steps if not step.qubits)
-        return Defined(name, (), qubits_of(gate), body, phase, max(1, len(body)))
-
 
 def _as_phase_if_on_no_qubits(gate: AnyGate) -> AnyGate:
     """OpenQASM cannot define such a gate. Its parts are decomposed already, so they are global phases."""
@@ -166,17 +160,3 @@ def _as_phase_if_on_no_qubits(gate: AnyGate) -> AnyGate:
         return gate
     phases = [part.parameters[0] for part, _ in gate.body if isinstance(part, Standard)]
     return Standard("global_phase", (sum(phases, gate.phase),)) if len(phases) == len(gate.body) else gate
-
-
-def _gate_of(step: Step) -> AnyGate:
-    if step.kind is not Kind.PHASE:
-        return Standard("swap" if step.kind is Kind.SWAP else "h")
-    size = len(step.qubits)
-    if name := NAMED_GATES.get((size, step.coefficient)):
-        return Standard(name)
-    angles = (_radians(step),)
-    return Standard("cp", angles) if size == 2 else closed(Standard("p", angles), size - 1)
-
-
-def _radians(step: Step) -> float:
-    return math.pi * float(step.coefficient - 2 if step.coefficient > 1 else step.coefficient)

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
-from circuitwidth.checking.definitions import Rejected, require
+from circuitwidth.checking.definitions import Rejected, require, require_bounds
 from circuitwidth.checking.results import Verdict
 from circuitwidth.checking.reuse.blocks import gathered
 from circuitwidth.checking.reuse.early import fed_forward, without_idle
@@ -33,14 +33,7 @@ def verify_reuse(
     wires = fields["wires"]
     try:
         _check_wires(program, wires)
-        for name, actual in (("width", len(wires)), ("input_qubits", program.qubits)):
-            require(fields.get(name, actual) == actual, f"`{name}` is {fields.get(name)}, but should be {actual}")
-        lower = fields.get("lower_bound", 0)
-        fits = lower <= len(wires) and (lower == len(wires) or not fields.get("optimal"))
-        require(fits, f"the lower bound {lower} does not fit the width")
-        if fields.get("answer") is not None and "at_most" in fields:
-            holds = len(wires) <= fields["at_most"] if fields["answer"] else lower > fields["at_most"]
-            require(holds, f"the bounds do not give this answer for k = {fields['at_most']}")
+        require_bounds(fields, len(wires), program.qubits)
         if written is None:
             steps = _steps_and_bits(program, regrouping)[0]
             is_ordered = any(Order(steps, is_thorough).fits(wires) for is_thorough in (False, True))

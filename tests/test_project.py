@@ -26,9 +26,9 @@ from reference import EXAMPLES, ROOT
 SOURCE = ROOT / "src/circuitwidth"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 LAYERS = ["errors", "limits", "_kernel", "_checker", "runtime", "gates", "model", "rewriting", "formats"]
-LAYERS += ["width", "paper", "hardness", "qubit_reuse", "simulation", "checking"]
+LAYERS += ["width", "paper", "hardness", "qubit_reuse", "simulation", "compression", "checking"]
 LAYERS += ["draw", "api", "batches", "passes", "primitives", "cli"]
-SOLVERS = {"width", "paper", "qubit_reuse", "simulation"}
+SOLVERS = {"width", "paper", "qubit_reuse", "simulation", "compression"}
 BARRED = {"formats": {"rewriting"}, "checking": SOLVERS, "draw": SOLVERS}
 MODULES = {
     ".".join(path.relative_to(SOURCE).with_suffix("").parts).removesuffix(".__init__"): path
@@ -62,6 +62,13 @@ def test_the_checker_of_reuse_imports_nothing_that_decides_an_order():
     reached = nx.descendants(imports, "checking.reuse.results")
     assert "checking.reuse.axes" in reached
     assert not reached & {"model.runs", "model.cones", "rewriting.decomposing"}
+
+
+def test_the_checker_of_compress_imports_nothing_of_its_solver():
+    imports = nx.DiGraph((module, name) for module, path in MODULES.items() for name in imported_modules(path))
+    reached = nx.descendants(imports, "checking.compression.results")
+    assert "checking.compression.tableau" in reached
+    assert not {name.partition(".")[0] for name in reached} & {*SOLVERS, "_kernel"} and "model.masks" not in reached
 
 
 def test_the_compiled_checker_includes_nothing_of_the_kernel():

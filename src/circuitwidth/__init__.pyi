@@ -2,6 +2,8 @@ from circuitwidth import hardness as hardness
 from circuitwidth.api.amplitudes import amplitude as amplitude
 from circuitwidth.api.amplitudes import amplitudes as amplitudes
 from circuitwidth.api.amplitudes import gap as gap
+from circuitwidth.api.compress_result import CompressResult as CompressResult
+from circuitwidth.api.compressing import compress as compress
 from circuitwidth.api.estimating import Estimate as Estimate
 from circuitwidth.api.estimating import estimate as estimate
 from circuitwidth.api.expectations import expectation as expectation

@@ -17,6 +17,7 @@ from circuitwidth.errors import InputError
 _HOMES = {
     "solve": "solving",
     "reuse": "reusing",
+    "compress": "compressing",
     "verify": "checking",
     "extract": "solving",
     "witness": "checking",

@@ -26,7 +26,7 @@ from circuitwidth.formats.results import layout_fields
 def verify(source: str, result: str, proof: Path | None, strict: bool, reading: options.Reading, as_json: bool) -> None:
     """Check a result or a written circuit against the input.
 
-    RESULT is a .json file or a circuit that `solve -o` or `reuse -o` wrote.
+    RESULT is a .json file or a circuit that `solve`, `reuse` or `compress` wrote with -o.
 
     Example: circuitwidth verify examples/iqp.qasm narrow.qasm
     """

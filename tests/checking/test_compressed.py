@@ -6,7 +6,6 @@ import math
 import random
 import re
 
-import near_clifford
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, qasm3
@@ -14,6 +13,7 @@ from qiskit.circuit import Parameter
 
 import circuitwidth as cw
 
+import near_clifford
 from dynamic import distribution
 
 GATES = ["h", "s", "sx", "x", "y", "z", "t", "reset", "rx(0.3)", "rz(pi/2)"]

@@ -8,7 +8,6 @@ import signal
 from collections import defaultdict
 from pathlib import Path
 
-import near_clifford
 import networkx as nx
 import numpy as np
 import pytest
@@ -23,6 +22,7 @@ import circuitwidth as cw
 from circuitwidth.cli import commands
 from circuitwidth.gates.table import GATES
 
+import near_clifford
 from dynamic import Generator, distribution
 from sampled import follows
 

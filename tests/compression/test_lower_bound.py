@@ -5,7 +5,6 @@ import math
 import random
 from functools import cache
 
-import near_clifford
 import pytest
 from qiskit import QuantumCircuit
 
@@ -18,6 +17,8 @@ from circuitwidth.compression.lower import LowerBound
 from circuitwidth.compression.tracing import rotations_of
 from circuitwidth.model.masks import members
 from circuitwidth.runtime.job import Job
+
+import near_clifford
 
 JOB = Job(math.inf, 1 << 30)
 
@@ -99,9 +100,7 @@ def test_the_bound_is_the_least_peak_of_every_order(cases):
     rng, widths = random.Random(cases), []
     while len(widths) < cases:
         qubits = rng.choice([2, 3, 3, 3, 4])
-        axes = [
-            (rng.randrange(1 << qubits), rng.randrange(1, 1 << qubits)) for _ in range(rng.randint(3, 6))
-        ]
+        axes = [(rng.randrange(1 << qubits), rng.randrange(1, 1 << qubits)) for _ in range(rng.randint(3, 6))]
         circuit = circuit_of(axes, qubits, rng)
         given = rotations_of(sampled_program(circuit), JOB.memory)
         if len(given.circuit) == len(axes):

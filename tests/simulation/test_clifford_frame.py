@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from near_clifford import adder, unitary, with_feedback, with_inverse
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit import Parameter
 from qiskit.quantum_info import SparseObservable, SparsePauliOp, StabilizerState, Statevector
@@ -20,6 +19,7 @@ from circuitwidth.simulation.clifford_frame.leaves import bytes_of_a_leaf
 from circuitwidth.simulation.clifford_frame.samples import FrameSamples
 
 from dynamic import Generator, distribution
+from near_clifford import adder, unitary, with_feedback, with_inverse
 from reference import job
 from sampled import MANY, dense_circuit, follows, on_both_paths, random_circuit
 

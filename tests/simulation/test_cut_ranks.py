@@ -4,13 +4,12 @@ import math
 import random
 from typing import NamedTuple
 
-from near_clifford import unitary, with_feedback
-
 from circuitwidth.api.sampling import sample_question
 from circuitwidth.simulation.clifford_frame.passes import passes_of
 from circuitwidth.simulation.clifford_frame.tracing import traced_for_bits
 from circuitwidth.simulation.rounds import SHARE_FOR_A_LOSER, Rounds
 
+from near_clifford import unitary, with_feedback
 from reference import job
 
 

@@ -28,7 +28,7 @@ _PHASE_GATES |= {"sx": pi / 2, "sxdg": -pi / 2}
 _AXES = {"x": "X", "y": "Y", "sx": "X", "sxdg": "X"}  # the others are about Z
 
 
-class GateFactor(NamedTuple):
+class WeightedRotation(NamedTuple):
     """The angle counts times the weight."""
 
     letters: dict[int, str]  # by the qubits; none for a global phase
@@ -40,14 +40,14 @@ class Factoring:
     def __init__(self) -> None:
         self._opener, self._rewriter = Opener(), Rewriter("formula")
 
-    def factors(self, gate: AnyGate, qubits: Sequence[int]) -> Iterator[GateFactor]:
+    def factors(self, gate: AnyGate, qubits: Sequence[int]) -> Iterator[WeightedRotation]:
         gate = self._opener(gate)
         if isinstance(gate, Standard) or (isinstance(gate, Defined) and gate.is_standard):
             yield from _of_standard(gate.name, gate.parameters, qubits)
         elif isinstance(gate, Reversible):
             yield from _of_controlled_standard(gate.name, (), qubits)
         elif isinstance(gate, Defined):
-            yield GateFactor({}, gate.phase, -2)
+            yield WeightedRotation({}, gate.phase, -2)
             for part, operands in gate.body:
                 yield from () if part == BARRIER else self.factors(part, [qubits[q] for q in operands])
         elif isinstance(gate, Controlled):
@@ -64,7 +64,7 @@ class Factoring:
             yield from self.factors(as_defined(gate, name_of(gate), self._rewriter), qubits)
 
 
-def _controlled(factors: Iterator[GateFactor], controls: Sequence[int], state: int) -> Iterator[GateFactor]:
+def _controlled(factors: Iterator[WeightedRotation], controls: Sequence[int], state: int) -> Iterator[WeightedRotation]:
     limits.COMPRESSED_CONTROLS.check(len(controls))
     products: list[tuple[dict[int, str], float]] = [({}, 1)]
     for place, control in enumerate(controls):
@@ -73,19 +73,19 @@ def _controlled(factors: Iterator[GateFactor], controls: Sequence[int], state: i
         products = without + [({**letters, control: "Z"}, weight * half) for letters, weight in products]
     for factor in factors:
         for letters, weight in products:
-            yield GateFactor(letters | factor.letters, factor.angle, factor.weight * weight)
+            yield WeightedRotation(letters | factor.letters, factor.angle, factor.weight * weight)
 
 
-def _of_controlled_standard(base: str, angles: Sequence[Angle], qubits: Sequence[int]) -> Iterator[GateFactor]:
+def _of_controlled_standard(base: str, angles: Sequence[Angle], qubits: Sequence[int]) -> Iterator[WeightedRotation]:
     controls = len(qubits) - SIGNATURES[base][1]
     return _controlled(_of_standard(base, angles, qubits[controls:]), qubits[:controls], -1)
 
 
-def _of_standard(name: str, angles: Sequence[Angle], qubits: Sequence[int]) -> Iterator[GateFactor]:
-    def about(letters: str, angle: Angle, weight: float = 1) -> GateFactor:
-        return GateFactor({q: own for q, own in zip(qubits, letters, strict=False) if own != "I"}, angle, weight)
+def _of_standard(name: str, angles: Sequence[Angle], qubits: Sequence[int]) -> Iterator[WeightedRotation]:
+    def about(letters: str, angle: Angle, weight: float = 1) -> WeightedRotation:
+        return WeightedRotation({q: own for q, own in zip(qubits, letters, strict=False) if own != "I"}, angle, weight)
 
-    def gate(part: str, *operands: int, angle: Angle = None) -> Iterator[GateFactor]:
+    def gate(part: str, *operands: int, angle: Angle = None) -> Iterator[WeightedRotation]:
         return _of_standard(part, () if angle is None else (angle,), [qubits[own] for own in operands])
 
     if name in _PHASE_GATES or name in ("p", "u1"):

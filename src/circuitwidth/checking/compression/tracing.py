@@ -6,7 +6,7 @@ from functools import reduce
 from circuitwidth import limits
 from circuitwidth.checking.compression import bits
 from circuitwidth.checking.compression.bits import FALSE, TRUE, Sign
-from circuitwidth.checking.compression.gates import Factoring, GateFactor
+from circuitwidth.checking.compression.gates import Factoring, WeightedRotation
 from circuitwidth.checking.compression.rotations import CheckedRotation
 from circuitwidth.checking.compression.tableau import IDENTITY, InverseTableau, Operator, negative, product
 from circuitwidth.checking.definitions import require
@@ -76,7 +76,7 @@ class Trace:
         self._bits |= {bit: {1 << len(self._outcomes): 1} for bit in writes}
         self._outcomes.append(self._tableau.measure(q))
 
-    def _apply(self, factors: Iterable[GateFactor], guard: Sign, is_a_rotation: bool) -> None:
+    def _apply(self, factors: Iterable[WeightedRotation], guard: Sign, is_a_rotation: bool) -> None:
         products = [(self._of_outcomes(mask), share) for mask, share in bits.projector(guard)]
         for letters, radians, weight in factors:
             self._step(len(products))

@@ -42,7 +42,8 @@ def fewest_gates(given: InputRotations, orders: Sequence[Annealed], at_most: int
                 break
             if tries < len(orders) or not points or random.random() < _SHARE_AFRESH:
                 number = tries if tries < len(orders) else random.randrange(len(orders))
-                trial = [Synthesis(form_of(number), random.randint(min(most, max(orders[number].peak, 1)), most))]
+                least = min(most, max(orders[number].peak, 1))
+                trial = [Synthesis(form_of(number), random.choice([least, random.randint(least, most)]))]
             else:
                 trial = points[: 1 + random.randrange(len(points))]
             tries, idle = tries + 1, idle + 1

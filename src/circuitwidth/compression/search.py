@@ -25,7 +25,8 @@ _LEAST_TURN = 0.02  # in seconds
 _SHARES_FOR_THE_BOUND, _NEAR_THE_BOUND = (1.0, 0.15), 3
 _SHARES_FOR_REUSE, _NEAR_REUSE = (1.0, 0.05), 2
 _ROUNDS_FOR_THE_WIRES = 2
-_RUNS_ONCE_IT_FITS = 6  # narrower orders tend to need fewer gates too
+# Narrower orders tend to need fewer gates too, so it goes on for so many runs, or for this share of its time.
+_RUNS_ONCE_IT_FITS, _SHARE_ONCE_IT_FITS = 16, 0.3
 _MOST_ORDERS = 16
 
 
@@ -94,8 +95,9 @@ class WidthSearch:
         """Each method that can still help, after its seconds so far relative to its share."""
         if self._at_most is not None and min(self.upper, contest.upper) <= self._at_most:
             self._runs_that_fit += 1
-            is_worth_it = self._orders and self._runs_that_fit <= _RUNS_ONCE_IT_FITS and self.lower < self.upper
-            return [(0, self._anneal)] if is_worth_it else []
+            is_early = self._annealed < _SHARE_ONCE_IT_FITS * (self._annealed + self._job.remaining())
+            may_narrow = self._orders and self.lower < self.upper
+            return [(0, self._anneal)] if may_narrow and is_early and self._runs_that_fit <= _RUNS_ONCE_IT_FITS else []
         turns: list[tuple[float, Callable[[], None]]] = []
         if self._orders and self.lower < self._enough:
             share = _SHARES_FOR_THE_BOUND[self._enough > self.lower + _NEAR_THE_BOUND]

@@ -32,7 +32,7 @@ def layers(qubits: int, depth: int, t_gates: int) -> str:
 
 
 def convert(source: str, stem: str, shots: str) -> None:
-    """Writes each simulator's form, and prints our width."""
+    """Writes each simulator's form, and prints our width for any shots."""
     from qiskit import qasm2, qasm3, qpy
     from stim_text import stim_text
 
@@ -46,7 +46,8 @@ def convert(source: str, stem: str, shots: str) -> None:
     with open(f"{stem}.qpy", "wb") as stream:
         qpy.dump(circuit, stream)
     Path(f"{stem}.stim").write_text(stim_text(circuit))
-    print(circuitwidth.plan("sample", circuit, int(shots), method="clifford_frame").log2_largest_tensor)
+    if int(shots):
+        print(circuitwidth.plan("sample", circuit, int(shots), method="clifford_frame").log2_largest_tensor)
 
 
 def converted(source: Path, stem: Path, shots: int) -> str:
@@ -55,6 +56,17 @@ def converted(source: Path, stem: Path, shots: int) -> str:
     return subprocess.check_output(
         [sys.executable, "-c", code, source.resolve(), stem, str(shots)], cwd=HERE, text=True
     )
+
+
+def sources_for(files: Sequence[str], folder: Path) -> list[Path]:
+    """Writes the random circuits among them, and one for the workers to warm up on."""
+    (folder / "warm_up.qasm").write_text(layers(4, 2, 0))
+    converted(folder / "warm_up.qasm", folder / "warm_up", 0)
+    sources = [Path(file) if file.endswith(".qasm") else folder / f"{file}.qasm" for file in files]
+    for source in sources:
+        if source.parent == folder:
+            source.write_text(layers(*map(int, source.stem.split("-"))))
+    return sources
 
 
 def compare(sources: Sequence[Path], folder: Path, options: argparse.Namespace) -> None:
@@ -118,14 +130,7 @@ def main() -> None:
     options = parser.parse_args()
     print(machine())
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / "warm_up.qasm").write_text(layers(4, 2, 0))
-        converted(folder / "warm_up.qasm", folder / "warm_up", 1)
-        sources = [Path(file) if file.endswith(".qasm") else folder / f"{file}.qasm" for file in options.files]
-        for source in sources:
-            if source.parent == folder:
-                source.write_text(layers(*map(int, source.stem.split("-"))))
-        compare(sources, folder, options)
+        compare(sources_for(options.files, Path(name)), Path(name), options)
 
 
 if __name__ == "__main__":

@@ -44,7 +44,8 @@ def clifft(path: Path, beam_width: str, budget: str) -> Job:
             passes = clifft.default_hir_pass_manager(overrides=[schedule])
         program = clifft.compile(text, hir_passes=passes)
         compiling = time.perf_counter() - started
-        clifft.sample(program, shots, threads=1, bit_packed=True)
+        if shots:
+            clifft.sample(program, shots, threads=1, bit_packed=True)
         return {"width": program.sampling_plan(keep_records=True).peak_active_width, "compiling": compiling}
 
     return job

@@ -19,6 +19,7 @@ import traceback
 import zipfile
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 
 import circuitwidth as cw
 from circuitwidth.api.sources import as_value
@@ -103,7 +104,9 @@ SAMPLES = {
     "result": ['{"format": 1, "wires": [["a", 1]], "proof": {"bound": 1.0}}', '// format: 1\n// q[0]: ["a"]\n'],
 }
 SAMPLES["detected"] = [sample for name, samples in SAMPLES.items() if name != "qasm" for sample in samples]
-SAMPLES["reused"] = SAMPLES["qasm"]  # through `reuse` and its writers
+SAMPLES["reused"] = SAMPLES["compressed"] = SAMPLES["qasm"]  # through `reuse` or `compress`, and their writers
+STORED = Path(__file__).parents[1] / "tests/stored/compress-1"
+SAMPLES["verified"] = [path.read_text() for path in sorted(STORED.glob("small*"))]
 BINARY = ("archive", "qpy")
 ODD = ["0", "-1", "99999999999", "9" * 5000, "1e999", "nan", "²", "٣", "é", "\n", " ", '"', "...", "()", "[]", "{}"]
 TOO_SLOW_SECONDS = 15
@@ -163,18 +166,25 @@ def read(name: str, content: str | bytes) -> None:
         elif name == "columns":
             registry.parse(content, "fuzz", None, ignore_note, ("a", "b") if len(content) % 2 else ("3", "2"))
         elif name == "reused":
-            write_reused(registry.parse(content, "fuzz", "qasm", ignore_note))
+            program = registry.parse(content, "fuzz", "qasm", ignore_note)
+            feed_forward = len(program.operations) % 2 == 0
+            write(cw.reuse(program, time_limit=0.1, threads=1, feed_forward=feed_forward), "qasm", "qasm3")
+        elif name == "compressed":
+            write(cw.compress(registry.parse(content, "fuzz", "qasm", ignore_note), time_limit=0.05), "qasm3")
+        elif name == "verified":
+            with tempfile.NamedTemporaryFile("w", suffix=".json" if content[:1] == "{" else ".qasm3") as file:
+                Path(file.name).write_text(content)
+                cw.verify(STORED / "input.qasm3", file.name)
         else:
             as_value(registry.parse(content, "fuzz", None if name == "detected" else name, ignore_note))
 
 
-def write_reused(program: object) -> None:
+def write(result: cw.ReuseResult | cw.CompressResult, *extensions: str) -> None:
     """A refusal is right, unless it is that the product doubts its own output."""
-    result = cw.reuse(program, time_limit=0.1, threads=1, feed_forward=len(program.operations) % 2 == 0)
     with tempfile.TemporaryDirectory() as folder:
         for produce in (
             lambda: result.circuit,
-            *(partial(result.save, f"{folder}/out.qasm{end}") for end in ("", "3")),
+            *(partial(result.save, f"{folder}/out.{end}") for end in extensions),
         ):
             try:
                 produce()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from clifford_frame import CLIFFT, converted, sources_for
 
-from measure import HERE, circuitwidth, figure, header, machine, row, run
+from measure import HERE, Ending, circuitwidth, figure, header, machine, row, run
 
 _SECONDS_FOR_CLIFFT = 20  # to compile, with each setting of its beam
 
@@ -17,9 +17,11 @@ def least_of_clifft(python: str, stem: Path) -> object:
     widths = []
     for setting in CLIFFT:
         worker = python, HERE / "clifford_frame_worker.py", stem, 0, _SECONDS_FOR_CLIFFT, "clifft", *setting
-        if not (fields := run(worker).fields()):
+        done = run(worker)
+        if done.ending is Ending.OUT_OF_TIME:
             break
-        widths.append(fields["width"])
+        if fields := done.fields():
+            widths.append(fields["width"])
     return min(widths, default="–")
 
 

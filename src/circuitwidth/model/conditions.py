@@ -4,7 +4,7 @@ The functions that build them fold constants and gather tests of single bits, so
 one value. A number is a word: a condition for each of its bits, the lowest first.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
@@ -107,6 +107,11 @@ def bits_in(condition: Condition) -> set[int]:
     if isinstance(condition, Equals):
         return set(condition.bits)
     return bits_in(condition.part) if isinstance(condition, Not) else set().union(*map(bits_in, condition.parts))
+
+
+def holds(condition: Condition, ones: Container[int]) -> bool:
+    """If these bits are 1, and the others 0."""
+    return substituted(condition, ones.__contains__) is True
 
 
 def size_of_condition(condition: Condition) -> int:

@@ -38,6 +38,8 @@ class Simulator(ABC, Generic[Asked, Answer]):
     with the reason, if the method cannot answer in any time.
     """
 
+    is_paused = False  # its seconds are only those at which it would go on, so it is planned again if it leads
+
     def __init__(self, question: Asked, job: Job) -> None:
         self.question, self.job = question, job
 

@@ -1,0 +1,36 @@
+"""Counts the work in nominal seconds, so that the clock changes no choice, and keeps it within the limits."""
+
+from circuitwidth.errors import TooExpensive
+from circuitwidth.runtime.job import Job
+from circuitwidth.runtime.units import size
+
+BYTES_PER_ENTRY = 16
+SECONDS_PER_CALL = 1.5e-6  # of NumPy, on small arrays
+SECONDS_PER_MULTIPLY_ADD = 2e-10
+
+_COPIES_IN_A_DECOMPOSITION = 10  # the operands, LAPACK's workspace and the factors
+
+
+class Meter:
+    def __init__(self, job: Job, most_seconds: float) -> None:
+        self._job, self._most_seconds = job, most_seconds
+        self.seconds = self.multiply_adds = 0.0
+        self.bond = 1  # the largest so far
+        self.waiting_entries = 0  # in the states of other groups of shots
+
+    def charge(self, seconds: float, multiply_adds: float) -> None:
+        """Call it before the work, which nothing can interrupt."""
+        self._job.check()
+        self.seconds += seconds
+        self.multiply_adds += multiply_adds
+        if self.seconds > self._most_seconds:
+            raise self.out_of_time()
+
+    def require_room(self, entries: int, in_the_largest: int) -> None:
+        """For a state, and for decomposing its largest matrix."""
+        needed = BYTES_PER_ENTRY * (self.waiting_entries + entries + _COPIES_IN_A_DECOMPOSITION * in_the_largest)
+        if needed > self._job.memory:
+            raise TooExpensive(f"its bonds grow to {self.bond:,}, and it then needs {size(needed)}")
+
+    def out_of_time(self) -> TooExpensive:
+        return TooExpensive(f"its bonds grow to {self.bond:,}, and at that pace it cannot finish in time")

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {
-    "method": '"statevector", "tensor_network" or "clifford_frame". The default, "auto", takes the quickest.',
+    "method": '"statevector", "tensor_network", "clifford_frame", "matrix_product_state" or by default "auto".',
     "evolution": 'A `PauliEvolutionGate` is "exact" or its product "formula". By default exact, with a warning.',
     "time_limit": "In seconds; 600 by default, and None for no limit. A job that needs more is refused early.",
     "memory_limit": "In MB, and for each worker of an executor. By default, half of the machine's memory.",

@@ -18,7 +18,7 @@ from circuitwidth.simulation.simulator import Cost, Simulator
 from circuitwidth.simulation.speed import estimate, is_too_long
 
 # Each is a package beside this module, whose `SIMULATORS` names a class for each goal. The first wins a tie.
-METHODS = ("statevector", "tensor_network", "clifford_frame")
+METHODS = ("statevector", "tensor_network", "clifford_frame", "matrix_product_state")
 
 _SLOWER = "it is not expected to be quicker"
 _SECONDS_FOR_A_LOSER, _MOST_SECONDS_FOR_A_LOSER = 1, 3  # of planning, so that a refusal can say what it would need
@@ -96,7 +96,8 @@ class Choice(Generic[Answer]):
         while self._seconds:
             leader, planned = min(self._seconds, key=self._seconds.__getitem__), self._planned_against
             outdated = (name for name in self._seconds if name in planned and planned[name] != self._to_beat(name))
-            if not (name := next(outdated, None) if leader in planned else leader):
+            is_ready = leader in planned and not self._simulators[leader].is_paused
+            if not (name := next(outdated, None) if is_ready else leader):
                 return leader
             self._plan(name, self._to_beat(name))
         raise self._refusal()

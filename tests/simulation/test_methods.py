@@ -41,7 +41,7 @@ def test_each_method_answers_each_question(method):
         assert follows(cw.sample(circuit, 10**6, seed, method=method), state.probabilities())
 
 
-@pytest.mark.parametrize("method", ["auto", "statevector", "tensor_network"])
+@pytest.mark.parametrize("method", ["auto", "statevector", "tensor_network", "matrix_product_state"])
 def test_the_methods_with_phases_give_amplitudes(method):
     for seed in range(4):
         circuit = random_circuit(random.Random(seed), 5, 12)

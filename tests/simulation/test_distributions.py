@@ -9,6 +9,7 @@ import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, transpile
 from qiskit.circuit.classical import expr
 from qiskit.quantum_info import Pauli, Statevector, random_hermitian
+from qiskit.synthesis import adder_ripple_c04
 from qiskit_aer import AerSimulator
 from scipy.linalg import expm
 from scipy.stats import binom
@@ -172,14 +173,52 @@ def test_measuring_early_makes_phase_estimation_narrow():
     assert counts == {f"{123_456_789:030b}": 5} and width <= 2
 
 
-def test_arithmetic_on_basis_states_takes_one_qubit():
+def test_arithmetic_on_basis_states_takes_no_qubit():
     rng, circuit, bits = random.Random(0), QuantumCircuit(80), [1, 0] * 40
     circuit.x(range(0, 80, 2))
     for _ in range(400):
         *controls, target = rng.sample(range(80), rng.choice([2, 3, 3, 8]))
         circuit.mcx(controls, target)
         bits[target] ^= all(bits[q] for q in controls)
-    assert widest(circuit) == ({"".join(map(str, bits[::-1])): 5}, 1)
+    assert widest(circuit) == ({"".join(map(str, bits[::-1])): 5}, 0)
+
+
+@pytest.mark.parametrize("basis", [None, ["cx", "h", "t", "tdg", "x"], ["cz", "rz", "sx", "x"]])
+def test_arithmetic_on_all_inputs_is_logic_on_coins(basis):
+    circuit = QuantumCircuit(61)
+    circuit.h(range(1, 31))
+    circuit.x(range(31, 61, 3))
+    circuit.compose(adder_ripple_c04(30, "fixed"), [*range(1, 61), 0], inplace=True)
+    circuit = transpile(circuit, basis_gates=basis, optimization_level=0) if basis else circuit
+    keys = cw.sample(circuit, 200, 1, method="statevector", time_limit=10)
+    assert len(keys) == 200 and {(int(key[:30], 2) - int(key[30:60], 2)) % 2**30 for key in keys} == {2**30 // 7}
+    assert widest(circuit, method="statevector")[1] <= (2 if basis else 0)
+
+
+def reversible_between_others(rng):
+    """Idle qubits make logic the quicker way."""
+    circuit = QuantumCircuit(45, 6)
+    for stretch in range(3):
+        for _ in range(rng.randint(0, 12)):
+            a, b, c, *others = rng.sample(range(6), 6)
+            reversible = [("cx", a, b), ("ccx", a, b, c), ("rccx", a, b, c), ("cswap", a, b, c), ("x", a), ("t", a)]
+            reversible += [("cx", a, b), ("cp", 0.3, a, b), ("mcx", [a, b, *others], c), ("cy", a, b)]
+            others = [("h", a), ("h", a), ("ry", 0.7, a), ("sx", a), ("csx", a, b), ("measure", a, b)]
+            name, *operands = rng.choice(others if stretch == 1 or rng.random() < 0.05 else reversible)
+            getattr(circuit, name)(*operands)
+    circuit.measure(range(6), range(6))
+    return circuit
+
+
+@pytest.mark.parametrize("seeds", [range(40), pytest.param(range(40, 1500), marks=pytest.mark.slow)])
+def test_reversible_gates_as_logic_keep_the_distribution(method, seeds):
+    for seed in seeds:
+        wide, narrow = reversible_between_others(random.Random(seed)), QuantumCircuit(6, 6)
+        for step in wide:
+            narrow.append(step.operation, [wide.find_bit(q).index for q in step.qubits], step.clbits)
+        if seed % 2:
+            wide = transpile(wide, basis_gates=["cx", "u"], optimization_level=0)
+        assert follows(cw.sample(wide, 10**9, seed, method=method), distribution(narrow)), seed
 
 
 def test_a_graph_state_that_no_order_makes_narrow_goes_by_amplitudes(without_the_frame):

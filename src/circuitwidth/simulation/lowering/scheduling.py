@@ -14,6 +14,8 @@ from circuitwidth.simulation.lowering.dynamic import dynamic_graph
 from circuitwidth.simulation.lowering.graph import Segment, SegmentGraph, in_order
 from circuitwidth.simulation.lowering.ordering import search_for
 
+_AMPLITUDES_PER_GATE_OF_LOGIC = 64  # it takes as long for one shot as a gate on so many takes for all
+
 
 class Schedule(NamedTuple):
     graph: SegmentGraph
@@ -24,7 +26,8 @@ class Schedule(NamedTuple):
 class Scheduler:
     def __init__(self, program: Program, shots: int, job: Job) -> None:
         self.graph = dynamic_graph(program, job)
-        self._nodes = mark_classical(self.graph, job.check)
+        is_logic_quicker = (shots * _AMPLITUDES_PER_GATE_OF_LOGIC).bit_length() < program.qubits
+        self._nodes = mark_classical(self.graph, is_logic_quicker, job.check)
         self._finishes = [number for number in self._nodes if self.graph.is_finish(number)]
         self.search = search_for(self.graph, self._nodes, self._finishes, shots, job)
 

@@ -51,6 +51,7 @@ class NetworkExpectations(Simulator[ExpectationQuestion, NDArray[np.float64]]):
             if self._wins_a_trial(seconds_to_beat):
                 seconds = self._plan_cones(self.question.terms, seconds_to_beat)
             if seconds < seconds_to_beat or seconds_to_beat == math.inf:
+                known.beaten.difference_update(self.question.terms)
                 return seconds
         except TooExpensive:
             known.forget()

@@ -39,6 +39,7 @@ _SECONDS_WORTH_THREADS = 0.003  # within one cone
 _GAIN_FROM_SIDE_BY_SIDE = 1.3  # over sharing each step, so slices must save more
 _MOST_SMALL_SECONDS = 0.25  # nothing can interrupt a small cone
 _MOST_SMALL_ELEMENTS = 1 << 23
+_GAIN_WORTH_REPLANNING = 4  # in the seconds to beat
 _RUNS_IN_A_SWEEP = 30  # a circuit with parameters is seldom run just once
 
 
@@ -71,10 +72,14 @@ class ConePlans:
         self._cones, self._has_angles = cones, has_angles
         self._of_shape: dict[int, SmallCone | LargeCone] = {}
         self._of_cone: dict[int, PolynomialCone] = {}
+        self._planned_against = 0.0
 
     def choose(self, cones: Sequence[int], rows: int, job: Job, seconds_to_beat: float) -> dict[int, ConePlan]:
         """The plan for each cone; or only for those that take too long, for the limit or the seconds to beat."""
         shape_of = self._cones.shape_of
+        if seconds_to_beat > _GAIN_WORTH_REPLANNING * self._planned_against:
+            self._forget_the_hurried(rows)
+            self._planned_against = seconds_to_beat
         members: dict[int, list[int]] = defaultdict(list)
         for cone in cones:
             if cone not in self._of_cone and shape_of[cone] not in self._of_shape:
@@ -86,6 +91,11 @@ class ConePlans:
             self._of_cone |= planner.of_cone
             cones = planner.too_expensive or cones
         return {cone: self._of_cone.get(cone) or self._of_shape[shape_of[cone]] for cone in cones}
+
+    def _forget_the_hurried(self, rows: int) -> None:
+        """Those that would have had more planning, if another method had not seemed quick."""
+        most = SHARE_OF_AN_ALTERNATIVE * self._planned_against
+        self._of_shape = {shape: plan for shape, plan in self._of_shape.items() if rows * plan.seconds <= most}
 
     def costs(self, plans: dict[int, ConePlan], job: Job) -> Iterator[Cost]:
         @cache
@@ -177,7 +187,7 @@ class _ShapePlanner:
         side_by_side = self._job.threads // planner.job.threads
         left = max(0, self._end_of_planning - self._job.elapsed()) + spent
         if self._job.is_too_long(_MOST_OF_THE_JOB * planner.seconds * cones * self._rows):
-            most = max(left, _SECONDS_BEFORE_A_REFUSAL)
+            most = max(left, _SECONDS_BEFORE_A_REFUSAL if self._job.is_too_long(self._lead) else _SECONDS_FOR_ANY_SHAPE)
         else:
             most = max(left * min(1, _FAIR_SHARES * side_by_side / (1 + len(self._waiting))), _SECONDS_FOR_ANY_SHAPE)
         seconds = planner.seconds * cones * self._runs * side_by_side
@@ -185,7 +195,7 @@ class _ShapePlanner:
 
     def _takes_polynomial(self, cone: int, planner: Planner) -> bool:
         network = planner.network
-        if self._has_angles or planner.seconds <= _SECONDS_WORTH_A_POLYNOMIAL * len(network.leaves):
+        if self._has_angles or min(planner.seconds, self._lead) <= _SECONDS_WORTH_A_POLYNOMIAL * len(network.leaves):
             return False
         polynomial, factor = polynomial_of(network._replace(tables=self._cones.kernel.entries(cone, [])))
         if not is_mostly_clifford(polynomial, outside_clifford_terms(polynomial)):

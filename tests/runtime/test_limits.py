@@ -167,7 +167,7 @@ def test_a_refusal_gives_all_the_memory_that_a_state_needs():
         circuit.compose(dense_circuit(random.Random(0), 15, 2), inplace=True)
         circuit.measure(0, 0)
     with pytest.raises(cw.InputError) as refusal:
-        cw.sample(circuit, 1, memory_limit=1)
+        cw.sample(circuit, 1, memory_limit=1, method="statevector")
     assert float(re.search(r"needs ([\d.]+) MB", str(refusal.value))[1]) > 1
 
 

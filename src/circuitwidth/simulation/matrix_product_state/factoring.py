@@ -18,9 +18,9 @@ Weights = NDArray[np.float64]
 ROUNDING_NOISE = CANCELLED  # the most of a state's norm that is dropped at once
 
 _WORKSPACE = 64  # for each column, so that LAPACK works in blocks
-# Measured: for a call, for each entry, and for each entry and singular value.
-_SECONDS_FOR_AN_SVD = 1.5e-5, 1.4e-7, 1.3e-9
-_SECONDS_FOR_A_QR = 1.2e-5, 1e-8, 6e-10
+# Nominal, for a call, for each entry, and for each entry and singular value.
+_SECONDS_FOR_AN_SVD = 2.5e-5, 2.2e-7, 2e-9
+_SECONDS_FOR_A_QR = 2e-5, 1.5e-8, 1e-9
 
 
 def on_one_thread() -> AbstractContextManager[Any]:

@@ -3,17 +3,19 @@
 from circuitwidth.errors import TooExpensive
 from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.units import size
+from circuitwidth.simulation.speed import is_too_long
 
 BYTES_PER_ENTRY = 16
-SECONDS_PER_CALL = 1.5e-6  # of NumPy, on small arrays
-SECONDS_PER_MULTIPLY_ADD = 2e-10
+SECONDS_PER_CALL = 2.5e-6  # of NumPy, on small arrays
+SECONDS_PER_MULTIPLY_ADD = 4e-10
 
+_SECONDS_WORTH_A_LOOK = 1
 _COPIES_IN_A_DECOMPOSITION = 10  # the operands, LAPACK's workspace and the factors
 
 
 class Meter:
-    def __init__(self, job: Job, most_seconds: float) -> None:
-        self._job, self._most_seconds = job, most_seconds
+    def __init__(self, job: Job) -> None:
+        self._job = job
         self.seconds = self.multiply_adds = 0.0
         self.bond = 1  # the largest so far
         self.waiting_entries = 0  # in the states of other groups of shots
@@ -23,7 +25,7 @@ class Meter:
         self._job.check()
         self.seconds += seconds
         self.multiply_adds += multiply_adds
-        if self.seconds > self._most_seconds:
+        if seconds > _SECONDS_WORTH_A_LOOK and is_too_long(seconds, self._job):
             raise self.out_of_time()
 
     def require_room(self, entries: int, in_the_largest: int) -> None:

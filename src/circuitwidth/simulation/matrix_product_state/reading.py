@@ -83,6 +83,7 @@ class TermReader:
             if qubit := state.single[wire]:
                 (zero, one), (a, b, c, d) = qubit, MATRICES[letter]
                 factor *= (zero.conjugate() * (a * zero + b * one) + one.conjugate() * (c * zero + d * one)).real
+                factor /= (zero.conjugate() * zero + one.conjugate() * one).real
             else:
                 on_sites[state.chain.site(state.place_of[wire])] = letter
         sites = range(min(on_sites), max(on_sites) + 1) if on_sites and factor else range(0)

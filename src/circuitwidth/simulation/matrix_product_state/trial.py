@@ -14,6 +14,7 @@ from circuitwidth.simulation.matrix_product_state.meter import Meter
 from circuitwidth.simulation.questions import Answer, Question
 from circuitwidth.simulation.rounds import SHARE_FOR_A_LOSER
 from circuitwidth.simulation.simulator import Cost, Simulator
+from circuitwidth.simulation.speed import is_too_long
 
 if TYPE_CHECKING:
     from circuitwidth.simulation.matrix_product_state.running import Pace
@@ -24,12 +25,11 @@ _SECONDS_TO_START, _SECONDS_PER_GATE, _SECONDS_PER_NEW_GATE = 0.005, 3e-6, 8e-6 
 _LEAST_SECONDS = 0.01  # the other methods keep more digits of a small value, so they keep the quick jobs
 # Of a round, relative to the last. The others' plans improve between two rounds, and a first one may be far too high.
 _LEAST_GROWTH, _MOST_GROWTH = 1.25, 16
-_SLACK = 2  # over the time limit, since the seconds are nominal
 # It gives up by its pace only after so many seconds, or such a share of the limit; and by the growth of its pace later.
-_SECONDS_TO_JUDGE_THE_PACE, _SHARE_TO_JUDGE_THE_PACE, _SECONDS_TO_JUDGE_THE_GROWTH = 0.5, 0.1, 2
+_SECONDS_TO_JUDGE_THE_PACE, _SHARE_TO_JUDGE_THE_PACE, _SECONDS_TO_JUDGE_THE_GROWTH = 1, 0.1, 4
 _BOND_THAT_SETS_THE_PACE = 128
 _WINDOW, _WINDOWS_OF_GROWTH = 3, 4  # the last window has all but a third of the seconds so far
-_SECONDS_OF_GRACE = 1  # after the end of planning
+_SECONDS_OF_GRACE, _SLACK = 1, 4  # after the end of planning, and for a machine that is quicker than nominal
 _NEVER = 1e12
 
 
@@ -83,7 +83,7 @@ class Trial(Simulator[Asked, Answer]):
 
     @cached_property
     def meter(self) -> Meter:
-        meter = Meter(self.job, _SLACK * self._limit)
+        meter = Meter(self.job)
         assert self.question.circuit
         meter.seconds = _seconds_to_flatten(self.question.circuit)
         return meter
@@ -92,7 +92,7 @@ class Trial(Simulator[Asked, Answer]):
         return min(self._limit, self._needed() / SHARE_FOR_A_LOSER)
 
     def plan(self, seconds_to_beat: float) -> float:
-        is_alone = seconds_to_beat >= self._limit
+        is_alone = seconds_to_beat >= self._limit  # only then may the clock count
         share = math.inf if is_alone else SHARE_FOR_A_LOSER * seconds_to_beat
         if not self._outcome and self._needed() <= share * (1 + 1e-9):
             self._advance(min(share, _MOST_GROWTH * self._needed()), is_alone)
@@ -142,7 +142,13 @@ class Trial(Simulator[Asked, Answer]):
         return max(_LEAST_SECONDS, _LEAST_GROWTH * spent, spent + self._forecast.seconds())
 
     def _is_late(self) -> bool:
-        return self.job.elapsed() > self.job.end_of_planning + _SECONDS_OF_GRACE
+        """For a plan, which has no time limit but that of planning."""
+        left = self.job.end_of_planning + _SECONDS_OF_GRACE - self.job.elapsed()
+        return left < 0 or (self.meter.seconds > _SECONDS_TO_JUDGE_THE_PACE and self._seconds_left() > _SLACK * left)
+
+    def _seconds_left(self) -> float:
+        spent, bond = self.meter.seconds, self.meter.bond
+        return self._forecast.seconds(spent > _SECONDS_TO_JUDGE_THE_GROWTH and bond >= _BOND_THAT_SETS_THE_PACE)
 
     def _advance(self, allowed: float, is_alone: bool) -> None:
         from circuitwidth.simulation.matrix_product_state.factoring import on_one_thread
@@ -153,8 +159,8 @@ class Trial(Simulator[Asked, Answer]):
                 while True:
                     forecast.add(next(self._work), meter.seconds)
                     self.job.check()
-                    self._require_time()
                     if is_alone:
+                        self._require_time()
                         self._report()
                     if meter.seconds + forecast.seconds() > allowed or self._is_late():
                         return
@@ -162,10 +168,9 @@ class Trial(Simulator[Asked, Answer]):
                 self._outcome = end.value
 
     def _require_time(self) -> None:
-        spent, limit = self.meter.seconds, min(self._limit, self.job.end_of_planning + _SECONDS_OF_GRACE)
-        if spent > min(_SECONDS_TO_JUDGE_THE_PACE, _SHARE_TO_JUDGE_THE_PACE * limit):
-            keeps_growing = spent > _SECONDS_TO_JUDGE_THE_GROWTH and self.meter.bond >= _BOND_THAT_SETS_THE_PACE
-            if spent + self._forecast.seconds(keeps_growing) > _SLACK * limit:
+        spent = self.meter.seconds
+        if spent > min(_SECONDS_TO_JUDGE_THE_PACE, _SHARE_TO_JUDGE_THE_PACE * self._limit):
+            if is_too_long(self._seconds_left(), self.job):
                 raise self.meter.out_of_time()
 
     def _report(self) -> None:

@@ -3,6 +3,7 @@
 #include "bindings/clifford_frame.hpp"
 #include "bindings/contraction.hpp"
 #include "bindings/light_cones.hpp"
+#include "bindings/pauli_rotations.hpp"
 #include "bindings/qubit_reuse.hpp"
 #include "bindings/search.hpp"
 #include "bindings/statevector.hpp"
@@ -17,4 +18,5 @@ NB_MODULE(_kernel, module) {
     bind_qubit_reuse(module);
     bind_statevector(module);
     bind_clifford_frame(module);
+    bind_pauli_rotations(module);
 }

@@ -10,14 +10,6 @@ namespace {
 std::string text_of(const nb::bytes& bytes) { return {bytes.c_str(), bytes.size()}; }
 nb::bytes bytes_of(const std::string& text) { return nb::bytes(text.data(), text.size()); }
 
-// The memory of a contiguous array.
-struct ArrayMemory : Py_buffer {
-    ArrayMemory(nb::handle array, int flags) {
-        if (PyObject_GetBuffer(array.ptr(), this, flags)) throw nb::python_error();
-    }
-    ~ArrayMemory() { PyBuffer_Release(this); }
-};
-
 void bind_clifford_frame(nb::module_& module) {
     using namespace clifford_frame;
     using Rows = std::vector<Symbols>;
@@ -47,6 +39,7 @@ void bind_clifford_frame(nb::module_& module) {
                  const PauliRotation& own = circuit.rotations.at(place);
                  return nb::make_tuple(own.number, own.angle, own.variables, own.weights);
              })
+        .def("operators", [](const PauliCircuit& circuit) { return bytes_of(operators_of(circuit)); })
         .def("visible_rotations",
              [](const PauliCircuit& circuit, const ShouldStop& should_stop) {
                  return polled(should_stop, [&](Poll& poll) { return visible_rotations(circuit, poll); });

@@ -27,6 +27,14 @@ void bind_light_cones(nb::module_& module) {
         .def("leaves", &LightCones::leaves)
         .def("size", &LightCones::size)
         .def("entries", &LightCones::entries)
+        .def("plan_slopes", &LightCones::plan_slopes)
+        .def("slopes",
+             [](const LightCones& cones, const Symbols& numbers, const std::vector<double>& angles,
+                const ShouldStop& should_stop) {
+                 const auto found =
+                     polled(should_stop, [&](Poll& poll) { return cones.slopes(numbers, angles, poll); });
+                 return nb::bytes(found.data(), found.size() * sizeof(LightCones::Slope));
+             })
         .def(
             "run",
             [](const LightCones& cones, const Symbols& numbers, const std::vector<std::vector<double>>& angles,

@@ -22,6 +22,14 @@ using namespace nb::literals;
 using Pairs = std::vector<std::pair<int, int>>;
 using ShouldStop = nb::typed<nb::callable, bool()>;
 
+// The memory of a contiguous array.
+struct ArrayMemory : Py_buffer {
+    [[gnu::noinline]] ArrayMemory(nb::handle array, int flags) {
+        if (PyObject_GetBuffer(array.ptr(), this, flags)) throw nb::python_error();
+    }
+    ~ArrayMemory() { PyBuffer_Release(this); }
+};
+
 // An exception from the callback stops the kernel in good order and is raised afterwards.
 class PythonPoll {
 public:

@@ -21,7 +21,11 @@ void bind_statevector(nb::module_& module) {
              })
         .def("work", &Machine::work)
         .def("work_per_shot", &Machine::work_per_shot)
-        .def("amplitudes", &Machine::amplitudes)
+        .def("blocks",
+             [](const Machine& machine, std::size_t first, std::size_t count) {
+                 const std::string_view some = machine.blocks().substr(64 * first, 64 * count);
+                 return nb::bytes(some.data(), some.size());
+             })
         .def("overlaps", [](Machine& machine, const std::vector<Symbols>& terms, const ShouldStop& should_stop) {
             return polled(should_stop, [&](Poll& poll) { return machine.overlaps(terms, poll); });
         });

@@ -36,6 +36,9 @@ PauliCircuit trace(int wires, const std::vector<Symbols>& exponentials, const Do
 // With only these outputs and the rotations that they depend on. Unless it stays measured, they need not commute.
 PauliCircuit for_outputs(const PauliCircuit& circuit, const Symbols& outputs, bool stays_measured, Poll& poll);
 
+// For each axis and then each output, three rows: its X, its Z, and one that is 1 if it is negative.
+std::string operators_of(const PauliCircuit& circuit);
+
 // The rotations that are left once none has an angle that the outputs' distribution does not depend on.
 Symbols visible_rotations(const PauliCircuit& circuit, Poll& poll);
 

@@ -76,6 +76,17 @@ Symbols visible_rotations(const PauliCircuit& circuit, Poll& poll) {
     return {visible.rbegin(), visible.rend()};
 }
 
+std::string operators_of(const PauliCircuit& circuit) {
+    std::string bytes;
+    BitRow sign = BitRow::none(circuit.wires);
+    for (std::size_t i = 0, size = circuit.rotations.size(); i < size + circuit.outputs.size(); ++i) {
+        const Pauli& own = i < size ? circuit.rotations[i].axis : circuit.outputs[i - size];
+        sign.words[0] = own.is_negative();
+        for (const BitRow* row : {&own.x, &own.z, &std::as_const(sign)}) append_row(bytes, *row);
+    }
+    return bytes;
+}
+
 PauliCircuit reordered(const PauliCircuit& circuit, const Symbols& order, bool frees_rotations) {
     PauliCircuit result{circuit.wires, {}, circuit.measured, circuit.outputs};
     for (int i : order) result.rotations.push_back(circuit.rotations.at(i));

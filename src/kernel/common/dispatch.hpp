@@ -40,6 +40,13 @@ void vectorised(Loop loop) {
     loop();
 }
 
+inline int native_lanes() {
+#if defined(__x86_64__)
+    if (uses_avx2()) return uses_avx512() ? 8 : 4;
+#endif
+    return 2;
+}
+
 // Compiles the loop for each length of vector, which it takes as a constant number of words.
 template <class Loop>
 void on_native_vectors(Loop loop) {

@@ -60,11 +60,8 @@ public:
     double work() const override { return work_; }
     double work_per_shot() const override { return work_per_shot_; }
 
-    Entries amplitudes(const Symbols& blocks) const override {
-        Entries found(4 * blocks.size());
-        for (Index i = 0; i < found.size(); ++i)
-            found[i] = Sweeper::entry_of(group_.state.blocks + blocks[i / 4], i % 4);
-        return found;
+    std::string_view blocks() const override {
+        return {reinterpret_cast<const char*>(group_.state.blocks), group_.state.size * sizeof(Block)};
     }
 
     Entries overlaps(const std::vector<Symbols>& terms, Poll& poll) override {

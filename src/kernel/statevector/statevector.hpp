@@ -4,6 +4,7 @@
 #include <complex>
 #include <memory>
 #include <string>
+#include <string_view>
 
 #include "common/graph.hpp"
 #include "qubit_reuse/qubit_reuse.hpp"
@@ -36,10 +37,10 @@ public:
     // One shot's share of the work since the machine last began afresh.
     virtual double work_per_shot() const = 0;
 
-    // These two read the state that the last shot ended in, and give a number for each lane.
-    virtual Entries amplitudes(const Symbols& blocks) const = 0;
+    // These two read the state that the last shot ended in. A block is four real parts, and then the imaginary ones.
+    virtual std::string_view blocks() const = 0;
     // A term is the positions with X or Y, those with Z or Y, those with a projector, the value of these, and the lanes
-    // with X or Y. It gives the sum of conj(a[i ^ flips]) * a[i], with the signs of i.
+    // with X or Y. For each lane, it gives the sum of conj(a[i ^ flips]) * a[i], with the signs of i.
     virtual Entries overlaps(const std::vector<Symbols>& terms, Poll& poll) = 0;
 };
 

@@ -1,14 +1,18 @@
 """The whole state of a unitary circuit, and reading amplitudes and expectation values from it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from array import array
+from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from circuitwidth.runtime.job import Job
-from circuitwidth.runtime.polling import stopping_by
+from circuitwidth.runtime.polling import Check, stopping_by
+from circuitwidth.simulation.lowering.graph import SegmentGraph
 from circuitwidth.simulation.simulator import Cost
 from circuitwidth.simulation.statevector.assembly import Assembler
 from circuitwidth.simulation.statevector.code import LANES, SECONDS_PER_WORK, Code
 from circuitwidth.simulation.statevector.costs import cost_of
+from circuitwidth.simulation.statevector.feeding import feed
+from circuitwidth.simulation.statevector.fusion import Fuser
 
 _TERMS_PER_CALL = 1024
 
@@ -28,11 +32,20 @@ class Product(NamedTuple):
 class Preparation(NamedTuple):
     code: Code
     bit_of: Mapping[int, int]  # of each qubit that is not idle, in an index of the state
+    index_bits: int
 
     @classmethod
     def of(cls, assembler: Assembler, wire_of: Mapping[int, int]) -> "Preparation":
         bit_of_wire = {wire: bit for bit, wire in enumerate([*assembler.lanes, *assembler.positions])}
-        return cls(assembler.code(), {q: bit_of_wire[wire] for q, wire in wire_of.items()})
+        bit_of = {q: bit_of_wire[wire] for q, wire in wire_of.items()}
+        return cls(assembler.code(), bit_of, LANES + len(assembler.positions))
+
+    @classmethod
+    def of_graph(cls, graph: SegmentGraph, fuser: Fuser, check: Check, needed: Container[int]) -> "Preparation":
+        """Of the nodes that are needed, and for the qubits whose last ones are."""
+        order = [*dict.fromkeys(number for gate in graph.gates for number in gate.operands), *graph.last.values()]
+        wire_of = feed(fuser, graph, [number for number in order if number in needed], check)
+        return cls.of(Assembler(fuser, check), {q: wire_of[own] for q, own in graph.last.items() if own in needed})
 
     def cost(self, job: Job) -> Cost:
         load = self.code.load
@@ -50,7 +63,13 @@ class FinalState:
         tick(1)
 
     def amplitudes(self, indices: Iterable[int]) -> list[complex]:
-        return [self._machine.amplitudes([index >> LANES])[index % (1 << LANES)] for index in indices]
+        lanes = 1 << LANES
+        blocks = ((array("d", self._machine.blocks(index >> LANES, 1)), index % lanes) for index in indices)
+        return [complex(parts[lane], parts[lanes + lane]) for parts, lane in blocks]
+
+    def blocks(self, first: int, count: int) -> bytes:
+        """Each has four real parts, and then the imaginary ones."""
+        return self._machine.blocks(first, count)
 
     def values(self, products: Sequence[Product], seconds: float) -> list[complex]:
         found: list[complex] = []

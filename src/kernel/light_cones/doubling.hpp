@@ -25,6 +25,9 @@ public:
     int code_of(const Complex& entry, int angle);
     void evaluate(const double* angles, std::vector<Complex>& by_code) const;
     std::size_t size() const { return values_.size(); }
+    // The unbound angle of an entry in the ket, or -1, and its weight there.
+    int angle_of(int code) const { return code % 2 ? -1 : angles_[code / 2]; }
+    double weight_of(int code) const { return values_[code / 2].re; }
 
 private:
     Numbering numbering_;

@@ -34,7 +34,8 @@ class StoredCones final : public LightCones {
     struct Shape {
         Symbols time_order;
         int qubits, gates;
-        std::unique_ptr<SmallPlan> plan;
+        std::unique_ptr<SmallPlan> plan = nullptr, with_slopes = nullptr;
+        Tree tree = {};
     };
 
 public:
@@ -68,7 +69,7 @@ public:
             if (entries_with(sizes.largest()) <= most_elements && sizes.largest() <= most_indices) {
                 auto plan = std::make_unique<SmallPlan>(network, tree, sizes);
                 if (plan->elements() <= most_elements) costs[item] = SmallPlan::cost_of(sizes);
-                keep(shapes[item], std::move(plan));
+                keep(shapes[item], tree, std::move(plan));
             }
             return member > 0 || !poll.stopped();
         });
@@ -77,7 +78,7 @@ public:
 
     void adopt(int shape, const Tree& tree) override {
         const Network network = network_of(shape);
-        keep(shape, std::make_unique<SmallPlan>(network, tree, Shapes(network, tree, {})));
+        keep(shape, tree, std::make_unique<SmallPlan>(network, tree, Shapes(network, tree, {})));
     }
 
     std::vector<Symbols> leaves(int shape) const override {
@@ -130,6 +131,47 @@ public:
         return values;
     }
 
+    std::size_t plan_slopes(int number) override {
+        Shape& shape = shapes_.at(number);
+        if (!shape.with_slopes) {
+            const Network network = network_of(number);
+            shape.with_slopes = std::make_unique<SmallPlan>(network, shape.tree, Shapes(network, shape.tree, {}), true);
+            bytes_ += shape.with_slopes->bytes();
+        }
+        return shape.with_slopes->elements();
+    }
+
+    std::vector<Slope> slopes(const Symbols& cones, const std::vector<double>& angles, Poll& poll) const override {
+        std::size_t elements = 0;
+        for (int cone : cones) elements = std::max(elements, plan_of(cone, true).elements());
+        const Pages pages(elements * sizeof(Complex));
+        Complex* const arena = pages.as<Complex>();
+        const Entries& entries = doubler_.entries();
+        Multiplier<Complex> multiplier;
+        std::vector<Complex> by_code;
+        evaluate(angles, by_code);
+        std::vector<Slope> found;
+        std::vector<char> is_wanted;
+        for (int cone : cones) {
+            if (poll.stopped()) break;
+            const Symbols& codes = cones_[cone];
+            const std::size_t size = codes.size() - 1;
+            for (std::size_t i = 0; i < size; ++i) arena[i] = by_code[codes[i]];
+            is_wanted.clear();
+            for_each_leaf(cone, [&](int first, int) { is_wanted.push_back(entries.angle_of(codes[first]) >= 0); });
+            found.push_back({plan_of(cone, true).run_with_slopes(arena, multiplier, is_wanted, poll), -1});
+            for_each_leaf(cone, [&](int first, int last) {
+                Slope slope{{}, entries.angle_of(codes[first])};
+                for (int i = first; i < last && slope.angle >= 0; ++i) {
+                    const double weight = entries.weight_of(codes[i]);
+                    add_product(slope.value, {-weight * arena[i].im, weight * arena[i].re}, arena[size + i]);
+                }
+                if (slope.angle >= 0) found.push_back(slope);
+            });
+        }
+        return found;
+    }
+
 private:
     int number_of(const Cone& cone, Symbols& shapes_of_new) {
         Doubled doubled = doubler_(cone);
@@ -138,7 +180,7 @@ private:
             int qubits = 0;
             for (const ConeSegment& segment : cone.segments) qubits += segment.previous < 0;
             bytes_ += bytes_per_cone + sizeof(int) * (doubled.shape.size() + doubled.time_order.size());
-            shapes_.push_back({doubled.time_order, qubits, static_cast<int>(cone.gates.size()), nullptr});
+            shapes_.push_back({doubled.time_order, qubits, static_cast<int>(cone.gates.size())});
         }
         doubled.codes.push_back(shape);
         const int known = cones_.size(), number = cones_(doubled.codes);
@@ -157,16 +199,30 @@ private:
         return Network(static_cast<int>(shapes_[shape].time_order.size()), std::move(lists));
     }
 
-    void keep(int shape, std::unique_ptr<SmallPlan> plan) {
-        if (shapes_[shape].plan) bytes_ -= shapes_[shape].plan->bytes();
+    void keep(int number, const Tree& tree, std::unique_ptr<SmallPlan> plan) {
+        Shape& shape = shapes_[number];
+        if (shape.plan) bytes_ -= shape.plan->bytes();
+        if (shape.with_slopes) bytes_ -= shape.with_slopes->bytes();
         bytes_ += plan->bytes();
-        shapes_[shape].plan = std::move(plan);
+        shape.plan = std::move(plan);
+        shape.with_slopes = nullptr;
+        shape.tree.pairs = tree.pairs;
     }
 
-    const SmallPlan& plan_of(int cone) const {
+    // Calls `take(first, last)` for the entries of each leaf of the cone.
+    template <class Take>
+    void for_each_leaf(int cone, Take take) const {
+        const Symbols& flat = leaves_[cones_[cone].back()];
+        int first = 0;
+        for (auto leaf = flat.begin(); leaf != flat.end(); first += 1 << *leaf, leaf += *leaf + 1)
+            take(first, first + (1 << *leaf));
+    }
+
+    const SmallPlan& plan_of(int cone, bool has_slopes = false) const {
         const Shape& shape = shapes_[cones_[cone].back()];
-        if (!shape.plan) throw std::invalid_argument("a cone has no tree");
-        return *shape.plan;
+        const std::unique_ptr<SmallPlan>& plan = has_slopes ? shape.with_slopes : shape.plan;
+        if (!plan) throw std::invalid_argument("a cone has no tree");
+        return *plan;
     }
 
     void evaluate(const std::vector<double>& angles, std::vector<Complex>& by_code) const {

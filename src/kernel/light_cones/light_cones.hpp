@@ -17,6 +17,11 @@ public:
         Symbols shapes;  // of the cones that are new
     };
 
+    struct Slope {
+        Complex value;
+        std::int64_t angle;
+    };
+
     virtual ~LightCones() = default;
 
     // Terms are as for `Walker`. The later ones are left out if the poll or the memory stopped it.
@@ -37,6 +42,11 @@ public:
     // The value of each cone for one row of angles after another. Their shapes must have trees.
     virtual std::vector<Complex> run(const Symbols& cones, const std::vector<std::vector<double>>& angles,
                                      int threads) const = 0;
+
+    // Makes the plan for a backward pass from the shape's tree, and returns its elements.
+    virtual std::size_t plan_slopes(int shape) = 0;
+    // For each cone its value, with the angle -1, and then its derivatives by the angles of the gates in the ket.
+    virtual std::vector<Slope> slopes(const Symbols& cones, const std::vector<double>& angles, Poll& poll) const = 0;
 };
 
 std::unique_ptr<LightCones> make_light_cones(SegmentedCircuit circuit, double tolerance);

@@ -4,7 +4,7 @@ import cmath
 from collections.abc import Iterable, Mapping
 
 from circuitwidth import limits
-from circuitwidth.errors import InputError, quote
+from circuitwidth.errors import InputError, TooExpensive, quote
 
 Letters = tuple[tuple[int, str], ...]  # a term's qubits in increasing order, with the letter on each; never I
 Sum = dict[Letters, complex]
@@ -22,6 +22,9 @@ MATRICES: dict[str, tuple[complex, ...]] = {
     "r": (0.5, -0.5j, 0.5j, 0.5),
     "l": (0.5, 0.5j, -0.5j, 0.5),
 }
+# A projector is half the sum of the identity and a Pauli operator with a sign.
+_PROJECTORS = {"0": ("Z", 1), "1": ("Z", -1), "+": ("X", 1), "-": ("X", -1), "r": ("Y", 1), "l": ("Y", -1)}
+_MOST_PROJECTORS = 10  # in a term that is multiplied out
 
 # Relative to the largest coefficient. Qiskit drops whatever is below 1e-8, so for a small observable this grows.
 _IMAGINARY_NOISE, _MOST_IMAGINARY_NOISE = 1e-8, 1e-4
@@ -67,6 +70,25 @@ def hermitian(total: Mapping[Letters, complex]) -> Observable:
         if abs(value.imag) > noise:
             raise InputError(f"the observable is not Hermitian: {name_of(letters)} has the coefficient {value:g}")
     return {letters: float(value.real) for letters, value in total.items() if value.real}
+
+
+def projectors_in(letters: Letters) -> int:
+    """Of a term that is to be multiplied out."""
+    count = sum([letter in _PROJECTORS for _, letter in letters])
+    if count > _MOST_PROJECTORS:
+        raise TooExpensive(f"it takes no term with more than {_MOST_PROJECTORS} projectors")
+    return count
+
+
+def as_paulis(letters: Letters) -> list[tuple[float, Letters]]:
+    if not projectors_in(letters):
+        return [(1, letters)]
+    paulis: list[tuple[float, Letters]] = [(1, ())]
+    for q, letter in letters:
+        pauli, sign = _PROJECTORS.get(letter, (letter, 0))
+        parts = [(0.5, ()), (0.5 * sign, ((q, pauli),))] if sign else [(1, ((q, pauli),))]
+        paulis = [(weight * factor, term + added) for weight, term in paulis for factor, added in parts]
+    return paulis
 
 
 def name_of(letters: Letters) -> str:

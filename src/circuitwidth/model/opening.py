@@ -1,7 +1,7 @@
 """Looking into Qiskit's other operations, without loading Qiskit for a program that has none."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from circuitwidth.errors import ignore_note
 from circuitwidth.model.circuit import Circuit
@@ -42,14 +42,25 @@ def is_opaque(gate: Foreign) -> bool:
 
 def has_inexact_formula(program: Program) -> bool:
     """Whether it matters if its evolution gates mean their exponentials or their product formulas."""
-    if program.origin is None:
-        return False
-    foreign = [leaf.gate.operation for leaf in leaves(program.operations) if isinstance(leaf.gate, Foreign)]
-    if not foreign:
+    if not (foreign := _foreign_in(program)):
         return False
     from circuitwidth.model.bridge.evolutions import holds_inexact_formula
 
     return holds_inexact_formula(foreign)
+
+
+def noncommuting_evolutions(program: Program) -> list[Any]:
+    if not (foreign := _foreign_in(program)):
+        return []
+    from circuitwidth.model.bridge.evolutions import evolutions_in, terms_commute
+
+    return [gate for gate in evolutions_in(foreign) if not terms_commute(gate)]
+
+
+def _foreign_in(program: Program) -> list[Any]:
+    if program.origin is None:
+        return []
+    return [leaf.gate.operation for leaf in leaves(program.operations) if isinstance(leaf.gate, Foreign)]
 
 
 def is_preparation(gate: Action) -> bool:

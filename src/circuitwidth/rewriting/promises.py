@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from qiskit.circuit.library import HamiltonianGate, Isometry, PauliEvolutionGate, StatePreparation, UCGate, UnitaryGate
 from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Operator, SparsePauliOp
+from qiskit.quantum_info import Operator
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError, quote
-from circuitwidth.model.bridge.evolutions import has_product_formula, operators_of, terms_commute
+from circuitwidth.model.bridge.evolutions import hamiltonian_of, has_product_formula, terms_commute
 from circuitwidth.model.terms import from_angle
 from circuitwidth.rewriting.steps import Step, inverse, phases
 from circuitwidth.rewriting.synthesis import Array, applied, prepare_state, synthesise
@@ -82,23 +82,16 @@ def exact_evolution(gate: PauliEvolutionGate) -> Any:
         return gate if has_product_formula(gate) else PauliEvolutionGate(gate.operator, gate.time)
     if gate.num_qubits > limits.MATRIX_QUBITS.most:
         raise InputError(
-            f"the evolution gate {quote(gate.name)} has terms that do not commute, so it is exact only as a matrix, "
-            f"and the limit for that is {limits.MATRIX_QUBITS.most} qubits; to take its product formula, decompose it, "
-            'or simulate it with evolution="formula" (--evolution formula)'
+            f"the evolution gate {quote(gate.name)} has terms that do not commute. It is exact as a matrix, on up to "
+            f"{limits.MATRIX_QUBITS.most} qubits, or without controls in a simulation whose whole state vector fits; "
+            'to take its product formula, decompose it, or simulate it with evolution="formula" (--evolution formula)'
         )
     from scipy.linalg import expm
     from scipy.sparse import SparseEfficiencyWarning
 
-    matrix = expm(-1j * float(gate.time) * _hamiltonian(gate).to_matrix())
+    matrix = expm(-1j * float(gate.time) * hamiltonian_of(gate).to_matrix())
     if agree(Operator(gate.definition).data, matrix):
         return gate
     with warnings.catch_warnings(action="ignore", category=SparseEfficiencyWarning):  # about Qiskit's own matrices
         own = Operator(gate).data
     return UnitaryGate(own if agree(own, matrix) else matrix)
-
-
-def _hamiltonian(gate: PauliEvolutionGate) -> SparsePauliOp:
-    parts = operators_of(gate)
-    return SparsePauliOp.sum(
-        [part if isinstance(part, SparsePauliOp) else SparsePauliOp.from_sparse_observable(part) for part in parts]
-    )

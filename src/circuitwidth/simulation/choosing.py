@@ -17,7 +17,7 @@ from circuitwidth.simulation.questions import Answer, Question
 from circuitwidth.simulation.simulator import Cost, Simulator
 from circuitwidth.simulation.speed import estimate, is_too_long
 
-# Each is a package beside this module, whose `SIMULATORS` names a class for each goal. The first wins a tie.
+# Each is a package beside this module, whose `SIMULATORS` names what makes one for each goal. The first wins a tie.
 METHODS = ("statevector", "tensor_network", "clifford_frame", "matrix_product_state")
 
 _SLOWER = "it is not expected to be quicker"
@@ -28,6 +28,14 @@ def checked_method(method: Any) -> str:
     if not (isinstance(method, str) and method in ("auto", *METHODS)):
         raise InputError(f"there is no method {quote(str(method))}; choose from auto, {', '.join(METHODS)}")
     return method
+
+
+def takes(method: str, question: Question[Any]) -> bool:
+    return method == "auto" or bool(_path_for(method, question))
+
+
+def _path_for(method: str, question: Question[Any]) -> str | None:
+    return import_module(f"{__package__}.{method}").SIMULATORS.get(question.goal)  # type: ignore[no-any-return]
 
 
 class Choice(Generic[Answer]):
@@ -42,9 +50,11 @@ class Choice(Generic[Answer]):
         job.goal = question.goal
         job.reserve(question.circuit.reserved_bytes if question.circuit else 0)
         for name in METHODS if self._is_auto else [method]:
-            if path := import_module(f"{__package__}.{name}").SIMULATORS.get(question.goal):
+            if path := _path_for(name, question):
                 module, _, kind = f"{__package__}.{name}.{path}".rpartition(".")
                 self._simulators[name], self._seconds[name] = (getattr(import_module(module), kind)(question, job), 0)
+                if self._simulators[name].excludes_others:
+                    break
             elif not self._is_auto:
                 raise InputError(f"the method {name} computes no {question.goal}")
         for name, simulator in self._simulators.items():

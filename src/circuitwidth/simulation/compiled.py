@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from circuitwidth.errors import TooExpensive
 from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.flow import leaves
-from circuitwidth.model.opening import program_of
+from circuitwidth.model.opening import noncommuting_evolutions, program_of
 from circuitwidth.model.program import BARRIER, MEASURE, Foreign, Program, Standard, qubits_of, size_of
 from circuitwidth.rewriting.programs import rewrite
 from circuitwidth.runtime.collector import collector_paused
@@ -64,6 +64,15 @@ class CompiledCircuit:
             with_angles += count * size * (not isinstance(gate, Standard) or bool(gate.parameters))
         return GateCounts(gates, distinct, with_angles, counts[MEASURE])
 
+    @cached_property
+    def exact_evolutions(self) -> list[Any]:
+        """Qiskit's gates, at any depth, whose terms do not commute."""
+        is_exact = isinstance(self.source, Program) and self.source.evolution == "exact"
+        return noncommuting_evolutions(self.program) if is_exact else []
+
+    def has(self, key: Hashable) -> bool:
+        return key in self._kept
+
     def kept(self, key: Hashable, job: Job, make: Callable[[], T]) -> T:
         """A form that is too expensive for one method is not tried again for the next."""
         if key not in self._kept:
@@ -88,6 +97,11 @@ class CompiledCircuit:
         from circuitwidth.simulation.lowering.unitary import unitary_graph
 
         return self.kept(("graph", uses_ancillas), job, lambda: unitary_graph(self.program, job, uses_ancillas))
+
+    def graph_without_ancillas(self, job: Job) -> "SegmentGraph":
+        """A state vector takes a gate on many qubits as it is, and each ancilla would double it."""
+        graph = self.graph(job)
+        return graph if max(graph.last, default=0) < self.program.qubits else self.graph(job, uses_ancillas=False)
 
     def scheduler(self, shots: int, job: Job) -> "Scheduler":
         """Of a measured circuit."""

@@ -55,6 +55,40 @@ class ExpectationQuestion(Question["NDArray[np.float64]"]):
     def terms(self) -> dict[Letters, None]:
         return dict.fromkeys(letters for observable in self.observables for letters in observable)
 
+    @property
+    def has_projectors(self) -> bool:
+        return any(letter not in "XYZ" for letters in self.terms for _, letter in letters)
+
+    @cached_property
+    def key(self) -> "TermsKey":
+        return TermsKey(self.terms)
+
+
+class TermsKey(tuple[Letters, ...]):
+    """For what a circuit keeps for some terms. It is hashed once, since a molecule has thousands."""
+
+    @cached_property
+    def _hash(self) -> int:
+        return tuple.__hash__(self)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+
+class GradientQuestion(ExpectationQuestion):
+    """Of one observable. For each point, the answer has its value and then its derivative by each parameter."""
+
+    goal = "gradient"
+
+
+@dataclass
+class ProbabilityQuestion(Question["NDArray[np.float64]"]):
+    """Bit i of an index of the answer is the value of the i-th of the qubits."""
+
+    goal, advice = "distribution", "fewer qubits, or `sample`"
+    circuit: CompiledCircuit
+    qubits: Sequence[int]
+
 
 @dataclass
 class SampleQuestion(Question[Samples]):

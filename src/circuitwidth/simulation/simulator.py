@@ -38,6 +38,7 @@ class Simulator(ABC, Generic[Asked, Answer]):
     with the reason, if the method cannot answer in any time.
     """
 
+    excludes_others = False  # no other method is even asked, since it would take long to find that it cannot answer
     is_paused = False  # its seconds are only those at which it would go on, so it is planned again if it leads
 
     def __init__(self, question: Asked, job: Job) -> None:

@@ -20,17 +20,20 @@ _AXES = {**dict.fromkeys("X+-", (1, 0)), **dict.fromkeys("Yrl", (1, 1)), **dict.
 
 def holds_inexact_formula(operations: Iterable[Any]) -> bool:
     """Whether these Qiskit operations have an evolution, at any depth, that is not its own synthesis."""
+    return not all(is_its_product_formula(own) or _is_synthesised_exactly(own) for own in evolutions_in(operations))
+
+
+def evolutions_in(operations: Iterable[Any]) -> Iterator[PauliEvolutionGate]:
     waiting, seen = list(operations), {}
     while waiting:
         operation = waiting.pop()
         if id(operation) in seen:
             continue
         seen[id(operation)] = operation  # holding the object keeps its id from being reused
-        if not isinstance(operation, PauliEvolutionGate):
+        if isinstance(operation, PauliEvolutionGate):
+            yield operation
+        else:
             waiting += _operations_in(operation)
-        elif not (is_its_product_formula(operation) or _is_synthesised_exactly(operation)):
-            return True
-    return False
 
 
 def _operations_in(operation: Any) -> list[Any]:
@@ -62,6 +65,13 @@ def has_product_formula(gate: PauliEvolutionGate) -> bool:
 def operators_of(gate: PauliEvolutionGate) -> list[Any]:
     """Their sum is its Hamiltonian."""
     return gate.operator if isinstance(gate.operator, list) else [gate.operator]
+
+
+def hamiltonian_of(gate: PauliEvolutionGate) -> SparsePauliOp:
+    parts = operators_of(gate)
+    return SparsePauliOp.sum(
+        [part if isinstance(part, SparsePauliOp) else SparsePauliOp.from_sparse_observable(part) for part in parts]
+    )
 
 
 def terms_commute(gate: PauliEvolutionGate) -> bool:

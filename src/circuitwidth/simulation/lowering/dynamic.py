@@ -4,13 +4,11 @@ A qubit's life is cut into lines by its measurements, resets and loops. The segm
 one unitary circuit. A condition is a line too, with a single segment, so a gate under it only has one more control.
 """
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from circuitwidth import limits
 from circuitwidth.errors import InputError, located
 from circuitwidth.gates import rotations
-from circuitwidth.gates.rotations import Rotation
 from circuitwidth.model.conditions import Condition, all_of, any_of, is_set, negated, substituted
 from circuitwidth.model.flow import leaves, rebuilt
 from circuitwidth.model.opening import without_preparation
@@ -29,8 +27,10 @@ from circuitwidth.model.program import (
     Store,
 )
 from circuitwidth.runtime.job import Job
-from circuitwidth.simulation.lowering.gates import LoweredGate, Lowering, require_sampled
+from circuitwidth.simulation.lowering.controls import under_control, without_swaps
+from circuitwidth.simulation.lowering.gates import Lowering, require_sampled
 from circuitwidth.simulation.lowering.graph import ZERO, AfterLoop, BitValue, LoopNode, Segment, SegmentGraph
+from circuitwidth.simulation.lowering.lowered import LoweredGate
 from circuitwidth.simulation.lowering.segmenter import Segmenter
 
 _X, _CX = Standard("x"), Standard("cx")
@@ -156,44 +156,7 @@ class _Unfolder:
         if guard is not True:
             if guard not in self._line_of_condition:
                 self._line_of_condition[guard] = self._new_line(self._graph.add(BitValue(guard), True))
-            gates = list(_under_control(list(self._without_swaps(gates)), len(lines)))
+            gates = list(under_control(without_swaps(gates), len(lines)))
             lines = [*lines, self._line_of_condition[guard]]
         for batch in self._lowering.expansion.for_the_circuit(gates):
             self._segmenter.add(batch, lines)
-
-    def _without_swaps(self, gates: Sequence[LoweredGate]) -> Iterator[LoweredGate]:
-        for gate in gates:
-            if not gate.matrix:
-                yield gate
-                continue
-            for pair in (gate.qubits, gate.qubits[::-1], gate.qubits):
-                yield from (part.on(pair) for part in self._lowering.gates(_CX))
-
-
-def _under_control(gates: Sequence[LoweredGate], control: int) -> Iterator[LoweredGate]:
-    """Single-qubit gates that undo each other need no control. Any other is a diagonal gate in a basis of its own."""
-    totals: dict[int, Rotation] = {}
-    for qubits, rotation, *_ in gates:
-        if rotation:
-            totals[qubits[0]] = rotations.product(rotation, totals.get(qubits[0], rotations.IDENTITY))
-    for qubits, rotation, table, angle, *_ in gates:
-        if table and qubits:
-            where_off = () if len(table) == 1 else (1 if angle is None else 0,) * len(table)
-            yield LoweredGate((*qubits, control), table=where_off + table, angle=angle)
-        elif rotation and not any(totals[qubits[0]][1:]):
-            yield LoweredGate(qubits, rotation)
-        elif rotation:
-            basis, eigenvalue = _diagonalised(rotation)
-            yield LoweredGate(qubits, rotations.adjoint(basis))
-            yield LoweredGate((*qubits, control), table=(1, 1, eigenvalue, eigenvalue.conjugate()))
-            yield LoweredGate(qubits, basis)
-
-
-def _diagonalised(rotation: Rotation) -> tuple[Rotation, complex]:
-    """A gate that takes Z to its axis, and its eigenvalue on that axis."""
-    w, x, y, z = rotation
-    if not (x or y):
-        return rotations.IDENTITY, complex(w, -z)
-    sine = math.copysign(math.hypot(x, y, z), z)
-    length = math.hypot(x, y, z + sine)
-    return (0.0, x / length, y / length, (z + sine) / length), complex(w, -sine)

@@ -1,25 +1,28 @@
 """Any unitary gate as single-qubit gates, diagonal gates and swaps. An unbound angle stays a variable of its own."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
-from circuitwidth.errors import InputError, quote
-from circuitwidth.gates.diagonals import CZ, Table, at_angle, phase_table
-from circuitwidth.gates.rotations import CANCELLED, HADAMARD, Rotation, adjoint, of_angles, phase_gate, product
+from circuitwidth.errors import InputError, NotUnitary, quote
+from circuitwidth.gates.diagonals import at_angle, phase_table
+from circuitwidth.gates.rotations import CANCELLED, HADAMARD, of_angles, phase_gate, product
 from circuitwidth.gates.table import GATES
-from circuitwidth.model.parameters import is_unbound
+from circuitwidth.model.opening import Opener
+from circuitwidth.model.parameters import is_unbound, unbound_angles
 from circuitwidth.model.program import (
     BARRIER,
     Angle,
     AnyGate,
+    Controlled,
     Defined,
     Evolution,
     Foreign,
     Inverse,
     Operation,
     Part,
+    Power,
     Standard,
     name_of,
 )
@@ -29,41 +32,11 @@ from circuitwidth.rewriting.gates import Rewriter, angle
 from circuitwidth.rewriting.steps import Kind, Step
 from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.polling import checked
-
-SWAP = 1, 0, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0, 0, 0, 0, 1
+from circuitwidth.simulation.lowering.controls import controlled
+from circuitwidth.simulation.lowering.lowered import CX, SWAP, H, LoweredGate
 
 _CACHED_GATES = 50_000
 _FROM_Z = {"X": HADAMARD, "Y": product(phase_gate(1j), HADAMARD)}
-
-
-class LoweredGate(NamedTuple):
-    """It has a rotation, a table or a matrix, and is the phase times that. On no qubits, it is a global phase."""
-
-    qubits: tuple[int, ...]
-    rotation: Rotation | None = None
-    table: Table | None = None
-    angle: int | None = None  # the number of an unbound one. The table is then a generator
-    matrix: tuple[complex, ...] | None = None  # by rows; `SWAP`, unless the lowering keeps matrices
-    phase: complex = 1
-    is_clifford: bool = False  # exactly, as its angles show and its rounded entries would not
-
-    def on(self, qubits: Sequence[int]) -> "LoweredGate":
-        return LoweredGate(tuple([qubits[own] for own in self.qubits]), *self[1:])
-
-    def inverse(self) -> "LoweredGate":
-        qubits, rotation, table, number, matrix, phase, is_clifford = self
-        if table:
-            table = tuple([entry.conjugate() if number is None else -entry for entry in table])
-        if matrix and matrix is not SWAP:
-            size = 1 << len(qubits)
-            matrix = tuple([entry.conjugate() for column in range(size) for entry in matrix[column::size]])
-        return LoweredGate(
-            qubits, rotation and adjoint(rotation), table, number, matrix, phase.conjugate(), is_clifford
-        )
-
-
-_H = LoweredGate((0,), HADAMARD, phase=1j, is_clifford=True)
-_CX = [_H.on((1,)), LoweredGate((0, 1), table=CZ, is_clifford=True), _H.on((1,))]
 
 
 class Lowering:
@@ -75,6 +48,7 @@ class Lowering:
         self._keeps_matrices = keeps_matrices  # on one qubit or two
         self._known: dict[AnyGate, list[LoweredGate]] = {}
         self._rewriter = Rewriter(evolution, job)
+        self._opener = Opener()
         self._rounding = 2.0**-53
 
     @property
@@ -99,9 +73,33 @@ class Lowering:
             lowered = self.gates(gate.base)
             self.expansion.reserve(len(lowered))
             return [own.inverse() for own in checked(reversed(lowered), self.expansion.check)]
-        return (self._foreign(gate.operation) if isinstance(gate, Foreign) else None) or self._rewritten(gate)
+        as_defined = self.foreign(gate.operation) if isinstance(gate, Foreign) else None
+        return as_defined or self._with_unbound_angles(gate) or self._rewritten(gate)
+
+    def _with_unbound_angles(self, gate: AnyGate) -> list[LoweredGate] | None:
+        """Under controls or a whole power, where `Rewriter` would need their values."""
+        if not _has_unbound_angles(gate):
+            return None
+        if isinstance(gate, Foreign):
+            from circuitwidth.model.bridge.evolutions import holds_inexact_formula
+
+            if self._rewriter.evolution == "exact" and holds_inexact_formula([gate.operation]):
+                return None
+            opened = self._opener(gate)
+            return self.gates(opened) if not isinstance(opened, Foreign) and _has_unbound_angles(opened) else None
+        if isinstance(gate, Controlled):
+            lowered = controlled(self.gates(gate.base), gate.controls, gate.state)
+            self.expansion.define(len(lowered or ()))
+            return lowered
+        if isinstance(gate, Power) and gate.exponent == int(gate.exponent):
+            once, times = self.gates(gate.base if gate.exponent > 0 else Inverse(gate.base)), abs(int(gate.exponent))
+            self.expansion.define(len(once) * times)
+            return once * times or self._rotation("global_phase", 0.0)
+        return None
 
     def _standard(self, name: str, angles: tuple[Angle, ...]) -> list[LoweredGate]:
+        if name not in GATES:
+            raise NotUnitary(f"a {name} inside another operation is not unitary")
         gate, is_bound = GATES[name], not any(map(is_unbound, angles))
         if angles and is_bound and gate.qubits == 1:
             radians = list(map(angle, angles))
@@ -114,7 +112,7 @@ class Lowering:
             theta, phi, lam = gate.euler(*angles)
             return [*self._standard("p", (lam,)), *self._standard("ry", (theta,)), *self._standard("p", (phi,))]
         if is_bound:
-            return _CX if name == "cx" else self._rewritten(Standard(name, angles))
+            return CX if name == "cx" else self._rewritten(Standard(name, angles))
         from circuitwidth.model.bridge.gates import standard_gate
         from circuitwidth.rewriting.qiskit_gates import parts_in
 
@@ -142,7 +140,7 @@ class Lowering:
         self._rounding = max(self._rounding, distance)
         return True
 
-    def _foreign(self, operation: Any) -> list[LoweredGate] | None:
+    def foreign(self, operation: Any) -> list[LoweredGate] | None:
         from circuitwidth.rewriting.qiskit_gates import exact_parts
         from circuitwidth.simulation.lowering.canonical import canonical_form, small_matrix
 
@@ -177,6 +175,14 @@ class Lowering:
         return lowered
 
 
+def _has_unbound_angles(gate: AnyGate) -> bool:
+    while isinstance(gate, (Controlled, Inverse, Power)):
+        gate = gate.base
+    if isinstance(gate, Foreign):
+        return any(map(is_unbound, getattr(gate.operation, "params", ())))
+    return next(unbound_angles(gate), None) is not None
+
+
 def require_sampled(operation: Operation) -> None:
     if isinstance(operation.gate, Foreign) and operation.writes:
         name = quote(name_of(operation.gate))
@@ -186,7 +192,7 @@ def require_sampled(operation: Operation) -> None:
 def _of_step(step: Step) -> LoweredGate:
     kind, qubits, coefficient = step
     if kind is not Kind.PHASE:
-        return LoweredGate(qubits, matrix=SWAP, is_clifford=True) if kind is Kind.SWAP else _H.on(qubits)
+        return LoweredGate(qubits, matrix=SWAP, is_clifford=True) if kind is Kind.SWAP else H.on(qubits)
     # Just below 2, a coefficient is a small angle that a float would lose.
     is_negative = coefficient > 1
     phase = complex(phase_factor(Fraction(2 - coefficient if is_negative else coefficient)))

@@ -15,7 +15,7 @@ from circuitwidth.gates.rotations import Rotation
 from circuitwidth.model.conditions import Condition, bits_in
 from circuitwidth.model.program import Angle, AnyGate, Operation
 from circuitwidth.runtime.polling import Check
-from circuitwidth.simulation.lowering.gates import LoweredGate
+from circuitwidth.simulation.lowering.lowered import LoweredGate
 
 ZERO = 0  # the first node: the bit 0, and so also the state |0>
 
@@ -106,6 +106,12 @@ class SegmentGraph:
                 return [*qubits.values(), *bits.values(), *sorted(bits_in(guard))]
             case AfterLoop(loop, _):
                 return [loop]
+
+    def light_cone(self, qubits: Iterable[int], check: Check) -> list[int]:
+        """The segments of a unitary circuit that the state of these qubits depends on, in order."""
+        seen = bytearray(len(self.nodes))
+        seen[ZERO] = True
+        return [own for q in qubits if q in self.last for own in in_order(self.last[q], self.needs, seen, check)]
 
     def quantum_before(self, number: int) -> int | None:
         """The segment before it, if that is in the state vector."""

@@ -13,8 +13,8 @@ from circuitwidth.gates.rotations import HADAMARD, IDENTITY, Rotation, adjoint, 
 from circuitwidth.runtime.polling import Check, checked
 from circuitwidth.simulation.lowering import chains
 from circuitwidth.simulation.lowering.chains import OpenGate, OpenSegment
-from circuitwidth.simulation.lowering.gates import LoweredGate
 from circuitwidth.simulation.lowering.graph import DiagonalGate, Segment, SegmentGraph
+from circuitwidth.simulation.lowering.lowered import LoweredGate
 
 
 class Segmenter:

@@ -4,7 +4,9 @@
 """
 
 SIMULATORS = {
-    "amplitude": "amplitudes.VectorAmplitudes",
-    "expectation value": "expectations.VectorExpectations",
-    "sample": "samples.VectorSamples",
+    "amplitude": "routes.for_amplitudes",
+    "expectation value": "routes.for_values",
+    "gradient": "routes.for_gradients",
+    "distribution": "routes.for_probabilities",
+    "sample": "routes.for_samples",
 }

@@ -11,8 +11,9 @@ from circuitwidth.rewriting.gates import angle
 from circuitwidth.rewriting.programs import add_unitary
 from circuitwidth.rewriting.scaled import Scaled
 from circuitwidth.runtime.collector import collector_paused
-from circuitwidth.simulation.lowering.gates import SWAP, LoweredGate, Lowering
+from circuitwidth.simulation.lowering.gates import Lowering
 from circuitwidth.simulation.lowering.graph import ZERO
+from circuitwidth.simulation.lowering.lowered import SWAP, LoweredGate
 from circuitwidth.simulation.questions import AmplitudeQuestion
 from circuitwidth.simulation.simulator import Cost, Simulator
 from circuitwidth.simulation.statevector.assembly import Assembler

@@ -6,8 +6,8 @@ from itertools import count
 from circuitwidth.model.conditions import Condition, Equals, Not, all_of, is_set, negated, parity_of, substituted
 from circuitwidth.model.program import BARRIER, BREAK, CONTINUE, MEASURE, RESET, AnyGate, Branch, Loop, Operation, Store
 from circuitwidth.runtime.polling import Check, checked
-from circuitwidth.simulation.lowering.gates import SWAP, LoweredGate
 from circuitwidth.simulation.lowering.graph import ZERO, LoopNode
+from circuitwidth.simulation.lowering.lowered import SWAP, LoweredGate
 from circuitwidth.simulation.statevector.code import Opcode
 from circuitwidth.simulation.statevector.fusion import Fuser
 from circuitwidth.simulation.statevector.steps import IDENTITY, JumpIf, Label, Logic, Measure, Pin, Start

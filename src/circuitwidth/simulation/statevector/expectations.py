@@ -11,9 +11,7 @@ from circuitwidth.model.observables import MATRICES, Letters
 from circuitwidth.simulation.lowering.graph import SegmentGraph
 from circuitwidth.simulation.questions import ExpectationQuestion
 from circuitwidth.simulation.simulator import Cost, Simulator
-from circuitwidth.simulation.statevector.assembly import Assembler
 from circuitwidth.simulation.statevector.costs import require_fit, require_room, rough_seconds
-from circuitwidth.simulation.statevector.feeding import feed
 from circuitwidth.simulation.statevector.fusion import Fuser
 from circuitwidth.simulation.statevector.states import FinalState, Preparation, Product
 
@@ -29,7 +27,6 @@ _PRODUCTS: dict[str, list[tuple[complex, Product]]] = {
     "r": [(0.5, Product()), (0.5j, Product(flips=1, signs=1))],
     "l": [(0.5, Product()), (-0.5j, Product(flips=1, signs=1))],
 }
-_LEAST_SECONDS = 0.02  # light cones keep more digits of a small value, so they keep the quick jobs
 _PASSES_PER_SEGMENT = 0.7  # some are fused
 _PASSES_PER_PRODUCT = 1.5
 _SHARE_FOR_TABLES = 0.1  # of the time for a gate; only its table is made again at each point
@@ -46,7 +43,7 @@ class VectorExpectations(Simulator[ExpectationQuestion, NDArray[np.float64]]):
             raise TooExpensive("the observable has too many terms once its projectors are multiplied out")
         gates = (len(graph.nodes) + len(graph.gates)) * (1 + _SHARE_FOR_TABLES * (points - 1))
         for_states = rough_seconds(len(graph.last), points * _PASSES_PER_SEGMENT * len(graph.nodes), gates, job)
-        return max(for_states + points * self._seconds_to_read(self._product_count), _LEAST_SECONDS)
+        return for_states + points * self._seconds_to_read(self._product_count)
 
     def plan(self, seconds_to_beat: float) -> float:
         """Its code is made only once it is chosen."""
@@ -80,12 +77,9 @@ class VectorExpectations(Simulator[ExpectationQuestion, NDArray[np.float64]]):
 
     @cached_property
     def _graph(self) -> SegmentGraph:
-        """A state vector takes a gate on many qubits as it is, and each ancilla would double it."""
         circuit = self.question.circuit
-        graph = circuit.graph(self.job)
-        own = sum(q < circuit.program.qubits for q in graph.last)
-        require_room(own, self.job.memory)
-        return graph if own == len(graph.last) else circuit.graph(self.job, uses_ancillas=False)
+        require_room(sum(q < circuit.program.qubits for q in circuit.graph(self.job).last), self.job.memory)
+        return circuit.graph_without_ancillas(self.job)
 
     @cached_property
     def _preparation(self) -> Preparation:
@@ -98,10 +92,7 @@ class VectorExpectations(Simulator[ExpectationQuestion, NDArray[np.float64]]):
         return preparation
 
     def _prepared(self, fuser: Fuser) -> Preparation:
-        graph, check = self._graph, self.job.check
-        order = [*dict.fromkeys(number for gate in graph.gates for number in gate.operands), *graph.last.values()]
-        wire_of = feed(fuser, graph, order, check)
-        return Preparation.of(Assembler(fuser, check), {q: wire_of[number] for q, number in graph.last.items()})
+        return Preparation.of_graph(self._graph, fuser, self.job.check, range(len(self._graph.nodes)))
 
     @cached_property
     def _product_count(self) -> int:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from circuitwidth.gates.diagonals import Table
 from circuitwidth.gates.rotations import entries_of
-from circuitwidth.simulation.lowering.gates import LoweredGate
+from circuitwidth.simulation.lowering.lowered import LoweredGate
 from circuitwidth.simulation.statevector.steps import FusedGate, GateFactor, Measure, Phase, Start, VectorStep
 
 _MOST_CONTROLS = 6

@@ -4,4 +4,9 @@
 kernel. See docs/mathematics/clifford-frame.md.
 """
 
-SIMULATORS = {"expectation value": "expectations.FrameExpectations", "sample": "samples.FrameSamples"}
+SIMULATORS = {
+    "expectation value": "expectations.FrameExpectations",
+    "gradient": "derived.FrameGradient",
+    "distribution": "derived.FrameProbabilities",
+    "sample": "samples.FrameSamples",
+}

@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from circuitwidth import _kernel
-from circuitwidth.errors import TooExpensive
-from circuitwidth.model.observables import Letters
+from circuitwidth.model.observables import Letters, as_paulis, projectors_in
 from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.polling import Tick, stopping_by
 from circuitwidth.simulation.clifford_frame.costs import cost_of, require_room, seconds_to_trace
@@ -26,9 +25,6 @@ from circuitwidth.simulation.questions import ExpectationQuestion
 from circuitwidth.simulation.rounds import SHARE_FOR_A_LOSER
 from circuitwidth.simulation.simulator import Cost, Simulator, total_of
 
-# A projector is half the sum of the identity and a Pauli operator with a sign.
-_PROJECTORS = {"0": ("Z", 1), "1": ("Z", -1), "+": ("X", 1), "-": ("X", -1), "r": ("Y", 1), "l": ("Y", -1)}
-_MOST_PROJECTORS = 10  # in one term
 _LEAST_SECONDS = 0.02  # light cones keep more digits of a small value, so they keep the quick jobs
 _LEAST_SECONDS_WITH_PROJECTORS = 10  # a small probability is a difference of large terms here, and loses its digits
 _SECONDS_PER_STATE, _SECONDS_PER_ROTATION, _SECONDS_PER_TERM = 3e-5, 2e-6, 3e-6  # to plan it, or to start it
@@ -86,7 +82,7 @@ class _Plans:
 
 class FrameExpectations(Simulator[ExpectationQuestion, NDArray[np.float64]]):
     def guess(self) -> float:
-        terms = sum(1 << self._projectors_in(letters) for letters in self.question.terms)
+        terms = sum(1 << projectors_in(letters) for letters in self.question.terms)
         to_plan = seconds_to_trace(self.question.circuit) + _SECONDS_PER_TERM * terms
         least = _LEAST_SECONDS if terms == len(self.question.terms) else _LEAST_SECONDS_WITH_PROJECTORS
         return max(least, to_plan / SHARE_FOR_A_LOSER)
@@ -116,7 +112,7 @@ class FrameExpectations(Simulator[ExpectationQuestion, NDArray[np.float64]]):
             [
                 (coefficient * weight, columns[term])
                 for letters, coefficient in observable.items()
-                for weight, term in _paulis_of(letters)
+                for weight, term in as_paulis(letters)
             ]
             for observable in question.observables
         ]
@@ -134,16 +130,8 @@ class FrameExpectations(Simulator[ExpectationQuestion, NDArray[np.float64]]):
 
     @cached_property
     def _columns(self) -> dict[Letters, int]:
-        for letters in self.question.terms:
-            self._projectors_in(letters)
-        terms = dict.fromkeys(term for letters in self.question.terms for _, term in _paulis_of(letters))
+        terms = dict.fromkeys(term for letters in self.question.terms for _, term in as_paulis(letters))
         return {term: column for column, term in enumerate(terms)}
-
-    def _projectors_in(self, letters: Letters) -> int:
-        count = sum([letter in _PROJECTORS for _, letter in letters])
-        if count > _MOST_PROJECTORS:
-            raise TooExpensive(f"it takes no term with more than {_MOST_PROJECTORS} projectors")
-        return count
 
     def _are_quicker_apart(self, plans: _Plans, seconds_to_beat: float) -> bool:
         """For one point. It stops once the terms so far take more than their share."""
@@ -160,14 +148,3 @@ class FrameExpectations(Simulator[ExpectationQuestion, NDArray[np.float64]]):
             if total >= seconds_to_beat:
                 return False
         return True
-
-
-def _paulis_of(letters: Letters) -> list[tuple[float, Letters]]:
-    if not any(letter in _PROJECTORS for _, letter in letters):
-        return [(1, letters)]
-    paulis: list[tuple[float, Letters]] = [(1, ())]
-    for q, letter in letters:
-        pauli, sign = _PROJECTORS.get(letter, (letter, 0))
-        parts = [(0.5, ()), (0.5 * sign, ((q, pauli),))] if sign else [(1, ((q, pauli),))]
-        paulis = [(weight * factor, term + added) for weight, term in paulis for factor, added in parts]
-    return paulis

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from circuitwidth.errors import TooExpensive
 from circuitwidth.gates.rotations import CANCELLED, HADAMARD, Rotation, unless_cancelled
-from circuitwidth.simulation.lowering.gates import LoweredGate
+from circuitwidth.simulation.lowering.lowered import LoweredGate
 
 X, Z, Y = 1, 2, 3  # a factor is 4 times an operand, plus one of these
 QUARTER = math.pi / 2

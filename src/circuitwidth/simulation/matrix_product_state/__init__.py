@@ -8,5 +8,6 @@ docs/mathematics/matrix-product-states.md.
 SIMULATORS = {
     "amplitude": "simulators.ChainAmplitudes",
     "expectation value": "simulators.ChainExpectations",
+    "distribution": "simulators.ChainProbabilities",
     "sample": "simulators.ChainSamples",
 }

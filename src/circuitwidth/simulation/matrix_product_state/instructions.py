@@ -27,7 +27,8 @@ from circuitwidth.model.program import (
 )
 from circuitwidth.rewriting.programs import add_unitary
 from circuitwidth.runtime.job import Job
-from circuitwidth.simulation.lowering.gates import LoweredGate, Lowering, require_sampled
+from circuitwidth.simulation.lowering.gates import Lowering, require_sampled
+from circuitwidth.simulation.lowering.lowered import LoweredGate
 
 _CX = Standard("cx")
 

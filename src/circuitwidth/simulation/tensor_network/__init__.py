@@ -8,5 +8,7 @@ SIMULATORS = {
     "gap": "amplitudes.NetworkGap",
     "amplitude": "amplitudes.NetworkAmplitudes",
     "expectation value": "expectations.NetworkExpectations",
+    "gradient": "gradients.NetworkGradient",
+    "distribution": "probabilities.NetworkProbabilities",
     "sample": "samples.NetworkSamples",
 }

@@ -25,7 +25,7 @@ _LAYERS_PER_QUBIT_IF_DEEP = 0.5  # contraction then seldom gains, so it gets onl
 _GAIN_WORTH_REPLANNING = 2  # in the time for planning
 
 
-class _NetworkSum(Simulator[Asked, Answer]):
+class NetworkSum(Simulator[Asked, Answer]):
     @abstractmethod
     def _make_path_sum(self) -> PathSum: ...
 
@@ -61,7 +61,7 @@ class _NetworkSum(Simulator[Asked, Answer]):
         return summed(self._plan, self._path_sum.outputs, self.job)
 
 
-class NetworkGap(_NetworkSum[GapQuestion, int | Amplitude]):
+class NetworkGap(NetworkSum[GapQuestion, int | Amplitude]):
     def _make_path_sum(self) -> PathSum:
         if self.question.circuit:
             return PathSum(extract(self.question.circuit.rewritten(self.job), check=self.job.check)[0], True)
@@ -78,7 +78,7 @@ class NetworkGap(_NetworkSum[GapQuestion, int | Amplitude]):
         return Amplitude._of(gap)
 
 
-class NetworkAmplitudes(_NetworkSum[AmplitudeQuestion, list[Scaled]]):
+class NetworkAmplitudes(NetworkSum[AmplitudeQuestion, list[Scaled]]):
     def guess(self) -> float:
         circuit = self.question.circuit
         if not isinstance(circuit.source, Program):

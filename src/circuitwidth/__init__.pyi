@@ -7,7 +7,9 @@ from circuitwidth.api.compressing import compress as compress
 from circuitwidth.api.estimating import Estimate as Estimate
 from circuitwidth.api.estimating import estimate as estimate
 from circuitwidth.api.expectations import expectation as expectation
+from circuitwidth.api.expectations import expectations as expectations
 from circuitwidth.api.planning import plan as plan
+from circuitwidth.api.probabilities import probabilities as probabilities
 from circuitwidth.api.result import Result as Result
 from circuitwidth.api.reuse_result import ReuseResult as ReuseResult
 from circuitwidth.api.reusing import reuse as reuse

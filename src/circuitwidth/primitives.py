@@ -3,12 +3,16 @@
 import math
 import threading
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import cache, partial
+from itertools import groupby
 from random import Random
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from qiskit import QuantumCircuit
 from qiskit.primitives import (
     BaseEstimatorV2,
     BasePrimitiveJob,
@@ -25,11 +29,11 @@ from qiskit.providers import JobStatus
 from circuitwidth.api.docstrings import with_options
 from circuitwidth.api.evolution import checked_evolution
 from circuitwidth.api.jobs import make_job
-from circuitwidth.api.pubs import Pub
+from circuitwidth.api.pubs import Pub, gradient_inputs
 from circuitwidth.api.sampling import checked_shots
 from circuitwidth.api.shot_arrays import ShotArrays
 from circuitwidth.api.sweeps import Sweeps, paced_points
-from circuitwidth.errors import InputError, Note, TooExpensive, warn
+from circuitwidth.errors import InputError, Note, TooExpensive, quote, warn
 from circuitwidth.model.program import Evolution
 from circuitwidth.runtime.job import Job
 from circuitwidth.simulation.choosing import checked_method
@@ -38,7 +42,7 @@ from circuitwidth.simulation.questions import SampleQuestion
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-__all__ = ["Estimator", "Sampler"]
+__all__ = ["Estimator", "EstimatorGradient", "Sampler"]
 
 _BYTES_PER_VALUE = 80  # its result, and the indices that sort the values into blocks
 
@@ -68,12 +72,16 @@ class _Primitive:
         self.__dict__.update(state)
         self._sweeps, self._lock = Sweeps(self._evolution, self._method), threading.Lock()
 
+    def _job(self) -> Job:
+        options = *self._limits, self._progress, self._executor, self._explain
+        return make_job(*options)
+
     def _run(self, result_of: Callable[[Any, Job, Note], PubResult], pubs: list[Any]) -> "_FinishedJob":
         """Each note is one warning, however many pubs and points it is for."""
-        note, options = cache(warn), (*self._limits, self._progress, self._executor, self._explain)
+        note = cache(warn)
         try:
             with self._lock:
-                results = [result_of(pub, make_job(*options), note) for pub in pubs]
+                results = [result_of(pub, self._job(), note) for pub in pubs]
         except InputError as error:
             return _FinishedJob(error)
         return _FinishedJob(PrimitiveResult(results, {"version": 2}))
@@ -129,6 +137,31 @@ class Estimator(_Primitive, BaseEstimatorV2):  # type: ignore[misc]
         precision = self._default_precision if precision is None else precision
         return self._run(self._result, [Pub.of(pub, precision) for pub in pubs])
 
+    def value_and_gradient(
+        self, circuit: QuantumCircuit, observable: Any, values: ArrayLike
+    ) -> tuple[float, NDArray[np.float64]]:
+        """The exact value, and its derivative by each parameter. That is what SciPy's `jac=True` asks for.
+
+        Args:
+            circuit: With parameters, which may be shared and stand in expressions and wrapped gates.
+            observable: One, in any form that a pub takes.
+            values: One for each parameter, in the order of `circuit.parameters`; or a mapping from them.
+
+        >>> from qiskit.circuit import Parameter, QuantumCircuit
+        >>> from circuitwidth.primitives import Estimator
+        >>> circuit = QuantumCircuit(1)
+        >>> _ = circuit.ry(2 * Parameter("x"), 0)
+        >>> value, gradient = Estimator().value_and_gradient(circuit, "X", [0])
+        >>> round(value, 6), gradient.round(6)
+        (0.0, array([2.]))
+        """
+        (row,) = self._gradients(circuit, observable, [values])
+        return float(row[0]), row[1:]
+
+    def _gradients(self, circuit: QuantumCircuit, observable: Any, points: Sequence[Any]) -> NDArray[np.float64]:
+        with self._lock:
+            return self._sweeps.gradients(circuit, *gradient_inputs(circuit, observable, points), self._job(), warn)
+
     def _result(self, pub: Pub, job: Job, note: Note) -> PubResult:
         if not job.reserve(_BYTES_PER_VALUE * math.prod(pub.shape)):
             raise TooExpensive(f"the {math.prod(pub.shape):,} values of a pub do not fit the limits of {job.limits}")
@@ -139,6 +172,71 @@ class Estimator(_Primitive, BaseEstimatorV2):  # type: ignore[misc]
             values = np.asarray(np.random.default_rng(self._seed).normal(values, pub.precision))
         data = DataBin(evs=values, stds=np.zeros_like(values), shape=values.shape)
         return PubResult(data, {"target_precision": pub.precision, "circuit_metadata": pub.circuit.metadata})
+
+
+@dataclass(frozen=True)
+class _GradientResult:
+    gradients: list[NDArray[np.float64]]
+    metadata: list[dict[str, Any]]
+    options: Any = None
+    precision: float = 0.0
+
+
+class EstimatorGradient:
+    """Exact gradients, in the form that qiskit-algorithms and qiskit-machine-learning call.
+
+    Args:
+        estimator: An `Estimator`, whose options and kept circuits it uses. By default, a new one.
+
+    >>> from qiskit.circuit.library import real_amplitudes
+    >>> from circuitwidth.primitives import EstimatorGradient
+    >>> job = EstimatorGradient().run([real_amplitudes(2, reps=1)], ["IX"], [[0, 0, 0, 0]])
+    >>> job.result().gradients[0].round(6)
+    array([0., 0., 1., 0.])
+
+    See docs/python.md, "Gradients".
+    """
+
+    def __init__(self, estimator: Estimator | None = None) -> None:
+        if not (estimator is None or isinstance(estimator, Estimator)):
+            raise InputError(f"this needs circuitwidth's own Estimator, not {type(estimator).__name__}")
+        self._estimator = estimator or Estimator()
+
+    def run(
+        self, circuits: Any, observables: Any, parameter_values: Any, parameters: Any = None, **options: Any
+    ) -> BasePrimitiveJob:
+        """The job's `result()` has `gradients`, with an array for each circuit, or raises a refusal.
+
+        Args:
+            circuits: A list of circuits, or one.
+            observables: One for each circuit.
+            parameter_values: For each circuit, a value for each of its parameters.
+            parameters: For each circuit, those to differentiate by, or None for all. By default, all.
+            **options: Such as a precision. They are ignored, since the gradients are exact.
+        """
+        circuits = [circuits] if isinstance(circuits, QuantumCircuit) else list(circuits)
+        observables = observables if isinstance(observables, (list, tuple, np.ndarray)) else [observables]
+        lists = circuits, observables, parameter_values, [None] * len(circuits) if parameters is None else parameters
+        if len(set(map(len, lists))) > 1:
+            raise InputError("there must be as many observables, points and lists of parameters as circuits")
+        result = _GradientResult([], [])
+        try:
+            for _, alike in groupby(zip(*lists, strict=True), lambda row: (id(row[0]), id(row[1]))):
+                (circuit, *_), (observable, *_), points, chosen = zip(*alike, strict=True)
+                column_of = {parameter: 1 + place for place, parameter in enumerate(circuit.parameters)}
+                for row, own in zip(self._estimator._gradients(circuit, observable, points), chosen, strict=True):
+                    result.metadata.append({"parameters": list(column_of if own is None else own)})
+                    result.gradients.append(row[_columns_for(result.metadata[-1]["parameters"], column_of)])
+        except InputError as error:
+            return _FinishedJob(error)
+        return _FinishedJob(result)
+
+
+def _columns_for(parameters: list[Any], column_of: dict[Any, int]) -> list[int]:
+    try:
+        return [column_of[parameter] for parameter in parameters]
+    except KeyError as error:
+        raise InputError(f"the circuit has no parameter {quote(str(error.args[0]))}") from None
 
 
 @with_options
@@ -210,11 +308,11 @@ class Sampler(_Primitive, BaseSamplerV2):  # type: ignore[misc]
 
 
 class _FinishedJob(BasePrimitiveJob):  # type: ignore[misc]
-    def __init__(self, outcome: PrimitiveResult | InputError) -> None:
+    def __init__(self, outcome: Any) -> None:
         super().__init__(str(uuid.uuid4()))
         self._outcome = outcome
 
-    def result(self) -> PrimitiveResult:
+    def result(self) -> Any:
         if isinstance(self._outcome, InputError):
             raise self._outcome
         return self._outcome

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -11,8 +11,8 @@ from circuitwidth.api.conversions import hint_for_observable
 from circuitwidth.api.docstrings import with_options
 from circuitwidth.api.evolution import with_evolution
 from circuitwidth.api.jobs import make_job
-from circuitwidth.api.sources import as_program, as_program_on_any_layout
-from circuitwidth.errors import InputError, NotUnitary, located, quote, warn
+from circuitwidth.api.sources import as_program, as_program_on_any_layout, with_bits_followed
+from circuitwidth.errors import InputError, Note, NotUnitary, located, quote, warn
 from circuitwidth.formats.files import label, read_text
 from circuitwidth.formats.observables.reading import from_object, from_text
 from circuitwidth.model.observables import Observable
@@ -20,6 +20,7 @@ from circuitwidth.model.program import Evolution, Program
 from circuitwidth.runtime.collector import collector_paused
 from circuitwidth.simulation.choosing import Choice
 from circuitwidth.simulation.compiled import CompiledCircuit
+from circuitwidth.simulation.lowering.deferring import deferred
 from circuitwidth.simulation.questions import ExpectationQuestion
 
 if TYPE_CHECKING:
@@ -49,7 +50,8 @@ def expectation(
     """The exact value of an observable in the state that a circuit prepares from all qubits in 0.
 
     Args:
-        circuit: A unitary `QuantumCircuit`, or the `Path` of a file with one. Final measurements are ignored.
+        circuit: A `QuantumCircuit`, or the `Path` of a file with one. Final measurements are ignored. Others, resets
+            and conditions give the mean over their outcomes.
         observable: A `SparsePauliOp`, a `SparseObservable`, a `Pauli`, a mapping from labels to coefficients, text
             such as "0.5*Z0*Z1", or the `Path` of a file with such text.
         {options}
@@ -67,16 +69,69 @@ def expectation(
     return float(Choice(expectation_question(circuit, observable, evolution), job, method).run()[0, 0])
 
 
+@with_options
+def expectations(
+    circuit: Any,
+    observables: Iterable[Any],
+    *,
+    method: str = "auto",
+    evolution: Evolution | None = None,
+    time_limit: float | None = 600,
+    memory_limit: float | None = None,
+    threads: int | None = None,
+    progress: Callable[[float], object] | None = None,
+    executor: "Executor | None" = None,
+    explain: Callable[[str], object] | None = None,
+) -> list[float]:
+    """The exact value of each observable. They share the state, or the light cones of their terms.
+
+    Args:
+        circuit: A `QuantumCircuit`, or the `Path` of a file with one, as for `expectation`.
+        observables: A list of them, each in any form that `expectation` takes.
+        {options}
+
+    >>> import circuitwidth as cw
+    >>> from qiskit import QuantumCircuit
+    >>> bell = QuantumCircuit(2)
+    >>> _ = bell.h(0), bell.cx(0, 1)
+    >>> [round(value, 4) for value in cw.expectations(bell, ["XX", "YY", "ZI"])]
+    [1.0, -1.0, 0.0]
+
+    See docs/methods.md.
+    """
+    job = make_job(time_limit, memory_limit, threads, progress, executor, explain)
+    question = expectations_question(circuit, observables, evolution)
+    return Choice(question, job, method).run()[0].tolist() if question.observables else []
+
+
 def expectation_question(circuit: Any, observable: Any, evolution: Evolution | None = None) -> ExpectationQuestion:
+    return expectations_question(circuit, [observable], evolution)
+
+
+def expectations_question(
+    circuit: Any, observables: Iterable[Any], evolution: Evolution | None = None
+) -> ExpectationQuestion:
+    is_a_sum = type(observables).__name__ in ("Pauli", "SparsePauliOp", "SparseObservable")
+    if is_a_sum or isinstance(observables, (str, Mapping)) or not isinstance(observables, Iterable):
+        raise InputError("the observables are a list, not one; `expectation` takes one")
     with collector_paused():
-        is_text = isinstance(observable, (str, os.PathLike))  # Qiskit's own observables have `apply_layout`
-        program = as_program(circuit) if is_text else as_program_on_any_layout(circuit)
-        terms = _observable(observable, program)
-    program = with_evolution(program, evolution)
+        listed = list(observables)
+        has_text = any(isinstance(own, (str, os.PathLike)) for own in listed)  # Qiskit's own have `apply_layout`
+        program = as_program(circuit) if has_text else as_program_on_any_layout(circuit)
+        sums = [_observable(own, program) for own in listed]
+    return ExpectationQuestion(bound_circuit(program, evolution, "use the Estimator"), sums, np.empty((1, 0)))
+
+
+def observed_circuit(program: Program, evolution: Evolution | None, note: Note = warn) -> CompiledCircuit:
+    """A unitary one, whose first qubits end in the program's mean state."""
+    return CompiledCircuit(deferred(with_evolution(with_bits_followed(program), evolution, note)))
+
+
+def bound_circuit(program: Program, evolution: Evolution | None, advice: str) -> CompiledCircuit:
     if program.parameters:
-        cause = f"the parameter {quote(str(program.parameters[0]))} is unbound; give it a value, or use the Estimator"
+        cause = f"the parameter {quote(str(program.parameters[0]))} is unbound; give it a value, or {advice}"
         raise NotUnitary(cause, source=program.source)
-    return ExpectationQuestion(CompiledCircuit(program), [terms], np.empty((1, 0)))
+    return observed_circuit(program, evolution)
 
 
 def read_observable(text: str, program: Program) -> Observable:

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 # Each module has a function such as `gap_question`, with that call's own arguments.
 _HOMES = {
     **dict.fromkeys(["gap", "amplitude", "amplitudes"], "amplitudes"),
-    "expectation": "expectations",
+    **dict.fromkeys(["expectation", "expectations"], "expectations"),
+    "probabilities": "probabilities",
     "sample": "sampling",
 }
 
@@ -53,7 +54,7 @@ def plan(
     """What a call would cost, and which method it would take. The time limit is for planning, and nothing is run.
 
     Args:
-        question: The name of the call: "amplitude", "amplitudes", "expectation", "sample" or "gap".
+        question: The name of the call, such as "amplitude", "expectation", "probabilities", "sample" or "gap".
         *arguments: That call's own arguments, such as the circuit and the shots.
         **named: The same, by name.
         {options}

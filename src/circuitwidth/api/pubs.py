@@ -4,7 +4,7 @@ Qiskit's own `EstimatorPub` drops coefficients below 1e-8, and takes longer to m
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -99,3 +99,13 @@ def _points(circuit: QuantumCircuit, values: Any) -> NDArray[np.float64]:
     if not circuit.num_parameters:
         return np.empty((*bindings.shape, 0))
     return np.asarray(bindings.as_array(circuit.parameters), dtype=float)
+
+
+def gradient_inputs(circuit: Any, observable: Any, points: Sequence[Any]) -> tuple[Observable, NDArray[np.float64]]:
+    """With a row for each point."""
+    if not isinstance(circuit, QuantumCircuit):
+        raise InputError(f"a gradient needs a QuantumCircuit, not {type(circuit).__name__}")
+    rows = [_points(circuit, point) for point in points]
+    if any(math.prod(row.shape[:-1]) != 1 for row in rows):
+        raise InputError("a gradient is for one point, with one value for each parameter")
+    return from_object(observable, circuit.num_qubits), np.reshape(rows, (len(rows), circuit.num_parameters))

@@ -9,9 +9,9 @@ from circuitwidth import limits
 from circuitwidth.api.docstrings import with_options
 from circuitwidth.api.evolution import with_evolution
 from circuitwidth.api.jobs import make_job, whole_number
-from circuitwidth.api.sources import as_program_on_any_layout
+from circuitwidth.api.sources import as_program_on_any_layout, with_bits_followed
 from circuitwidth.errors import InputError, Note, ignore_note, located, quote, warn
-from circuitwidth.model.program import Evolution, Foreign, Program
+from circuitwidth.model.program import Evolution, Program
 from circuitwidth.model.runs import measured
 from circuitwidth.runtime.collector import collector_paused
 from circuitwidth.simulation.choosing import Choice
@@ -78,7 +78,7 @@ def sample_question(
 
 def sampled_program(circuit: Any, note: Note = ignore_note, command: str = "sample") -> Program:
     written = as_program_on_any_layout(circuit)
-    program = measured(written) if written.origin is None else _from_qiskit(written, note)
+    program = measured(written) if written.origin is None else _from_qiskit(with_bits_followed(written), note)
     if program.unkept:
         cause, line = program.unkept
         raise InputError(f"{cause}, which `{command}` cannot follow", line, program.source)
@@ -88,8 +88,6 @@ def sampled_program(circuit: Any, note: Note = ignore_note, command: str = "samp
 def _from_qiskit(written: Program, note: Note) -> Program:
     from circuitwidth.model.bridge.reading import from_qiskit
 
-    if any(isinstance(operation.gate, Foreign) and operation.writes for operation in written.operations):
-        written = from_qiskit(written.origin, ignore_note, simulates=True)
     program = measured(written)
     if program is not written:
         note("a circuit has no measurement, so it is taken to end by measuring qubit i into bit i")

@@ -12,7 +12,7 @@ from circuitwidth.formats.registry import read
 from circuitwidth.model.circuit import Circuit
 from circuitwidth.model.opening import program_of
 from circuitwidth.model.polynomial import Polynomial
-from circuitwidth.model.program import Program
+from circuitwidth.model.program import Foreign, Program
 from circuitwidth.runtime.job import Job
 
 _NO_CIRCUIT = "this needs a circuit, but the input is a polynomial or a graph"
@@ -67,6 +67,15 @@ def as_program_on_any_layout(source: Any) -> Program:
 
         return from_qiskit(source, ignore_note)
     return as_program(source)
+
+
+def with_bits_followed(program: Program) -> Program:
+    """For a simulation: what Qiskit's own operations do with bits is written out, as far as it can be."""
+    if program.origin is None or not any(isinstance(own.gate, Foreign) and own.writes for own in program.operations):
+        return program
+    from circuitwidth.model.bridge.reading import from_qiskit
+
+    return from_qiskit(program.origin, ignore_note, simulates=True)
 
 
 def as_whole_program(source: Any) -> Program:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from qiskit import QuantumCircuit
 
 from circuitwidth.api.evolution import with_evolution
+from circuitwidth.api.expectations import observed_circuit
 from circuitwidth.api.sampling import sampled_program
 from circuitwidth.api.sources import as_program_on_any_layout
 from circuitwidth.errors import InputError, Note, NotUnitary, TooExpensive, quote
@@ -24,7 +25,8 @@ from circuitwidth.runtime.job import Job
 from circuitwidth.simulation.choosing import Choice
 from circuitwidth.simulation.compiled import CompiledCircuit
 from circuitwidth.simulation.counts import Samples
-from circuitwidth.simulation.questions import ExpectationQuestion, SampleQuestion
+from circuitwidth.simulation.gradients import gradients
+from circuitwidth.simulation.questions import ExpectationQuestion, GradientQuestion, SampleQuestion
 
 Values = NDArray[np.float64]
 
@@ -83,6 +85,18 @@ class Sweeps:
             found[row] = Choice(ExpectationQuestion(compiled, observables, np.empty((1, 0))), job, self._method).run()
         return found
 
+    def gradients(
+        self, circuit: QuantumCircuit, observable: Observable, points: Values, job: Job, note: Note
+    ) -> Values:
+        """For each point, the value and then its derivative by each parameter."""
+        try:
+            with self.compiled(circuit, None, job, note) as compiled:
+                return gradients(GradientQuestion(compiled, [observable], points), job, self._method)
+        except NotUnitary as error:
+            if "unbound" not in error.cause:
+                raise
+            raise InputError(f"a gate is known only once it is bound, so it has no exact gradient: {error}") from None
+
     def samples(self, circuit: QuantumCircuit, question: SampleQuestion, job: Job, note: Note) -> Samples:
         """The question has the circuit with its parameters unbound."""
         choice = self._for_all_points(question, job) if len(question.point) else Choice(question, job, self._method)
@@ -99,12 +113,15 @@ class Sweeps:
             return None
         if choice.seconds < _THE_SAME_AT_CLIFFORD_ANGLES:
             return choice
+        if question.circuit.exact_evolutions:  # it has a series, which no angle simplifies
+            return choice
         is_special = any(abs(math.remainder(angle, math.pi / 2)) < _NEARLY_CLIFFORD for angle in question.angles(job))
         return None if is_special or choice.seconds >= _SECONDS_WORTH_BINDING else choice
 
     def _read(self, circuit: QuantumCircuit, is_sampled: bool, note: Note) -> CompiledCircuit:
-        program = sampled_program(circuit, note) if is_sampled else as_program_on_any_layout(circuit)
-        return CompiledCircuit(with_evolution(program, self._evolution, note))
+        if is_sampled:
+            return CompiledCircuit(with_evolution(sampled_program(circuit, note), self._evolution, note))
+        return observed_circuit(as_program_on_any_layout(circuit), self._evolution, note)
 
 
 def paced_points(points: int, job: Job) -> Iterator[int]:

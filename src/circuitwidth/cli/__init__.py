@@ -24,6 +24,7 @@ _HOMES = {
     "gap": "evaluating",
     "amplitude": "evaluating",
     "expectation": "evaluating",
+    "probabilities": "sampling",
     "sample": "sampling",
     "estimate": "estimating",
     "hardness": "reducing",

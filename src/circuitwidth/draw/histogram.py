@@ -1,4 +1,4 @@
-"""The counts of the commonest outcomes."""
+"""The counts or the probabilities of the commonest outcomes."""
 
 from collections.abc import Mapping
 from heapq import nlargest
@@ -12,7 +12,7 @@ _ROW_INCHES, _BAR_INCHES, _INCHES_PER_DIGIT = 0.2, 4.5, 0.07
 
 
 class HistogramPanel:
-    def __init__(self, counts: Mapping[str, int]) -> None:
+    def __init__(self, counts: Mapping[str, float]) -> None:
         self.rows = sorted(nlargest(_MOST_ROWS, counts.items(), key=lambda row: row[1]))
         self.caption = f"the {_MOST_ROWS} commonest" if len(counts) > _MOST_ROWS else ""
         self._key_inches = 0.3 + _INCHES_PER_DIGIT * min(len(self.rows[0][0]), _LONGEST_KEY)
@@ -26,5 +26,6 @@ class HistogramPanel:
         for row, ((key, count), length) in enumerate(zip(self.rows, lengths, strict=True)):
             shown = key if len(key) <= _LONGEST_KEY else "…" + key[1 - _LONGEST_KEY :]
             axes.text(-0.08, row, shown, ha="right", va="center", size=8, family="monospace")
-            axes.text(length + 0.06, row, f"{count:,}", ha="left", va="center", size=8, color="0.25")
+            number = f"{count:,}" if isinstance(count, int) else f"{count:.4g}"
+            axes.text(length + 0.06, row, number, ha="left", va="center", size=8, color="0.25")
         axes.set(xlim=(-self._key_inches, _BAR_INCHES), ylim=(len(self.rows), -1))

@@ -4,6 +4,7 @@ It has all that rewriting reads. A definition alone is not enough: Qiskit synthe
 a Hamiltonian, and gives gates that differ slightly the same one.
 """
 
+import weakref
 from collections.abc import Iterable
 from typing import Any
 
@@ -28,13 +29,15 @@ from circuitwidth import limits
 from circuitwidth.errors import InputError
 from circuitwidth.model.bridge.evolutions import operators_of
 from circuitwidth.model.bridge.gates import definition_of
+from circuitwidth.runtime.collector import collector_paused
 
 _NAMES = ("_name", "_label")  # Qiskit numbers the names of wrapped circuits, which mean nothing
+_SYNTHESISED: dict[tuple[int, int], object] = {}
 
 
 def content_of(circuit: QuantumCircuit) -> object:
     """It stays as it is when the circuit is changed. One with a condition or an opaque operation equals no other."""
-    with limits.nesting():
+    with limits.nesting(), collector_paused():
         return list(circuit.parameters), _Contents().of_circuit(circuit)
 
 
@@ -68,7 +71,8 @@ class _Contents:
             return object()
         if bodies[0] is None or isinstance(operation, (IfElseOp, SwitchCaseOp, WhileLoopOp)):
             return object()
-        return type(operation), self._own_data(operation), [self.of_circuit(body) for body in bodies]
+        of_body = _of_synthesised if isinstance(operation, PauliEvolutionGate) else self.of_circuit
+        return type(operation), self._own_data(operation), list(map(of_body, bodies))
 
     def _own_data(self, operation: Any) -> list[object]:
         flags = {
@@ -82,6 +86,15 @@ class _Contents:
         if isinstance(operation, PauliEvolutionGate):
             data += [type(operation.synthesis), *map(_terms_of, operators_of(operation))]
         return data
+
+
+def _of_synthesised(definition: QuantumCircuit) -> object:
+    """An evolution's own definition is read once, since those of a UCCSD circuit take longer than its gradient."""
+    key = id(definition), len(definition.data)
+    if key not in _SYNTHESISED:
+        _SYNTHESISED[key] = _Contents().of_circuit(definition)
+        weakref.finalize(definition, _SYNTHESISED.pop, key)
+    return _SYNTHESISED[key]
 
 
 def _exact(values: Iterable[Any]) -> list[object]:

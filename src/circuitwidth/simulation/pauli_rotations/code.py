@@ -23,7 +23,7 @@ MOST_BITS = 34
 RUN_BITS = 5  # of the entries that are gathered in one piece; no state is smaller
 
 _ROW_LENGTH = 40
-_TILE_BITS = 14  # 128 kB, so that the tiles of two vectors fit the second cache
+_TILE_BITS = 15  # 256 kB, so that the tiles of two vectors fit the second cache
 _ALIGNMENT = 64
 # Nominal, for a rotation.
 _SECONDS_PER_ENTRY, _PASSES_TO_GATHER = 2.5e-10, 3

@@ -14,3 +14,4 @@ settings.load_profile("seeded")
 def without_the_frame(monkeypatch):
     """For the choice between the other two methods."""
     monkeypatch.setattr("circuitwidth.simulation.choosing.METHODS", ("statevector", "tensor_network"))
+    monkeypatch.setattr("circuitwidth.simulation.statevector.values._SHARE_TO_FRAME", 0)

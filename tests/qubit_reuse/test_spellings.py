@@ -15,7 +15,7 @@ from qiskit.transpiler import PassManager, TranspilerError
 
 import circuitwidth as cw
 from circuitwidth.api.narrowed import Narrowed
-from circuitwidth.api.reusing import _narrowed
+from circuitwidth.api.reusing import narrowed_by
 from circuitwidth.api.sources import as_program
 from circuitwidth.passes import QubitReuse
 from circuitwidth.qubit_reuse.choosing import ChosenVariant, Contest
@@ -37,7 +37,7 @@ def each_variant(circuit):
         contest.run()
         _, order, width = contest.choice(job())
         table = arrange(variant.runs, order, width, False, job())
-        yield _narrowed(program, program, ChosenVariant(variant, order, width), table)
+        yield narrowed_by(program, program, ChosenVariant(variant, order, width), table)
 
 
 def require_same(circuit, narrowed: Narrowed, values):

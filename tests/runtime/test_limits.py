@@ -105,9 +105,10 @@ def test_counts_and_shots_keep_to_the_memory_limit():
 
 def test_counts_are_written_in_parts():
     counts = {f"{outcome:020b}": outcome for outcome in range(1000)}
+    outcomes = sample_command._Outcomes(counts, "", '"shots": 7, "counts"', "count")
     for kind in (".json", ".csv"):
-        assert max(map(len, sample_command._content(kind, 7, counts, ""))) < 50
-    assert "".join(sample_command._as_json(7, counts)) == json.dumps({"shots": 7, "counts": counts}) + "\n"
+        assert max(map(len, outcomes._content(kind))) < 50
+    assert "".join(outcomes._as_json()) == json.dumps({"shots": 7, "counts": counts}) + "\n"
 
 
 @pytest.mark.parametrize(("graph", "layers"), [(nx.complete_graph(9), 10), (nx.cycle_graph(300), 1)])

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit
-from qiskit.circuit import Instruction, Parameter, ParameterVector
+from qiskit.circuit import Gate, Instruction, Parameter, ParameterVector
 from qiskit.circuit.library import (
     HamiltonianGate,
     PauliEvolutionGate,
@@ -54,8 +54,8 @@ def paulis(rng, qubits, count=5):
 
 @pytest.fixture
 def rewritten(monkeypatch):
-    programs, compiled = [], sweeps.CompiledCircuit
-    monkeypatch.setattr(sweeps, "CompiledCircuit", lambda program: programs.append(program) or compiled(program))
+    programs, observed = [], sweeps.observed_circuit
+    monkeypatch.setattr(sweeps, "observed_circuit", lambda *own: programs.append(own[0]) or observed(*own))
     return programs
 
 
@@ -169,9 +169,9 @@ def test_an_estimator_can_be_copied_and_outlives_a_refusal():
     estimator = Estimator(time_limit=5, default_precision=0)
     circuit, total = trotter(nx.cycle_graph(5), 2)
     broken = circuit.copy()
-    broken.reset(0)
+    broken.append(Gate("box", 1, []), [0])
     job = estimator.run([(broken, total)])
-    with pytest.raises(InputError, match="not unitary"):
+    with pytest.raises(InputError, match="opaque"):
         job.result()
     assert agrees(estimator, circuit, total)
     assert agrees(copy.deepcopy(estimator), circuit, total) and agrees(

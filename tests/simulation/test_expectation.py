@@ -223,14 +223,13 @@ def test_an_interrupt_ends_the_run():
 @pytest.mark.parametrize(
     "spoil, words",
     [
-        (lambda circuit: (circuit.measure(0, 0), circuit.x(0)), "mid-circuit"),
-        (lambda circuit: circuit.reset(0), "not unitary"),
+        (lambda circuit: circuit.while_loop((0, 1), circuit.copy(), [0, 1], [0]), "a loop that depends on"),
         (lambda circuit: circuit.rx(Parameter("t"), 1), "'t' is unbound"),
         (lambda circuit: circuit.rx(math.inf, 1), "not finite"),
         (lambda circuit: circuit.append(Gate("box", 1, []), [1]), "opaque"),
     ],
 )
-def test_the_circuit_must_be_unitary(spoil, words):
+def test_a_circuit_with_no_value_is_refused(spoil, words):
     circuit = QuantumCircuit(2, 1)
     circuit.h(0)
     spoil(circuit)

@@ -89,7 +89,7 @@ def test_gradients_agree_with_differences_also_at_special_angles(method, seeds):
 def on_many_tiles():
     circuit = efficient_su2(16, reps=2, entanglement="linear")
     circuit.compose(dense_circuit(random.Random(0), 16, 1), inplace=True)
-    observable = observable_on(random.Random(0), 16, "I" * 12 + "XYZ")
+    observable = observable_on(random.Random(0), 16, "I" * 20 + "XYZ")
     return circuit, observable, np.linspace(-2, 2, circuit.num_parameters)
 
 

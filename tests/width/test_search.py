@@ -131,7 +131,7 @@ def test_a_seed_gives_one_layout_on_one_thread():
 def test_a_limit_gives_a_layout_and_honest_bounds(method, limits):
     result = cw.solve(HARD, method, **limits)
     assert not result.optimal and cw.verify(HARD, result)
-    assert cw.solve(HARD, method, at_most=55, **limits).answer is None
+    assert cw.solve(HARD, method, at_most=74, **limits).answer is None
 
 
 @pytest.mark.parametrize(("method", "size"), list(zip(METHODS, [70, 70, 45, 24, 14, 14], strict=True)))

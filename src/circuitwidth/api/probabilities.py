@@ -48,12 +48,12 @@ def probabilities(
 
     >>> import circuitwidth as cw
     >>> from qiskit import QuantumCircuit
-    >>> ghz = QuantumCircuit(100)
-    >>> _ = ghz.h(0), ghz.cx(0, range(1, 100))
-    >>> {key: round(chance, 4) for key, chance in cw.probabilities(ghz, [3, 70]).items()}
-    {'00': 0.5, '11': 0.5}
+    >>> circuit = QuantumCircuit(100)
+    >>> _ = circuit.h(range(50)), circuit.x(70)
+    >>> {key: round(chance, 4) for key, chance in cw.probabilities(circuit, [3, 70]).items()}
+    {'10': 0.5, '11': 0.5}
 
-    Zeros are left out. See docs/methods.md.
+    Zeros are left out, but rounding may leave about 1e-33 of one. See docs/methods.md.
     """
     job = make_job(time_limit, memory_limit, threads, progress, executor, explain)
     question = probabilities_question(circuit, qubits, evolution)

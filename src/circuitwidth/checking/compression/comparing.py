@@ -29,7 +29,7 @@ def require_same_paths(given: Factors, found: Factors, without_sines: Collection
     shared, size = len(found.operators), len(given.operators)
     (our_wires, ours), (their_wires, theirs) = _conditions(given), _conditions(found)
     absent = [1 << bit for bit in without_sines]
-    paths = _Span([*our_wires, *absent])
+    paths = _RowSpace([*our_wires, *absent])
     left = [bit for bit in reversed(given.rotations) if bit >= shared]
     while left:
         visible = []
@@ -41,7 +41,7 @@ def require_same_paths(given: Factors, found: Factors, without_sines: Collection
         require(len(visible) < len(left), "the input has a rotation that matters, and the circuit lacks it")
         left = visible
     basis = paths.reduced()
-    others = _Span([*their_wires, *absent, *(1 << bit for bit in range(shared, size))])
+    others = _RowSpace([*their_wires, *absent, *(1 << bit for bit in range(shared, size))])
     require(basis == others.reduced(), "other products of the outputs and the rotations have a value than in the input")
     for place, bit in enumerate(found.rotations):
         require(paths.has(ours[bit] ^ theirs[bit]), f"the circuit's rotation {place} is about another axis")
@@ -76,7 +76,7 @@ def _phase(factors: Factors, path: list[int], place_of: dict[int, int]) -> int:
     return reduce(product, [factors.operators[bit] for bit in in_time], IDENTITY)[2]
 
 
-class _Span:
+class _RowSpace:
     def __init__(self, rows: Iterable[int]) -> None:
         self._rows: dict[int, int] = {}  # by their highest bits
         for row in rows:

@@ -1,7 +1,7 @@
 """The entangled qubits, as a matrix product state whose sites come and go.
 
 Each tensor has the indices left bond, qubit and right bond, and its rows are orthonormal. Each bond keeps its Schmidt
-values. So a gate anywhere needs only its own sites, and nothing is divided by a small value (Hastings, 2009).
+values. So a gate anywhere needs only its own sites, and nothing is divided by a small value.
 """
 
 import math
@@ -13,7 +13,7 @@ import numpy as np
 
 from circuitwidth.simulation.matrix_product_state import factoring
 from circuitwidth.simulation.matrix_product_state.factoring import ROUNDING_NOISE, Tensor, Weights
-from circuitwidth.simulation.matrix_product_state.meter import SECONDS_PER_CALL, Meter
+from circuitwidth.simulation.matrix_product_state.meter import SECONDS_PER_CALL, WorkMeter
 
 Qubit = tuple[complex, complex]
 
@@ -24,7 +24,7 @@ _CALLS_TO_SEPARATE = 8
 class Chain:
     """A site is known by its place, and no array is ever changed."""
 
-    def __init__(self, meter: Meter) -> None:
+    def __init__(self, meter: WorkMeter) -> None:
         self._meter = meter
         self.places: list[int] = []
         self.tensors: list[Tensor] = []

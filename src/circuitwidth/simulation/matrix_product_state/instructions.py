@@ -33,7 +33,7 @@ from circuitwidth.simulation.lowering.lowered import LoweredGate
 _CX = Standard("cx")
 
 
-class Operator(Enum):
+class ChainOpcode(Enum):
     """With what an instruction has beside its wires."""
 
     MATRIX = auto()  # its entries by rows, on one wire
@@ -48,7 +48,7 @@ class Operator(Enum):
     NEXT = auto()  # it lowers the counter of a label, or jumps there at 0
 
 
-ChainInstruction = tuple[Operator, tuple[int, ...], Any]
+ChainInstruction = tuple[ChainOpcode, tuple[int, ...], Any]
 
 
 class FlatCircuit(NamedTuple):
@@ -117,7 +117,7 @@ class _Flattener:
         for operator, operands, data in instructions:
             if len(operands) == 1:
                 append((operator, (wire_of[qubits[operands[0]]],), data))
-            elif operator is not Operator.SWAP:
+            elif operator is not ChainOpcode.SWAP:
                 append((operator, tuple([wire_of[qubits[own]] for own in operands]), data))
             else:
                 self._swap(qubits[operands[0]], qubits[operands[1]], is_certain)
@@ -130,11 +130,11 @@ class _Flattener:
             elif isinstance(gate, Loop):
                 self._add_loop(gate)
             elif isinstance(gate, Store):
-                self._instructions.append((Operator.STORE, (), (writes[0], gate.value)))
+                self._instructions.append((ChainOpcode.STORE, (), (writes[0], gate.value)))
             elif gate is MEASURE or gate is RESET:
-                self.add([(Operator.MEASURE if gate is MEASURE else Operator.RESET, (0,), writes)], qubits)
+                self.add([(ChainOpcode.MEASURE if gate is MEASURE else ChainOpcode.RESET, (0,), writes)], qubits)
             elif gate is BREAK or gate is CONTINUE:
-                self._instructions.append((Operator.JUMP, (), (True, self._loops[-1][gate])))
+                self._instructions.append((ChainOpcode.JUMP, (), (True, self._loops[-1][gate])))
             elif gate is not BARRIER:
                 if gate not in self._known:
                     require_sampled(operation)
@@ -152,23 +152,23 @@ class _Flattener:
 
     def _add_branch(self, branch: Branch) -> None:
         otherwise, end = self._new_label(), self._new_label()
-        self._instructions.append((Operator.JUMP, (), (negated(branch.condition), otherwise)))
+        self._instructions.append((ChainOpcode.JUMP, (), (negated(branch.condition), otherwise)))
         self.add_all(branch.body, is_certain=False)
         if branch.otherwise:
-            self._instructions.append((Operator.JUMP, (), (True, end)))
+            self._instructions.append((ChainOpcode.JUMP, (), (True, end)))
         self._labels[otherwise] = len(self._instructions)
         self.add_all(branch.otherwise, is_certain=False)
         self._labels[end] = len(self._instructions)
 
     def _add_loop(self, loop: Loop) -> None:
         end = self._new_label()
-        self._instructions.append((Operator.COUNT, (), (end, -1 if loop.times is None else loop.times)))
+        self._instructions.append((ChainOpcode.COUNT, (), (end, -1 if loop.times is None else loop.times)))
         top = self._new_label()
-        self._instructions += (Operator.JUMP, (), (negated(loop.condition), end)), (Operator.NEXT, (), end)
+        self._instructions += (ChainOpcode.JUMP, (), (negated(loop.condition), end)), (ChainOpcode.NEXT, (), end)
         self._loops.append({CONTINUE: top, BREAK: end})
         self.add_all(loop.body, is_certain=False)
         self._loops.pop()
-        self._instructions.append((Operator.JUMP, (), (True, top)))
+        self._instructions.append((ChainOpcode.JUMP, (), (True, top)))
         self._labels[end] = len(self._instructions)
 
     def _new_label(self) -> int:
@@ -178,7 +178,7 @@ class _Flattener:
 
 def _instruction_of(gate: LoweredGate) -> ChainInstruction:
     if gate.rotation:
-        return Operator.MATRIX, gate.qubits, tuple([gate.phase * entry for entry in entries_of(gate.rotation)])
+        return ChainOpcode.MATRIX, gate.qubits, tuple([gate.phase * entry for entry in entries_of(gate.rotation)])
     if gate.angle is not None:
-        return Operator.UNBOUND, gate.qubits, (gate.table, gate.angle)
-    return Operator.DIAGONAL if gate.table else Operator.SWAP, gate.qubits, gate.table
+        return ChainOpcode.UNBOUND, gate.qubits, (gate.table, gate.angle)
+    return ChainOpcode.DIAGONAL if gate.table else ChainOpcode.SWAP, gate.qubits, gate.table

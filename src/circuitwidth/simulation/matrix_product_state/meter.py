@@ -13,7 +13,7 @@ _SECONDS_WORTH_A_LOOK = 1
 _COPIES_IN_A_DECOMPOSITION = 10  # the operands, LAPACK's workspace and the factors
 
 
-class Meter:
+class WorkMeter:
     def __init__(self, job: Job) -> None:
         self._job = job
         self.seconds = self.multiply_adds = 0.0

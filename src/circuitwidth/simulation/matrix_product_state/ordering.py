@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from circuitwidth.simulation.matrix_product_state.instructions import ChainInstruction, Operator
+from circuitwidth.simulation.matrix_product_state.instructions import ChainInstruction, ChainOpcode
 
 _WORTH_A_NEW_ORDER = 0.9  # the user's own numbering often follows something that the distances do not show
 
@@ -14,12 +14,12 @@ def in_light_cone(instructions: list[ChainInstruction], is_diagonal: Mapping[int
     observed, kept = dict(is_diagonal), []
     for instruction in reversed(instructions):
         operator, wires, data = instruction
-        if operator is Operator.MATRIX:
+        if operator is ChainOpcode.MATRIX:
             if wires[0] in observed:
                 kept.append(instruction)
                 if data[0] and data[1]:
                     observed[wires[0]] = False
-        elif operator is not Operator.DIAGONAL and operator is not Operator.UNBOUND:
+        elif operator is not ChainOpcode.DIAGONAL and operator is not ChainOpcode.UNBOUND:
             return instructions
         elif False in map(observed.get, wires):
             kept.append(instruction)

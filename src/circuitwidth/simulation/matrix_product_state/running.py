@@ -9,8 +9,8 @@ import numpy as np
 from circuitwidth.gates.diagonals import at_angle
 from circuitwidth.model.conditions import holds
 from circuitwidth.simulation.matrix_product_state.drawing import ones_among
-from circuitwidth.simulation.matrix_product_state.instructions import ChainInstruction, FlatCircuit, Operator
-from circuitwidth.simulation.matrix_product_state.meter import Meter
+from circuitwidth.simulation.matrix_product_state.instructions import ChainInstruction, ChainOpcode, FlatCircuit
+from circuitwidth.simulation.matrix_product_state.meter import WorkMeter
 from circuitwidth.simulation.matrix_product_state.state import ChainState
 
 _SECONDS_PER_INSTRUCTION, _SECONDS_PER_MEASUREMENT, _SECONDS_TO_COPY_A_WIRE = 1e-6, 2e-5, 2e-8
@@ -25,7 +25,7 @@ class Pace(NamedTuple):
 
 
 @dataclass
-class Group:
+class ShotGroup:
     state: ChainState
     shots: int = 1
     place: int = 0  # of its next instruction
@@ -36,14 +36,19 @@ class Group:
 
 class ChainRun:
     def __init__(
-        self, circuit: FlatCircuit, angles: Sequence[float], first: Group, meter: Meter, random: np.random.Generator
+        self,
+        circuit: FlatCircuit,
+        angles: Sequence[float],
+        first: ShotGroup,
+        meter: WorkMeter,
+        random: np.random.Generator,
     ) -> None:
         self._circuit, self._angles, self._meter, self.random = circuit, angles, meter, random
         self.waiting = [first]
         self.done = self.later = self._done_by_all = 0  # in instructions, which may count those of other runs
         self._ended_share = 0.0
 
-    def next_group(self) -> Generator[Pace, None, Group]:
+    def next_group(self) -> Generator[Pace, None, ShotGroup]:
         """Yields its pace now and then, and returns the group at its end, settled."""
         group, meter = self.waiting.pop(), self._meter
         while group.place < len(self._circuit.instructions):
@@ -54,23 +59,23 @@ class ChainRun:
         self._ended_share += group.share
         return group
 
-    def _pace(self, group: Group) -> Pace:
+    def _pace(self, group: ShotGroup) -> Pace:
         known = sum(len(self._circuit.instructions) - own.place for own in (group, *self.waiting))
         by_shares = (self.done - self._done_by_all) * (1 / self._ended_share - 1) if self._ended_share else 0
         return Pace(self.done, self.later + max(known, by_shares))
 
-    def _advance(self, group: Group) -> None:
+    def _advance(self, group: ShotGroup) -> None:
         """By a slice of time, or up to an instruction that is no gate."""
         state, meter, place = group.state, self._meter, group.place
         end, instructions = meter.seconds + _SECONDS_PER_SLICE, self._circuit.instructions
         other = None
         for place in range(group.place, len(instructions)):
             operator, wires, data = instructions[place]
-            if operator is Operator.MATRIX:
+            if operator is ChainOpcode.MATRIX:
                 state.rotate(wires[0], data)
-            elif operator is Operator.DIAGONAL:
+            elif operator is ChainOpcode.DIAGONAL:
                 state.diagonal(wires, data)
-            elif operator is Operator.UNBOUND:
+            elif operator is ChainOpcode.UNBOUND:
                 state.diagonal(wires, at_angle(data[0], self._angles[data[1]]))
             else:
                 other = instructions[place]
@@ -84,22 +89,22 @@ class ChainRun:
         if other:
             self._follow(group, other)
 
-    def _follow(self, group: Group, instruction: ChainInstruction) -> None:
+    def _follow(self, group: ShotGroup, instruction: ChainInstruction) -> None:
         operator, _, data = instruction
         self._meter.charge(_SECONDS_PER_MEASUREMENT, 0)
-        if operator is Operator.STORE:
+        if operator is ChainOpcode.STORE:
             (group.ones.add if holds(data[1], group.ones) else group.ones.discard)(data[0])
-        elif operator is Operator.JUMP:
+        elif operator is ChainOpcode.JUMP:
             group.place = self._circuit.labels[data[1]] if holds(data[0], group.ones) else group.place
-        elif operator is Operator.COUNT:
+        elif operator is ChainOpcode.COUNT:
             group.counters[data[0]] = data[1]
-        elif operator is Operator.NEXT:
+        elif operator is ChainOpcode.NEXT:
             group.place = group.place if group.counters[data] else self._circuit.labels[data]
             group.counters[data] -= 1
         else:
             self._measure(group, instruction)
 
-    def _measure(self, group: Group, instruction: ChainInstruction) -> None:
+    def _measure(self, group: ShotGroup, instruction: ChainInstruction) -> None:
         """The smaller side goes on, so that few states wait."""
         chances = group.state.chances(instruction[1][0])
         ones = int(ones_among(np.array([group.shots]), np.array([chances]), self.random)[0])
@@ -114,10 +119,10 @@ class ChainRun:
         _collapse(group, instruction, *sides[0], chances)
 
 
-def _collapse(group: Group, instruction: ChainInstruction, shots: int, value: int, chances: list[float]) -> None:
+def _collapse(group: ShotGroup, instruction: ChainInstruction, shots: int, value: int, chances: list[float]) -> None:
     operator, (wire,), bits = instruction
     group.shots = shots
     group.state.project(wire, value, chances[value])
     (group.ones.update if value else group.ones.difference_update)(bits)
-    if value and operator is Operator.RESET:
+    if value and operator is ChainOpcode.RESET:
         group.state.rotate(wire, _NOT)

@@ -16,7 +16,7 @@ from circuitwidth.gates import diagonals
 from circuitwidth.gates.diagonals import Table
 from circuitwidth.simulation.matrix_product_state.chain import Chain, Qubit
 from circuitwidth.simulation.matrix_product_state.factoring import ROUNDING_NOISE
-from circuitwidth.simulation.matrix_product_state.meter import Meter
+from circuitwidth.simulation.matrix_product_state.meter import WorkMeter
 from circuitwidth.simulation.matrix_product_state.operators import FusedOperator, cores_of_a_phase, fused
 
 Entries = tuple[complex, ...]  # of a single-qubit gate, by rows
@@ -34,7 +34,7 @@ class _OpenBlock(NamedTuple):
 
 
 class ChainState:
-    def __init__(self, qubits: Sequence[Qubit], place_of: Sequence[int], meter: Meter) -> None:
+    def __init__(self, qubits: Sequence[Qubit], place_of: Sequence[int], meter: WorkMeter) -> None:
         self.single: list[Qubit | None] = list(qubits)  # None for a wire in the chain
         self.chain, self.place_of, self.phase = Chain(meter), place_of, 1 + 0j
         self.wire_at = sorted(range(len(place_of)), key=place_of.__getitem__)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.polling import Tick
 from circuitwidth.simulation.compiled import CompiledCircuit
-from circuitwidth.simulation.matrix_product_state.meter import Meter
+from circuitwidth.simulation.matrix_product_state.meter import WorkMeter
 from circuitwidth.simulation.questions import Answer, Question
 from circuitwidth.simulation.rounds import SHARE_FOR_A_LOSER
 from circuitwidth.simulation.simulator import Cost, Simulator
@@ -33,14 +33,14 @@ _SECONDS_OF_GRACE, _SLACK = 1, 4  # after the end of planning, and for a machine
 _NEVER = 1e12
 
 
-class Outcome(NamedTuple, Generic[Answer]):
+class TrialResult(NamedTuple, Generic[Answer]):
     finish: Callable[[Tick], Answer]
     dropped: float  # a bound on the norm
     seconds: float = 0  # to finish
     is_precise: bool = True
 
 
-Work = Generator["Pace", None, Outcome[Answer]]
+Work = Generator["Pace", None, TrialResult[Answer]]
 
 
 class Forecast:
@@ -71,7 +71,7 @@ class Forecast:
 
 
 class Trial(Simulator[Asked, Answer]):
-    _outcome: Outcome[Answer] | None = None
+    _outcome: TrialResult[Answer] | None = None
 
     def __init__(self, question: Asked, job: Job) -> None:
         super().__init__(question, job)
@@ -82,8 +82,8 @@ class Trial(Simulator[Asked, Answer]):
     def work(self) -> Work[Answer]: ...
 
     @cached_property
-    def meter(self) -> Meter:
-        meter = Meter(self.job)
+    def meter(self) -> WorkMeter:
+        meter = WorkMeter(self.job)
         assert self.question.circuit
         meter.seconds = _seconds_to_flatten(self.question.circuit)
         return meter

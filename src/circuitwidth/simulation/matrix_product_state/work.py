@@ -17,12 +17,12 @@ from circuitwidth.simulation.counts import Counts, add_counts
 from circuitwidth.simulation.lowering.angles import Angles
 from circuitwidth.simulation.matrix_product_state.drawing import FinalDraw
 from circuitwidth.simulation.matrix_product_state.instructions import FlatCircuit, flat_measured, flat_unitary
-from circuitwidth.simulation.matrix_product_state.meter import Meter
+from circuitwidth.simulation.matrix_product_state.meter import WorkMeter
 from circuitwidth.simulation.matrix_product_state.ordering import in_light_cone, places_for
 from circuitwidth.simulation.matrix_product_state.reading import TermReader, amplitudes_of, seconds_for_amplitudes
-from circuitwidth.simulation.matrix_product_state.running import ChainRun, Group, Pace
+from circuitwidth.simulation.matrix_product_state.running import ChainRun, Pace, ShotGroup
 from circuitwidth.simulation.matrix_product_state.state import BASIS_STATES, ChainState
-from circuitwidth.simulation.matrix_product_state.trial import Outcome, Work
+from circuitwidth.simulation.matrix_product_state.trial import TrialResult, Work
 from circuitwidth.simulation.questions import AmplitudeQuestion, ExpectationQuestion, SampleQuestion
 from circuitwidth.simulation.rounds import SHARE_FOR_A_LOSER
 
@@ -50,11 +50,13 @@ class _OrderedCircuit(NamedTuple):
     def bytes(self) -> int:
         return _BYTES_PER_INSTRUCTION * len(self.flat.instructions)
 
-    def started(self, point: Sequence[float], meter: Meter, input: int = 0, shots: int = 1, seed: int = 0) -> ChainRun:
+    def started(
+        self, point: Sequence[float], meter: WorkMeter, input: int = 0, shots: int = 1, seed: int = 0
+    ) -> ChainRun:
         digits = f"{input:0{len(self.place_of)}b}"[::-1][: len(self.place_of)]
         state = ChainState([BASIS_STATES[digit == "1"] for digit in digits], self.place_of, meter)
         angles = self.angles.at([point])[0].tolist()
-        return ChainRun(self.flat, angles, Group(state, shots), meter, np.random.default_rng(seed))
+        return ChainRun(self.flat, angles, ShotGroup(state, shots), meter, np.random.default_rng(seed))
 
     def error_of(self, state: ChainState) -> float:
         return state.chain.dropped + self.flat.rounding * math.sqrt(1 + len(self.flat.instructions))
@@ -65,7 +67,7 @@ def _unitary(circuit: CompiledCircuit, job: Job) -> FlatCircuit:
         return flat_unitary(circuit.program, job)
 
 
-def for_amplitudes(question: AmplitudeQuestion, meter: Meter, job: Job) -> Work[list[Scaled]]:
+def for_amplitudes(question: AmplitudeQuestion, meter: WorkMeter, job: Job) -> Work[list[Scaled]]:
     flat = _unitary(question.circuit, job)
     phase = cmath.exp(1j * sum(map(angle, [question.circuit.program.phase, *flat.angles])))  # it refuses unbound ones
     ordered = _OrderedCircuit.of(question.circuit, flat, None)
@@ -74,10 +76,12 @@ def for_amplitudes(question: AmplitudeQuestion, meter: Meter, job: Job) -> Work[
     yield from _reading(run.done, 0, seconds_for_amplitudes(state, len(question.outputs)), meter)
     values, error = amplitudes_of(state, question.outputs, flat.wire_of, job.check), ordered.error_of(state)
     is_precise = all(abs(value) >= _CLEAR_OF_THE_ERROR * error for value in values)
-    return Outcome(lambda _: [Scaled(phase * value, 0, error) for value in values], state.chain.dropped, 0, is_precise)
+    return TrialResult(
+        lambda _: [Scaled(phase * value, 0, error) for value in values], state.chain.dropped, 0, is_precise
+    )
 
 
-def for_expectations(question: ExpectationQuestion, meter: Meter, job: Job) -> Work[NDArray[np.float64]]:
+def for_expectations(question: ExpectationQuestion, meter: WorkMeter, job: Job) -> Work[NDArray[np.float64]]:
     circuit, terms, observed = question.circuit, list(question.terms), dict[int, bool]()
     for q, letter in (entry for term in terms for entry in term):
         observed[q] = observed.get(q, True) and letter in "Z01"
@@ -97,16 +101,16 @@ def for_expectations(question: ExpectationQuestion, meter: Meter, job: Job) -> W
         found[number] = [math.fsum([own[term] * value_of[term] for term in own]) for own in question.observables]
         dropped = max(dropped, state.chain.dropped)
         is_precise &= all(abs(value_of[term]) >= _CLEAR_OF_THE_ERROR * ordered.error_of(state) for term in marginals)
-    return Outcome(lambda _: found + 0.0, dropped, 0, is_precise)
+    return TrialResult(lambda _: found + 0.0, dropped, 0, is_precise)
 
 
-def _reading(done: int, later: int, seconds: float, meter: Meter) -> Generator[Pace, None, None]:
+def _reading(done: int, later: int, seconds: float, meter: WorkMeter) -> Generator[Pace, None, None]:
     """The trial may pause before so many seconds of reading."""
     yield Pace(done, later, seconds)
     meter.charge(seconds, 0)
 
 
-def for_samples(question: SampleQuestion, meter: Meter, job: Job) -> Work[Counts]:
+def for_samples(question: SampleQuestion, meter: WorkMeter, job: Job) -> Work[Counts]:
     ordered = question.circuit.kept("measured chain", job, lambda: _measured(question.circuit, job))
     run = ordered.started(question.point, meter, 0, question.shots, question.seed)
     counts, dropped = Counts(), 0.0
@@ -125,7 +129,7 @@ def for_samples(question: SampleQuestion, meter: Meter, job: Job) -> Work[Counts
         draw, dropped = FinalDraw(group.state, key), max(dropped, group.state.chain.dropped)
         seconds = _seconds_to_draw(draw, group.shots, meter, job)
         if not run.waiting:
-            return Outcome(lambda tick: count(draw, group.shots, tick), dropped, seconds)  # noqa: B023
+            return TrialResult(lambda tick: count(draw, group.shots, tick), dropped, seconds)  # noqa: B023
         yield from _reading(run.done, 0, seconds, meter)
         count(draw, group.shots, lambda _: None)
 
@@ -136,8 +140,8 @@ def _measured(circuit: CompiledCircuit, job: Job) -> _OrderedCircuit:
     return _OrderedCircuit.of(circuit, flat, {q: True for _, q in flat.final})
 
 
-def _seconds_to_draw(draw: FinalDraw, shots: int, meter: Meter, job: Job) -> float:
-    """The share of a probe's shots that are alone is about the chance of a new outcome (Good, 1953)."""
+def _seconds_to_draw(draw: FinalDraw, shots: int, meter: WorkMeter, job: Job) -> float:
+    """By the Good-Turing estimate, the share of a probe's shots that are alone is the chance of a new outcome."""
     seconds = draw.seconds_for(shots)
     if seconds < _SECONDS_WORTH_A_PROBE or SHARE_FOR_A_LOSER * shots < _SHOTS_IN_A_PROBE:
         return seconds

@@ -1,4 +1,4 @@
-"""exp(-iHt) on a state, by the Chebyshev series of H (Tal-Ezer and Kosloff, 1984)."""
+"""exp(-iHt) on a state, by the Chebyshev series of H."""
 
 import cmath
 import math

@@ -97,8 +97,10 @@ private:
     // Whether a product of Z still fixes the state after so many rotations.
     bool is_undisturbed(const Pauli& stabilizer, int count) const {
         if (!stabilizer.z.any()) return true;
+        const auto disturbs = [&](int i) { return is_odd(stabilizer.z, circuit.rotations[i].axis.x); };
+        if (disturbing_ < count && disturbs(disturbing_)) return false;
         while (count--)
-            if (is_odd(circuit.rotations[count].axis.x, stabilizer.z)) return false;
+            if (disturbs(disturbing_ = count)) return false;
         return true;
     }
 
@@ -106,6 +108,7 @@ private:
     Pauli axis_;
     const Pauli identity_;
     int traced_ = 0;
+    mutable int disturbing_ = 0;  // it disturbed the last stabilizer, and so is likely to disturb the next
 };
 
 }  // namespace

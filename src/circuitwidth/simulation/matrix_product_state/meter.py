@@ -9,24 +9,26 @@ BYTES_PER_ENTRY = 16
 SECONDS_PER_CALL = 2.5e-6  # of NumPy, on small arrays
 SECONDS_PER_MULTIPLY_ADD = 4e-10
 
-_SECONDS_WORTH_A_LOOK = 1
+_SECONDS_BETWEEN_LOOKS = 0.01  # at the clock
 _COPIES_IN_A_DECOMPOSITION = 10  # the operands, LAPACK's workspace and the factors
 
 
 class WorkMeter:
     def __init__(self, job: Job) -> None:
         self._job = job
-        self.seconds = self.multiply_adds = 0.0
+        self.seconds = self.multiply_adds = self._next_look = 0.0
         self.bond = 1  # the largest so far
         self.waiting_entries = 0  # in the states of other groups of shots
 
     def charge(self, seconds: float, multiply_adds: float) -> None:
         """Call it before the work, which nothing can interrupt."""
-        self._job.check()
         self.seconds += seconds
         self.multiply_adds += multiply_adds
-        if seconds > _SECONDS_WORTH_A_LOOK and is_too_long(seconds, self._job):
-            raise self.out_of_time()
+        if self.seconds > self._next_look:
+            self._next_look = self.seconds + _SECONDS_BETWEEN_LOOKS
+            self._job.check()
+            if is_too_long(seconds, self._job):
+                raise self.out_of_time()
 
     def require_room(self, entries: int, in_the_largest: int) -> None:
         """For a state, and for decomposing its largest matrix."""

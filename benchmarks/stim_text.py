@@ -15,7 +15,7 @@ def stim_text(circuit: QuantumCircuit) -> str:
         qubits = [circuit.find_bit(q).index for q in step.qubits]
         if step.name == "if_else":
             (bit, value), (body,) = step.operation.condition, step.operation.blocks
-            assert value
+            assert value and all(part.name in "xyz" for part in body.data), "it takes only Pauli gates under a bit"
             for part in body.data:
                 target = qubits[body.find_bit(part.qubits[0]).index]
                 lines.append(f"C{part.name.upper()} rec[{measured[bit] - records}] {target}")

@@ -106,9 +106,10 @@ class Choice(Generic[Answer]):
         while self._seconds:
             leader, planned = min(self._seconds, key=self._seconds.__getitem__), self._planned_against
             outdated = (name for name in self._seconds if name in planned and planned[name] != self._to_beat(name))
-            is_ready = leader in planned and not self._simulators[leader].is_paused
-            if not (name := next(outdated, None) if is_ready else leader):
+            name = next(outdated, None) if leader in planned else leader
+            if not (name or self._simulators[leader].is_paused):
                 return leader
+            name = name or leader
             self._plan(name, self._to_beat(name))
         raise self._refusal()
 

@@ -1,5 +1,6 @@
 """A circuit with the forms that the methods have made of it. They hold for all values of its parameters."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Hashable
 from functools import cached_property
@@ -31,6 +32,11 @@ class GateCounts(NamedTuple):
     distinct: int
     with_angles: int  # or that may have some
     measurements: int
+    rotations: int  # the standard gates with an angle that is no multiple of a quarter turn
+
+
+def _is_a_quarter_turn(radians: Any) -> bool:
+    return isinstance(radians, (int, float)) and math.isclose((radians * 2 / math.pi + 0.5) % 1, 0.5)
 
 
 class CompiledCircuit:
@@ -56,13 +62,14 @@ class CompiledCircuit:
 
     @cached_property
     def size(self) -> GateCounts:
-        gates = distinct = with_angles = 0
+        gates = distinct = with_angles = rotations = 0
         counts = Counter(own.gate for own in leaves(self.program.operations))
         for gate, count in counts.items():
             size = _GATES_PER_QUBIT * qubits_of(gate) if isinstance(gate, Foreign) else size_of(gate)
             gates, distinct = gates + count * size, distinct + size
             with_angles += count * size * (not isinstance(gate, Standard) or bool(gate.parameters))
-        return GateCounts(gates, distinct, with_angles, counts[MEASURE])
+            rotations += count * (isinstance(gate, Standard) and not all(map(_is_a_quarter_turn, gate.parameters)))
+        return GateCounts(gates, distinct, with_angles, counts[MEASURE], rotations)
 
     @cached_property
     def exact_evolutions(self) -> list[Any]:

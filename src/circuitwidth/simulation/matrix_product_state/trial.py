@@ -25,10 +25,11 @@ _SECONDS_TO_START, _SECONDS_PER_GATE, _SECONDS_PER_NEW_GATE = 0.005, 3e-6, 8e-6 
 _LEAST_SECONDS = 0.01  # the other methods keep more digits of a small value, so they keep the quick jobs
 # Of a round, relative to the last. The others' plans improve between two rounds, and a first one may be far too high.
 _LEAST_GROWTH, _MOST_GROWTH = 1.25, 16
-# It gives up by its pace only after so many seconds, or such a share of the limit; and by the growth of its pace later.
-_SECONDS_TO_JUDGE_THE_PACE, _SHARE_TO_JUDGE_THE_PACE, _SECONDS_TO_JUDGE_THE_GROWTH = 1, 0.1, 4
-_BOND_THAT_SETS_THE_PACE = 128
-_WINDOW, _WINDOWS_OF_GROWTH = 3, 4  # the last window has all but a third of the seconds so far
+# It gives up by its pace only after so many seconds, or such a share of the limit.
+_SECONDS_TO_JUDGE_THE_PACE, _SHARE_TO_JUDGE_THE_PACE = 1, 0.1
+_BOND_THAT_SETS_THE_PACE = 128  # from here on, a pace that has slowed is taken to go on slowing
+_SECONDS_TO_REPORT = 3
+_WINDOW, _WINDOWS_OF_GROWTH = 3, 8  # the last window has all but a third of the seconds so far
 _SECONDS_OF_GRACE, _SLACK = 1, 4  # after the end of planning, and for a machine that is quicker than nominal
 _NEVER = 1e12
 
@@ -61,7 +62,7 @@ class Forecast:
         middle, rate = self._window_before(len(self._done) - 1)
         if keeps_growing and (earlier := self._window_before(middle)[1]):
             windows = min(_WINDOWS_OF_GROWTH, self._left / max(1, self._done[-1] - self._done[middle]))
-            rate *= max(1, rate / earlier) ** windows
+            rate *= max(1, rate / earlier) ** (windows / 2)  # about its mean over those windows
         return self._ahead + rate * self._left
 
     def _window_before(self, end: int) -> tuple[int, float]:
@@ -147,8 +148,7 @@ class Trial(Simulator[Asked, Answer]):
         return left < 0 or (self.meter.seconds > _SECONDS_TO_JUDGE_THE_PACE and self._seconds_left() > _SLACK * left)
 
     def _seconds_left(self) -> float:
-        spent, bond = self.meter.seconds, self.meter.bond
-        return self._forecast.seconds(spent > _SECONDS_TO_JUDGE_THE_GROWTH and bond >= _BOND_THAT_SETS_THE_PACE)
+        return self._forecast.seconds(self.meter.bond >= _BOND_THAT_SETS_THE_PACE)
 
     def _advance(self, allowed: float, is_alone: bool) -> None:
         from circuitwidth.simulation.matrix_product_state.factoring import on_one_thread
@@ -176,7 +176,7 @@ class Trial(Simulator[Asked, Answer]):
     def _report(self) -> None:
         """Only once it is likely to be the method, since progress must not go back."""
         spent = self.meter.seconds
-        if self.job.on_progress and spent > _SECONDS_TO_JUDGE_THE_GROWTH:
+        if self.job.on_progress and spent > _SECONDS_TO_REPORT:
             self._reported = max(self._reported, spent / self._needed())
             self.job.on_progress(self._reported)
 

@@ -15,7 +15,11 @@ from circuitwidth.simulation.questions import AmplitudeQuestion, Answer, GapQues
 from circuitwidth.simulation.simulator import Asked, Cost, Simulator
 from circuitwidth.simulation.tensor_network.contraction.choosing import plan_gap
 from circuitwidth.simulation.tensor_network.contraction.plans import PathSum
-from circuitwidth.simulation.tensor_network.contraction.policy import PLANNING_SHARE, SHARE_OF_AN_ALTERNATIVE
+from circuitwidth.simulation.tensor_network.contraction.policy import (
+    PLANNING_SHARE,
+    SHARE_OF_AN_ALTERNATIVE,
+    is_hopeless,
+)
 from circuitwidth.simulation.tensor_network.contraction.summing import summed
 
 # To rewrite and simplify a gate that has not come before.
@@ -45,7 +49,10 @@ class NetworkSum(Simulator[Asked, Answer]):
         allowed = min(SHARE_OF_AN_ALTERNATIVE * seconds_to_beat, PLANNING_SHARE * earlier.seconds)
         had = max(SHARE_OF_AN_ALTERNATIVE * self._planned_against, self._spent)
         may_lack_slices = earlier.seconds == math.inf and seconds_to_beat > self._planned_against
-        if (may_lack_slices or allowed > _GAIN_WORTH_REPLANNING * had) and self.plan(seconds_to_beat) > earlier.seconds:
+        may_gain = allowed > _GAIN_WORTH_REPLANNING * had and not is_hopeless(
+            earlier.seconds, self._spent, self.job.seconds
+        )
+        if (may_lack_slices or may_gain) and self.plan(seconds_to_beat) > earlier.seconds:
             self._plan = earlier
         return self._plan.seconds
 

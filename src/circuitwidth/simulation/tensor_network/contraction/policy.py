@@ -81,5 +81,10 @@ def time_for_a_round(seconds: float, next_round: Round, clock: Clock) -> float:
     """For a job that would now take so many seconds; 0 if more planning would not pay."""
     share = _SHARE_ONCE_STALLED if next_round.has_stalled else PLANNING_SHARE
     allowed = min(clock.most, share * seconds) - clock.spent
-    is_hopeless = any(clock.spent > after and seconds > times * clock.limit for after, times in _HOPELESS)
-    return 0 if is_hopeless or allowed < _SHORTEST_ROUND * next_round.seconds else allowed
+    is_over = is_hopeless(seconds, clock.spent, clock.limit) or allowed < _SHORTEST_ROUND * next_round.seconds
+    return 0 if is_over else allowed
+
+
+def is_hopeless(seconds: float, spent: float, limit: float) -> bool:
+    """Of a job that would still take so many seconds, after so many of planning."""
+    return any(spent > after and seconds > times * limit for after, times in _HOPELESS)

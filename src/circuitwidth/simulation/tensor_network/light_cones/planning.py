@@ -21,6 +21,7 @@ from circuitwidth.simulation.tensor_network.contraction.policy import (
     SHARE_OF_AN_ALTERNATIVE,
     SHARE_OF_THE_LIMIT,
     Clock,
+    is_hopeless,
     time_for_a_round,
 )
 from circuitwidth.simulation.tensor_network.contraction.polynomials import polynomial_of
@@ -72,13 +73,13 @@ class ConePlans:
         self._cones, self._has_angles = cones, has_angles
         self._of_shape: dict[int, SmallCone | LargeCone] = {}
         self._of_cone: dict[int, PolynomialCone] = {}
-        self._planned_against = 0.0
+        self._planned_against = self._spent = 0.0
 
     def choose(self, cones: Sequence[int], rows: int, job: Job, seconds_to_beat: float) -> dict[int, ConePlan]:
         """The plan for each cone; or only for those that take too long, for the limit or the seconds to beat."""
         shape_of = self._cones.shape_of
         if seconds_to_beat > _GAIN_WORTH_REPLANNING * self._planned_against:
-            self._forget_the_hurried(rows)
+            self._forget_the_hurried(rows, job)
             self._planned_against = seconds_to_beat
         members: dict[int, list[int]] = defaultdict(list)
         for cone in cones:
@@ -86,16 +87,22 @@ class ConePlans:
                 members[shape_of[cone]].append(cone)
         if members:
             planner = _ShapePlanner(self._cones, members, rows, self._has_angles, job, seconds_to_beat)
+            started = job.elapsed()
             planner.choose()
+            self._spent = job.elapsed() - started
             self._of_shape |= planner.of_shape
             self._of_cone |= planner.of_cone
             cones = planner.too_expensive or cones
         return {cone: self._of_cone.get(cone) or self._of_shape[shape_of[cone]] for cone in cones}
 
-    def _forget_the_hurried(self, rows: int) -> None:
+    def _forget_the_hurried(self, rows: int, job: Job) -> None:
         """Those that would have had more planning, if another method had not seemed quick."""
         most = SHARE_OF_AN_ALTERNATIVE * self._planned_against
-        self._of_shape = {shape: plan for shape, plan in self._of_shape.items() if rows * plan.seconds <= most}
+        self._of_shape = {
+            shape: plan
+            for shape, plan in self._of_shape.items()
+            if rows * plan.seconds <= most or is_hopeless(plan.seconds, self._spent, job.seconds)
+        }
 
     def costs(self, plans: dict[int, ConePlan], job: Job) -> Iterator[Cost]:
         @cache

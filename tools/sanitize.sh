@@ -44,7 +44,7 @@ if [ "${1-}" = address ] || [ "${1-}" = thread ]; then
 fi
 # Two tests need a plan within seconds, which a sanitized kernel is too slow for.
 [ $# -gt 0 ] || set -- -n auto --dist worksteal -k "not refused_with_its_needs and not limits_hold_for_it" \
-    tests/{width,simulation,checking,qubit_reuse}
+    tests/{width,simulation,checking,qubit_reuse,compression}
 for kind in "${kinds[@]}"; do
     sanitize "$kind" "$@"
 done

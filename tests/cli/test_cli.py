@@ -54,6 +54,7 @@ def test_the_report_for_people():
         (["solve", CUBIC, "--method", "magic"], "no method"),
         (["solve", EXAMPLES], "directory"),
         (["verify", CUBIC, CUBIC], "line 1: not valid JSON"),
+        (["verify", CUBIC, os.devnull], "the file is empty"),
         (["verify", CUBIC, EXAMPLES / "iqp.qasm"], "lacks the comments"),
         (["extract", CUBIC], "needs a circuit"),
         (["witness", CUBIC, "--heads", "a1,zz"], "'zz' is not a symbol"),

@@ -64,6 +64,8 @@ def verify(
 
 
 def _stored(text: str) -> tuple[dict[str, Any], Program | None]:
+    if not text.strip():
+        raise InputError("the file is empty")
     if not re.search(r"^\s*OPENQASM\b", text, flags=re.MULTILINE):
         return _of_json(results.parse_json(text))
     if compressed.is_compressed(text):

@@ -130,6 +130,20 @@ def tried(circuit, observable, seconds_to_beat, time_limit=600):
     return trial, seconds
 
 
+def test_a_plan_stops_amid_a_gate_once_its_time_is_over():
+    circuit = QuantumCircuit(20)
+    circuit.ry(1, range(20))
+    circuit.cx(range(10), range(10, 20))
+    circuit.compose(ising(20, 6), inplace=True)
+    job = Job(math.inf, 1 << 30)
+    trial = ChainExpectations(expectation_question(circuit, "X" * 20), job)
+    job.end_of_planning = -10
+    assert trial.plan(math.inf) == math.inf and not trial.is_paused
+    assert trial.meter.bond == 1 and trial.cost().qualifier == "at least"
+    job.end_of_planning = math.inf
+    assert trial.replan(math.inf) == math.inf
+
+
 def test_ten_times_the_qubits_are_ten_times_the_work():
     short, long = (tried(ising(size, 6), "X" * size, math.inf)[0].meter.seconds for size in (50, 500))
     assert 6 < long / short < 12

@@ -11,6 +11,11 @@ SECONDS_PER_MULTIPLY_ADD = 4e-10
 
 _SECONDS_BETWEEN_LOOKS = 0.01  # at the clock
 _COPIES_IN_A_DECOMPOSITION = 10  # the operands, LAPACK's workspace and the factors
+_SECONDS_OF_GRACE = 1  # after the end of planning
+
+
+class PlanningEnded(Exception):
+    """Amid an instruction, which can take many times as long as all before it. The state is then lost."""
 
 
 class WorkMeter:
@@ -29,6 +34,12 @@ class WorkMeter:
             self._job.check()
             if is_too_long(seconds, self._job):
                 raise self.out_of_time()
+            if seconds > self.left_to_plan():
+                raise PlanningEnded
+
+    def left_to_plan(self) -> float:
+        """In seconds. It is finite only for a plan, which has no other time limit."""
+        return self._job.end_of_planning + _SECONDS_OF_GRACE - self._job.elapsed()
 
     def require_room(self, entries: int, in_the_largest: int) -> None:
         """For a state, and for decomposing its largest matrix."""

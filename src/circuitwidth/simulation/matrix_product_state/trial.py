@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 from circuitwidth.runtime.job import Job
 from circuitwidth.runtime.polling import Tick
 from circuitwidth.simulation.compiled import CompiledCircuit
-from circuitwidth.simulation.matrix_product_state.meter import WorkMeter
+from circuitwidth.simulation.matrix_product_state.meter import PlanningEnded, WorkMeter
 from circuitwidth.simulation.questions import Answer, Question
 from circuitwidth.simulation.rounds import SHARE_FOR_A_LOSER
 from circuitwidth.simulation.simulator import Cost, Simulator
@@ -30,7 +30,7 @@ _SECONDS_TO_JUDGE_THE_PACE, _SHARE_TO_JUDGE_THE_PACE = 1, 0.1
 _BOND_THAT_SETS_THE_PACE = 128  # from here on, a pace that has slowed is taken to go on slowing
 _SECONDS_TO_REPORT = 3
 _WINDOW, _WINDOWS_OF_GROWTH = 3, 8  # the last window has all but a third of the seconds so far
-_SECONDS_OF_GRACE, _SLACK = 1, 4  # after the end of planning, and for a machine that is quicker than nominal
+_SLACK = 4  # for a machine that is quicker than nominal
 _NEVER = 1e12
 
 
@@ -73,6 +73,7 @@ class Forecast:
 
 class Trial(Simulator[Asked, Answer]):
     _outcome: TrialResult[Answer] | None = None
+    _is_late = False  # to finish within a plan's time
 
     def __init__(self, question: Asked, job: Job) -> None:
         super().__init__(question, job)
@@ -95,9 +96,10 @@ class Trial(Simulator[Asked, Answer]):
     def plan(self, seconds_to_beat: float) -> float:
         is_alone = seconds_to_beat >= self._limit  # only then may the clock count
         share = math.inf if is_alone else SHARE_FOR_A_LOSER * seconds_to_beat
-        if not self._outcome and self._needed() <= share * (1 + 1e-9):
+        if not (self._outcome or self._is_late) and self._needed() <= share * (1 + 1e-9):
             self._advance(min(share, _MOST_GROWTH * self._needed()), is_alone)
-        self.is_paused = not (self._outcome or self._is_late())
+        self._is_late |= self._would_be_late()
+        self.is_paused = not (self._outcome or self._is_late)
         if not self._outcome:
             return self.guess() if self.is_paused else math.inf
         return self._outcome.seconds if self._outcome.is_precise else self._limit
@@ -142,9 +144,8 @@ class Trial(Simulator[Asked, Answer]):
         spent = self.meter.seconds
         return max(_LEAST_SECONDS, _LEAST_GROWTH * spent, spent + self._forecast.seconds())
 
-    def _is_late(self) -> bool:
-        """For a plan, which has no time limit but that of planning."""
-        left = self.job.end_of_planning + _SECONDS_OF_GRACE - self.job.elapsed()
+    def _would_be_late(self) -> bool:
+        left = self.meter.left_to_plan()
         return left < 0 or (self.meter.seconds > _SECONDS_TO_JUDGE_THE_PACE and self._seconds_left() > _SLACK * left)
 
     def _seconds_left(self) -> float:
@@ -162,10 +163,12 @@ class Trial(Simulator[Asked, Answer]):
                     if is_alone:
                         self._require_time()
                         self._report()
-                    if meter.seconds + forecast.seconds() > allowed or self._is_late():
+                    if meter.seconds + forecast.seconds() > allowed or self._would_be_late():
                         return
             except StopIteration as end:
                 self._outcome = end.value
+            except PlanningEnded:
+                self._is_late = True
 
     def _require_time(self) -> None:
         spent = self.meter.seconds

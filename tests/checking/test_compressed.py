@@ -35,6 +35,8 @@ def decoded(record):
 def mutate_circuit(record, rng):
     lines = record["circuit"].splitlines()
     first = 1 + max(place for place, line in enumerate(lines) if line.startswith(("bit", "qubit")))
+    if first == len(lines):  # it has no gates
+        return
     place, other = rng.randrange(first, len(lines)), rng.randrange(first, len(lines))
     line, qubit = lines[place], f"q[{rng.randrange(record['width'])}]"
     choices = [

@@ -52,7 +52,9 @@ def test_amplitudes_values_and_samples_are_those_of_the_state(seeds):
         size, state = 1 << circuit.num_qubits, Statevector(circuit)
         start = rng.randrange(size)
         found = cw.amplitudes(circuit, range(size), start, method=METHOD)
-        assert found == pytest.approx(list(Statevector.from_int(start, size).evolve(circuit).data), abs=1e-10), seed
+        for own, true in zip(found, Statevector.from_int(start, size).evolve(circuit).data, strict=True):
+            admitted = 2**own.log2_rounding_error if own.below_rounding_error else 0
+            assert abs(own - true) <= max(1e-11, admitted) < 1e-9, seed
         labels = ["".join(rng.choices("IIIIXYZ01+l", k=circuit.num_qubits)) for _ in range(12)]
         observables = list(map(SparseObservable, labels))
         wanted = [state.expectation_value(SparsePauliOp.from_sparse_observable(own)).real for own in observables]

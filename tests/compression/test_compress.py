@@ -262,7 +262,7 @@ def test_progress_shows_the_bounds_and_an_interrupt_keeps_the_best():
         if now.lower_bound > 2 and now.method != "synthesis":
             signal.raise_signal(signal.SIGINT)
 
-    result = cw.compress(qaoa(80), time_limit=None, progress=progress)
+    result = cw.compress(qaoa(80), time_limit=120, progress=progress)
     assert result.interrupted and result.lower_bound <= result.width <= seen[-1].width < 80
     assert all(now.lower_bound <= now.width for now in seen)
 

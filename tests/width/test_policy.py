@@ -48,6 +48,11 @@ def one_round(situation):
             f"{EARLY}, clauses 2, wavefront 1, certificates 1, products 1, clauses 14, sat 16",
         ),
         (
+            LATE._replace(upper=573, lower=547, counting_bound=547, stalled_rounds=3),
+            "heuristic 0.042, cycles 32, clauses 2, wavefront 1, certificates 1, products 1, rectangles 4, "
+            "clauses 14, sat 16",
+        ),
+        (
             COUNTABLE._replace(is_exact=False),
             "heuristic 0.5, cycles 32, certificates 1, products 1, rectangles 32, raising 32",
         ),

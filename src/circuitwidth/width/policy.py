@@ -23,6 +23,7 @@ _CERTIFICATES_FROM = 30_000
 _CYCLES_FROM = 100_000  # loading OR-Tools takes about that long
 _SAT_FROM = 400_000
 _RAISING_FROM = 100_000  # the certificates and the search for symmetry have then had a turn
+_RAISING_AFTER_SAT = 2 * _LONG_ROUND  # CP-SAT has then had two turns
 
 # Forecasts of the wavefront's proof, in rounds.
 _NEAR = 16  # finishing now is cheaper than two more rounds of everything
@@ -35,6 +36,7 @@ _WITHIN_REACH = 300_000_000  # in effort: minutes
 _RAISING_FACTOR, _RAISING_FACTOR_AFTER_FAILURE = 16, 4
 
 _SMALL_GAP = 2  # wires above the counting bound; clause learning mostly closes it
+_SMALL_SHARE = 0.1  # of the width, above the counting bound; reductions from SAT leave about half of it
 _WIDE_GAP = 12  # wires between the bounds; no search closes it
 _VAST_GAP = 48  # and past this, even its forecast is of no use
 _STALLED_ROUNDS = 3  # after so many without a narrower layout, it is probably optimal
@@ -100,12 +102,18 @@ class Situation(NamedTuple):
     @property
     def suits_ends(self) -> bool:
         is_worth_planning = min(self.forecast, _FAR * self.effort) > _ENDS_FROM
-        return self.is_exact and self.stalled_rounds > 0 and is_worth_planning
+        return self.is_exact and self.stalled_rounds > 0 and is_worth_planning and not self.waits_for_sat
+
+    @property
+    def waits_for_sat(self) -> bool:
+        """Counting is near a large width, as in a reduction from SAT, so it is the layout that is likely to be off."""
+        is_near = 2 * _SMALL_GAP < self.upper - self.counting_bound <= _SMALL_SHARE * self.upper
+        return self.is_exact and self.suits_counting and is_near and self.effort < _RAISING_AFTER_SAT
 
     def suits_raising(self, share: int) -> bool:
         """Whether so many rounds of other lower bounds would be small beside the proof."""
         is_counting_close = self.suits_counting and self.upper - self.counting_bound <= 2 * _SMALL_GAP
-        if self.effort < _RAISING_FROM * (share if is_counting_close else 1):
+        if self.waits_for_sat or self.effort < _RAISING_FROM * (share if is_counting_close else 1):
             return False
         factor = _RAISING_FACTOR_AFTER_FAILURE if self.has_searched_in_vain else _RAISING_FACTOR
         return self.hopeful_forecast > factor * share * self.effort

@@ -123,9 +123,8 @@ class WidthSearch:
     def _offer(self, order: Annealed) -> None:
         if order.peak <= self.upper or not self._is_measured:
             self._best, self._is_measured = order, True
-        self._met = [own for own in (order, *self._met) if own.peak <= max(self.upper, self._at_most or 0)][
-            :_MOST_ORDERS
-        ]
+        most = max(self.upper, self._at_most or 0)
+        self._met = [own for own in (order, *self._met) if own.peak <= most][:_MOST_ORDERS]
 
     def _anneal(self) -> None:
         job, random = self._job, self._random

@@ -19,10 +19,8 @@ _LONGEST_SERIES_BESIDE_A_MATRIX = 1e4  # the time, times the sum of the coeffici
 
 def _routed(plain: str, evolved: str) -> Any:
     def simulator(question: Any, job: Job) -> Simulator[Any, Any]:
-        is_evolved = _takes_a_series(question, job)
-        module, _, name = (f"pauli_rotations.evolved.{evolved}" if is_evolved else f"statevector.{plain}").rpartition(
-            "."
-        )
+        path = f"pauli_rotations.evolved.{evolved}" if _takes_a_series(question, job) else f"statevector.{plain}"
+        module, _, name = path.rpartition(".")
         return getattr(import_module(f"circuitwidth.simulation.{module}"), name)(question, job)  # type: ignore[no-any-return]
 
     return simulator

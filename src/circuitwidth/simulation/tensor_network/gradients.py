@@ -63,12 +63,12 @@ class NetworkGradient(NetworkExpectations):
                     raise TooExpensive("a light cone must be sliced, which a backward pass cannot do")
                 cones.kernel.adopt(shape, _kernel.Tree(plan.tree.pairs, []))
             most = max(most, _BYTES_PER_ENTRY * cones.kernel.plan_slopes(shape))
-        if most > (1 - MEMORY_SHARE) * job.memory:
+        room = (1 - MEMORY_SHARE) * job.memory
+        if most > room:
             raise TooExpensive(f"the backward pass through a light cone needs {size(most)}, beside the cones")
-        is_quick = self._seconds < _SECONDS_WORTH_THREADS * len(self.question.points)
-        return (
-            1 if is_quick else max(1, min(job.threads, len(self._plans), int((1 - MEMORY_SHARE) * job.memory / most)))
-        )
+        if self._seconds < _SECONDS_WORTH_THREADS * len(self.question.points):
+            return 1
+        return max(1, min(job.threads, len(self._plans), int(room / most)))
 
     def _with_slopes(self, angles: list[float]) -> tuple[float, NDArray[np.float64]]:
         """The derivative through the bra is the conjugate of that through the ket."""

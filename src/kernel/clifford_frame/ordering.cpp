@@ -78,7 +78,7 @@ private:
             chosen_ = sets[random_.below(sets.size())];
             return;
         }
-        chosen_ -= chosen_;
+        chosen_ = BitRow::none(size_);
         const double shortness = uniform();
         const int first = random_.below(size_), length = std::pow(longest_run, shortness * shortness);
         for (int i = first; i < size_ && i < first + length; ++i) chosen_.add(kept_.order[i]);

@@ -9,6 +9,7 @@ from typing import Any
 
 from circuitwidth.api.compressed import Compressed
 from circuitwidth.api.evolution import KEPT_FORMULA
+from circuitwidth.api.outputs import output_kind
 from circuitwidth.api.result import answer_to
 from circuitwidth.api.sampling import key_of
 from circuitwidth.api.sources import as_program
@@ -22,17 +23,9 @@ from circuitwidth.model.program import Program
 from circuitwidth.model.runs import depth_of
 from circuitwidth.runtime.job import Job
 
-_OUTPUTS = (".qasm3", ".json")
+OUTPUT_KINDS = (".qasm3", ".json")
 _FIELDS = ["input_qubits", "width", "lower_bound", "optimal", "rules", "input_depth", "depth"]
 _FIELDS += ["input_two_qubit_gates", "two_qubit_gates"]
-
-
-def output_kind(path: Source) -> str:
-    """The extension of a file that a result can be saved to. Asking first saves a wasted search."""
-    kind = os.path.splitext(path)[1].lower()
-    if kind not in _OUTPUTS:
-        raise InputError(f"the output must end in one of {' '.join(_OUTPUTS)}", source=os.fspath(path))
-    return kind
 
 
 class CompressResult:
@@ -91,7 +84,7 @@ class CompressResult:
 
     def save(self, path: Source) -> None:
         """Write to `path` by its extension: `.qasm3` or `.json`. Either is enough to decode and to verify."""
-        kind = output_kind(path)
+        kind = output_kind(path, OUTPUT_KINDS)
         with located(os.fspath(path)):
             data = self.to_dict()
         version, rest = data["circuit"].split("\n", 1)

@@ -1,12 +1,12 @@
 """What `solve` returns."""
 
 import json
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from circuitwidth.api.outputs import output_kind
 from circuitwidth.draw.quantikz import as_quantikz
 from circuitwidth.errors import InputError
 from circuitwidth.formats import results
@@ -18,7 +18,7 @@ from circuitwidth.model.polynomial import Polynomial
 from circuitwidth.rewriting.problem import Problem
 from circuitwidth.width.solve import Solution
 
-_OUTPUTS = (".qasm", ".qasm3", ".json", *PICTURES, ".tex")
+OUTPUT_KINDS = (".qasm", ".qasm3", ".json", *PICTURES, ".tex")
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,18 +41,6 @@ class NarrowCircuit(Circuit):
         if version not in (2, 3):
             raise InputError(f"the OpenQASM version must be 2 or 3, not {version}")
         return to_qasm(self, version, self._comments)
-
-
-def output_kind(path: Source, view: str = "both") -> str:
-    """The extension of a file that a result can be saved to. Asking first saves a wasted search."""
-    kind = os.path.splitext(path)[1].lower()
-    if kind not in _OUTPUTS:
-        raise InputError(f"the output must end in one of {' '.join(_OUTPUTS)}", source=os.fspath(path))
-    if kind in PICTURES:
-        from circuitwidth.draw.figure import require_drawable
-
-        require_drawable(view)
-    return kind
 
 
 def answer_to(at_most: int | None, lower_bound: int, width: int) -> bool | None:
@@ -173,7 +161,7 @@ class Result:
 
         The `view` of a picture is "circuit", "graph", or by default "both".
         """
-        kind = output_kind(path, view)
+        kind = output_kind(path, OUTPUT_KINDS, view)
         if kind in PICTURES:
             write_whole(path, self._picture(kind[1:], view))
         elif kind == ".tex":

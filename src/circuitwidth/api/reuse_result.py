@@ -8,6 +8,7 @@ from typing import Any
 from circuitwidth import limits
 from circuitwidth.api.evolution import KEPT_FORMULA
 from circuitwidth.api.narrowed import Narrowed
+from circuitwidth.api.outputs import output_kind
 from circuitwidth.api.result import answer_to
 from circuitwidth.errors import InputError, located
 from circuitwidth.formats import results
@@ -19,20 +20,8 @@ from circuitwidth.qubit_reuse.choosing import ReuseBounds, width_with_feed_forwa
 from circuitwidth.qubit_reuse.timetable import Timetable
 from circuitwidth.runtime.job import Job
 
-_OUTPUTS = (".qasm", ".qasm3", ".json", *PICTURES)
+OUTPUT_KINDS = (".qasm", ".qasm3", ".json", *PICTURES)
 _MOST_GATES_FOR_A_QUICK_HINT = 20_000  # whether feed-forward would help then shows within a second
-
-
-def output_kind(path: Source) -> str:
-    """The extension of a file that a result can be saved to. Asking first saves a wasted search."""
-    kind = os.path.splitext(path)[1].lower()
-    if kind not in _OUTPUTS:
-        raise InputError(f"the output must end in one of {' '.join(_OUTPUTS)}", source=os.fspath(path))
-    if kind in PICTURES:
-        from circuitwidth.draw.figure import require_drawable
-
-        require_drawable("both")
-    return kind
 
 
 class ReuseResult:
@@ -97,7 +86,7 @@ class ReuseResult:
 
     def save(self, path: Source) -> None:
         """Write to `path` by its extension: `.qasm`, `.qasm3`, `.json`, `.svg`, `.png` or `.pdf`."""
-        kind = output_kind(path)
+        kind = output_kind(path, OUTPUT_KINDS)
         if kind in PICTURES:
             write_whole(path, self._picture(kind[1:]))
         elif kind == ".json":

@@ -1,17 +1,13 @@
 """The `compress` command."""
 
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Iterator
 from typing import Any
 
 import click
 
 from circuitwidth.api import compressing
-from circuitwidth.api.compress_result import CompressResult, output_kind
-from circuitwidth.cli import console, options
-from circuitwidth.cli.summary import narrowing_lines
-from circuitwidth.errors import located
-from circuitwidth.formats.files import label
+from circuitwidth.api.compress_result import OUTPUT_KINDS, CompressResult
+from circuitwidth.cli import narrowing, options
 
 
 @click.command()
@@ -25,28 +21,16 @@ from circuitwidth.formats.files import label
 @options.output("Write by extension: .qasm3 or .json.", multiple=True)
 @options.circuit_reading
 @options.as_json
-def compress(source: str, output: Sequence[Path], reading: options.Reading, as_json: bool, **settings: Any) -> None:
+def compress(**settings: Any) -> None:
     """Get the same distribution from far fewer qubits, by decoding.
 
     The Clifford gates are done classically, so the new circuit does not test them on a device.
 
     Example: circuitwidth compress examples/adder.qasm -o small.qasm3
     """
-    for path in output:
-        output_kind(path)
-        console.require_folder(path)
-    program = reading.as_written(source)
-    with console.bounds_line() as progress, located(label(source)):
-        result = compressing.compress(program, progress=progress, **settings)
-    for path in output:
-        result.save(path)
-    for note in result.notes:
-        console.note(note)
-    console.report(as_json, result.to_dict() if as_json else {}, "\n".join(_summary(result, settings["at_most"])))
-    console.exit_by_answer(result.interrupted, settings["at_most"], result.answer)
+    narrowing.run(compressing.compress, OUTPUT_KINDS, _last_lines, **settings)
 
 
-def _summary(result: CompressResult, at_most: int | None) -> Iterator[str]:
-    yield from narrowing_lines(result, at_most)
+def _last_lines(result: CompressResult) -> Iterator[str]:
     yield f"Two-qubit gates: {result.input_two_qubit_gates:,} -> {result.two_qubit_gates:,}."
     yield "It assumes the input |0...0> and no noise. Decode its outcomes by the `outputs` that -o writes."

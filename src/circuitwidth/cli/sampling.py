@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import click
 
 from circuitwidth.api import sampling
+from circuitwidth.api.outputs import output_kind
 from circuitwidth.cli import console, options, simulating
 from circuitwidth.cli.summary import count
 from circuitwidth.draw.labels import printable
@@ -70,21 +71,12 @@ def _qubits_in(text: str) -> list[int]:
 
 def _read(source: str, output: Sequence[Path], reading: options.Reading) -> object:
     for path in output:
-        _require_writable(path)
+        output_kind(path, _OUTPUTS)
+        console.require_folder(path)
     program = reading.as_written(source)
     if isinstance(program, Program) and program.lists_qubit_0_first:
         console.note("outcomes have qubit 0 last, as in Qiskit; qsim's own strings have qubit 0 first")
     return program
-
-
-def _require_writable(path: Path) -> None:
-    if path.suffix.lower() not in _OUTPUTS:
-        raise InputError(f"the output must end in one of {' '.join(_OUTPUTS)}", source=str(path))
-    if path.suffix.lower() in PICTURES:
-        from circuitwidth.draw.figure import require_drawable
-
-        require_drawable("both")
-    console.require_folder(path)
 
 
 class _Outcomes(NamedTuple):

@@ -9,7 +9,8 @@ import click
 
 from circuitwidth.api import solving
 from circuitwidth.api.methods import METHODS
-from circuitwidth.api.result import Result, output_kind
+from circuitwidth.api.outputs import output_kind
+from circuitwidth.api.result import OUTPUT_KINDS, Result
 from circuitwidth.cli import console, options
 from circuitwidth.cli.summary import about_the_proof, count, summary
 from circuitwidth.draw.labels import printable
@@ -21,7 +22,7 @@ def _solve_and_save(
     source: str, reading: options.Reading, outputs: Sequence[Path], view: str, settings: dict[str, Any]
 ) -> Result:
     for output in outputs:
-        output_kind(output, view)
+        output_kind(output, OUTPUT_KINDS, view)
         console.require_folder(output)
     kept = {role: settings.get(role) for role in ("checkpoint", "proof")}
     require_apart(input=None if source == "-" else source, **kept)

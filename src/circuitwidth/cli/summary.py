@@ -4,16 +4,12 @@ import shutil
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from circuitwidth.api.result import Result
 from circuitwidth.draw.labels import printable
 from circuitwidth.draw.text import as_text
 from circuitwidth.model.polynomial import GraphPolynomial
-
-if TYPE_CHECKING:
-    from circuitwidth.api.compress_result import CompressResult
-    from circuitwidth.api.reuse_result import ReuseResult
 
 _MOST_WIRES_SHOWN = 40
 _MOST_HEADS_SHOWN = 200
@@ -157,15 +153,3 @@ def _gains(result: Result, fields: dict[str, Any]) -> Iterator[str]:
         yield "No circuit is left to run: that factor is the amplitude."
     elif scale:
         yield f"The same precision takes {power_of_two(2 * abs(scale))} times {'fewer' if scale < 0 else 'more'} shots."
-
-
-def narrowing_lines(result: "ReuseResult | CompressResult", at_most: int | None) -> Iterator[str]:
-    if at_most is not None:
-        qubits = count(at_most, "qubit")
-        answers = {True: f"Yes, it fits on {qubits}.", False: f"No, it is proved not to fit on {qubits}."}
-        yield answers.get(result.answer, f"Undecided whether it fits on {qubits}.")  # type: ignore[arg-type]
-    bound = "proved optimal" if result.optimal else f"and the lower bound is {result.lower_bound}"
-    yield f"Qubits: {result.input_qubits:,} -> {result.width:,}, {bound}."
-    yield f"Rules: {result.rules}."
-    ending = ", interrupted" * result.interrupted
-    yield f"Depth: {result.input_depth:,} -> {result.depth:,}; {result.seconds:.2f} s{ending}."

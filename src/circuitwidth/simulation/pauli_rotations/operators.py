@@ -97,12 +97,8 @@ def _runs_of(generators: Sequence[RealOperator]) -> list[list[int]]:
 def _passes(flips: int, signs: list[int], level: dict[int, tuple[Span, list[int]]]) -> bool:
     """Whether each of its rotations commutes with each of the level's, which is so if that holds for their bases."""
     for other, (span, _) in level.items():
-        if (
-            len(
-                {(flips & own).bit_count() & 1 for own in span.basis} | {(other & own).bit_count() & 1 for own in signs}
-            )
-            > 1
-        ):
+        pairs = [(flips, own) for own in span.basis] + [(other, own) for own in signs]
+        if len({(first & second).bit_count() & 1 for first, second in pairs}) > 1:
             return False
     return True
 

@@ -14,6 +14,7 @@ from circuitwidth.simulation.statevector.code import (
     speedup_on,
 )
 
+PASSES_PER_SEGMENT = 0.7  # some are fused
 _SECONDS_PER_GATE = 1.5e-5  # to fuse it, assemble it and multiply it into a table
 _MULTIPLY_ADDS_PER_WORK = 8  # two for each amplitude of a block
 

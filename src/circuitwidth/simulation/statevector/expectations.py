@@ -11,7 +11,7 @@ from circuitwidth.model.observables import MATRICES, Letters
 from circuitwidth.simulation.lowering.graph import SegmentGraph
 from circuitwidth.simulation.questions import ExpectationQuestion
 from circuitwidth.simulation.simulator import Cost, Simulator
-from circuitwidth.simulation.statevector.costs import require_fit, require_room, rough_seconds
+from circuitwidth.simulation.statevector.costs import PASSES_PER_SEGMENT, require_fit, require_room, rough_seconds
 from circuitwidth.simulation.statevector.fusion import Fuser
 from circuitwidth.simulation.statevector.states import FinalState, Preparation, Product
 
@@ -27,7 +27,6 @@ _PRODUCTS: dict[str, list[tuple[complex, Product]]] = {
     "r": [(0.5, Product()), (0.5j, Product(flips=1, signs=1))],
     "l": [(0.5, Product()), (-0.5j, Product(flips=1, signs=1))],
 }
-_PASSES_PER_SEGMENT = 0.7  # some are fused
 _PASSES_PER_PRODUCT = 1.5
 _SHARE_FOR_TABLES = 0.1  # of the time for a gate; only its table is made again at each point
 _MOST_PRODUCTS = 1 << 21
@@ -42,7 +41,7 @@ class VectorExpectations(Simulator[ExpectationQuestion, NDArray[np.float64]]):
         if self._product_count > min(_MOST_PRODUCTS, job.memory / _BYTES_PER_PRODUCT):
             raise TooExpensive("the observable has too many terms once its projectors are multiplied out")
         gates = (len(graph.nodes) + len(graph.gates)) * (1 + _SHARE_FOR_TABLES * (points - 1))
-        for_states = rough_seconds(len(graph.last), points * _PASSES_PER_SEGMENT * len(graph.nodes), gates, job)
+        for_states = rough_seconds(len(graph.last), points * PASSES_PER_SEGMENT * len(graph.nodes), gates, job)
         return for_states + points * self._seconds_to_read(self._product_count)
 
     def plan(self, seconds_to_beat: float) -> float:

@@ -10,11 +10,10 @@ from circuitwidth.simulation.marginals import marginal
 from circuitwidth.simulation.questions import ProbabilityQuestion
 from circuitwidth.simulation.simulator import Cost, Simulator
 from circuitwidth.simulation.statevector.code import LANES
-from circuitwidth.simulation.statevector.costs import require_fit, require_room, rough_seconds
+from circuitwidth.simulation.statevector.costs import PASSES_PER_SEGMENT, require_fit, require_room, rough_seconds
 from circuitwidth.simulation.statevector.fusion import Fuser
 from circuitwidth.simulation.statevector.states import FinalState, Preparation
 
-_PASSES_PER_SEGMENT = 0.7  # some are fused
 _SECONDS_PER_AMPLITUDE = 1e-8  # to sum its square
 
 
@@ -22,7 +21,7 @@ class VectorProbabilities(Simulator[ProbabilityQuestion, NDArray[np.float64]]):
     def guess(self) -> float:
         require_room(self._qubits, self.job.memory)
         nodes = len(self._needed)
-        return rough_seconds(self._qubits, _PASSES_PER_SEGMENT * nodes, 2 * nodes, self.job) + self._seconds_to_sum
+        return rough_seconds(self._qubits, PASSES_PER_SEGMENT * nodes, 2 * nodes, self.job) + self._seconds_to_sum
 
     def plan(self, seconds_to_beat: float) -> float:
         """Its code is made only once it is chosen."""

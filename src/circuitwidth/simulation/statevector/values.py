@@ -69,9 +69,11 @@ class VectorValues(Simulator[ExpectationQuestion, NDArray[np.float64]]):
 
     def _is_worth_framing(self) -> bool:
         """Not for a projector, whose small value would be a difference of large ones."""
+        if self._experience.is_framed is not None:
+            return False
         runs = _RUNS_IN_A_SWEEP if self._experience.runs else 1
         is_cheap = self._framed.guess() < _SHARE_TO_FRAME * runs * self._fused.guess()
-        return self._experience.is_framed is None and is_cheap and not self.question.has_projectors
+        return is_cheap and not self.question.has_projectors
 
 
 class VectorGradient(FramedValues):
